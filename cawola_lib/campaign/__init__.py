@@ -1,0 +1,1 @@
+"""Monte Carlo: the 42 cases, effort profiles, the runner, its store and its intervals."""

@@ -1,0 +1,64 @@
+"""95% intervals over channel draws. The bits of one frame share a channel, so a draw is one sample."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..link.arrays import Array
+from ..link.validation import vector
+
+
+def _factor(relative: Array) -> float:
+    """exp(t·standard error) for samples of a relative deviation."""
+    error = relative.std(ddof=1) / np.sqrt(relative.size)
+    return float(np.exp(special.stdtrit(relative.size - 1, 0.975) * error))
+
+
+def mean_interval(samples: ArrayLike) -> tuple[float, float, float]:
+    """Mean, low and high for samples that are never negative.
+
+    Student's t is applied to the logarithm of the mean. The interval then stays positive and leans
+    upward, as a mean that rare bad channels dominate requires. One sample, or all zeros, gives (0, ∞).
+    """
+    values = vector("samples", samples, real_only=True)
+    if values.size == 0 or values.min() < 0:
+        raise ValueError("samples is empty or holds a negative value: must be counts or powers")
+    mean = float(values.mean())
+    if values.size < 2 or mean == 0:
+        return mean, 0.0, np.inf
+    factor = _factor(values / mean)
+    return mean, mean / factor, mean * factor
+
+
+def ratio_interval(first: ArrayLike, second: ArrayLike) -> tuple[float, float, float]:
+    """mean(first)/mean(second), low and high, for samples paired draw by draw.
+
+    What the two share, such as a bad channel, cancels, so this is far tighter than two separate
+    intervals. If just one side is all zero, a sign test bounds the ratio by 1 once six draws differ.
+    """
+    top = vector("first", first, real_only=True)
+    bottom = vector("second", second, top.size, "one for each of first", real_only=True)
+    above, below = mean_interval(top)[0], mean_interval(bottom)[0]
+    if above == 0 or below == 0:
+        decided = np.count_nonzero(top + bottom) >= 6
+        if above == below:
+            return np.nan, 0.0, np.inf
+        if above == 0:
+            return 0.0, 0.0, np.nextafter(1, 0) if decided else np.inf
+        return np.inf, np.nextafter(1, 2) if decided else 0.0, np.inf
+    if top.size < 2:
+        return above / below, 0.0, np.inf
+    factor = _factor(top / above - bottom / below)
+    return above / below, above / below / factor, above / below * factor
+
+
+def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, float, float]:
+    """BER, low and high, from each draw's count of bit errors.
+
+    With no errors at all, a share 1 − 0.05^(1/n) of channels may still be bad and have gone unseen.
+    The bound allows each of those a BER of one half.
+    """
+    ber, low, high = mean_interval(np.asarray(bit_errors) / bits_per_frame)
+    if ber == 0:
+        high = (1 - 0.05 ** (1 / np.size(bit_errors))) / 2
+    return ber, low, min(high, 1.0)

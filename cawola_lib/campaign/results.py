@@ -1,0 +1,71 @@
+"""The values of a sweep, draw by draw, and their summary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..link.arrays import Array
+from .intervals import ber_interval, mean_interval
+from .sweep import MEASURES, Sweep
+
+
+def decibels(power: float) -> float:
+    """10·log10, with minus infinity for zero."""
+    return float(10 * np.log10(power)) if power > 0 else -np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """`values[draw, point]` holds the sweep's measures, or NaN after a point has stopped."""
+
+    sweep: Sweep
+    values: Array
+
+    def _labels(self) -> pd.DataFrame:
+        rows = [(p.scheme.name, p.extended_prefix, p.snr_db) for p in self.sweep.points]
+        return pd.DataFrame(rows, columns=["scheme", "extended_prefix", "snr_db"])
+
+    def samples(
+        self, quantity: str, scheme: str, snr_db: float, extended_prefix: int | None = None
+    ) -> Array:
+        """One point's "bit_errors", "nmse" or "condition_number" for each draw, in draw order.
+
+        `extended_prefix` may be left out where the scheme has only one.
+        """
+        quantities = MEASURES[self.sweep.measure]
+        if quantity not in quantities:
+            raise ValueError(f"quantity = {quantity!r}: must be one of {', '.join(quantities)}")
+        matches = [
+            number
+            for number, point in enumerate(self.sweep.points)
+            if (point.scheme.name, point.snr_db) == (scheme, snr_db)
+            and (extended_prefix in (None, point.extended_prefix) or not point.scheme.extends_prefix)
+        ]
+        if len(matches) != 1:
+            raise ValueError(
+                f"scheme = {scheme!r}, snr_db = {snr_db}, extended_prefix = {extended_prefix}: "
+                f"must pick one point of the sweep, not {len(matches)}"
+            )
+        column = self.values[:, matches[0], quantities.index(quantity)]
+        return column[~np.isnan(column)]
+
+    def per_draw(self) -> pd.DataFrame:
+        """One row for each draw of each point."""
+        points, draws = np.nonzero(~np.isnan(self.values[..., 0].T))
+        table = self._labels().iloc[points].reset_index(drop=True).assign(draw=draws)
+        table[list(MEASURES[self.sweep.measure])] = self.values[draws, points]
+        return table
+
+    def summary(self) -> pd.DataFrame:
+        """One row a point: counts, BER and NMSE, with 95% intervals over draws."""
+        if self.sweep.measure != "errors":
+            raise ValueError(f"measure = {self.sweep.measure!r}: has no summary; use per_draw()")
+        rows, bits = [], self.sweep.link.bits_per_frame
+        for column in self.values.swapaxes(0, 1):
+            errors, nmse = column[~np.isnan(column[:, 0])].T
+            counts = errors.size, np.count_nonzero(errors), int(errors.sum()), errors.size * bits
+            rows.append((*counts, *ber_interval(errors, bits), *map(decibels, mean_interval(nmse))))
+        columns = ["draws", "frame_errors", "bit_errors", "bits", "ber", "ber_low", "ber_high"]
+        columns += ["nmse_db", "nmse_db_low", "nmse_db_high"]
+        return self._labels().join(pd.DataFrame(rows, columns=columns))

@@ -1,0 +1,26 @@
+"""Array types and the two phase factors that every block uses."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+ArrayT = TypeVar("ArrayT", bound=Array)
+
+
+def phasor(cycles: ArrayLike) -> Array:
+    """exp(j2π·cycles). Whole turns are dropped first, which keeps large chirp phases accurate."""
+    turns = np.asarray(cycles, dtype=float)
+    return np.exp(2j * np.pi * (turns - np.rint(turns)))
+
+
+def chirp(rate: float, indices: ArrayLike) -> Array:
+    """exp(j2π·rate·n²) at each index n: the chirp for c1, the prechirp for c2."""
+    return phasor(rate * np.asarray(indices, dtype=float) ** 2)
+
+
+def read_only(array: ArrayT) -> ArrayT:
+    """Lock an array that a cache or a frozen value shares, so that no caller can change it."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,106 @@
+"""From sent samples to received samples, (A12)-(A20), without noise.
+
+Every function takes samples that start at ℓ = −(L_D+L_W) and returns as many. A stream of several
+symbols is fine. None of them checks the prefix, so one that is too short can be studied.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, signal
+
+from .arrays import Array, phasor
+from .paths import Paths
+from .pulse import OVERSAMPLING, centred_taps, raised_cosine_pulse, shape_pulse
+from .validation import even_span, vector
+from .waveform import Waveform
+
+_SINC_MARGIN = 4  # samples kept beyond the two filters, for the tails of a fractional delay
+
+
+def apply_oversampled_channel(
+    samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
+) -> Array:
+    """The plain simulation: shape at 4×, delay and turn each path, filter, and sample."""
+    sent, taps = vector("samples", samples), centred_taps(pulse_taps)
+    shaped = shape_pulse(sent, taps)
+    length = shaped.size + OVERSAMPLING * (math.ceil(paths.delays.max()) + _SINC_MARGIN)
+    spectrum, frequency = fft.fft(shaped, length), fft.fftfreq(length, 1 / OVERSAMPLING)
+    time = (np.arange(length) - taps.size // 2) / OVERSAMPLING - waveform.prefix
+    arrived = np.zeros(length, complex)
+    for gain, delay, doppler in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
+        delayed = fft.ifft(spectrum * phasor(-frequency * delay))
+        arrived += gain * delayed * phasor(doppler * time / waveform.subcarriers)
+    return signal.oaconvolve(arrived, taps)[taps.size - 1 :: OVERSAMPLING][: sent.size]
+
+
+def simulated_taps(
+    paths: Paths, subcarriers: int, pulse_taps: ArrayLike | None = None
+) -> tuple[Array, Array]:
+    """Tap indices (D,) and one 1× filter a path (P, D) that equal the 4× simulation.
+
+    A Doppler shift moves through the receive filter if that filter is shifted the other way, so the
+    approximation (A16) is not needed. The gains h_p are included.
+    """
+    taps = centred_taps(pulse_taps)
+    reach = math.ceil((taps.size - 1) / OVERSAMPLING) + _SINC_MARGIN
+    indices = np.arange(
+        math.floor(paths.delays.min()) - reach, math.ceil(paths.delays.max()) + reach + 1
+    )
+    length = OVERSAMPLING * fft.next_fast_len(2 * indices.size)
+    lag = (np.arange(taps.size) - taps.size // 2) / OVERSAMPLING
+    shifted = taps * phasor(-np.outer(paths.dopplers, lag) / subcarriers)
+    delay = phasor(-np.outer(paths.delays, fft.fftfreq(length, 1 / OVERSAMPLING)))
+    overall = fft.ifft(fft.fft(taps, length) * fft.fft(shifted, length) * delay)
+    positions = (OVERSAMPLING * indices + taps.size - 1) % length
+    return indices, paths.gains[:, None] * overall[:, positions]
+
+
+def ideal_taps(paths: Paths, pulse_span: int = 32) -> tuple[Array, Array]:
+    """Tap indices (D,) and h_p·g_T(ℓ′ − ℓ_p), shape (P, D), cut to the limits of (A20)."""
+    half = even_span(pulse_span) // 2
+    first, last = np.floor(paths.delays[:, None]) - half, np.ceil(paths.delays[:, None]) + half
+    indices = np.arange(int(first.min()), int(last.max()) + 1)
+    pulse = raised_cosine_pulse(indices - paths.delays[:, None])
+    return indices, paths.gains[:, None] * pulse * ((first <= indices) & (indices <= last))
+
+
+def doppler_phases(dopplers: Array, first: int, length: int, subcarriers: int) -> Array:
+    """exp(j2π k_p ℓ/M) for ℓ = first..first+length−1, shape (P, length)."""
+    # A coarse ramp times a fine one needs about 2√length exponentials instead of length.
+    step = math.isqrt(length) + 1
+    coarse = phasor(np.outer(dopplers, np.arange(first, first + length, step)) / subcarriers)
+    fine = phasor(np.outer(dopplers, np.arange(step)) / subcarriers)
+    return (coarse[:, :, None] * fine[:, None, :]).reshape(dopplers.size, -1)[:, :length]
+
+
+def _filter_and_turn(
+    sent: Array, indices: Array, filters: Array, dopplers: Array, waveform: Waveform
+) -> Array:
+    if sent.size == 0:
+        raise ValueError("samples is empty: must hold at least one sample")
+    length = fft.next_fast_len(sent.size + int(np.abs(indices).max()) + 1 + indices.size)
+    placed = np.zeros((len(filters), length), complex)
+    placed[:, indices] = filters
+    delayed = fft.ifft(fft.fft(placed, overwrite_x=True) * fft.fft(sent, length), overwrite_x=True)
+    turns = doppler_phases(dopplers, -waveform.prefix, sent.size, waveform.subcarriers)
+    return np.einsum("pl,pl->l", delayed[:, : sent.size], turns)
+
+
+def apply_channel(
+    samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
+) -> Array:
+    """r[ℓ] as the 4× simulation gives it, computed at 1×. `pulse_taps` serves both ends."""
+    sent = vector("samples", samples)
+    indices, filters = simulated_taps(paths, waveform.subcarriers, pulse_taps)
+    return _filter_and_turn(sent, indices, filters, paths.dopplers, waveform)
+
+
+def apply_tapped_channel(
+    samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_span: int = 32
+) -> Array:
+    """r[ℓ] of (A20): the model with an ideal raised-cosine pulse, for which (A32) is exact."""
+    sent = vector("samples", samples)
+    indices, filters = ideal_taps(paths, pulse_span)
+    return _filter_and_turn(sent, indices, filters, paths.dopplers, waveform)

@@ -1,0 +1,88 @@
+"""Ĥ from on-grid taps, and the LMMSE equaliser, in plain and fast forms."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import linalg
+
+from .arrays import Array, chirp, phasor
+from .banded import BandedChannel
+from .parameters import Link
+from .validation import real, vector
+
+
+def _checked_taps(taps: ArrayLike, link: Link) -> Array:
+    shape = (link.layout.delay_taps, link.doppler_bins)
+    if np.shape(taps) != shape:
+        raise ValueError(f"taps has shape {np.shape(taps)}: must be (delays, Dopplers) = {shape}")
+    return vector("taps", np.ravel(taps)).reshape(shape)
+
+
+def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
+    """Ĥ by (A32), one diagonal a tap: rows are the data region, columns the scheduled symbols."""
+    layout, gains = link.layout, _checked_taps(taps, link)
+    sent, delays = np.arange(link.scheduled), np.arange(layout.delay_taps)
+    phases = chirp(link.chirp, delays) * phasor(-np.outer(sent, delays) / link.subcarriers)
+    phases *= chirp(link.prechirp, sent)[:, None]
+    columns = (phases[:, ::-1, None] * gains[::-1]).reshape(sent.size, -1)
+    transposed = np.zeros((sent.size, layout.data_region.size), complex)
+    transposed[sent[:, None], sent[:, None] + np.arange(layout.spread)] = columns
+    transposed *= chirp(-link.prechirp, layout.data_region)
+    return transposed.T
+
+
+def lmmse(matrix: ArrayLike, y: ArrayLike, noise_power: float) -> Array:
+    """(HᴴH + σ²I)⁻¹Hᴴy for any dense H and unit-power symbols; least squares if σ² = 0."""
+    if np.ndim(matrix) != 2:
+        raise ValueError(f"matrix has shape {np.shape(matrix)}: must be two-dimensional")
+    dense = np.asarray(matrix)
+    if not np.isfinite(dense).all():
+        raise ValueError("matrix holds NaN or infinity: must be finite")
+    observed = vector("y", y, len(dense), "one value for each row of the matrix")
+    variance = real("noise_power", noise_power, 0)
+    adjoint, identity = dense.conj().T, np.eye(dense.shape[1])
+    gram = adjoint @ dense
+    if variance > 1e-10 * gram.diagonal().real.max():
+        return linalg.cho_solve(linalg.cho_factor(gram + variance * identity), adjoint @ observed)
+    stacked = np.vstack([dense, np.sqrt(variance) * identity])
+    return np.linalg.lstsq(stacked, np.pad(observed, (0, len(identity))))[0]
+
+
+@lru_cache(maxsize=8)
+def _unit_factors(link: Link) -> tuple[Array, Array, Array]:
+    """The factors on the taps, the rows and the columns that turn Ĥ into a `BandedChannel`."""
+    layout, sent = link.layout, np.arange(link.scheduled)
+    longest = layout.delay_taps - 1
+    return (
+        chirp(link.chirp, np.arange(layout.delay_taps))[:, None],
+        chirp(-link.prechirp, layout.data_region),
+        chirp(link.prechirp, sent) * phasor(-sent * longest / link.subcarriers),
+    )
+
+
+def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Array:
+    """Ĥ·x on the data region, without forming Ĥ."""
+    on_taps, on_rows, on_columns = _unit_factors(link)
+    sent = vector("symbols", symbols, link.scheduled, "scheduled")
+    blocks = (_checked_taps(taps, link) * on_taps)[::-1]
+    return on_rows * BandedChannel(blocks, sent.size, link.subcarriers).times(on_columns * sent)
+
+
+def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> Array:
+    """LMMSE estimates of the scheduled symbols from the received grid (M,) and on-grid taps.
+
+    It equals `lmmse(estimated_matrix(taps, link), y[data_region], noise_power)`, but is far faster.
+    """
+    region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.data_region]
+    gains, variance = _checked_taps(taps, link), real("noise_power", noise_power, 0)
+    scale = np.linalg.norm(gains)
+    if scale == 0:
+        return np.zeros(link.scheduled, complex)
+    on_taps, on_rows, on_columns = _unit_factors(link)
+    channel = BandedChannel((gains * on_taps)[::-1] / scale, link.scheduled, link.subcarriers)
+    observed = on_rows.conj() * region / scale
+    try:
+        return on_columns.conj() * channel.solve(observed, variance / scale**2)
+    except linalg.LinAlgError:  # no noise and a singular Ĥ: a trace of loading picks the least norm
+        return on_columns.conj() * channel.solve(observed, 1e-12)

@@ -1,0 +1,71 @@
+"""What the receiver learns from the pilot: on-grid taps, and peaks for the window design."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, signal
+
+from .arrays import Array, chirp, phasor
+from .parameters import Link
+from .validation import real, vector
+from .window_design import DOPPLER_STEPS
+from .windows import chebyshev_window
+
+
+def detection_threshold(noise_power: float, false_alarm: float = 1e-4) -> float:
+    """√(−σ_w²·ln P_FA): the magnitude that noise alone exceeds with probability P_FA."""
+    rate = real("false_alarm", false_alarm, 1e-300, 1)
+    return float(np.sqrt(-real("noise_power", noise_power, 0) * np.log(rate)))
+
+
+def _thresholded_pilot(y: ArrayLike, link: Link, noise_power: float) -> Array:
+    region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.pilot_region]
+    return np.where(np.abs(region) > detection_threshold(noise_power, link.false_alarm), region, 0)
+
+
+@lru_cache(maxsize=8)
+def _unit_tap_response(link: Link) -> Array:
+    """What a tap of gain 1 puts in its bin of the pilot region, by (A32)."""
+    layout = link.layout
+    delay = np.repeat(np.arange(layout.delay_taps)[::-1], layout.doppler_bins)
+    return (
+        layout.pilot_amplitude
+        * chirp(link.prechirp, layout.pilot_index)
+        * chirp(-link.prechirp, layout.pilot_region)
+        * chirp(link.chirp, delay)
+        * phasor(-layout.pilot_index * delay / link.subcarriers)
+    )
+
+
+def estimate_taps(y: ArrayLike, link: Link, noise_power: float) -> Array:
+    """On-grid gains, shape (D, K): row ℓ′ is a delay, column q + Q a whole Doppler q.
+
+    `y` is the received grid (M,) and `noise_power` is σ_w². Bins under the threshold give zero.
+    """
+    gains = _thresholded_pilot(y, link, noise_power) / _unit_tap_response(link)
+    return gains.reshape(-1, link.doppler_bins)[::-1]
+
+
+@lru_cache(maxsize=8)
+def _picker_factors(link: Link) -> tuple[Array, Array]:
+    layout = link.layout
+    return chirp(link.prechirp, layout.pilot_region), chebyshev_window(layout.spread, 0, 70)
+
+
+def pick_peaks(
+    y: ArrayLike, link: Link, noise_power: float, *, undo_prechirp: bool = True
+) -> tuple[Array, Array]:
+    """Relative powers and off-grid Dopplers of the peaks in the 8× interpolated pilot response.
+
+    The prechirp puts a phase between neighbouring bins, which spoils the interpolation unless it is
+    undone. The authors' simulation leaves it in: pass `undo_prechirp=False` for that.
+    """
+    region = _thresholded_pilot(y, link, noise_power)
+    prechirp, taper = _picker_factors(link)
+    if undo_prechirp:
+        region = region * prechirp
+    fine = np.abs(fft.fft(fft.ifft(region) * taper, DOPPLER_STEPS * region.size))
+    (peaks,) = signal.argrelmax(fine)
+    bins = link.doppler_bins
+    return fine[peaks] ** 2, peaks % (DOPPLER_STEPS * bins) / DOPPLER_STEPS - bins // 2

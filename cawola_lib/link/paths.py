@@ -1,0 +1,75 @@
+"""One realisation of the doubly selective channel, and the paper's way of drawing it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Array, read_only
+from .validation import count, even_span, real, settle, vector
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """P propagation paths, each array of shape (P,).
+
+    Attributes:
+        gains: complex h_p.
+        delays: ℓ_p in samples. They include the pulse's lead L_T/2, as in Table VII.
+        dopplers: k_p in subcarrier spacings.
+    """
+
+    gains: Array
+    delays: Array
+    dopplers: Array
+
+    def __post_init__(self) -> None:
+        gains = vector("gains", self.gains).astype(complex)
+        if gains.size == 0:
+            raise ValueError("gains is empty: a channel needs at least one path")
+        delays = vector("delays", self.delays, gains.size, "one for each gain", real_only=True)
+        dopplers = vector("dopplers", self.dopplers, gains.size, "one for each gain", real_only=True)
+        if delays.min() < 0:
+            raise ValueError(f"delays holds {delays.min()}: must not be negative")
+        settle(
+            self,
+            gains=read_only(gains),
+            delays=read_only(delays.copy()),
+            dopplers=read_only(dopplers.copy()),
+        )
+
+    @property
+    def powers(self) -> Array:
+        """|h_p|²."""
+        return np.abs(self.gains) ** 2
+
+    def require_lead(self, pulse_span: int) -> None:
+        """Refuse a path whose pulse would start before tap 0, as (A20) assumes."""
+        if self.delays.min() < pulse_span // 2:
+            raise ValueError(
+                f"delays holds {self.delays.min()}: must be at least pulse_span/2 = "
+                f"{pulse_span // 2}, because delays include the pulse's lead"
+            )
+
+
+def draw_paths(
+    rng: np.random.Generator,
+    paths: int = 10,
+    max_delay: float = 10,
+    max_doppler: float = 3,
+    pulse_span: int = 32,
+) -> Paths:
+    """Table VII: Rayleigh gains of total mean power 1, uniform delays, Jakes Dopplers."""
+    number = count("paths", paths, 1)
+    spread, fastest = real("max_delay", max_delay, 0), real("max_doppler", max_doppler, 0)
+    lead = even_span(pulse_span) / 2
+    return Paths(
+        gains=complex_noise(rng, number) / np.sqrt(number),
+        delays=lead + rng.uniform(0, spread, number),
+        dopplers=fastest * np.cos(rng.uniform(0, 2 * np.pi, number)),
+    )
+
+
+def complex_noise(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
+    """Independent CN(0, 1) samples."""
+    sizes = [count("shape", size) for size in np.atleast_1d(shape)]
+    return rng.standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)

@@ -1,0 +1,92 @@
+"""Where data, guards and the embedded pilot sit on the grid, (C2) and Fig. 6."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, read_only
+from .validation import count, settle, vector
+
+
+@dataclass(frozen=True, kw_only=True)
+class PilotLayout:
+    """The embedded-pilot grid. Its pilot sits one delay tap further out than (C2) prints.
+
+    Attributes:
+        subcarriers: M.
+        scheduled: M_schd; data fill bins 0..M_schd−1.
+        delay_taps: D = L_max + L_T + 1.
+        doppler_bins: K = 2Mc1, the bins that each delay tap owns; odd.
+        shareable_bins: outer guard bins that pilot and data may share if the grid is too small.
+    """
+
+    subcarriers: int
+    scheduled: int
+    delay_taps: int
+    doppler_bins: int
+    shareable_bins: int = 0
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            subcarriers=count("subcarriers", self.subcarriers, 1),
+            scheduled=count("scheduled", self.scheduled, 1),
+            delay_taps=count("delay_taps", self.delay_taps, 1),
+            doppler_bins=count("doppler_bins", self.doppler_bins, 1),
+            shareable_bins=count("shareable_bins", self.shareable_bins, 0, self.doppler_bins),
+        )
+        if self.doppler_bins % 2 == 0:
+            raise ValueError(f"doppler_bins = {self.doppler_bins}: must be odd, to cover -Q..Q")
+        if self.shared_bins > min(self.shareable_bins, self.spread - 1):
+            raise ValueError(
+                f"scheduled = {self.scheduled}: the layout does not fit; data, guards and pilot "
+                f"need scheduled + 2 × Doppler bins × delay taps - 1 = {self.scheduled} + 2 × "
+                f"{self.doppler_bins} × {self.delay_taps} - 1 = "
+                f"{self.subcarriers + self.shared_bins} bins, but subcarriers = {self.subcarriers} "
+                f"and at most {self.shareable_bins} may be shared; lower scheduled, max_delay or "
+                "max_doppler"
+            )
+
+    @property
+    def spread(self) -> int:
+        """B = K·D, the bins over which the channel spreads one symbol."""
+        return self.doppler_bins * self.delay_taps
+
+    @property
+    def shared_bins(self) -> int:
+        """How many bins the pilot region and the data region have in common."""
+        return max(0, self.scheduled + 2 * self.spread - 1 - self.subcarriers)
+
+    @property
+    def pilot_index(self) -> int:
+        """The pilot's bin, −B mod M."""
+        return -self.spread % self.subcarriers
+
+    @property
+    def pilot_amplitude(self) -> float:
+        """√(2B−1): the pilot takes the power of its own bin and of both guards."""
+        return float(np.sqrt(2 * self.spread - 1))
+
+    def _reached_from(self, first: int, symbols: int) -> Array:
+        start = first - self.spread + self.doppler_bins // 2 + 1
+        return read_only((start + np.arange(symbols + self.spread - 1)) % self.subcarriers)
+
+    @cached_property
+    def pilot_region(self) -> Array:
+        """The B received bins that the pilot reaches, longest delay first."""
+        return self._reached_from(self.pilot_index, 1)
+
+    @cached_property
+    def data_region(self) -> Array:
+        """The M_schd + B − 1 received bins that the data reach."""
+        return self._reached_from(0, self.scheduled)
+
+
+def pilot_grid(symbols: ArrayLike, layout: PilotLayout) -> Array:
+    """x[m′] of (C2), shape (M,): the data symbols, zero guards and the pilot."""
+    grid = np.zeros(layout.subcarriers, complex)
+    grid[: layout.scheduled] = vector("symbols", symbols, layout.scheduled, "scheduled")
+    grid[layout.pilot_index] = layout.pilot_amplitude
+    return grid

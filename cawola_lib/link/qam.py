@@ -1,0 +1,61 @@
+"""Square QAM with the bit labelling of 3GPP TS 38.211 §5.1, at unit mean power."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array, read_only
+from .validation import count, vector
+
+ORDERS = (4, 16, 64, 256, 1024)
+
+
+def bits_per_symbol(qam: int) -> int:
+    """log2 of a supported QAM order."""
+    order = count("qam", qam)
+    if order not in ORDERS:
+        raise ValueError(f"qam = {order}: must be one of {', '.join(map(str, ORDERS))}")
+    return order.bit_length() - 1
+
+
+def _level(bits: Array) -> Array:
+    """The odd integer amplitude of one axis, from its bits along the last dimension."""
+    signs = 1.0 - 2.0 * bits
+    depth = bits.shape[-1]
+    level = signs[..., -1]
+    for position in reversed(range(depth - 1)):
+        level = signs[..., position] * (2 ** (depth - 1 - position) - level)
+    return level
+
+
+@cache
+def _labels(depth: int) -> Array:
+    """One axis's bit patterns, ordered from the lowest amplitude to the highest."""
+    patterns = (np.arange(2**depth)[:, None] >> np.arange(depth) & 1).astype(np.uint8)
+    return read_only(patterns[np.argsort(_level(patterns))])
+
+
+def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
+    """Symbols, shape (n,), from bits of shape (n, log2 qam) or flat. Even bits set I, odd set Q."""
+    width = bits_per_symbol(qam)
+    rows = np.asarray(bits)
+    if rows.ndim not in (1, 2) or rows.size % width or rows.shape[1:] not in ((), (width,)):
+        raise ValueError(f"bits has shape {rows.shape}: {qam}-QAM needs {width} bits a symbol")
+    stray = rows[(rows != 0) & (rows != 1)]
+    if stray.size:
+        raise ValueError(f"bits holds {stray[0]}: each must be 0 or 1")
+    rows = rows.reshape(-1, width)
+    return (_level(rows[:, 0::2]) + 1j * _level(rows[:, 1::2])) / np.sqrt(2 * (qam - 1) / 3)
+
+
+def qam_demodulate(symbols: ArrayLike, qam: int = 1024) -> Array:
+    """The bits of the nearest constellation points, shape (n, log2 qam)."""
+    width = bits_per_symbol(qam)
+    labels = _labels(width // 2)
+    scaled = vector("symbols", symbols) * np.sqrt(2 * (qam - 1) / 3)
+    bits = np.empty((scaled.size, width), np.uint8)
+    for axis, amplitude in enumerate((scaled.real, scaled.imag)):
+        nearest = ((amplitude + len(labels)) / 2).clip(0, len(labels) - 1)
+        bits[:, axis::2] = labels.take(nearest.astype(int), axis=0)
+    return bits

@@ -1,0 +1,50 @@
+"""From received samples to DAFT-domain symbols, (A21)-(A31), and the noise that results."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, linalg
+
+from .arrays import Array, chirp
+from .validation import real, vector
+from .waveform import Waveform
+from .windows import checked_rx_window, fold
+
+
+@lru_cache(maxsize=16)
+def _dechirps(waveform: Waveform) -> tuple[Array, Array]:
+    bins = np.arange(waveform.subcarriers)
+    return chirp(-waveform.chirp, waveform.kept_indices), chirp(-waveform.prechirp, bins)
+
+
+def receive(samples: ArrayLike, waveform: Waveform, rx_window: ArrayLike | None = None) -> Array:
+    """y[m] of (A31), shape (M,), from r[ℓ] starting at ℓ = −(L_D+L_W), with or without the suffix.
+
+    `rx_window` is W_T[ℓ] for ℓ = −L..M−1, real or complex; the default is rectangular.
+    """
+    end = waveform.prefix + waveform.subcarriers
+    received = vector("samples", samples)
+    if received.size not in (end, end + waveform.suffix):
+        raise ValueError(
+            f"samples has length {received.size}: must be L_D + L_W + M = {end}, "
+            f"plus the suffix of {waveform.suffix} if that is included"
+        )
+    window = checked_rx_window(rx_window, waveform)
+    dechirp, deprechirp = _dechirps(waveform)
+    weighted = window * dechirp * received[waveform.removed_prefix : end]
+    return deprechirp * fft.fft(fold(weighted, waveform.subcarriers), norm="ortho")
+
+
+def noise_covariance(
+    waveform: Waveform, rx_window: ArrayLike | None = None, noise_power: float = 1.0
+) -> Array:
+    """R_w of (A32), shape (M, M), for white noise of variance `noise_power` at the sampler."""
+    size = waveform.subcarriers
+    variance = real("noise_power", noise_power, 0)
+    profile = fold(np.abs(checked_rx_window(rx_window, waveform)) ** 2, size)
+    deprechirp = _dechirps(waveform)[1]
+    covariance = linalg.circulant(variance * fft.fft(profile) / size)
+    covariance *= deprechirp[:, None]
+    covariance *= deprechirp.conj()
+    return covariance

@@ -1,0 +1,36 @@
+"""From DAFT-domain symbols to time samples, (A1)-(A8)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from .arrays import Array, chirp
+from .validation import vector
+from .waveform import Waveform
+from .windows import checked_tx_window, edge_taper
+
+
+def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = None) -> Array:
+    """s[ℓ′] of (A8) for ℓ′ = −(L_D+L_W)..M+L_O−1, from the M symbols x[m′].
+
+    `tx_window`, shape (M,), is PS-AFDM's taper. It multiplies the block before the prefix is copied.
+    """
+    size = waveform.subcarriers
+    symbols = vector("grid", grid, size, "one symbol a subcarrier, M")
+    taper = checked_tx_window(tx_window, waveform)
+    block = taper * fft.ifft(symbols * chirp(waveform.prechirp, np.arange(size)), norm="ortho")
+    indices = waveform.sent_indices
+    return edge_taper(waveform) * block[indices % size] * chirp(waveform.chirp, indices)
+
+
+def join_symbols(symbols: Sequence[ArrayLike], waveform: Waveform) -> Array:
+    """One stream from outputs of `transmit`: each suffix is added onto the next prefix (Fig. 3)."""
+    period = waveform.prefix + waveform.subcarriers
+    length = period + waveform.suffix
+    stream = np.zeros(len(symbols) * period + waveform.suffix, complex)
+    for number, symbol in enumerate(symbols):
+        samples = vector(f"symbols[{number}]", symbol, length, "L_D + L_W + M + L_O")
+        stream[number * period : number * period + length] += samples
+    return stream

@@ -1,0 +1,112 @@
+"""Input checks. Each raises a ValueError that names the parameter, its value and the rule."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+
+
+def _as_float(value: object) -> float:
+    """The value as a float, or NaN for anything that is not one real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
+
+
+def _shown(value: object) -> str:
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _range(low: float, high: float) -> str:
+    if high == math.inf:
+        return "" if low == -math.inf else f" of at least {low}"
+    return f" from {low} to {high}"
+
+
+def count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+    """A whole number within limits. NumPy scalars and whole floats count."""
+    number = _as_float(value)
+    if not (number.is_integer() and low <= number <= high):
+        raise ValueError(f"{name} = {_shown(value)}: must be a whole number{_range(low, high)}")
+    return int(value)
+
+
+def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite real number within limits."""
+    number = _as_float(value)
+    if not (math.isfinite(number) and low <= number <= high):
+        raise ValueError(f"{name} = {_shown(value)}: must be a finite number{_range(low, high)}")
+    return number
+
+
+def snr(value: object) -> float:
+    """An SNR in dB; infinity means no noise."""
+    return math.inf if _as_float(value) == math.inf else real("snr_db", value, -200, 300)
+
+
+def even_span(value: object) -> int:
+    """The pulse length L_T, which the paper halves."""
+    span = count("pulse_span", value)
+    if span % 2:
+        raise ValueError(f"pulse_span = {span}: must be even, since taps reach L_T/2 each way")
+    return span
+
+
+def vector(
+    name: str, values: ArrayLike, length: int | None = None, why: str = "", real_only: bool = False
+) -> Array:
+    """A finite one-dimensional float or complex array; `why` explains the required length."""
+    array = np.atleast_1d(values)
+    if array.dtype.kind not in "biufc":
+        raise ValueError(f"{name} = {values!r:.60}: must hold numbers")
+    if array.ndim != 1:
+        raise ValueError(f"{name} has shape {array.shape}: must be one-dimensional")
+    if length is not None and array.size != length:
+        raise ValueError(f"{name} has length {array.size}: must have length {length} ({why})")
+    # The energy is finite only if every entry is, and one dot product is the quicker test.
+    if not np.isfinite(np.vdot(array, array)) and not np.isfinite(array).all():
+        index = np.flatnonzero(~np.isfinite(array))[0]
+        raise ValueError(f"{name}[{index}] = {array[index]}: must be finite")
+    if array.dtype.kind != "c":
+        return array.astype(float, copy=False)
+    if not real_only:
+        return array.astype(complex, copy=False)
+    if array.imag.any():
+        index = np.flatnonzero(array.imag)[0]
+        raise ValueError(f"{name}[{index}] = {array[index]}: must be real")
+    return array.real.astype(float)
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """A "did you mean" clause for a near miss, or nothing."""
+    close = difflib.get_close_matches(str(word).lower(), list(known), n=1)
+    return f" (did you mean {close[0]!r}?)" if close else ""
+
+
+def choice(name: str, value: object, known: Iterable[str]) -> str:
+    """One of a few names, whatever its case."""
+    names = list(known)
+    word = value.strip().lower().replace("_", "-") if isinstance(value, str) else None
+    if word is None or word not in names:
+        raise ValueError(
+            f"{name} = {value!r} is unknown{suggestion(value, names)}: "
+            f"must be one of {', '.join(names)}"
+        )
+    return word
+
+
+def settle(frozen: object, **checked: object) -> None:
+    """Store checked values on a frozen dataclass."""
+    for name, value in checked.items():
+        object.__setattr__(frozen, name, value)

@@ -1,0 +1,156 @@
+"""The channel-aware receive window, (B1)-(B24)."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, linalg
+
+from .arrays import Array, phasor
+from .channel import doppler_phases
+from .validation import count, real, vector
+from .waveform import Waveform
+from .windows import checked_rx_window, fold, raised_cosine_window, spectra
+
+DOPPLER_STEPS = 8  # the peak picker's Dopplers are multiples of 1/8
+
+
+def edge_basis(overlap: int, basis_order: int = 8) -> Array:
+    """ω_n[ℓ] of (B1), shape (L, N). It is all zero for L ≤ 2."""
+    position = np.linspace(0, 1, count("overlap", overlap))[:, None]
+    orders = np.arange(count("basis_order", basis_order))
+    return position * (1 - position) * np.cos(np.pi * orders * position)
+
+
+def _checked_prototype(prototype: ArrayLike | None, waveform: Waveform) -> Array:
+    size, overlap = waveform.subcarriers, waveform.overlap
+    if prototype is None:
+        return raised_cosine_window(size, overlap)
+    why = f"M + L = {size} + {overlap}"
+    window = vector("prototype", prototype, size + overlap, why, real_only=True)
+    if not window.any():
+        raise ValueError("prototype is all zero: must pass some signal")
+    return window
+
+
+def window_basis(
+    waveform: Waveform, prototype: ArrayLike | None = None, basis_order: int = 8
+) -> Array:
+    """Ω of (B4), shape (M+L, 2N+1): prototype (default RC), prefix edges, tail edges."""
+    edges = edge_basis(waveform.overlap, basis_order)
+    rest = np.zeros((waveform.subcarriers, edges.shape[1]))
+    first = _checked_prototype(prototype, waveform)
+    return np.column_stack([first, np.vstack([edges, rest]), np.vstack([rest, edges])])
+
+
+class _Basis:
+    """Ω with the products of it that no channel changes."""
+
+    def __init__(self, waveform: Waveform, prototype: bytes, basis_order: int) -> None:
+        self.waveform = waveform
+        self.rows = window_basis(waveform, np.frombuffer(prototype), basis_order).T.copy()
+        self.gram = self.rows @ self.rows.T
+        self.cross = self.rows[:, waveform.subcarriers :] @ self.rows[:, : waveform.overlap].T
+
+    def _band(self, dopplers: Array) -> Array:
+        """g_W(q − k) of each column of Ω, shape (2N+1, Dopplers, 2Q+1)."""
+        half = self.waveform.half_band()
+        return spectra(self.rows, self.waveform, np.arange(-half, half + 1) - dopplers[:, None])
+
+    @cached_property
+    def _picker_band(self) -> Array:
+        half = self.waveform.half_band()
+        return self._band(np.arange(DOPPLER_STEPS * (2 * half + 1)) / DOPPLER_STEPS - half)
+
+    def energy_matrices(self, powers: Array, dopplers: Array) -> tuple[Array, Array]:
+        """R_inn and R_all. Taps with one Doppler merge, and the picker's Dopplers are looked up."""
+        half = self.waveform.half_band()
+        distinct, group = np.unique(dopplers, return_inverse=True)
+        weights = np.bincount(group, powers, distinct.size)
+        steps = (distinct + half) * DOPPLER_STEPS
+        on_grid = (steps % 1 == 0) & (steps >= 0) & (steps < DOPPLER_STEPS * (2 * half + 1))
+        band = self._picker_band[:, steps.astype(int)] if on_grid.all() else self._band(distinct)
+        stacked = (band * np.sqrt(weights)[:, None]).reshape(len(self.rows), -1)
+        # The fold is the only place where Doppler enters the total energy.
+        coupling = (weights @ phasor(-distinct)) * self.cross
+        total = weights.sum() * self.gram + coupling + coupling.conj().T
+        return stacked.conj() @ stacked.T, total / self.waveform.subcarriers
+
+
+_cached_basis = lru_cache(maxsize=8)(_Basis)
+
+
+def _basis(waveform: Waveform, prototype: ArrayLike | None, basis_order: int) -> _Basis:
+    samples = _checked_prototype(prototype, waveform).tobytes()
+    return _cached_basis(waveform, samples, count("basis_order", basis_order))
+
+
+def _checked_taps(powers: ArrayLike, dopplers: ArrayLike) -> tuple[Array, Array]:
+    weights = vector("powers", powers, real_only=True)
+    if (weights < 0).any():
+        raise ValueError(f"powers holds {weights.min()}: must not be negative")
+    return weights, vector("dopplers", dopplers, weights.size, "one for each power", real_only=True)
+
+
+def energy_matrices(
+    powers: ArrayLike,
+    dopplers: ArrayLike,
+    waveform: Waveform,
+    prototype: ArrayLike | None = None,
+    *,
+    basis_order: int = 8,
+) -> tuple[Array, Array]:
+    """R_inn and R_all of (B19), (B20), each (2N+1, 2N+1), for taps of power ρ and Doppler k."""
+    taps = _checked_taps(powers, dopplers)
+    return _basis(waveform, prototype, basis_order).energy_matrices(*taps)
+
+
+def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Array:
+    """a* of (B23) from R_inn and R_all, scaled to a_0 = 1 as in (B24)."""
+    size = len(total)
+    loaded = total + real("loading", loading, 0) * np.trace(total).real / size * np.eye(size)
+    try:
+        top = linalg.eigh(in_band, loaded)[1][:, -1]
+    except linalg.LinAlgError:
+        raise ValueError(
+            f"loading = {loading}: too small, since R_all is singular for these Dopplers; "
+            "the paper uses 1e-05"
+        ) from None
+    return top / top[0]
+
+
+def design_window(
+    powers: ArrayLike,
+    dopplers: ArrayLike,
+    waveform: Waveform,
+    prototype: ArrayLike | None = None,
+    *,
+    basis_order: int = 8,
+    loading: float = 1e-5,
+) -> Array:
+    """The CAWOLA window Ω·a* of (B3), complex, shape (M+L,), with a_0 = 1.
+
+    `powers` and `dopplers` (in subcarrier spacings) describe true paths or estimated taps. With no
+    power at all, or L ≤ 2, there is nothing to shape and the prototype (default RC) is returned.
+    """
+    weights, shifts = _checked_taps(powers, dopplers)
+    real("loading", loading, 0)
+    basis = _basis(waveform, prototype, basis_order)
+    if waveform.overlap <= 2 or not weights.any():
+        return basis.rows[0].astype(complex)
+    a = best_coefficients(*basis.energy_matrices(weights / weights.max(), shifts), loading)
+    return a.real @ basis.rows + 1j * (a.imag @ basis.rows)
+
+
+def leakage(
+    rx_window: ArrayLike, powers: ArrayLike, dopplers: ArrayLike, waveform: Waveform
+) -> float:
+    """The share of energy outside bins −Q..Q: one minus the objective of (B7)."""
+    window = checked_rx_window(rx_window, waveform)
+    weights, shifts = _checked_taps(powers, dopplers)
+    size, half = waveform.subcarriers, waveform.half_band()
+    if not (weights.any() and window.any()):
+        raise ValueError("powers or rx_window is all zero: there is no energy to share out")
+    turns = doppler_phases(shifts, -waveform.overlap, window.size, size)
+    profile = weights @ np.abs(fft.fft(fold(window * turns, size))) ** 2
+    return float(profile[half + 1 : size - half].sum() / profile.sum())

@@ -1,0 +1,91 @@
+"""Fixed windows, folding, and a window's spectrum. Receive windows run over ℓ = −L..M−1."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import windows
+
+from .arrays import Array, phasor
+from .validation import count, real, vector
+from .waveform import Waveform
+
+
+def _sizes(subcarriers: int, overlap: int) -> tuple[int, int]:
+    size = count("subcarriers", subcarriers, 1)
+    return size, count("overlap", overlap, 0, size)
+
+
+def rectangular_window(subcarriers: int, overlap: int = 0) -> Array:
+    """Ones on the block and zeros on the kept prefix, shape (M+L,)."""
+    size, overlap = _sizes(subcarriers, overlap)
+    return np.concatenate([np.zeros(overlap), np.ones(size)])
+
+
+def raised_cosine_window(subcarriers: int, overlap: int) -> Array:
+    """The Nyquist prototype (C1), shape (M+L,): its two edges fold to one."""
+    size, overlap = _sizes(subcarriers, overlap)
+    rising = np.sin(np.linspace(0, np.pi / 2, overlap, endpoint=False)) ** 2
+    return np.concatenate([rising, np.ones(size - overlap), 1 - rising])
+
+
+def chebyshev_window(subcarriers: int, overlap: int = 0, attenuation_db: float = 90) -> Array:
+    """A symmetric Dolph-Chebyshev window with peak 1, shape (M+L,)."""
+    attenuation = real("attenuation_db", attenuation_db, 45, 300)
+    return windows.chebwin(sum(_sizes(subcarriers, overlap)), attenuation)
+
+
+def edge_taper(waveform: Waveform) -> Array:
+    """W_tx of (A6), (A7) over a sent symbol: sin² edges of L_O samples, one in between."""
+    edge = waveform.suffix
+    rising = np.sin(np.pi * (np.arange(edge) + 0.5) / (2 * max(edge, 1))) ** 2
+    flat = np.ones(waveform.prefix + waveform.subcarriers - edge)
+    return np.concatenate([rising, flat, rising[::-1]])
+
+
+def checked_rx_window(rx_window: ArrayLike | None, waveform: Waveform) -> Array:
+    """The given receive window, checked against the waveform, or the rectangular one."""
+    size, overlap = waveform.subcarriers, waveform.overlap
+    if rx_window is None:
+        return rectangular_window(size, overlap)
+    return vector("rx_window", rx_window, size + overlap, f"M + L = {size} + {overlap}")
+
+
+def checked_tx_window(tx_window: ArrayLike | None, waveform: Waveform) -> Array:
+    """The given PS-AFDM window, checked against the waveform, or the rectangular one."""
+    if tx_window is None:
+        return np.ones(waveform.subcarriers)
+    return vector("tx_window", tx_window, waveform.subcarriers, "one value a subcarrier, M")
+
+
+def fold(samples: ArrayLike, subcarriers: int) -> Array:
+    """The matrix S of (A26) along the last axis: (..., M+L) becomes (..., M)."""
+    extended = np.asarray(samples)
+    size = count("subcarriers", subcarriers, 1)
+    overlap = extended.shape[-1] - size
+    if not 0 <= overlap <= size:
+        raise ValueError(
+            f"samples has length {extended.shape[-1]}: must be from M = {size} to 2M = {2 * size}"
+        )
+    folded = extended[..., overlap:].copy()
+    folded[..., size - overlap :] += extended[..., :overlap]
+    return folded
+
+
+def spectra(rows: Array, waveform: Waveform, bins: Array) -> Array:
+    """(A28) for each row of `rows` (R, M+L) at any frequencies; shape (R, *bins.shape)."""
+    size, length = waveform.subcarriers, rows.shape[1]
+    distinct, position = np.unique(bins, return_inverse=True)
+    # Writing ℓ = coarse + fine turns the sum into a matrix product with few exponentials.
+    step = math.isqrt(length) + 1
+    fine = phasor(-np.outer(np.arange(step), distinct) / size)
+    coarse = phasor(-np.outer(waveform.kept_indices[::step], distinct) / size)
+    blocks = np.pad(rows, ((0, 0), (0, -length % step))).reshape(len(rows), -1, step)
+    sums = np.array([np.einsum("af,af->f", block @ fine, coarse) for block in blocks])
+    return sums[:, position.reshape(bins.shape)] / size
+
+
+def window_spectrum(rx_window: ArrayLike, waveform: Waveform, bins: ArrayLike) -> Array:
+    """g_W of (A28) at frequencies in units of Δ_F; the result has the shape of `bins`."""
+    frequencies = vector("bins", np.ravel(bins), real_only=True).reshape(np.shape(bins))
+    return spectra(checked_rx_window(rx_window, waveform)[None], waveform, frequencies)[0]
