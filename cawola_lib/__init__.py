@@ -2,9 +2,12 @@
 
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine, simulate
-from .campaign.intervals import mean_interval, ratio_interval
+from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
 from .campaign.sweep import Sweep, grid_points, numbered_frame
+from .link.bem import estimate_bem
+from .link.complexity import Cost, operation_counts
+from .link.iterative import VaryingChannel, equalise_block, known_channel
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
 from .link.effective_channel import channel_matrix, condition_number
 from .link.equaliser import equalise, estimated_matrix, lmmse, predict_data_region

@@ -34,7 +34,7 @@ class Profile:
     def case_sweep(self, number: int, seed: int = 1) -> Sweep:
         """The sweep behind one case's figure."""
         link, headline = cases.case(number), number == cases.HEADLINE_CASE
-        schemes = PAPER_SCHEMES
+        schemes = (*PAPER_SCHEMES, "perfect-csi") if headline else PAPER_SCHEMES
         overheads = PAPER_OVERHEADS if headline else self.overheads
         draws = self.headline_draws if headline else self.draws[link.scheduled]
         points = grid_points(link, schemes, overheads, self.snr_db)

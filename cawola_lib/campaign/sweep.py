@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..link import validation
+from ..link import bem, validation
 from ..link.effective_channel import condition_number
 from ..link.frame import ChannelModel, Frame, draw_frame
 from ..link.parameters import Link, paper_channel
@@ -99,6 +99,8 @@ class Sweep:
             if named.setdefault(scheme.name, scheme) != scheme:
                 raise ValueError(f"name = {scheme.name!r}: two different schemes must not share it")
             scheme.windows(self.link.waveform(prefix))  # a bad window or length fails before any work
+            if scheme.detector == "bem":
+                bem.require_size(self.link)
 
 
 def numbered_frame(

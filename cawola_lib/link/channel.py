@@ -75,17 +75,22 @@ def doppler_phases(dopplers: Array, first: int, length: int, subcarriers: int) -
     return (coarse[:, :, None] * fine[:, None, :]).reshape(dopplers.size, -1)[:, :length]
 
 
+def filter_and_scale(sent: Array, indices: Array, filters: Array, scales: Array) -> Array:
+    """Σ_p scales[p, ℓ]·Σ_d filters[p, d]·sent[ℓ − indices[d]], with silence around `sent`."""
+    length = fft.next_fast_len(sent.size + int(np.abs(indices).max()) + 1 + indices.size)
+    placed = np.zeros((len(filters), length), complex)
+    placed[:, indices] = filters
+    delayed = fft.ifft(fft.fft(placed, overwrite_x=True) * fft.fft(sent, length), overwrite_x=True)
+    return np.einsum("pl,pl->l", delayed[:, : sent.size], scales)
+
+
 def _filter_and_turn(
     sent: Array, indices: Array, filters: Array, dopplers: Array, waveform: Waveform
 ) -> Array:
     if sent.size == 0:
         raise ValueError("samples is empty: must hold at least one sample")
-    length = fft.next_fast_len(sent.size + int(np.abs(indices).max()) + 1 + indices.size)
-    placed = np.zeros((len(filters), length), complex)
-    placed[:, indices] = filters
-    delayed = fft.ifft(fft.fft(placed, overwrite_x=True) * fft.fft(sent, length), overwrite_x=True)
     turns = doppler_phases(dopplers, -waveform.prefix, sent.size, waveform.subcarriers)
-    return np.einsum("pl,pl->l", delayed[:, : sent.size], turns)
+    return filter_and_scale(sent, indices, filters, turns)
 
 
 def apply_channel(

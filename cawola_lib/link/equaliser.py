@@ -1,5 +1,6 @@
 """Ĥ from on-grid taps, and the LMMSE equaliser, in plain and fast forms."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -67,6 +68,14 @@ def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Arra
     sent = vector("symbols", symbols, link.scheduled, "scheduled")
     blocks = (_checked_taps(taps, link) * on_taps)[::-1]
     return on_rows * BandedChannel(blocks, sent.size, link.subcarriers).times(on_columns * sent)
+
+
+def approximate_inverse(taps: Array, link: Link, noise_power: float) -> Callable[[Array], Array]:
+    """A function close to multiplying by (ĤᴴĤ + σ²I)⁻¹, for use as a preconditioner."""
+    on_taps, _, on_columns = _unit_factors(link)
+    channel = BandedChannel((taps * on_taps)[::-1], link.scheduled, link.subcarriers)
+    solve = channel.preconditioner(noise_power)
+    return lambda x: on_columns.conj() * solve(on_columns * x)
 
 
 def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> Array:

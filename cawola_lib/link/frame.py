@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from . import validation
 from .arrays import Array, read_only
+from .bem import estimate_bem
 from .channel import apply_channel
 from .equaliser import equalise, predict_data_region
 from .estimation import estimate_taps, pick_peaks
+from .iterative import equalise_block, known_channel
 from .parameters import Link, paper_channel
 from .paths import Paths, complex_noise
 from .pilot import pilot_grid
@@ -187,11 +189,21 @@ class Frame:
     ) -> Outcome:
         """`observe`, then estimate the channel, equalise, and count the errors."""
         link, layout, chosen = self.link, self.link.layout, get_scheme(scheme)
+        if rx_window is not None and chosen.detector != "on-grid":
+            raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
         seen = self.observe(chosen, snr_db, extended_prefix, rx_window=rx_window)
-        y, genie = seen.y, chosen.genie_noise
-        taps = estimate_taps(y, link, seen.noise_power(layout.pilot_region, genie))
-        symbols = equalise(y, taps, link, seen.noise_power(layout.data_region, genie))
-        predicted = predict_data_region(taps, self.symbols, link)
+        y, data_noise = seen.y, seen.noise_power(layout.data_region, chosen.genie_noise)
+        if chosen.detector == "on-grid":
+            taps = estimate_taps(y, link, seen.noise_power(layout.pilot_region, chosen.genie_noise))
+            symbols = equalise(y, taps, link, data_noise)
+            predicted = predict_data_region(taps, self.symbols, link)
+        else:
+            if chosen.detector == "bem":
+                channel = estimate_bem(y, link, seen.nominal_noise_power)
+            else:
+                channel = known_channel(self.paths, link, self.pulse_taps)
+            symbols = equalise_block(y, channel, link, data_noise)
+            predicted = channel.predict(self.grid, link)[layout.data_region]
         clean = seen.signal[layout.data_region]
         return Outcome(
             symbols,

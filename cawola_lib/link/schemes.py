@@ -27,6 +27,8 @@ class Scheme:
         extends_prefix: whether L_W applies. If not, the scheme always runs with L_W = 0.
         genie_noise: take σ_w² from the noise as it fell, as the authors do, or else its nominal value.
         undo_prechirp: whether the peak picker removes c2 first.
+        detector: "on-grid" is the paper's estimator and equaliser. "perfect" (the true channel) and
+            "bem" (a basis expansion) equalise the untapered block, so they take no window.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Scheme:
     extends_prefix: bool = True
     genie_noise: bool = True
     undo_prechirp: bool = True
+    detector: str = "on-grid"
 
     def __post_init__(self) -> None:
         # A spreadsheet would run a name that starts with = or +, and a legend drops one with _.
@@ -48,7 +51,17 @@ class Scheme:
             raise ValueError(f"rx_window = {self.rx_window!r:.60}: must be a function of (M, L)")
         if not (self.tx_window is None or callable(self.tx_window)):
             raise ValueError(f"tx_window = {self.tx_window!r:.60}: must be a function of M")
-        settle(self, design=choice("design", self.design, ("fixed", "true", "estimated")))
+        settle(
+            self,
+            design=choice("design", self.design, ("fixed", "true", "estimated")),
+            detector=choice("detector", self.detector, ("on-grid", "perfect", "bem")),
+        )
+        plain = (self.rx_window, self.tx_window, self.design) == (rectangular_window, None, "fixed")
+        if self.detector != "on-grid" and not plain:
+            raise ValueError(
+                f"detector = {self.detector!r}: needs rx_window=rectangular_window, no tx_window "
+                "and design='fixed'"
+            )
 
     def windows(self, waveform: Waveform) -> tuple[Array, Array | None]:
         """The fixed receive window (M+L,) and the transmit taper (M,) or None, both checked."""
@@ -89,6 +102,8 @@ SCHEMES = {
         Scheme("wola-cheb90", chebyshev_window),
         Scheme("cawola-true", design="true"),
         Scheme("cawola-est", design="estimated"),
+        _plain("perfect-csi", detector="perfect", genie_noise=False),
+        _plain("bem", detector="bem", genie_noise=False),
     )
 }
 PAPER_SCHEMES = tuple(SCHEMES)[:8]

@@ -1,0 +1,31 @@
+"""What the notebooks need: checks, tables, plot style, sliders, exercises and figure runs."""
+
+from .checks import CheckFailed, check, check_db, check_that, db
+from .exercises import check_answer
+from .figure_run import FigureRun, start_run
+from .plots import draw_cdf, draw_curve, draw_matrix, legend_below, limit_ber_axis, plot_results
+from .sliders import Slider, explore
+from .style import scheme_style, use_style
+from .tables import show_table
+
+__all__ = [
+    "CheckFailed",
+    "FigureRun",
+    "Slider",
+    "check",
+    "check_answer",
+    "check_db",
+    "check_that",
+    "db",
+    "draw_cdf",
+    "draw_curve",
+    "draw_matrix",
+    "explore",
+    "legend_below",
+    "limit_ber_axis",
+    "plot_results",
+    "scheme_style",
+    "show_table",
+    "start_run",
+    "use_style",
+]

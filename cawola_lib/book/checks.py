@@ -1,0 +1,71 @@
+"""Numerical checks. One that holds prints a line free of round-off digits; one that fails raises.
+
+`equations` names what a check covers, such as "A24" or "A32, 1". It is empty for other claims.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..link.arrays import Array
+
+
+class CheckFailed(AssertionError):
+    """A notebook's claim does not hold."""
+
+
+def db(power: ArrayLike) -> Array:
+    """10·log10 of a power, with a floor of −300 dB so that exact zeros can be drawn."""
+    return 10 * np.log10(np.maximum(power, 1e-30))
+
+
+def _line(equations: str, claim: str) -> str:
+    return f"({equations}) {claim}" if equations else claim
+
+
+def _relative_error(line: str, actual: ArrayLike, expected: ArrayLike) -> float:
+    ours, theirs = np.asarray(actual), np.asarray(expected)
+    if isinstance(actual, np.ndarray) and actual is expected:
+        raise CheckFailed(f"{line}: an array is compared with itself")
+    if ours.size == 0 or (theirs.ndim and ours.shape != theirs.shape):
+        raise CheckFailed(f"{line}: shapes {ours.shape} and {theirs.shape} cannot be compared")
+    theirs = np.broadcast_to(theirs, ours.shape) + 0.0
+    return float(np.linalg.norm(ours - theirs) / (np.linalg.norm(theirs) or 1))
+
+
+def check(
+    equations: str, claim: str, actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-12
+) -> None:
+    """Two routes agree in relative 2-norm (absolute, if `expected` is zero)."""
+    line = _line(equations, claim)
+    error = _relative_error(line, actual, expected)
+    if not error <= tolerance:
+        raise CheckFailed(f"{line}: the error is {error:.2g}, above {tolerance:g}")
+    shown = f"{100 * tolerance:g}%" if tolerance >= 1e-3 else f"{tolerance:.0e}".replace("e-0", "e-")
+    print(f"✓ {line}, " + (f"to {shown}" if tolerance else "exactly"))
+
+
+def check_db(
+    equations: str,
+    claim: str,
+    actual: ArrayLike,
+    expected: ArrayLike,
+    *,
+    below: float = np.inf,
+    above: float = -np.inf,
+) -> None:
+    """An approximation's relative error lies between two levels in dB; the error is printed."""
+    line = _line(equations, claim)
+    error = float(db(_relative_error(line, actual, expected) ** 2))
+    if not above < error < below:
+        raise CheckFailed(f"{line}: the error is {error:.1f} dB, not between {above} and {below}")
+    print(f"✓ {line}: error {round(error)} dB")
+
+
+def check_that(equations: str, claim: str, condition: ArrayLike) -> None:
+    """A statement is true, for every entry if it is an array."""
+    truth = np.asarray(condition)
+    if truth.dtype != bool or truth.size == 0:
+        raise CheckFailed(f"{_line(equations, claim)}: the condition must be one or more booleans")
+    if not truth.all():
+        raise CheckFailed(f"{_line(equations, claim)}: this is not so")
+    print(f"✓ {_line(equations, claim)}")

@@ -1,0 +1,162 @@
+"""What a parameterised notebook needs: its checked parameters, its data, and a place for figures."""
+
+import ast
+import io
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..campaign.engine import Engine
+from ..campaign.profiles import get_profile
+from ..campaign.results import Results
+from ..campaign.store import write_atomically
+from ..campaign.sweep import Sweep
+from ..link.validation import count, settle, suggestion
+from .checks import check_that
+from .files import PUBLISHED_DATA
+from .style import GREY, use_style
+
+
+@dataclass(frozen=True, kw_only=True)
+class FigureRun:
+    """The parameters that every figure notebook takes. Empty text and 0 mean "not set".
+
+    Attributes:
+        profile: "quick", "published" or "paper" simulates; empty redraws from CSV files.
+        draws: overrides the profile's number of draws.
+        seed: selects the family of draws.
+        data_dir: the CSV files to redraw; the published ones by default.
+        output_dir: where figures and their CSV files are written; nowhere by default.
+        store, jobs, scheduler: as for `Engine`.
+    """
+
+    profile: str = ""
+    draws: int = 0
+    seed: int = 1
+    data_dir: str = ""
+    output_dir: str = ""
+    store: str = ""
+    jobs: int = 0
+    scheduler: str = ""
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if field.type is int:
+                settle(self, **{field.name: count(field.name, value)})
+            elif not isinstance(value, str):
+                raise ValueError(f"{field.name} = {value!r}: must be text")
+        if self.profile:
+            settle(self, profile=get_profile(self.profile).name)
+            if self.data_dir:
+                raise ValueError(f"data_dir = {self.data_dir!r}: only applies when redrawing")
+        elif self.draws or self.seed != 1:
+            raise ValueError(
+                f"draws = {self.draws}, seed = {self.seed}: these only apply with a profile; "
+                "without one, stored numbers are redrawn"
+            )
+
+    @cached_property
+    def _sources(self) -> set[tuple[str, int]]:
+        """The (profile, seed) of every table seen so far."""
+        return set()
+
+    @property
+    def engine(self) -> Engine:
+        """The engine that these parameters ask for."""
+        return Engine(
+            jobs=self.jobs or None, scheduler=self.scheduler or None, store=self.store or None
+        )
+
+    def effort(self, quick: int, published: int, paper: int) -> int:
+        """How many draws this run takes, out of the notebook's choices for each profile."""
+        chosen = {"quick": quick, "paper": paper}.get(self.profile, published)
+        return self.draws or chosen
+
+    def case_sweep(self, number: int) -> Sweep:
+        """The profile's sweep for one case of Table VIII."""
+        sweep = get_profile(self.profile or "published").case_sweep(number, self.seed)
+        return replace(sweep, draws=self.draws or sweep.draws)
+
+    def case_results(self, number: int) -> Results:
+        """That sweep, run. With a store, every figure that needs a case shares its draws."""
+        return self.engine.run(self.case_sweep(number))
+
+    def table(self, name: str, simulate: Callable[[], pd.DataFrame]) -> pd.DataFrame:
+        """The numbers behind a figure: from `simulate()` under a profile, else from `name`.csv."""
+        if self.profile:
+            label = f"{self.profile} ({self.draws} draws)" if self.draws else self.profile
+            fresh = simulate().assign(profile=label, seed=self.seed)
+            content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+        else:
+            path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
+            if not path.is_file():
+                raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
+            content = path.read_bytes()
+        self._write(f"data/{name}.csv", content)
+        # Always read back from the text, so that a redrawn figure equals the simulated one.
+        table = pd.read_csv(io.BytesIO(content))
+        if not {"profile", "seed"} <= set(table.columns):
+            raise ValueError(f"{name}.csv: must have the columns that a figure run writes")
+        self._sources.update(zip(table["profile"], table["seed"], strict=True))
+        return table.drop(columns=["profile", "seed"])
+
+    def authors(self, name: str) -> pd.DataFrame:
+        """Numbers measured from the authors' own simulation: "monte_carlo" or "oob"."""
+        return pd.read_csv(PUBLISHED_DATA / f"authors_{name}.csv")
+
+    def expect(self, claim: str, condition: Any) -> None:
+        """Back a sentence of the notebook, which describes the published run.
+
+        On that run's numbers this is a strict check. Other runs differ by chance, so they only report.
+        """
+        if self._sources == {("published", 1)} or bool(pd.Series(condition).all()):
+            check_that("", claim, condition)
+        else:
+            print(f"? Not seen in this run: {claim}")
+
+    def show(self, figure: Figure, name: str, effort: str) -> None:
+        """Mark the figure with its effort, save it as `name`.png if asked to, and display it."""
+        sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
+        mark = f"{sources}: {effort}"
+        figure.text(1, 0, mark, ha="right", va="top", color=GREY, fontsize=8, parse_math=False)
+        picture = io.BytesIO()
+        figure.savefig(picture, dpi=120, bbox_inches="tight", metadata={"Software": None})
+        self._write(f"{name}.png", picture.getvalue())
+        plt.show()
+
+    def _write(self, name: str, content: bytes) -> None:
+        if self.output_dir:
+            write_atomically(Path(self.output_dir).expanduser() / name, content)
+
+
+def _assigned(cell: str) -> set[str]:
+    return {
+        node.id
+        for node in ast.walk(ast.parse(cell))
+        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
+    }
+
+
+def start_run(namespace: Mapping[str, Any]) -> FigureRun:
+    """Call as `start_run(globals())` after the parameters cell. It also applies the plot style.
+
+    Papermill only warns of a name that the notebook does not declare; this makes it an error.
+    """
+    history = namespace.get("In", [])
+    if len(history) > 2 and history[-2].startswith("# Parameters\n"):
+        declared = sorted(_assigned(history[-3]))
+        for name in sorted(_assigned(history[-2]) - set(declared)):
+            raise ValueError(
+                f"parameter {name!r} is unknown{suggestion(name, declared)}: must be one of "
+                f"{', '.join(declared)}"
+            )
+    use_style()
+    names = [field.name for field in fields(FigureRun)]
+    return FigureRun(**{name: namespace[name] for name in names if name in namespace})

@@ -1,0 +1,78 @@
+"""The two kinds of exercise, and how an answer to each is marked."""
+
+import copy
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+def _close(answer: Any, expected: Any, tolerance: float) -> bool:
+    return np.shape(answer) == np.shape(expected) and bool(
+        np.allclose(answer, expected, rtol=tolerance, atol=1e-9)
+    )
+
+
+def _is_numeric(value: object) -> bool:
+    try:
+        return np.asarray(value).dtype.kind in "iufc"
+    except ValueError:  # a ragged list
+        return False
+
+
+@dataclass(frozen=True)
+class NumberExercise:
+    """The answer is one number. `slips` pairs likely wrong answers with their own hints."""
+
+    expected: complex
+    hint: str
+    slips: Sequence[tuple[complex, str]] = ()
+    tolerance: float = 0
+
+    def mark(self, answer: Any) -> str | None:
+        """A hint, or None for a right answer."""
+        if not _is_numeric(answer) or np.ndim(answer):
+            return "Give one number, without quotes or units."
+        if _close(answer, self.expected, self.tolerance):
+            return None
+        near = (hint for slip, hint in self.slips if _close(answer, slip, self.tolerance))
+        return next(near, self.hint)
+
+
+@dataclass(frozen=True)
+class CodeExercise:
+    """The answer is a function, tried on `trials`. `slips` pairs likely mistakes with their hints."""
+
+    reference: Callable[..., Any]
+    trials: Sequence[tuple[Any, ...]]
+    hint: str
+    slips: Sequence[tuple[Callable[..., Any], str]] = ()
+
+    def results(self, function: Callable[..., Any]) -> list[Any]:
+        """The function's value on each trial. It gets copies, in case it changes its arguments."""
+        return [function(*copy.deepcopy(trial)) for trial in self.trials]
+
+    def mark(self, answer: Any) -> str | None:
+        """A hint, None for a right answer, or "" if the function is still empty."""
+        if not callable(answer):
+            return "Pass the function itself, without calling it."
+        try:
+            results = self.results(answer)
+        except Exception as error:  # a student's bug becomes a hint, and the notebook runs on
+            return f"Your function raised {type(error).__name__}: {error}. {self.hint}"
+        if all(result is None for result in results):
+            return ""
+        if not all(map(_is_numeric, results)):
+            return "Return numbers, for every input."
+
+        def behaves_like(function: Callable[..., Any]) -> bool:
+            pairs = zip(results, self.results(function), strict=True)
+            return all(_close(result, expected, 1e-6) for result, expected in pairs)
+
+        if behaves_like(self.reference):
+            return None
+        for result, expected in zip(results, self.results(self.reference), strict=True):
+            if np.shape(result) != np.shape(expected):
+                return f"Expected shape {np.shape(expected)}, not {np.shape(result)}. {self.hint}"
+        return next((hint for slip, hint in self.slips if behaves_like(slip)), self.hint)

@@ -1,0 +1,109 @@
+"""Keep each notebook's .py and executed .ipynb in step, without trusting file times.
+
+An executed .ipynb records a digest of the cells that it ran. That tells which half was edited.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+
+import jupytext
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+
+from ..campaign.store import write_atomically
+from .kernel import OwnKernelManager
+from .sliders import WIDGET_VIEW
+
+_STAMP = "executed_cells"
+_METADATA = {
+    "jupytext": {"formats": "ipynb,py:percent"},
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+
+
+def _cells_digest(notebook: NotebookNode) -> str:
+    cells = [(c.cell_type, c.source.strip(), c.metadata.get("tags", [])) for c in notebook.cells]
+    return hashlib.sha256(json.dumps(cells).encode()).hexdigest()[:20]
+
+
+def _outputs_shape(notebook: NotebookNode) -> list[int]:
+    return [len(cell.outputs) for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def _stamp(notebook: NotebookNode) -> dict[str, str]:
+    return {"digest": _cells_digest(notebook), "outputs": " ".join(map(str, _outputs_shape(notebook)))}
+
+
+def problem(path: Path) -> str | None:
+    """Why the pair at this .ipynb path is not fit to commit, or None if it is."""
+    script = path.with_suffix(".py")
+    if not (path.exists() and script.exists()):
+        return "one half of the pair is missing"
+    notebook = nbformat.read(path, 4)
+    if _cells_digest(notebook) != _cells_digest(jupytext.read(script)):
+        return "the .py and the .ipynb differ"
+    counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    if counts != list(range(1, len(counts) + 1)):
+        return "it was not run from top to bottom"
+    if notebook.metadata.get(_STAMP) != _stamp(notebook):
+        return "its outputs are stripped, or come from other cells"
+    return None
+
+
+def _executed(source: NotebookNode, folder: Path) -> NotebookNode:
+    """A run of the cells with nothing in it that changes from one run to the next."""
+    cells = [cell for cell in source.cells if cell.source.strip()]
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata=_METADATA)
+    NotebookClient(
+        notebook,
+        kernel_manager_class=OwnKernelManager,
+        resources={"metadata": {"path": str(folder)}},
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    ).execute()
+    for number, cell in enumerate(notebook.cells):
+        cell.id = f"cell-{number}"
+        cell.metadata = nbformat.from_dict({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
+        for output in cell.get("outputs", []):
+            output.get("data", {}).pop(WIDGET_VIEW, None)  # leaves the slider's still picture
+    notebook.metadata = nbformat.from_dict(_METADATA | {_STAMP: _stamp(notebook)})
+    return notebook
+
+
+def _contents(*paths: Path) -> list[bytes | None]:
+    return [path.read_bytes() if path.exists() else None for path in paths]
+
+
+def sync(path: Path, rerun: bool = False) -> bool:
+    """Carry an edit over to the other half and execute; return whether anything was run.
+
+    If both halves were edited differently, or a cell fails, neither file is touched.
+    """
+    script = path.with_suffix(".py")
+    if not rerun and problem(path) is None:
+        return False
+    before = _contents(path, script)
+    from_script = jupytext.read(script) if script.exists() else None
+    source = from_script
+    if path.exists():
+        stored = nbformat.read(path, 4)
+        last_run = stored.metadata.get(_STAMP, {}).get("digest")
+        if from_script is None or _cells_digest(from_script) == last_run != _cells_digest(stored):
+            source = stored
+        elif _cells_digest(stored) not in (last_run, _cells_digest(from_script)):
+            raise ValueError(
+                f"{script.name} and {path.name} were both edited: merge the changes into one, "
+                "delete the other, and sync again"
+            )
+    notebook = _executed(source, path.parent)
+    if _contents(path, script) != before:
+        raise ValueError(f"{path.stem} was edited while it ran: sync again")
+    write_atomically(path, (nbformat.writes(notebook) + "\n").encode())
+    if from_script is None or _cells_digest(from_script) != _cells_digest(notebook):
+        write_atomically(script, jupytext.writes(notebook, "py:percent").encode())
+    script.touch()  # jupytext refuses to open a pair whose .ipynb is the newer file
+    return True

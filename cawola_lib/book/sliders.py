@@ -1,0 +1,68 @@
+"""Sliders that redraw a figure, and that leave a still picture for readers without a kernel."""
+
+import io
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+
+WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A label, the values that the slider steps through, and the one that it starts at."""
+
+    label: str
+    values: Sequence[float]
+    start: float
+
+
+def render(draw: Callable[..., None], **values: float) -> bytes:
+    """The PNG that `draw(left_axes, right_axes, **values)` makes."""
+    # Fixed margins: a layout engine would double the time that a slider takes to answer.
+    figure = Figure(figsize=(8, 3.1), dpi=90, layout="none")
+    margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.28}
+    draw(*figure.subplots(1, 2, gridspec_kw=margins), **values)
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
+    return picture.getvalue()
+
+
+def slider_box(draw: Callable[..., None], first: bytes, sliders: dict[str, Slider]) -> Any:
+    """The ipywidgets box: one slider a value, above the picture that they redraw."""
+    import ipywidgets
+
+    picture = ipywidgets.Image(value=first, format="png", layout={"width": "720px"})
+    controls = {
+        name: ipywidgets.SelectionSlider(
+            options=[(f"{value:g}", value) for value in slider.values],
+            value=slider.start,
+            description=slider.label,
+            continuous_update=False,
+            style={"description_width": "130px"},
+            layout={"width": "520px"},
+        )
+        for name, slider in sliders.items()
+    }
+
+    def redraw(_change: object) -> None:
+        picture.value = render(draw, **{name: control.value for name, control in controls.items()})
+
+    for control in controls.values():
+        control.observe(redraw, "value")
+    return ipywidgets.VBox([*controls.values(), picture])
+
+
+def explore(draw: Callable[..., None], **sliders: Slider) -> None:
+    """Show `draw(left_axes, right_axes, **values)` under sliders for its values."""
+    still = render(draw, **{name: slider.start for name, slider in sliders.items()})
+    bundle: dict[str, object] = {"image/png": still, "text/plain": "<figure with sliders>"}
+    try:
+        box = slider_box(draw, still, sliders)
+        bundle[WIDGET_VIEW] = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
+    except ImportError:
+        print("Install ipywidgets to move the sliders; this is the starting picture.")
+    display(bundle, raw=True)

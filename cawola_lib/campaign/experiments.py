@@ -1,0 +1,93 @@
+"""Measurements that more than one figure needs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import signal
+
+from ..link.arrays import Array
+from ..link.channel import apply_channel
+from ..link.frame import Frame
+from ..link.pilot import pilot_grid
+from ..link.pulse import OVERSAMPLING, rrc_taps, shape_pulse
+from ..link.qam import qam_modulate
+from ..link.receiver import receive
+from ..link.schemes import PAPER_SCHEMES, SCHEMES
+from ..link.transmitter import join_symbols, transmit
+from ..link.waveform import Waveform
+from .cases import HEADLINE_CASE, case
+from .sweep import Sweep, grid_points
+
+PRECHIRPS = {"0": 0, "1/2M": 1 / 8192, "√2/100": np.sqrt(2) / 100, "π": np.pi}
+EMITTERS = {
+    "cpp": (Waveform(), "cpp"),
+    "ps-cheb90": (Waveform(), "ps-cheb90"),
+    **{f"wola L_O={n}": (Waveform(extended_prefix=820, suffix=n), "wola-rc") for n in (8, 16, 32)},
+}
+
+
+def pilot_profiles(frame: Frame, extended_prefix: int = 616) -> pd.DataFrame:
+    """Each scheme's noiseless response to the pilot alone, in dB below its own peak."""
+    link, profiles = frame.link, {}
+    grid = pilot_grid(np.zeros(link.scheduled), link.layout)
+    for name in PAPER_SCHEMES:
+        seen = frame.observe(name, np.inf, extended_prefix)
+        sent = transmit(grid, seen.waveform, SCHEMES[name].windows(seen.waveform)[1])
+        y = receive(apply_channel(sent, frame.paths, seen.waveform), seen.waveform, seen.rx_window)
+        magnitude = np.abs(y[link.layout.pilot_region])
+        profiles[name] = 20 * np.log10(magnitude / magnitude.max())
+    return pd.DataFrame({"bin": link.layout.pilot_region, **profiles})
+
+
+def condition_sweep(draws: int, seed: int = 1) -> Sweep:
+    """The condition numbers of Fig. 9. Only `cawola-est` depends on the SNR, which is 45 dB."""
+    link = case(HEADLINE_CASE)
+    points = grid_points(link, PAPER_SCHEMES, (0.05, 0.15, 0.3), 45)
+    return Sweep(link, points, draws, seed=seed, measure="condition")
+
+
+def prechirp_sweeps(snr_db: tuple[float, ...], draws: int, seed: int = 1) -> list[Sweep]:
+    """Fig. 11: for each of `PRECHIRPS`, `cawola-est` and its twin "c2-ignored", on the same draws."""
+    ignoring = replace(SCHEMES["cawola-est"], name="c2-ignored", undo_prechirp=False)
+    links = [case(HEADLINE_CASE, prechirp=rate) for rate in PRECHIRPS.values()]
+    return [
+        Sweep(link, grid_points(link, ["cawola-est", ignoring], 0.15, snr_db), draws, seed=seed)
+        for link in links
+    ]
+
+
+def emitted_signal(
+    rng: np.random.Generator,
+    emitter: str,
+    symbols: int,
+    *,
+    cut_tails: bool,
+    scheduled: int = 4096,
+    chirped: bool = True,
+) -> Array:
+    """A burst of 1024-QAM symbols at 4×, from one of `EMITTERS`.
+
+    With `cut_tails`, each symbol is filtered alone and cut at its ends, as in the authors' simulation.
+    Otherwise the whole stream is filtered, as (A12) says.
+    """
+    waveform, scheme = EMITTERS[emitter]
+    waveform = waveform if chirped else replace(waveform, chirp=0)
+    taper, taps = SCHEMES[scheme].windows(waveform)[1], rrc_taps(order=16384)
+    grids = np.zeros((symbols, waveform.subcarriers), complex)
+    grids[:, :scheduled] = qam_modulate(rng.integers(0, 2, symbols * scheduled * 10)).reshape(symbols, -1)
+    sent = [transmit(grid, waveform, taper) for grid in grids]
+    if not cut_tails:
+        return shape_pulse(join_symbols(sent, waveform), taps)
+    lengths = ("subcarriers", "delay_prefix", "extended_prefix", "removed_prefix", "suffix")
+    oversampled = Waveform(**{name: OVERSAMPLING * getattr(waveform, name) for name in lengths})
+    half = taps.size // 2
+    return join_symbols([shape_pulse(samples, taps)[half:-half] for samples in sent], oversampled)
+
+
+def emission_spectrum(samples: Array, frequencies: Array, window: str = "hamming") -> Array:
+    """Welch's power density of a 4× signal, averaged over ±50 Δ_F around each frequency (in Δ_F)."""
+    grid, density = signal.welch(
+        samples, OVERSAMPLING * 4096, window, 32768, detrend=False, return_onesided=False
+    )
+    return np.array([density[np.abs(grid - centre) <= 50].mean() for centre in frequencies])

@@ -1,0 +1,120 @@
+"""Basis-expansion channel estimation: a known technique, and our addition to the paper.
+
+The tap gains are modelled in the leading eigenvectors of their prior covariance over delay and over
+time. That prior needs only L_max and K_max, so one linear MMSE filter serves every frame.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft, linalg, signal, special
+
+from .arrays import Array, chirp, phasor
+from .channel import doppler_phases, simulated_taps
+from .iterative import VaryingChannel
+from .parameters import Link
+from .paths import Paths
+from .validation import real, vector
+
+TAPER = 0.1  # share of the block under the Tukey window's edges
+WEAKEST_MODE = 1e-9  # prior variance below which a coefficient is left out
+MAX_SPREAD = 2500
+MAX_DELAY = 200
+
+
+@dataclass(frozen=True)
+class _Model:
+    delays: Array  # (D,)
+    over_delay: Array  # (A, D), orthonormal rows
+    over_time: Array  # (R, M), orthogonal rows of unit mean power
+    kept: Array  # (A, R), which coefficients are estimated
+    cross: Array  # covariance of the observation with the kept coefficients
+    without_noise: Array  # covariance of the observation: pilot, and leakage from the data
+    unit_noise: Array
+
+
+def require_size(link: Link) -> None:
+    """Refuse a link whose filter would not fit in memory."""
+    if link.layout.spread > MAX_SPREAD or link.max_delay > MAX_DELAY:
+        raise ValueError(
+            f"max_delay = {link.max_delay}, max_doppler = {link.max_doppler}: the pilot region has "
+            f"{link.layout.spread} bins; 'bem' allows {MAX_SPREAD}, and max_delay up to {MAX_DELAY}"
+        )
+
+
+def _modes(examples: Array) -> tuple[Array, Array]:
+    """Eigenvalues and eigenvectors (rows) of the covariance that weighted examples sum to."""
+    _, singular, vectors = linalg.svd(examples, full_matrices=False)
+    return singular**2, vectors
+
+
+def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Array) -> Array:
+    """What the data put in the tapered pilot region, taking the dechirped data as stationary."""
+    size, region = link.subcarriers, link.layout.pilot_region
+    lag = np.arange(size)
+    correlation = fft.ifft(lag < link.scheduled) * special.j0(2 * np.pi * link.max_doppler * lag / size)
+    correlation *= fft.fft(np.bincount(link.doppler_bins * delays % size, tap_powers, size))
+    columns = []
+    for bins in np.array_split(region, min(region.size, 1 + region.size * size // 2**19)):
+        tones = taper[:, None] * doppler_phases(bins, 0, size, size).T
+        smeared = linalg.matmul_toeplitz((correlation, correlation.conj()), tones)
+        columns.append(fft.fft(taper[:, None] * smeared, axis=0)[region] / size)
+    return np.hstack(columns)
+
+
+@lru_cache(maxsize=1)
+def _model(link: Link) -> _Model:
+    require_size(link)
+    size, layout = link.subcarriers, link.layout
+    # Quadrature nodes stand for the prior: uniform delays, and Jakes Dopplers. Doppler also
+    # detunes the receive filter slightly, so each delay is taken at two of them.
+    nodes, weights = special.roots_legendre(2 * link.max_delay + 16)
+    lags = np.tile(link.pulse_span / 2 + link.max_delay * (nodes + 1) / 2, 2)
+    detuning = np.repeat([-1, 1], nodes.size) * link.max_doppler / np.sqrt(2)
+    delays, pulses = simulated_taps(Paths(np.sqrt(np.tile(weights, 2) / 4), lags, detuning), size)
+    dopplers = link.max_doppler * special.roots_chebyt(4 * link.max_doppler + 32)[0]
+    delay_power, over_delay = _modes(pulses)
+    time_power, over_time = _modes(doppler_phases(dopplers, 0, size, size) / np.sqrt(dopplers.size))
+    variances = np.outer(delay_power, time_power / size)
+    rows, columns = (variances[:, 0] > WEAKEST_MODE).sum(), (variances[0] > WEAKEST_MODE).sum()
+    over_delay, over_time = over_delay[:rows], over_time[:columns] * np.sqrt(size)
+    variances = variances[:rows, :columns]
+    kept = variances > WEAKEST_MODE
+
+    # (A32) for the pilot alone, with each time mode in place of a Doppler ramp.
+    taper = signal.windows.tukey(size, TAPER)
+    phased = over_delay * chirp(link.chirp, delays) * phasor(-layout.pilot_index * delays / size)
+    offsets = (layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]) % size
+    kernels = layout.pilot_amplitude * fft.fft(over_time * taper, norm="forward")
+    response = np.stack([phased @ kernel[offsets] for kernel in kernels], axis=1)[kept].T
+    cross = response * variances[kept]
+    leaked = _leakage_covariance(link, taper, delays, (np.abs(pulses) ** 2).sum(axis=0))
+    noise = linalg.toeplitz(fft.fft(taper**2, norm="forward")[: layout.spread])
+    return _Model(delays, over_delay, over_time, kept, cross, cross @ response.conj().T + leaked, noise)
+
+
+@lru_cache(maxsize=16)
+def _filter(link: Link, noise_power: float) -> Array:
+    model = _model(link)
+    covariance = model.without_noise + noise_power * model.unit_noise
+    # The floor stands for the modes that were left out, and keeps the matrix definite.
+    covariance[np.diag_indices_from(covariance)] += WEAKEST_MODE + 1e-4 * noise_power
+    solved = linalg.cho_solve(linalg.cho_factor(covariance, overwrite_a=True), model.cross)
+    return solved.conj().T.astype(np.complex64)
+
+
+def estimate_bem(y: ArrayLike, link: Link, noise_power: float) -> VaryingChannel:
+    """The channel over the block, from the rectangular receiver's grid (M,) and the nominal σ².
+
+    Only the pilot's observation is tapered. The channel is assumed to have mean power 1.
+    """
+    size, layout, model = link.subcarriers, link.layout, _model(link)
+    block = fft.ifft(vector("y", y, size, "subcarriers") * chirp(link.prechirp, np.arange(size)))
+    observed = fft.fft(block * signal.windows.tukey(size, TAPER))[layout.pilot_region]
+    observed *= chirp(-link.prechirp, layout.pilot_index)
+    coefficients = np.zeros(model.kept.shape, complex)
+    estimator = _filter(link, real("noise_power", noise_power, 0))
+    coefficients[model.kept] = estimator @ observed.astype(np.complex64)
+    return VaryingChannel(model.delays, coefficients.T @ model.over_delay, model.over_time)

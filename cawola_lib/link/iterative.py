@@ -1,0 +1,125 @@
+"""LMMSE on the untapered block, for a channel whose taps vary smoothly over it.
+
+Such a channel's H is not banded. It is applied by FFT inside conjugate gradients.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+from scipy.sparse.linalg import LinearOperator, cg
+
+from .arrays import Array, chirp
+from .channel import doppler_phases, filter_and_scale, simulated_taps
+from .equaliser import approximate_inverse
+from .parameters import Link
+from .paths import Paths
+from .pilot import pilot_grid
+from .receiver import receive
+from .transmitter import transmit
+from .validation import real, vector
+from .windows import edge_taper
+
+_MODEL_GAP = 3e-3  # loading that stands for the leakage which the banded preconditioner lacks
+
+
+@dataclass(frozen=True, eq=False)
+class VaryingChannel:
+    """Tap gains h[d, ℓ] = Σ_r filters[r, d]·profiles[r, ℓ] over the block ℓ = 0..M−1.
+
+    Attributes:
+        delays: the tap indices d, shape (D,).
+        filters: shape (R, D).
+        profiles: shape (R, M).
+    """
+
+    delays: Array
+    filters: Array
+    profiles: Array
+
+    def predict(self, grid: ArrayLike, link: Link) -> Array:
+        """H·x, shape (M,), for the rectangular receiver and a whole sent grid."""
+        waveform = link.waveform()
+        scales = np.pad(self.profiles, ((0, 0), (waveform.prefix, waveform.suffix)))
+        sent = transmit(grid, waveform)
+        return receive(filter_and_scale(sent, self.delays, self.filters, scales), waveform)
+
+
+def known_channel(paths: Paths, link: Link, pulse_taps: ArrayLike | None = None) -> VaryingChannel:
+    """The channel that the simulation applies: one filter and one Doppler ramp a path."""
+    size = link.subcarriers
+    delays, filters = simulated_taps(paths, size, pulse_taps)
+    return VaryingChannel(delays, filters, doppler_phases(paths.dopplers, 0, size, size))
+
+
+class _DataOperator:
+    """From prechirped data symbols to the received block and back, in single precision."""
+
+    def __init__(self, channel: VaryingChannel, link: Link, scale: float) -> None:
+        waveform, self.size, self.columns = link.waveform(), link.subcarriers, link.scheduled
+        self.lead = min(max(int(channel.delays.max()), 0), waveform.prefix)
+        time = waveform.sent_indices[waveform.prefix - self.lead :]
+        taper = edge_taper(waveform)[waveform.prefix - self.lead :]
+        self.source = time % self.size
+        self.sent_factor = (taper * chirp(waveform.chirp, time)).astype(np.complex64)
+        self.length = fft.next_fast_len(time.size + channel.delays.size, real=True)
+        placed = np.zeros((len(channel.filters), self.length), np.complex64)
+        placed[:, channel.delays - self.lead] = channel.filters / scale
+        self.responses, self.profiles = fft.fft(placed), channel.profiles.astype(np.complex64)
+        self.matched = self.responses.conj(), self.profiles.conj()
+
+    def times(self, x: Array) -> Array:
+        block = fft.ifft(x.astype(np.complex64), self.size, norm="ortho")
+        spectrum = fft.fft(self.sent_factor * block[self.source], self.length)
+        filtered = fft.ifft(self.responses * spectrum, overwrite_x=True)[:, : self.size]
+        filtered *= self.profiles
+        return filtered.sum(axis=0)
+
+    def adjoint_times(self, received: Array) -> Array:
+        spectra = fft.fft(self.matched[1] * received.astype(np.complex64), self.length)
+        spectra *= self.matched[0]
+        sent = fft.ifft(spectra.sum(axis=0))[: self.source.size] * self.sent_factor.conj()
+        block = np.zeros(self.size, np.complex64)
+        np.add.at(block, self.source, sent)
+        return fft.fft(block, norm="ortho")[: self.columns].astype(complex)
+
+
+def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
+    half, taps = link.doppler_bins // 2, np.zeros((link.layout.delay_taps, link.doppler_bins), complex)
+    inside = (channel.delays >= 0) & (channel.delays < len(taps))
+    lines = fft.fft(channel.profiles, norm="forward")[:, np.arange(-half, half + 1)]
+    taps[channel.delays[inside]] = channel.filters[:, inside].T @ lines
+    return taps
+
+
+def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_power: float) -> Array:
+    """Subtract the pilot from the rectangular receiver's grid (M,), then LMMSE on all M bins.
+
+    The iteration stops once its error is far below the noise.
+    """
+    size, variance = link.subcarriers, real("noise_power", noise_power, 0)
+    pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)
+    data = vector("y", y, size, "subcarriers") - pilot
+    taps = _nearest_grid_taps(channel, link)
+    scale = float(np.linalg.norm(taps))
+    if scale == 0:
+        return np.zeros(link.scheduled, complex)
+    index, variance = np.arange(size), variance / scale**2
+    prechirp = chirp(link.prechirp, index)
+    received = fft.ifft(data * prechirp / scale, norm="ortho") * chirp(link.chirp, index)
+    operator, prechirp = _DataOperator(channel, link, scale), prechirp[: link.scheduled]
+
+    def normal(x: Array) -> Array:
+        return prechirp.conj() * operator.adjoint_times(operator.times(prechirp * x)) + variance * x
+
+    shape = (link.scheduled, link.scheduled)
+    precondition = approximate_inverse(taps / scale, link, variance + _MODEL_GAP)
+    # A frame that is not done by the cap sits in a deep fade; its last iterate is the estimate.
+    return cg(
+        LinearOperator(shape, normal, dtype=complex),
+        prechirp.conj() * operator.adjoint_times(received),
+        M=LinearOperator(shape, precondition, dtype=complex),
+        rtol=float(np.clip(3e-3 * np.sqrt(variance), 1e-7, 1e-4)),
+        maxiter=1000,
+    )[0]

@@ -1,0 +1,135 @@
+"""Option values as people type them, and TOML files as people save them."""
+
+import codecs
+import math
+import re
+import tomllib
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
+from .link.validation import suggestion
+
+_MAX_RANGE = 10_000
+_UNITS = {"snr": r"\s*db$", "qam": r"[\s-]*qam$"}
+
+
+def _pieces(value: Any) -> list[Any]:
+    if isinstance(value, list | tuple):
+        return [piece for item in value for piece in _pieces(item)]
+    if not isinstance(value, str):
+        return [value]
+    return [piece.strip() for piece in re.split("[,;]", value.strip(" []")) if piece.strip()]
+
+
+def words(name: str, value: Any) -> list[str]:
+    """Names separated by commas or spaces, or a list of them."""
+    pieces = _pieces(value)
+    if not pieces or not all(isinstance(piece, str) for piece in pieces):
+        raise ValueError(f"{name} = {value!r}: must be one or more names")
+    return [word for piece in pieces for word in piece.split()]
+
+
+def number(name: str, value: Any) -> float:
+    """One number. `1e-5`, `1/8192`, `15%`, `45 dB` and a typographic minus are all understood."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return value
+    text = str(value).strip().lower().replace("−", "-").replace("–", "-")
+    text = re.sub(_UNITS.get(name, "$^"), "", text)
+    try:
+        if re.fullmatch(r"[+-]?\d+", text):
+            return int(text)
+        if re.fullmatch(r"[1-9]\d{0,2}\.000", text):  # a thousands separator, in many countries
+            raise ValueError
+        if text.endswith("%"):
+            return float(text[:-1]) / 100
+        top, slash, bottom = text.partition("/")
+        return float(top) / float(bottom) if slash else float(text)
+    except (ValueError, ZeroDivisionError):
+        raise ValueError(
+            f"{name} = {value!r}: must be one number, such as 3, 0.15 or 1e-5, with a decimal point "
+            "and no thousands separator"
+        ) from None
+
+
+def _expand_range(name: str, text: str) -> list[float]:
+    parts = [number(name, part) for part in text.split(":")]
+    if len(parts) == 3 and parts[1] and all(map(math.isfinite, parts)):
+        start, step, stop = parts
+        steps = (stop - start) / step + 1e-9
+        if 1 <= steps < _MAX_RANGE or start == stop:
+            return [round(start + index * step, 12) for index in range(int(steps) + 1)]
+    raise ValueError(
+        f"{name} = {text!r}: a range must be start:step:stop, such as 20:5:55, with 2 to "
+        f"{_MAX_RANGE} values"
+    )
+
+
+def numbers(name: str, value: Any) -> list[float]:
+    """Numbers and start:step:stop ranges, separated by commas or spaces, or a list of them."""
+    for text in value if isinstance(value, list | tuple) else [value]:
+        if name == "overhead" and re.fullmatch(r"\s*0,\d+\s*", str(text)):
+            raise ValueError(f"{name} = {text!r}: write a decimal point, or '0, 1' for two values")
+    result: list[float] = []
+    for piece in _pieces(value):
+        if not isinstance(piece, str):
+            result.append(number(name, piece))
+            continue
+        for word in re.sub(r"\s*:\s*|\s+(?=%|d[bB])", lambda m: m[0].strip(), piece).split():
+            result += _expand_range(name, word) if ":" in word else [number(name, word)]
+    if not result:
+        raise ValueError(f"{name} = {value!r}: must hold at least one number")
+    return result
+
+
+def _decode(path: Path) -> str:
+    raw = path.read_bytes()
+    if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif b"\0" in raw[:2]:  # UTF-16 without a mark: the first character is ASCII
+        encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    else:
+        encoding = "utf-8"
+    try:
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].count(b"\n") + 1
+        raise ValueError(
+            f"config = {str(path)!r}: line {line} is not {encoding.upper()} text; save it as UTF-8"
+        ) from None
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = _decode(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.rstrip().split("\n")[int(place[1]) - 1 if place else -1].strip()
+        raise ValueError(
+            f"config = {str(path)!r} is not valid TOML: {error}, in {line[:60]!r}; write one "
+            'name = value a line, with straight quotes around text and ranges, as in snr = "20:5:55"'
+        ) from None
+
+
+def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:
+    """A TOML file's options by name. They may stand at the top or under [simulate]."""
+    try:
+        table = _parse(path)
+    except OSError as error:
+        raise ValueError(f"config = {str(path)!r}: cannot be read ({error.strerror})") from None
+    section = table.pop("simulate") if isinstance(table.get("simulate"), dict) else {}
+    options: dict[str, Any] = {}
+    for key, value in [*table.items(), *section.items()]:
+        name = re.sub("[ -]", "_", key.strip("- ").lower())
+        if name not in known:
+            raise ValueError(f"{key!r} in {path.name} is not an option{suggestion(name, known)}")
+        if name in options:
+            raise ValueError(f"{key!r} in {path.name} is set twice")
+        options[name] = value
+    if not options:
+        raise ValueError(f"config = {str(path)!r}: sets no option")
+    return options
