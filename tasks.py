@@ -23,6 +23,7 @@ def call(*command: object) -> None:
         "JUPYTER_PREFER_ENV_PATH": "1",  # this environment's kernel, not one the user registered
     }
     environment.pop("MPLBACKEND", None)
+    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
     process = subprocess.Popen([str(part) for part in command], cwd=ROOT, env=environment)
     while process.returncode is None:
         try:
@@ -110,7 +111,12 @@ def lint(_: Context) -> None:
 @task
 def lab(_: Context) -> None:
     """Open the notebooks in JupyterLab."""
-    module("jupyterlab", "--ip=127.0.0.1", "notebooks/derivations/00_start_here.ipynb", "--notebook-dir=.")
+    module(
+        "jupyterlab",
+        "--ip=127.0.0.1",
+        "notebooks/derivations/00_start_here.ipynb",
+        "--notebook-dir=.",
+    )
 
 
 @task
@@ -122,11 +128,20 @@ def sync(_: Context, rerun: bool = False) -> None:
 @task
 def bench(_: Context) -> None:
     """Time the simulation against dense and banded baselines."""
-    module("cawola_lib.campaign.benchmark")
+    module("cawola_lib.benchmark")
 
 
 @task
 def site(_: Context) -> None:
     """Build the HTML book into build/site."""
-    module("sphinx", "--fail-on-warning", "--quiet", "--fresh-env", "--conf-dir", "docs", ".", "build/site")
+    module(
+        "sphinx",
+        "--fail-on-warning",
+        "--quiet",
+        "--fresh-env",
+        "--conf-dir",
+        "docs",
+        ".",
+        "build/site",
+    )
     print(f"Open {ROOT / 'build' / 'site' / 'index.html'}")

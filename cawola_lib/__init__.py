@@ -6,13 +6,13 @@ from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
 from .campaign.sweep import Sweep, grid_points, numbered_frame
 from .link.bem import estimate_bem
-from .link.complexity import Cost, operation_counts
-from .link.iterative import VaryingChannel, equalise_block, known_channel
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
+from .link.complexity import Cost, operation_counts
 from .link.effective_channel import channel_matrix, condition_number
 from .link.equaliser import equalise, estimated_matrix, lmmse, predict_data_region
 from .link.estimation import detection_threshold, estimate_taps, pick_peaks
 from .link.frame import Frame, Observation, Outcome, draw_frame
+from .link.iterative import VaryingChannel, equalise_block, known_channel
 from .link.parameters import Link, paper_channel
 from .link.paths import Paths, complex_noise, draw_paths
 from .link.pilot import PilotLayout, pilot_grid
@@ -40,3 +40,72 @@ from .link.windows import (
 )
 
 __version__ = "1.0.0"
+
+__all__ = [
+    "CASES",
+    "Cost",
+    "Engine",
+    "Frame",
+    "Link",
+    "Observation",
+    "Outcome",
+    "PAPER_SCHEMES",
+    "Paths",
+    "PilotLayout",
+    "Results",
+    "SCHEMES",
+    "Scheme",
+    "Sweep",
+    "VaryingChannel",
+    "Waveform",
+    "apply_channel",
+    "apply_oversampled_channel",
+    "apply_tapped_channel",
+    "ber_interval",
+    "best_coefficients",
+    "case",
+    "channel_matrix",
+    "chebyshev_window",
+    "complex_noise",
+    "condition_number",
+    "design_window",
+    "detection_threshold",
+    "draw_frame",
+    "draw_paths",
+    "edge_basis",
+    "edge_taper",
+    "energy_matrices",
+    "equalise",
+    "equalise_block",
+    "estimate_bem",
+    "estimate_taps",
+    "estimated_matrix",
+    "fold",
+    "grid_points",
+    "join_symbols",
+    "known_channel",
+    "leakage",
+    "lmmse",
+    "mean_interval",
+    "noise_covariance",
+    "numbered_frame",
+    "operation_counts",
+    "paper_channel",
+    "pick_peaks",
+    "pilot_grid",
+    "predict_data_region",
+    "prefix_for_overhead",
+    "qam_demodulate",
+    "qam_modulate",
+    "raised_cosine_pulse",
+    "raised_cosine_window",
+    "ratio_interval",
+    "receive",
+    "rectangular_window",
+    "rrc_taps",
+    "shape_pulse",
+    "simulate",
+    "transmit",
+    "window_basis",
+    "window_spectrum",
+]

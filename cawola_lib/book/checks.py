@@ -40,7 +40,9 @@ def check(
     error = _relative_error(line, actual, expected)
     if not error <= tolerance:
         raise CheckFailed(f"{line}: the error is {error:.2g}, above {tolerance:g}")
-    shown = f"{100 * tolerance:g}%" if tolerance >= 1e-3 else f"{tolerance:.0e}".replace("e-0", "e-")
+    shown = (
+        f"{100 * tolerance:g}%" if tolerance >= 1e-3 else f"{tolerance:.0e}".replace("e-0", "e-")
+    )
     print(f"✓ {line}, " + (f"to {shown}" if tolerance else "exactly"))
 
 

@@ -49,13 +49,24 @@ def equation_index(derivations: Path) -> str:
                     checked.setdefault((label, path), claim)
     lacking = [label for label in EQUATIONS if (label, stated.get(label)) not in checked]
     if lacking:
-        raise ValueError(f"equations {', '.join(lacking)}: each needs a \\tag and a check beside it")
+        raise ValueError(
+            f"equations {', '.join(lacking)}: each needs a \\tag and a check beside it"
+        )
 
     def row(label: str) -> tuple[str, ...]:
         path = stated[label]
         kind = "definition" if label in DEFINITIONS else "checked"
         link = f"[{path.stem}](../notebooks/derivations/{path.name})"
         claim = re.sub(r"([*_<])", r"\\\1", checked[label, path])
-        return f"({label})", link, f"repeats ({REPEATS[label]})" if label in REPEATS else kind, claim
+        return (
+            f"({label})",
+            link,
+            f"repeats ({REPEATS[label]})" if label in REPEATS else kind,
+            claim,
+        )
 
-    return _HEAD + markdown_table(["Equation", "Notebook", "Kind", "Check"], map(row, EQUATIONS)) + "\n"
+    return (
+        _HEAD
+        + markdown_table(["Equation", "Notebook", "Kind", "Check"], map(row, EQUATIONS))
+        + "\n"
+    )

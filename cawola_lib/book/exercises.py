@@ -29,7 +29,10 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "0.1": NumberExercise(
         0.3027,
         "Find the Doppler shift v·f_c/c in hertz, then count it in subcarrier spacings.",
-        [(1.09, "Convert km/h to m/s first."), (-0.3027, "An approaching train raises the frequency.")],
+        [
+            (1.09, "Convert km/h to m/s first."),
+            (-0.3027, "An approaching train raises the frequency."),
+        ],
         0.02,
     ),
     "0.2": NumberExercise(
@@ -44,7 +47,10 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
         "Take the FFT of the tone, and divide its largest power by the sum of all powers.",
         [
             (lambda k, size: _dirichlet(k - round(k), size), "Energy is the squared magnitude."),
-            (lambda k, size: _dirichlet(k, size) ** 2, "The strongest bin is the one nearest to k."),
+            (
+                lambda k, size: _dirichlet(k, size) ** 2,
+                "The strongest bin is the one nearest to k.",
+            ),
         ],
     ),
     "1.1": NumberExercise(
@@ -62,13 +68,21 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "1.3": NumberExercise(
         70_016,
         "A symbol starts every L_D + L_W + M samples. What sticks out at the end?",
-        [(70_224, "Suffixes overlap the next prefix."), (70_000, "The last suffix has no successor.")],
+        [
+            (70_224, "Suffixes overlap the next prefix."),
+            (70_000, "The last suffix has no successor."),
+        ],
     ),
     "2.1": CodeExercise(
         lambda delay, span: (np.floor(delay) - span / 2, np.ceil(delay) + span / 2),
         [(16.3, 32), (5.0, 4), (7.9, 8)],
         "Round the delay down for the first tap and up for the last; a whole delay stays as it is.",
-        [(lambda d, span: (np.ceil(d) - span / 2, np.floor(d) + span / 2), "(A20) rounds outwards.")],
+        [
+            (
+                lambda d, span: (np.ceil(d) - span / 2, np.floor(d) + span / 2),
+                "(A20) rounds outwards.",
+            )
+        ],
     ),
     "2.2": NumberExercise(
         -6,
@@ -85,7 +99,11 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "3.1": NumberExercise(
         55,
         "The tone of (A21) is at m′ − K·ℓ′ + k.",
-        [(-9, "Bins wrap around modulo M."), (53, "Doppler adds."), (31, "Delay shifts downwards.")],
+        [
+            (-9, "Bins wrap around modulo M."),
+            (53, "Doppler adds."),
+            (31, "Delay shifts downwards."),
+        ],
     ),
     "3.2": CodeExercise(
         fold,
@@ -109,7 +127,12 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
         _equivalent,
         [(_samples, 8, 0.3), (_samples.real, 7, -1.1)],
         "Turn the first L samples by exp(−j2πk), then fold. The result is complex even if W is not.",
-        [(lambda w, size, k: _equivalent(w, size, -k), "The prefix is earlier, so its phase lags.")],
+        [
+            (
+                lambda w, size, k: _equivalent(w, size, -k),
+                "The prefix is earlier, so its phase lags.",
+            )
+        ],
     ),
     "4.3": NumberExercise(
         8,
@@ -131,7 +154,12 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
         lambda inner, total: linalg.eigvalsh(inner, total)[-1],
         [_matrices],
         "NumPy's factor G is lower, with R_all = G·Gᴴ. Take the top eigenvalue of G⁻¹·R_inn·G⁻ᴴ.",
-        [(lambda inner, total: linalg.eigvalsh(inner, total)[0], "Eigenvalues come smallest first.")],
+        [
+            (
+                lambda inner, total: linalg.eigvalsh(inner, total)[0],
+                "Eigenvalues come smallest first.",
+            )
+        ],
     ),
     "6.1": NumberExercise(
         1194,

@@ -44,7 +44,9 @@ def _case(number: int) -> Entry:
         f"Case {number}: M_schd = {link.scheduled}, P = {link.paths}, L_max = {link.max_delay}, "
         f"K_max = {link.max_doppler}"
     )
-    return Entry(f"case{number}", "results/06_case", {f"case{number:02}": caption}, number, (number,))
+    return Entry(
+        f"case{number}", "results/06_case", {f"case{number:02}": caption}, number, (number,)
+    )
 
 
 ENTRIES = [
@@ -60,7 +62,9 @@ ENTRIES = [
     _paper(10, "results/05_nmse", "nmse", "NMSE at 55 dB against overhead", 19),
     _paper(11, "results/08_prechirp", "prechirp", "prechirp rates"),
     Entry("overview", "results/07_overview", {"overview": "All 42 cases"}, None, tuple(CASES)),
-    Entry("claims", "results/09_claims", {"claims": "The claims, case by case"}, None, tuple(CASES)),
+    Entry(
+        "claims", "results/09_claims", {"claims": "The claims, case by case"}, None, tuple(CASES)
+    ),
     Entry(
         "conditioning",
         "beyond/01_conditioning",
@@ -103,7 +107,9 @@ def select(only: Iterable[str]) -> list[Entry]:
         if re.fullmatch(r"case\d+", word):
             count("case", int(word[4:]), 1, len(CASES))
         elif word not in known:
-            hint = f" (write fig{word} or case{word})" if word.isdigit() else suggestion(word, known)
+            hint = (
+                f" (write fig{word} or case{word})" if word.isdigit() else suggestion(word, known)
+            )
             raise ValueError(
                 f"only = {typed!r} is unknown{hint}: must be one of {', '.join(known)}, "
                 f"or case1 to case{len(CASES)}"

@@ -6,6 +6,7 @@ An executed .ipynb records a digest of the cells that it ran. That tells which h
 import hashlib
 import json
 from pathlib import Path
+from typing import Any
 
 import jupytext
 import nbformat
@@ -34,7 +35,10 @@ def _outputs_shape(notebook: NotebookNode) -> list[int]:
 
 
 def _stamp(notebook: NotebookNode) -> dict[str, str]:
-    return {"digest": _cells_digest(notebook), "outputs": " ".join(map(str, _outputs_shape(notebook)))}
+    return {
+        "digest": _cells_digest(notebook),
+        "outputs": " ".join(map(str, _outputs_shape(notebook))),
+    }
 
 
 def problem(path: Path) -> str | None:
@@ -67,7 +71,9 @@ def _executed(source: NotebookNode, folder: Path) -> NotebookNode:
     ).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = nbformat.from_dict({"tags": tags} if (tags := cell.metadata.get("tags")) else {})
+        cell.metadata = nbformat.from_dict(
+            {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
+        )
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET_VIEW, None)  # leaves the slider's still picture
     notebook.metadata = nbformat.from_dict(_METADATA | {_STAMP: _stamp(notebook)})
@@ -88,7 +94,7 @@ def sync(path: Path, rerun: bool = False) -> bool:
         return False
     before = _contents(path, script)
     from_script = jupytext.read(script) if script.exists() else None
-    source = from_script
+    source: Any = from_script
     if path.exists():
         stored = nbformat.read(path, 4)
         last_run = stored.metadata.get(_STAMP, {}).get("digest")

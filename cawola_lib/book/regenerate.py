@@ -41,11 +41,15 @@ def _execute(entry: Entry, run: FigureRun) -> None:
             f"{error.ename}: {error.evalue}"
         ) from None
     except DeadKernelError:
-        raise RuntimeError(f"{entry.name} was stopped; the same command goes on from here") from None
+        raise RuntimeError(
+            f"{entry.name} was stopped; the same command goes on from here"
+        ) from None
     write_atomically(executed, nbformat.writes(notebook).encode())
     for cell in notebook.cells:  # a sketch is the picture of the cell tagged with its name
         for stem in set(cell.metadata.get("tags", [])) & set(entry.figures):
-            (picture,) = (o.data["image/png"] for o in cell.outputs if "image/png" in o.get("data", {}))
+            (picture,) = (
+                o.data["image/png"] for o in cell.outputs if "image/png" in o.get("data", {})
+            )
             write_atomically(output / f"{stem}.png", base64.b64decode(picture))
 
 
@@ -66,7 +70,10 @@ def regenerate(entries: Sequence[Entry], run: FigureRun) -> Path:
         _execute(entry, run)
     if light:
         single = replace(run, jobs=1)
-        with ThreadPoolExecutor(min(engine.cores, 8)) as pool, engine.bar(len(light), "Drawing") as bar:
+        with (
+            ThreadPoolExecutor(min(engine.cores, 8)) as pool,
+            engine.bar(len(light), "Drawing") as bar,
+        ):
             for _ in pool.map(lambda entry: _execute(entry, single), light):
                 bar.update()
     index = output / "index.md"

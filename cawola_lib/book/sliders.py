@@ -23,7 +23,8 @@ class Slider:
 def render(draw: Callable[..., None], **values: float) -> bytes:
     """The PNG that `draw(left_axes, right_axes, **values)` makes."""
     # Fixed margins: a layout engine would double the time that a slider takes to answer.
-    figure = Figure(figsize=(8, 3.1), dpi=90, layout="none")
+    figure = Figure(figsize=(8, 3.1), dpi=90)
+    figure.set_layout_engine("none")
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.28}
     draw(*figure.subplots(1, 2, gridspec_kw=margins), **values)
     picture = io.BytesIO()

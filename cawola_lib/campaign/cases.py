@@ -1,10 +1,10 @@
 """The 42 settings of Table VIII."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from ..link.parameters import Link
-from ..link.validation import count
+from ..link.validation import count, suggestion
 
 _SHORT_DELAYS = [(10, 6), (10, 3), (10, 1), (1, 6), (1, 3), (1, 1)]
 # (L_max, K_max) for each M_schd. The table leaves out the pairs whose guards do not fit.
@@ -30,4 +30,7 @@ HEADLINE_CASE = 19
 
 def case(number: int, **changes: Any) -> Link:
     """The link of one case, 1 to 42, with any fields of `Link` changed: `case(19, qam=64)`."""
+    known = [field.name for field in fields(Link)]
+    for name in changes.keys() - set(known):
+        raise ValueError(f"{name!r} is not a field of Link{suggestion(name, known)}")
     return replace(CASES[count("case", number, 1, len(CASES))], **changes)

@@ -75,7 +75,9 @@ def emitted_signal(
     waveform = waveform if chirped else replace(waveform, chirp=0)
     taper, taps = SCHEMES[scheme].windows(waveform)[1], rrc_taps(order=16384)
     grids = np.zeros((symbols, waveform.subcarriers), complex)
-    grids[:, :scheduled] = qam_modulate(rng.integers(0, 2, symbols * scheduled * 10)).reshape(symbols, -1)
+    grids[:, :scheduled] = qam_modulate(rng.integers(0, 2, symbols * scheduled * 10)).reshape(
+        symbols, -1
+    )
     sent = [transmit(grid, waveform, taper) for grid in grids]
     if not cut_tails:
         return shape_pulse(join_symbols(sent, waveform), taps)

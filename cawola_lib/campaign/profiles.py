@@ -47,7 +47,12 @@ PROFILES = {
         Profile("quick", (20, 30, 45, 55), (0.15, 0.3), {120: 30, 600: 10, 1800: 5}, 30),
         Profile("published", PAPER_SNRS, (0.15, 0.3), {120: 400, 600: 100, 1800: 40}, 400),
         Profile(
-            "paper", PAPER_SNRS, PAPER_OVERHEADS, dict.fromkeys((120, 600, 1800), 10_000), 10_000, 401
+            "paper",
+            PAPER_SNRS,
+            PAPER_OVERHEADS,
+            dict.fromkeys((120, 600, 1800), 10_000),
+            10_000,
+            401,
         ),
     )
 }

@@ -40,7 +40,9 @@ class Results:
             number
             for number, point in enumerate(self.sweep.points)
             if (point.scheme.name, point.snr_db) == (scheme, snr_db)
-            and (extended_prefix in (None, point.extended_prefix) or not point.scheme.extends_prefix)
+            and (
+                extended_prefix in (None, point.extended_prefix) or not point.scheme.extends_prefix
+            )
         ]
         if len(matches) != 1:
             raise ValueError(

@@ -49,7 +49,9 @@ def grid_points(
     )
     snrs = dict.fromkeys(validation.snr(value) + 0.0 for value in _several("snr_db", snr_db))
     variants = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
-    validation.count("points (schemes × overheads × SNRs)", len(variants) * len(snrs), 1, MAX_POINTS)
+    validation.count(
+        "points (schemes × overheads × SNRs)", len(variants) * len(snrs), 1, MAX_POINTS
+    )
     return tuple(Point(scheme, prefix, snr) for scheme, prefix in variants for snr in snrs)
 
 
@@ -98,7 +100,9 @@ class Sweep:
         for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
             if named.setdefault(scheme.name, scheme) != scheme:
                 raise ValueError(f"name = {scheme.name!r}: two different schemes must not share it")
-            scheme.windows(self.link.waveform(prefix))  # a bad window or length fails before any work
+            scheme.windows(
+                self.link.waveform(prefix)
+            )  # a bad window or length fails before any work
             if scheme.detector == "bem":
                 bem.require_size(self.link)
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import linalg
+from scipy.linalg import lapack
 from scipy.sparse.linalg import LinearOperator, cg
 
 from .arrays import Array, phasor
@@ -130,7 +131,9 @@ class BandedChannel:
 
 
 def _cholesky_solver(band: Array) -> Callable[[Array], Array]:
-    factorise, substitute = linalg.get_lapack_funcs(("pbtrf", "pbtrs"), (band,))
+    single = band.dtype == np.complex64
+    factorise = lapack.cpbtrf if single else lapack.zpbtrf
+    substitute = lapack.cpbtrs if single else lapack.zpbtrs
     factor, failed = factorise(band, lower=1, overwrite_ab=1)
     if failed:
         raise linalg.LinAlgError("the Gram matrix is not positive definite")

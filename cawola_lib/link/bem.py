@@ -54,7 +54,9 @@ def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Arr
     """What the data put in the tapered pilot region, taking the dechirped data as stationary."""
     size, region = link.subcarriers, link.layout.pilot_region
     lag = np.arange(size)
-    correlation = fft.ifft(lag < link.scheduled) * special.j0(2 * np.pi * link.max_doppler * lag / size)
+    correlation = fft.ifft(lag < link.scheduled) * special.j0(
+        2 * np.pi * link.max_doppler * lag / size
+    )
     correlation *= fft.fft(np.bincount(link.doppler_bins * delays % size, tap_powers, size))
     columns = []
     for bins in np.array_split(region, min(region.size, 1 + region.size * size // 2**19)):
@@ -86,13 +88,17 @@ def _model(link: Link) -> _Model:
     # (A32) for the pilot alone, with each time mode in place of a Doppler ramp.
     taper = signal.windows.tukey(size, TAPER)
     phased = over_delay * chirp(link.chirp, delays) * phasor(-layout.pilot_index * delays / size)
-    offsets = (layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]) % size
+    offsets = (
+        layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]
+    ) % size
     kernels = layout.pilot_amplitude * fft.fft(over_time * taper, norm="forward")
     response = np.stack([phased @ kernel[offsets] for kernel in kernels], axis=1)[kept].T
     cross = response * variances[kept]
     leaked = _leakage_covariance(link, taper, delays, (np.abs(pulses) ** 2).sum(axis=0))
     noise = linalg.toeplitz(fft.fft(taper**2, norm="forward")[: layout.spread])
-    return _Model(delays, over_delay, over_time, kept, cross, cross @ response.conj().T + leaked, noise)
+    return _Model(
+        delays, over_delay, over_time, kept, cross, cross @ response.conj().T + leaked, noise
+    )
 
 
 @lru_cache(maxsize=16)

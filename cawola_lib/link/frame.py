@@ -55,7 +55,9 @@ class Observation:
     def noise_power(self, region: Array, genie: bool = True) -> float:
         """σ_w² over some bins: as the noise fell there, or its nominal value."""
         fallen = self.noise[region]
-        return float(np.vdot(fallen, fallen).real / fallen.size) if genie else self.nominal_noise_power
+        return (
+            float(np.vdot(fallen, fallen).real / fallen.size) if genie else self.nominal_noise_power
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,10 +137,17 @@ class Frame:
             np.vdot(window, window).real / waveform.subcarriers,
         )
 
-    def _designed(self, powers: Array, dopplers: Array, scheme: Scheme, waveform: Waveform) -> Array:
+    def _designed(
+        self, powers: Array, dopplers: Array, scheme: Scheme, waveform: Waveform
+    ) -> Array:
         link, prototype = self.link, scheme.windows(waveform)[0]
         return design_window(
-            powers, dopplers, waveform, prototype, basis_order=link.basis_order, loading=link.loading
+            powers,
+            dopplers,
+            waveform,
+            prototype,
+            basis_order=link.basis_order,
+            loading=link.loading,
         )
 
     def _sounded_window(self, scheme: Scheme, waveform: Waveform, snr_db: float) -> Array:

@@ -86,7 +86,10 @@ class _DataOperator:
 
 
 def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
-    half, taps = link.doppler_bins // 2, np.zeros((link.layout.delay_taps, link.doppler_bins), complex)
+    half, taps = (
+        link.doppler_bins // 2,
+        np.zeros((link.layout.delay_taps, link.doppler_bins), complex),
+    )
     inside = (channel.delays >= 0) & (channel.delays < len(taps))
     lines = fft.fft(channel.profiles, norm="forward")[:, np.arange(-half, half + 1)]
     taps[channel.delays[inside]] = channel.filters[:, inside].T @ lines

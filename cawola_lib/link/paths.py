@@ -27,7 +27,9 @@ class Paths:
         if gains.size == 0:
             raise ValueError("gains is empty: a channel needs at least one path")
         delays = vector("delays", self.delays, gains.size, "one for each gain", real_only=True)
-        dopplers = vector("dopplers", self.dopplers, gains.size, "one for each gain", real_only=True)
+        dopplers = vector(
+            "dopplers", self.dopplers, gains.size, "one for each gain", real_only=True
+        )
         if delays.min() < 0:
             raise ValueError(f"delays holds {delays.min()}: must not be negative")
         settle(

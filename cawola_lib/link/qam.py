@@ -46,14 +46,14 @@ def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
     if stray.size:
         raise ValueError(f"bits holds {stray[0]}: each must be 0 or 1")
     rows = rows.reshape(-1, width)
-    return (_level(rows[:, 0::2]) + 1j * _level(rows[:, 1::2])) / np.sqrt(2 * (qam - 1) / 3)
+    return (_level(rows[:, 0::2]) + 1j * _level(rows[:, 1::2])) / np.sqrt(2 * (2**width - 1) / 3)
 
 
 def qam_demodulate(symbols: ArrayLike, qam: int = 1024) -> Array:
     """The bits of the nearest constellation points, shape (n, log2 qam)."""
     width = bits_per_symbol(qam)
     labels = _labels(width // 2)
-    scaled = vector("symbols", symbols) * np.sqrt(2 * (qam - 1) / 3)
+    scaled = vector("symbols", symbols) * np.sqrt(2 * (2**width - 1) / 3)
     bits = np.empty((scaled.size, width), np.uint8)
     for axis, amplitude in enumerate((scaled.real, scaled.imag)):
         nearest = ((amplitude + len(labels)) / 2).clip(0, len(labels) - 1)

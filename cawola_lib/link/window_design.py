@@ -109,13 +109,12 @@ def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Ar
     """a* of (B23) from R_inn and R_all, scaled to a_0 = 1 as in (B24)."""
     size = len(total)
     loaded = total + real("loading", loading, 0) * np.trace(total).real / size * np.eye(size)
-    try:
-        top = linalg.eigh(in_band, loaded)[1][:, -1]
-    except linalg.LinAlgError:
+    if loading < 1e-12 and np.linalg.matrix_rank(loaded, hermitian=True, rtol=1e-13) < size:
         raise ValueError(
             f"loading = {loading}: too small, since R_all is singular for these Dopplers; "
             "the paper uses 1e-05"
-        ) from None
+        )
+    top = linalg.eigh(in_band, loaded)[1][:, -1]
     return top / top[0]
 
 

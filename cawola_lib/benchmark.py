@@ -1,0 +1,122 @@
+"""`python tasks.py bench`: the cost of a simulated point, against two baselines and against size."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import lapack
+from threadpoolctl import threadpool_limits
+
+from .book.files import PUBLISHED_DATA
+from .book.tables import markdown_table
+from .campaign.cases import CASES, case
+from .campaign.engine import Engine
+from .campaign.profiles import PAPER_SNRS, PROFILES
+from .campaign.sweep import Sweep, grid_points, measure_draw, numbered_frame
+from .link.equaliser import estimated_matrix, lmmse
+from .link.estimation import estimate_taps
+from .link.parameters import Link
+from .link.schemes import PAPER_SCHEMES, SCHEMES
+
+# Case: (speed-up over the dense solver that must be reached, rounds of timing).
+GOALS = {4: (2, 15), 19: (8, 9), 32: (20, 5)}
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _sweep(link: Link, overheads: tuple[float, ...] = (0.15, 0.3), draws: int = 1) -> Sweep:
+    return Sweep(link, grid_points(link, PAPER_SCHEMES, overheads, PAPER_SNRS), draws)
+
+
+def point_seconds(sweep: Sweep, index: int) -> float:
+    """The whole cost of one draw, from random numbers to counted errors, over its points."""
+    wanted = range(len(sweep.points))
+    return _seconds(partial(measure_draw, sweep, index, wanted)) / len(wanted)
+
+
+def baseline_seconds(link: Link, index: int) -> tuple[float, float]:
+    """One dense solve (form Ĥ, ĤᴴĤ, Cholesky), and one bare factorisation of the full band."""
+    seen = numbered_frame(link, index).observe("wola-rc", 45, 616)
+    y, power = seen.y, seen.nominal_noise_power
+    taps, region = estimate_taps(y, link, power), link.layout.data_region
+    dense = _seconds(lambda: lmmse(estimated_matrix(taps, link), y[region], power))
+    band = np.full((min(link.layout.spread, link.scheduled), link.scheduled), 1e-4j, order="F")
+    band[0] = 1
+    return dense, _seconds(lambda: lapack.zpbtrf(band, lower=1, overwrite_ab=1))
+
+
+def against_baselines() -> str:
+    rows = []
+    for number, (goal, rounds) in GOALS.items():
+        link, sweep = case(number), _sweep(case(number))
+        point_seconds(sweep, 0)  # fills the caches that a sweep builds once
+        laps = [(point_seconds(sweep, i), *baseline_seconds(link, i)) for i in range(1, rounds + 1)]
+        ours, dense, bare = 1e3 * np.median(laps, axis=0)
+        met = f"{goal}×: {'met' if dense / ours >= goal else 'MISSED'}"
+        times = (f"{value:.2f}" for value in (ours, dense, bare))
+        rows.append([number, *times, f"{dense / ours:.1f}×", met, f"{ours / bare:.2f}"])
+    header = ["Case", "Point (ms)", "Dense (ms)", "Cholesky (ms)", "Faster than dense", "Goal"]
+    return markdown_table([*header, "Point / Cholesky"], rows)
+
+
+def two_workers() -> str:
+    sweep, seconds = _sweep(case(19), draws=24), []
+    for jobs in (1, 2):
+        engine = Engine(jobs=jobs, progress=False)
+        engine.run(replace(sweep, draws=2))  # starts the workers
+        seconds.append(_seconds(partial(engine.run, sweep)))
+    return f"Two workers are {seconds[0] / seconds[1]:.2f}× as fast as one (case 19; goal 1.7×)."
+
+
+def growth() -> str:
+    sizes = [(4096, scheduled) for scheduled in (120, 300, 600, 1200, 2400)]
+    sizes += [(8192, 600), (16384, 600), (40960, 600), (40960, 6000), (40960, 18000)]
+    rows = []
+    for subcarriers, scheduled in sizes:
+        sweep = _sweep(case(19, subcarriers=subcarriers, scheduled=scheduled), (0.15,))
+        tracemalloc.start()
+        measure_draw(sweep, 0, range(7, len(sweep.points), 8))
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        laps = [point_seconds(sweep, index) for index in range(1, 2 if scheduled > 3000 else 4)]
+        rows.append([subcarriers, scheduled, f"{1e3 * np.median(laps):.1f}", f"{peak:.0f}"])
+    return markdown_table(["M", "M_schd", "Point (ms)", "Peak array memory (MB)"], rows)
+
+
+def profile_costs() -> str:
+    """Measured rates times the draws that the published frame error rates predict."""
+    paper, hours = PROFILES["paper"], {"published": 0.0, "paper": 0.0}
+    rates: dict[tuple[int, int, int], float] = {}
+    for number, link in CASES.items():
+        size = link.scheduled, link.max_delay, link.max_doppler
+        if size not in rates:
+            sweep = _sweep(link, (0.15,))
+            measure_draw(sweep, 0, [len(sweep.points) - 1])
+            rates[size] = point_seconds(sweep, 1) / 3600
+        table = pd.read_csv(PUBLISHED_DATA / f"case{number:02}.csv")
+        needed = (table["draws"] / table["frame_errors"] * (paper.error_frames or np.inf)).clip(
+            upper=paper.headline_draws
+        )
+        per_variant = needed.groupby(table["scheme"]).mean() * len(paper.snr_db)
+        variants = {
+            s: len(paper.overheads) if SCHEMES[s].extends_prefix else 1 for s in PAPER_SCHEMES
+        }
+        hours["paper"] += rates[size] * sum(per_variant[s] * n for s, n in variants.items())
+        hours["published"] += rates[size] * table["draws"].sum()
+    return (
+        "Core-hours for the 42 cases: " + ", ".join(f"{k} {v:.1f}" for k, v in hours.items()) + "."
+    )
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        for section in (against_baselines, two_workers, growth, profile_costs):
+            print(section(), end="\n\n", flush=True)

@@ -1,0 +1,307 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 1. The transmitter
+#
+# **The question.** What does an AFDM transmitter send, and why can it reuse an OFDM modulator, cyclic
+# prefix and all?
+#
+# **Read first:** [Start here](00_start_here.ipynb). **Covers:** (A1) to (A11) and Fig. 3.
+#
+# We use $M = 64$ subcarriers, so that everything can be drawn. In the code, `lp` is $\ell'$ and `mp`
+# is $m'$.
+
+# %%
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_answer, check_that
+
+book.use_style()
+rng = np.random.default_rng(1)
+
+M, L_D, L_W, L_O = 64, 12, 16, 6
+c1, c2 = 3 / (2 * M), np.sqrt(2) / 100
+waveform = cw.Waveform(
+    subcarriers=M,
+    delay_prefix=L_D,
+    extended_prefix=L_W,
+    removed_prefix=L_D,
+    suffix=L_O,
+    chirp=c1,
+    prechirp=c2,
+)
+x = cw.qam_modulate(rng.integers(0, 2, (M, 4)), qam=16)
+
+
+def turn(cycles):
+    """exp(j2π·cycles), which nearly every equation needs."""
+    return np.exp(2j * np.pi * cycles)
+
+
+# %% [markdown]
+# ## An OFDM block with a twist
+#
+# The first step turns each symbol by a phase that grows with the square of its index:
+#
+# $$
+# x_0[m'] = x[m']\,e^{j2\pi c_2 m'^2}, \qquad 0\le m'<M \tag{A1}
+# $$
+#
+# This *prechirp* changes no power and mixes no symbols, and the receiver will undo it. It lets
+# different users have different waveforms. The paper mostly sets $c_2 = 0$; we keep it non-zero so that
+# the checks test it.
+#
+# The second step is OFDM's inverse DFT, scaled to keep energy:
+#
+# $$
+# s_0[\ell'] = \frac{1}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}\right)}, \qquad 0\le\ell'<M \tag{A2}
+# $$
+
+# %%
+mp = np.arange(M)
+x0 = x * turn(c2 * mp**2)
+
+
+def subcarrier_sum(lp):
+    """The sum of (A2) at any sample indices."""
+    return np.array([np.sum(x * turn(c2 * mp**2 + mp * n / M)) for n in lp]) / np.sqrt(M)
+
+
+s0 = subcarrier_sum(np.arange(M))
+check(
+    "A1, A2", "the sum is the inverse FFT of the prechirped symbols", s0, np.fft.ifft(x0) * M**0.5
+)
+check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(abs(x) ** 2))
+
+# %% [markdown]
+# ## Prefix and suffix
+#
+# Now repeat the block periodically: $L_D + L_W$ samples before it and $L_O$ after. The $L_D$ samples
+# absorb the echoes, as in OFDM. The $L_W$ are new, and feed the receive window. With
+# $\langle\cdot\rangle_M$ for the remainder modulo $M$,
+#
+# $$
+# s_1[\ell'] = s_0\big[\langle\ell'\rangle_M\big], \qquad -(L_D+L_W)\le\ell'<M+L_O \tag{A3}
+# $$
+#
+# A modulo is awkward in algebra, but here it drops out. It changes $\ell'$ by a multiple of $M$, which
+# adds a whole number of turns to each subcarrier's phase:
+#
+# $$
+# e^{j\frac{2\pi}{M}m'\langle\ell'\rangle_M} = e^{j\frac{2\pi}{M}m'\ell'} \tag{A4}
+# $$
+#
+# So the formula for the block holds, unchanged, on the prefix and the suffix too:
+#
+# $$
+# s_1[\ell'] = \frac{1}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}\right)} \tag{A5}
+# $$
+#
+# This is the fact that everything later rests on. Each subcarrier is one unbroken tone, longer than $M$.
+
+# %%
+lp = np.arange(-(L_D + L_W), M + L_O)
+s1 = s0[lp % M]
+copied = np.concatenate([s0[-(L_D + L_W) :], s0, s0[:L_O]])
+check("A3", "the modulo copies the tail to the front and the head to the back", s1, copied, 0)
+check(
+    "A4",
+    "the kernel ignores the modulo",
+    turn(np.outer(mp, lp % M) / M),
+    turn(np.outer(mp, lp) / M),
+)
+check("A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1)
+
+# %% [markdown]
+# ## Fading one symbol into the next
+#
+# Where one symbol stops and the next starts, the signal can jump. The transmitter softens that with a
+# window:
+#
+# $$
+# s_2[\ell'] = W_\text{tx}[\ell']\,s_1[\ell'] \tag{A6}
+# $$
+#
+# It may touch only the first and the last $L_O$ samples:
+#
+# $$
+# W_\text{tx}[\ell'] = 1 \quad\text{for}\quad -(L_D+L_W-L_O)\le\ell'<M \tag{A7}
+# $$
+#
+# The receiver will drop both faded ends, so this window never reaches $\mathbf H$. That sets it apart
+# from PS-AFDM's taper, which covers the block itself. The paper gives no formula for the fades; we use
+# the $\sin^2$ shape of the authors' simulation.
+
+# %%
+rising = np.sin(np.pi * (np.arange(L_O) + 0.5) / (2 * L_O)) ** 2
+W_tx = np.concatenate([rising, np.ones(L_D + L_W + M - L_O), rising[::-1]])
+s2 = W_tx * s1
+untouched = lp[cw.edge_taper(waveform) == 1]
+check(
+    "A7",
+    "the library's window is one on just that range",
+    untouched,
+    np.arange(-(L_D + L_W - L_O), M),
+    0,
+)
+
+# %% [markdown]
+# The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next symbol's prefix,
+# so a new symbol still starts every $L_D + L_W + M$ samples (Fig. 3).
+
+# %% tags=["fig03_transmit_overlap"]
+period = L_D + L_W + M
+figure, axes = plt.subplots(figsize=(8, 2.6))
+for i in range(2):
+    axes.plot(lp + i * period, W_tx, label=f"window of symbol {i}")
+parts = [("$L_D+L_W$", -(L_D + L_W), 0), ("$M$", 0, M), ("$L_O$", M, M + L_O)]
+for name, start, stop in parts:
+    axes.annotate(
+        "", (start, 1.15), (stop, 1.15), arrowprops=dict(arrowstyle="<->", shrinkA=0, shrinkB=0)
+    )
+    axes.text((start + stop) / 2, 1.22, name, ha="center")
+axes.axvspan(M, M + L_O, color="k", alpha=0.1, label="overlap: the two are added")
+axes.set(xlabel="Sample $\\ell'$", ylabel="$W_{tx}$", ylim=(0, 1.4))
+book.legend_below(figure)
+plt.show()
+
+windows_added = cw.join_symbols([W_tx, W_tx], waveform)
+check("", "the fade-out and the next fade-in sum to one", windows_added[L_O:-L_O], 1)
+
+# %% [markdown]
+# In the shaded strip one symbol hands over to the next. The fade-in uses up $L_O$ samples of the
+# prefix, so that much less of it is left for echoes.
+#
+# ## The chirp
+#
+# Up to here this is windowed OFDM. One multiplication makes it AFDM:
+#
+# $$
+# \begin{aligned} s[\ell'] &= s_2[\ell']\,e^{j2\pi c_1\ell'^2}\\
+# &= \frac{W_\text{tx}[\ell']}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}+c_1\ell'^2\right)} \end{aligned} \tag{A8}
+# $$
+
+# %%
+s = s2 * turn(c1 * lp**2)
+check("A6, A8", "these steps give the library's transmitter", s, cw.transmit(x, waveform))
+
+# %% [markdown]
+# Frequency is the slope of phase. Differentiating $m'\ell'/M + c_1\ell'^2$ shows that subcarrier $m'$
+# is at $m' + 2Mc_1\,\ell'$ bins at time $\ell'$. It climbs $K = 2Mc_1$ bins each sample and wraps
+# around at $M$, so it crosses the whole band $K$ times in a block.
+
+# %%
+single = np.zeros(M)
+single[8] = 1
+figure, (in_time, in_frequency, overall) = plt.subplots(1, 3, figsize=(8, 2.8))
+for name, rate in [("AFDM, K = 3", c1), ("OFDM", 0)]:
+    sent = cw.transmit(single, replace(waveform, chirp=rate, prechirp=0))[(lp >= 0) & (lp < M)]
+    frequency = np.angle(sent[1:] / sent[:-1]) / (2 * np.pi) * M % M
+    in_time.plot(sent.real[:24] * np.sqrt(M), label=name)
+    in_frequency.plot(np.arange(M - 1) + 0.5, frequency, ".")
+    overall.plot(abs(np.fft.fft(sent)) ** 2 / M)
+    predicted = (8 + 2 * M * rate * (np.arange(M - 1) + 0.5)) % M
+    check("", f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted)
+in_time.set(xlabel="Sample", ylabel="Real part", title="Subcarrier 8 in time")
+in_frequency.set(xlabel="Sample", ylabel="Frequency (bins)", title="Its frequency")
+overall.set(xlabel="Frequency (bins)", ylabel="Share of energy", title="Its spectrum")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# OFDM puts a symbol at one frequency, where a fade can wipe it out. AFDM spreads it evenly over all of
+# them. In the middle panel you can also see why delay becomes a shift: slide a ramp one sample to the
+# right, and it lies $K$ bins lower.
+#
+# ## The same thing as a chirp-periodic prefix
+#
+# Earlier AFDM papers work in the other order. They chirp the bare block,
+#
+# $$
+# s_{1,\text{CPP}}[\ell'] = s_0[\ell']\,e^{j2\pi c_1\ell'^2}, \qquad 0\le\ell'<M \tag{A9}
+# $$
+#
+# and then make a prefix by copying its tail with a phase correction:
+#
+# $$
+# s_{2,\text{CPP}}[\ell'] = s_{1,\text{CPP}}[\ell'+M]\,e^{-j2\pi c_1(M^2+2M\ell')}, \qquad \ell'<0 \tag{A10}
+# $$
+#
+# Why that phase? The copied sample carries the chirp of its old position,
+# $c_1(\ell'+M)^2 = c_1\ell'^2 + c_1(M^2 + 2M\ell')$. The correction removes the second term and leaves
+# the chirp of the new position. By (A4), $s_0[\ell'+M]$ is the sum (A5) at $\ell'$. So, on the prefix,
+#
+# $$
+# \begin{aligned} s_\text{CPP}[\ell'] &= W_\text{tx}[\ell']\,s_{2,\text{CPP}}[\ell']\\
+# &= \frac{W_\text{tx}[\ell']}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}+c_1\ell'^2\right)} \end{aligned} \tag{A11}
+# $$
+#
+# which is (A8). We test it with an awkward $c_1$, for which the correction matters.
+
+# %%
+prefix = lp[lp < 0]
+awkward = 4.37 / (2 * M)
+s1_cpp = s0 * turn(awkward * np.arange(M) ** 2)
+s2_cpp = s1_cpp[prefix + M] * turn(-awkward * (M**2 + 2 * M * prefix))
+s_cpp = W_tx[lp < 0] * s2_cpp
+
+one_step = cw.transmit(x, replace(waveform, chirp=awkward))[lp < 0]
+check("A9, A10, A11", "chirp-then-prefix equals prefix-then-chirp", s_cpp, one_step)
+uncorrected = W_tx[lp < 0] * s1_cpp[prefix + M]
+check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - one_step) > 1)
+
+# %% [markdown]
+# With the paper's choice $c_1 = K/2M$ for a whole $K$, the correction is
+# $e^{-j\pi KM}e^{-j2\pi K\ell'} = (-1)^{KM}$. For an even $M$ the chirp-periodic prefix is therefore an
+# ordinary cyclic one.
+
+# %%
+flat = (lp >= -(L_D + L_W - L_O)) & (lp < 0)
+check("", "for whole K and even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
+
+# %% [markdown]
+# ## What we learned
+#
+# - AFDM is OFDM between two multiplications: a prechirp over bins and a chirp over samples.
+# - Extending first and chirping afterwards gives the chirp-periodic prefix for any $c_1$.
+# - One formula, (A8), describes the prefix, the block and the suffix. The
+#   [next notebook](02_channel.ipynb) sends it through a channel.
+#
+# ## Exercises
+#
+# **1.1** Take $M = 63$ and $K = 5$. By what number must a copied sample be multiplied to make the prefix?
+
+# %%
+check_answer("1.1", None)
+
+# %% [markdown]
+# **1.2** Derive the counterpart of (A10) for the *suffix*: the factor in
+# $s[\ell'] = s[\ell'-M]\cdot\text{factor}$ for $\ell' \ge M$, leaving the window aside.
+
+
+# %%
+def suffix_factor(c1, M, lp):
+    return None
+
+
+check_answer("1.2", suffix_factor)
+
+# %% [markdown]
+# **1.3** How many samples long is a burst of 14 symbols with $M = 4096$, $L_D = 288$, $L_W = 616$ and
+# $L_O = 16$? Predict it, then try `cw.join_symbols`.
+
+# %%
+check_answer("1.3", None)

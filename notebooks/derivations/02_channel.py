@@ -1,0 +1,407 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 2. The channel
+#
+# **The question.** Radio waves bounce off moving things in continuous time. How does that become a
+# short sum of taps, each turning at its Doppler, and what is lost on the way?
+#
+# **Read first:** [The transmitter](01_transmitter.ipynb). **Covers:** (A12) to (A20).
+#
+# The derivation makes three approximations and then cuts a sum short. We build a continuous-time
+# simulation that makes none of them, and measure each in turn. Errors are powers relative to the
+# signal, in dB. For scale, the paper runs at SNRs up to 55 dB.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.constants import speed_of_light as c
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_answer, check_db, check_that, db
+
+book.use_style()
+rng = np.random.default_rng(2)
+
+M, L_D, L_T = 64, 48, 32
+Delta_F, f_c = 15e3, 4e9  # hertz; our choice, since the paper names neither
+Delta_T = 1 / (M * Delta_F)
+waveform = cw.Waveform(subcarriers=M, delay_prefix=L_D, removed_prefix=L_D, chirp=5 / (2 * M))
+lp = waveform.sent_indices
+s = cw.transmit(cw.qam_modulate(rng.integers(0, 2, (M, 2)), qam=4), waveform)
+
+
+def turn(cycles):
+    return np.exp(2j * np.pi * cycles)
+
+
+def error_db(approximate, exact):
+    return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
+
+
+# %% [markdown]
+# ## From samples to a waveform
+#
+# Each sample $s[\ell']$ of (A8) launches one pulse. We keep $s[\ell']$ as a shorthand, where the paper
+# writes out its sum over subcarriers each time.
+#
+# $$
+# s_T(t) = \sum_{\ell'} s[\ell']\;g_{T,\text{tx}}(t-\Delta_T\ell') \tag{A12}
+# $$
+#
+# The pulse is a root-raised cosine with roll-off 0.2. The receiver filters with the same pulse, and the
+# two together make a raised cosine $g_T$, which is zero at every other sampling instant.
+
+
+# %%
+def g_tx(t, beta=0.2):
+    """The root-raised cosine, in a form that has no 0/0."""
+    u = t / Delta_T
+    edges = sum(np.cos(np.pi * (u + a)) * np.sinc(beta * u + a) for a in (0.25, -0.25))
+    return (1 - beta) * np.sinc((1 - beta) * u) + beta * edges
+
+
+def s_T(t):
+    return g_tx(t[:, None] - Delta_T * lp) @ s
+
+
+t = Delta_T * np.arange(-150, 200, 0.25)  # four points a sample, with room for the tails
+long_filter = 2 * cw.rrc_taps(order=16384)  # the 2 makes its energy 1 a sample, not 1 a tap
+filtered = cw.shape_pulse(s, long_filter)[8192 + 4 * (L_D - 150) :][: t.size]
+check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered, 1e-4)
+
+# %% [markdown]
+# ## Moving paths
+#
+# On air the signal is $s_T(t)e^{j2\pi f_ct}$. Path $p$ scales it by $\beta_p$ and delays it by
+# $\tau_p(t)$, which changes as things move. The receiver multiplies by $e^{-j2\pi f_ct}$. The delay is
+# then left in two places, the envelope and the carrier's phase:
+#
+# $$
+# s_R(t) = \sum_{p=0}^{P-1}\beta_p\,s_T\big(t-\tau_p(t)\big)\,e^{-j2\pi f_c\tau_p(t)} \tag{A13}
+# $$
+#
+# The sum over paths is linear, so one path is enough to study.
+
+# %%
+beta_p, tau_p, k_p = 0.8 + 0.3j, 16.5 * Delta_T, 1.3
+v_p = -k_p * Delta_F * c / f_c  # negative: the path is getting shorter
+
+
+def s_R(t, v=v_p, acceleration=0, f_c=f_c):
+    tau = tau_p + (v * t + acceleration * t**2 / 2) / c
+    return beta_p * s_T(t - tau) * turn(-f_c * tau)
+
+
+def on_air(t):
+    return s_T(t) * turn(f_c * t)
+
+
+mixed_down = beta_p * on_air(t - tau_p - v_p * t / c) * turn(-f_c * t)
+check("A13", "it equals mixing up, delaying and mixing down", s_R(t), mixed_down, 1e-8)
+
+# %% [markdown]
+# **Approximation 1: the speed is constant**, so $\tau_p(t) = \tau_p + v_pt/c$. The carrier's phase
+# then splits into a constant and a steady rotation. The constant joins the gain,
+# $h_p = \beta_pe^{-j2\pi f_c\tau_p}$, and the rotation is the Doppler shift $\nu_p = -v_pf_c/c$.
+#
+# **Approximation 2: the envelope does not notice the motion**, so $s_T(t-\tau_p(t)) \approx s_T(t-\tau_p)$.
+#
+# $$
+# s_R(t) \approx \sum_{p=0}^{P-1} h_p\,s_T(t-\tau_p)\,e^{j2\pi\nu_pt} \tag{A14}
+# $$
+
+
+# %%
+def narrowband(t, v=v_p, f_c=f_c):
+    h_p, nu_p = beta_p * turn(-f_c * tau_p), -v * f_c / c
+    return h_p * s_T(t - tau_p) * turn(nu_p * t)
+
+
+block = t[(t >= 0) & (t < M * Delta_T)]
+check_db(
+    "A14",
+    "a fixed delay and a Doppler shift, against (A13)",
+    narrowband(block),
+    s_R(block),
+    below=-60,
+)
+
+# %% [markdown]
+# That is tiny here. To see when it is not, ask what each approximation neglects.
+#
+# 1. If the Doppler drifts by $\delta k$ bins during a block, the phase is off by $\pi\,\delta k\,(\ell/M)^2$.
+#    Its mean square over the block is $(\pi\,\delta k)^2/5$.
+# 2. During a block the delay slides by $\delta\ell = k\,M\Delta_F/f_c$ samples: the Doppler times the
+#    *fractional bandwidth*. A small slide costs the signal's slope times the slide. A flat spectrum has
+#    a mean square slope of $\pi^2/3$, and averaging over the block gives $(\pi\,\delta\ell)^2/9$.
+
+# %%
+drifts, slides = np.logspace(-5, -1, 9), np.logspace(-4, -0.5, 8)
+accelerations = drifts * Delta_F**2 * c / f_c
+first = [error_db(s_R(block), s_R(block, acceleration=a)) for a in accelerations]
+carriers = k_p * M * Delta_F / slides
+speeds = -k_p * Delta_F * c / carriers
+second = [
+    error_db(narrowband(block, v, f), s_R(block, v, f_c=f))
+    for v, f in zip(speeds, carriers, strict=True)
+]
+first_law, second_law = db((np.pi * drifts) ** 2 / 5), db((np.pi * slides) ** 2 / 9)
+
+figure, (left, right) = plt.subplots(1, 2, sharey=True)
+for axes, size, measured, law in [
+    (left, drifts, first, first_law),
+    (right, slides, second, second_law),
+]:
+    axes.semilogx(size, measured, "o", label="measured")
+    axes.semilogx(size, law, label="predicted")
+    axes.axhline(-55, color="k", linestyle=":", label="noise at 55 dB SNR")
+left.set(title="1. Constant speed", xlabel="Doppler drift in a block (bins)", ylabel="Error (dB)")
+right.set(title="2. Rigid envelope", xlabel="Delay slide in a block (samples)")
+book.legend_below(figure)
+plt.show()
+check_that("", "both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
+
+drift = 10 * f_c / (c * Delta_F**2)
+slide = 3 * 4096 * Delta_F / f_c
+print(
+    f"10 m/s² of acceleration: drift {drift:.0e} bins, error {db((np.pi * drift) ** 2 / 5):.0f} dB"
+)
+print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide) ** 2 / 9):.0f} dB")
+
+# %% [markdown]
+# The first approximation is safe for any vehicle. The second deserves care. With the paper's $M$ and
+# our 15 kHz at 4 GHz, the band is 1.5% of the carrier, and the neglected part is far above the noise.
+# The authors' simulation and ours both start from (A14), so their results describe a link whose band is
+# a much smaller share of its carrier.
+#
+# ## The receive filter
+#
+# The receiver convolves with its own pulse:
+#
+# $$
+# \begin{aligned} r(t) &= s_R(t) * g_{T,\text{rx}}(t)\\
+# &= \sum_p h_p\sum_{\ell'} s[\ell']\;\Big(g_{T,\text{rx}}(t) * \big(g_{T,\text{tx}}(t-\Delta_T\ell'-\tau_p)\,e^{j2\pi\nu_pt}\big)\Big) \end{aligned} \tag{A15}
+# $$
+#
+# We evaluate the integral as a sum on the fine grid, which is exact for band-limited signals, at the
+# instants $t = \Delta_T\ell$ that the receiver will sample.
+
+# %%
+l = np.arange(M)
+h_p, nu_p = beta_p * turn(-f_c * tau_p), -v_p * f_c / c
+receive_filter = g_tx(Delta_T * l[:, None] - t) / 4  # one row for each output instant
+
+
+def filtered_pulses(nu, tau=tau_p):
+    """The large bracket of (A15), with a row for each instant and a column for each ℓ′."""
+    return receive_filter @ (g_tx(t[:, None] - Delta_T * lp - tau) * turn(nu * t)[:, None])
+
+
+r = h_p * filtered_pulses(nu_p) @ s
+check(
+    "A15",
+    "filtering pulse by pulse equals filtering the waveform",
+    r,
+    receive_filter @ narrowband(t),
+)
+
+# %% [markdown]
+# **Approximation 3: the Doppler phase barely moves during one pulse**, so it can be taken outside the
+# convolution. What remains inside is the overall pulse $g_T = g_{T,\text{tx}} * g_{T,\text{rx}}$:
+#
+# $$
+# \begin{aligned} &g_{T,\text{rx}}(t) * \big(g_{T,\text{tx}}(t-\Delta_T\ell'-\tau_p)\,e^{j2\pi\nu_pt}\big)\\
+# &\qquad\approx g_T(t-\Delta_T\ell'-\tau_p)\,e^{j2\pi\nu_pt} \end{aligned} \tag{A16}
+# $$
+#
+# $$
+# r(t) \approx \sum_p h_p\,e^{j2\pi\nu_pt}\sum_{\ell'} s[\ell']\;g_T(t-\Delta_T\ell'-\tau_p) \tag{A17}
+# $$
+
+
+# %%
+def pulled_out(nu, tau=tau_p):
+    instants = Delta_T * l[:, None]
+    return cw.raised_cosine_pulse((instants - Delta_T * lp - tau) / Delta_T) * turn(nu * instants)
+
+
+check("A16", "without Doppler it is exact", pulled_out(0), filtered_pulses(0), 1e-6)
+check_db(
+    "A16", "with k = 1.3 of M = 64", pulled_out(nu_p), filtered_pulses(nu_p), above=-30, below=-20
+)
+r_A17 = h_p * pulled_out(nu_p) @ s
+check_db("A17", "the whole signal, against (A15)", r_A17, r, above=-35, below=-20)
+
+# %% [markdown]
+# This error is large because our block is short. Doppler pushes the signal's band edge out of the
+# receive filter by a share $k/M$ of the bandwidth, so only that ratio matters. It is worst at a
+# half-sample delay, where the two band edges alias onto each other with opposite signs.
+
+# %%
+shares = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64])
+figure, axes = plt.subplots(figsize=(6, 3))
+third = {}
+for delay in (16.5, 16.0):
+    pairs = [(share / Delta_T, delay * Delta_T) for share in shares]
+    third[delay] = np.array([error_db(pulled_out(*p), filtered_pulses(*p)) for p in pairs])
+    axes.semilogx(shares, third[delay], marker="o", label=f"delay {delay:g} samples")
+axes.axhline(-55, color="k", linestyle=":", label="noise at 55 dB SNR")
+axes.set(title="3. Doppler outside the filter", xlabel="k / M", ylabel="Error (dB)")
+book.legend_below(figure)
+plt.show()
+print("M = 4096, half-sample delay, k = 1, 3, 6:", third[16.5][:3].round().astype(int), "dB")
+check_that(
+    "A16", "at M = 4096 and k = 6 the error is above the noise at 55 dB", third[16.5][2] > -55
+)
+
+# %% [markdown]
+# So even at the paper's size this error reaches the noise at the top SNR. The paper's *analysis* makes
+# the approximation, and the authors' *simulation* does not. The library has both:
+# `apply_tapped_channel` is the model, and `apply_channel` is the simulation, at four samples a sample.
+#
+# ## Sampling
+#
+# Put $t = \Delta_T\ell$, and count delay in samples, $\ell_p = \tau_p/\Delta_T$, and Doppler in bins,
+# $k_p = \nu_p/\Delta_F$. Neither is a whole number. Since $\Delta_T\Delta_F = 1/M$,
+#
+# $$
+# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'} s[\ell']\;g_T\big(\Delta_T(\ell-\ell'-\ell_p)\big) \tag{A18}
+# $$
+#
+# The pulse depends only on the lag $\ell'' = \ell-\ell'$. Summing over that instead shows a filter:
+#
+# $$
+# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell''=\ell-M-L_O+1}^{\ell+L_D+L_W} g_T\big(\Delta_T(\ell''-\ell_p)\big)\,s[\ell-\ell''] \tag{A19}
+# $$
+
+# %%
+g_T, l_p = cw.raised_cosine_pulse, tau_p / Delta_T
+
+
+def tap_sum(n, taps):
+    """r[n] from the given lags; s[ℓ′] is stored at position ℓ′ + L_D."""
+    return h_p * turn(k_p * n / M) * np.sum(g_T(taps - l_p) * s[n - taps + L_D])
+
+
+r_A18 = np.array([h_p * turn(k_p * n / M) * np.sum(s * g_T(n - lp - l_p)) for n in l])
+r_A19 = np.array([tap_sum(n, np.arange(n - M + 1, n + L_D + 1)) for n in l])
+check("A18", "the normalised form equals (A17) in seconds and hertz", r_A18, r_A17)
+check("A19", "changing the variable changes nothing", r_A19, r_A18)
+
+# %% [markdown]
+# ## Keeping only the taps that matter
+#
+# The pulse dies away, so keep $L_T/2$ taps on each side of the delay. From here on the paper renames
+# the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$, with covariance $\mathbf R_n$, is
+# added at the sampler.
+#
+# $$
+# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell'] + n[\ell] \tag{A20}
+# $$
+#
+# To keep every tap causal, delays are measured from $L_T/2$ samples early. That is why the paper's
+# delays start at 16.
+
+# %%
+taps = np.arange(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1)
+r_A20 = np.array([tap_sum(n, taps) for n in l])
+path = cw.Paths(gains=[h_p], delays=[l_p], dopplers=[k_p])
+model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
+check("A20", "the tap sum is the library's tapped channel", r_A20, model)
+check_db("A20", "cutting the pulse short, against (A19)", r_A20, r_A19, below=-55)
+simulated = cw.apply_channel(s, path, waveform)[L_D:]
+check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
+
+figure, axes = plt.subplots(figsize=(7, 2.6))
+fine = np.linspace(taps[0], taps[-1], 2000)
+axes.plot(
+    fine, db(g_T(fine - l_p) ** 2), color="0.6", lw=0.8, label="$g_T$, delayed by 16.5 samples"
+)
+axes.plot(taps, db(g_T(taps - l_p) ** 2), "o", label="its taps")
+axes.set(xlabel="Tap $\\ell'$", ylabel="Power (dB)", ylim=(-90, 3))
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# A whole delay would put every tap but one in a null. A fractional delay makes one path into many taps,
+# all with the same Doppler.
+#
+# ### Two small slips in the paper
+#
+# **The limits are a little wider than argued.** The paper derives them from
+# $\vert\ell'-\ell_p\vert \le L_T/2$, which would round *inwards*. Rounding outwards adds two taps. They
+# do no harm, and we keep them.
+
+# %%
+inside = abs(taps - l_p) <= L_T / 2
+extra = np.sum(g_T(taps[~inside] - l_p) ** 2)
+print(f"{taps.size} taps as printed, {inside.sum()} inside the stated support")
+check_that(
+    "A20", "the two extra taps hold less than -65 dB", (~inside).sum() == 2 and db(extra) < -65
+)
+
+# %% [markdown]
+# **The prefix condition is too weak at this point.** To fit these taps inside the limits of (A19), the
+# paper uses $\ell + L_D + L_W \ge L_D + L_W$, which assumes $\ell\ge0$. But this receiver keeps samples
+# from the prefix. The first $\lceil\ell_p\rceil + L_T/2$ of them reach back before the symbol's start,
+# however long the prefix is.
+
+# %%
+previous = cw.transmit(cw.qam_modulate(rng.integers(0, 2, (M, 2)), qam=4), waveform)
+in_stream = cw.apply_tapped_channel(cw.join_symbols([previous, s], waveform), path, waveform, L_T)
+after_silence = cw.apply_tapped_channel(cw.join_symbols([0 * s, s], waveform), path, waveform, L_T)
+disturbed = np.flatnonzero(abs(in_stream - after_silence)[L_D + M :] > 1e-10)
+check(
+    "A20",
+    f"the previous symbol reaches the first {taps[-1]} samples",
+    disturbed,
+    np.arange(taps[-1]),
+    0,
+)
+
+# %% [markdown]
+# Those samples must be dropped. The paper does impose the right condition, on $L_R$, two equations
+# later, so its result stands.
+#
+# ## What we learned
+#
+# - A path becomes a short filter $h_pg_T(\ell'-\ell_p)$ followed by a rotation at $k_p$ bins.
+# - Constant speed is a safe assumption. A rigid envelope needs a narrow band. Pulling Doppler out of
+#   the filter needs $k \ll M$, and is marginal at 55 dB.
+# - The start of the prefix belongs partly to the previous symbol. The
+#   [receiver](03_receiver.ipynb) starts by dropping it.
+#
+# ## Exercises
+#
+# **2.1** Return the first and the last tap of (A20), as a pair.
+
+
+# %%
+def tap_limits(l_p, L_T):
+    return None
+
+
+check_answer("2.1", tap_limits)
+
+# %% [markdown]
+# **2.2** Double $M$ and keep $k$ and a half-sample delay. By how many dB does the error of (A16) change?
+
+# %%
+check_answer("2.2", None)
+
+# %% [markdown]
+# **2.3** With $M = 4096$, $\Delta_F$ = 15 kHz and $k = 3$, above what carrier frequency, in GHz, is the
+# error of the rigid envelope below −40 dB? Use the law from this notebook.
+
+# %%
+check_answer("2.3", None)

@@ -1,0 +1,482 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 3. The receiver and the input-output relation
+#
+# **The question.** The receiver keeps more than $M$ samples but takes an $M$-point FFT. How, and what
+# matrix $\mathbf H$ then links the sent symbols to the received ones?
+#
+# **Read first:** [The channel](02_channel.ipynb). **Covers:** (A21) to (A32), (1), (2), Figs. 4 and 5.
+#
+# We follow one signal through the receiver. At each step we compute it twice: by processing the
+# previous step's samples, and from the paper's closed form. Our symbol travels between two random
+# neighbours, so any interference would show.
+
+# %%
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_answer, check_that, db
+
+book.use_style()
+rng = np.random.default_rng(3)
+
+M, L_D, L_W, L_R, L_O, L_T = 64, 10, 16, 10, 2, 4
+L, K = L_D + L_W - L_R, 5
+c1, c2 = K / (2 * M), np.sqrt(2) / 100
+waveform = cw.Waveform(
+    subcarriers=M,
+    delay_prefix=L_D,
+    extended_prefix=L_W,
+    removed_prefix=L_R,
+    suffix=L_O,
+    chirp=c1,
+    prechirp=c2,
+)
+paths = cw.Paths(gains=[0.9, 0.4j], delays=[2.3, 5.6], dopplers=[0.4, -0.7])
+before, x, after = (cw.qam_modulate(rng.integers(0, 2, (M, 4)), qam=16) for _ in range(3))
+
+
+def turn(cycles):
+    return np.exp(2j * np.pi * cycles)
+
+
+def arrive(waveform):
+    """The samples r[ℓ] of the middle symbol of three, by (A20) and without noise."""
+    period = waveform.prefix + M
+    stream = cw.join_symbols([cw.transmit(grid, waveform) for grid in (before, x, after)], waveform)
+    # The channel counts time from the first symbol, so turn the gains back by one period.
+    earlier = replace(paths, gains=paths.gains * turn(-paths.dopplers * period / M))
+    return cw.apply_tapped_channel(stream, earlier, waveform, L_T)[period:][: period + L_O]
+
+
+l = waveform.sent_indices
+r = arrive(waveform)
+
+# %% [markdown]
+# ## Dechirping turns delay into a shift
+#
+# Tap $\ell'$ delivers $s[\ell-\ell']$, whose chirp is
+# $c_1(\ell-\ell')^2 = c_1\ell^2 - 2c_1\ell'\ell + c_1\ell'^2$. Multiplying by $e^{-j2\pi c_1\ell^2}$
+# removes the first term. The second is *linear* in $\ell$, so it is a frequency shift, of $-2Mc_1\ell'$
+# bins. The third is a constant.
+#
+# Each combination of a path $p$, a tap $\ell'$ and a subcarrier $m'$ has therefore become a pure tone.
+# Let us name its amplitude and its frequency, which the paper writes out in full each time:
+#
+# $$
+# \begin{aligned} A_{p\ell'm'} &= h_p\,g_T\big(\Delta_T(\ell'-\ell_p)\big)\,e^{j2\pi\left(c_2m'^2-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
+# f_{p\ell'm'} &= m'-(2Mc_1\ell'-k_p) \end{aligned}
+# $$
+#
+# Then, with the taps of (A20),
+#
+# $$
+# \begin{aligned} r_1[\ell] &= r[\ell]\,e^{-j2\pi c_1\ell^2}\\
+# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
+# $$
+
+# %%
+mp = np.arange(M)
+tones = []  # one entry for each path and tap; A and f run over m′
+for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
+    for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
+        A = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
+        tones.append((tap, A, mp - (2 * M * c1 * tap - k_p)))
+
+
+def tone_sum(l, W_tx=lambda n: 1):
+    return sum(W_tx(l - tap) * (turn(np.outer(l, f) / M) @ (A * x)) for tap, A, f in tones) / M**0.5
+
+
+r1 = r * turn(-c1 * l**2)
+
+# Near its ends (A21) leaves the neighbours out, and needs W_tx to be zero outside the symbol.
+alone = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T) * turn(-c1 * l**2)
+faded = tone_sum(l, lambda n: np.interp(n, l, cw.edge_taper(waveform), left=0, right=0))
+check("A21", "a lone symbol's dechirped samples are a sum of tones", alone, faded)
+
+# %% [markdown]
+# ## Dropping the spoiled samples
+#
+# The first samples hold echoes of the previous symbol, and of this symbol's fade-in. Drop
+#
+# $$
+# L_R \ge \max_p\lceil\ell_p\rceil + L_T/2 + L_O
+# $$
+#
+# of them, and the suffix. That leaves $L = L_D+L_W-L_R$ clean prefix samples, on which $W_\text{tx}=1$:
+#
+# $$
+# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_2[\ell], \qquad -L\le\ell<M \tag{A22}
+# $$
+#
+# As a matrix, the selection is
+#
+# $$
+# \mathbf B = \begin{bmatrix}\mathbf 0_{(M+L)\times L_R} & \mathbf I_{M+L} & \mathbf 0_{(M+L)\times L_O}\end{bmatrix} \tag{A23}
+# $$
+
+# %%
+kept = np.arange(-L, M)
+B = np.hstack([np.zeros((M + L, L_R)), np.eye(M + L), np.zeros((M + L, L_O))])
+r2 = B @ r1
+check(
+    "A22, A23", "the samples that B keeps are tones, with no trace of the fades", r2, tone_sum(kept)
+)
+
+# %% [markdown]
+# ## Window and fold
+#
+# A plain receiver would drop those $L$ samples too. This one weights all $M+L$ with a window $W_T$,
+# and adds the prefix onto the block's tail, exactly $M$ samples later:
+#
+# $$
+# r_3[\ell] = W_T[\ell-M]\,r_2[\ell-M] + W_T[\ell]\,r_2[\ell], \qquad 0\le\ell<M \tag{A24}
+# $$
+#
+# The window is zero before $-L$, so the first term acts only on the last $L$ samples. The fold is the
+# matrix
+#
+# $$
+# \mathbf S = \begin{bmatrix}\mathbf 0 & \mathbf I_{M-L} & \mathbf 0\\ \mathbf I_L & \mathbf 0 & \mathbf I_L\end{bmatrix} \tag{A26}
+# $$
+#
+# Applied to the tones of (A22), it gives
+#
+# $$
+# \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,W'_{T}[\ell] + n_3[\ell]\\
+# W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}f_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
+# $$
+#
+# The paper writes $W'_{T,p}$, though it depends on $\ell'$ and $m'$ too. Nothing here needs a
+# particular window, so we test with a raised cosine that has random complex errors.
+
+# %%
+RC = cw.raised_cosine_window(M, L)
+W_T = RC + 0.05 * cw.complex_noise(rng, M + L)
+
+weighted = W_T * r2
+r3 = weighted[L:].copy()
+r3[M - L :] += weighted[:L]
+
+S = np.block(
+    [
+        [np.zeros((M - L, L)), np.eye(M - L), np.zeros((M - L, L))],
+        [np.eye(L), np.zeros((L, M - L)), np.eye(L)],
+    ]
+)
+check("A24, A26", "folding by hand equals the matrix S", r3, S @ weighted)
+
+
+def W_folded(f):
+    """W′ of (A25), with a row for each ℓ and a column for each frequency."""
+    n, shifted = np.arange(M)[:, None], np.r_[np.zeros(M - L), W_T[:L]]
+    return W_T[L:, None] * turn(f * n / M) + shifted[:, None] * turn(f * (n - M) / M)
+
+
+check(
+    "A25",
+    "the fold acts on each tone",
+    r3,
+    sum(W_folded(f) @ (A * x) for _, A, f in tones) / M**0.5,
+)
+
+# %% tags=["fig04_folding"]
+figure, (top, bottom) = plt.subplots(2, figsize=(8, 3.8), sharex=True)
+top.axvspan(-L - L_R, -L, color="k", alpha=0.12, label="dropped, $L_R$")
+top.plot(kept, RC, label="window $W_T$")
+top.fill_between(kept[: L + 1], RC[: L + 1], color="C1", alpha=0.4, label="kept prefix, $L$")
+top.annotate("", (M - L / 2, 0.3), (-L / 3, 0.3), arrowprops=dict(arrowstyle="->"))
+top.text(M / 3, 0.38, "move by $M$ samples and add", ha="center")
+bottom.plot(mp, RC[L:])
+bottom.fill_between(mp, RC[L:], S @ RC, color="C1", alpha=0.4)
+bottom.plot(mp, S @ RC, "k--", label="their sum")
+top.set(ylabel="Before folding")
+bottom.set(ylabel="After folding", xlabel="Sample $\\ell$")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# That is Fig. 4. The prefix fills in exactly what the fade-out removed. For a signal that repeats
+# every $M$ samples, nothing has changed. For any other, the jump at the block's end has become a gentle
+# cross-fade.
+#
+# ## The FFT samples the window's spectrum
+#
+# Now take the DFT, scaled to keep energy:
+#
+# $$
+# y_0[m] = \frac1{\sqrt M}\sum_{\ell=0}^{M-1} r_3[\ell]\,e^{-j\frac{2\pi}{M}m\ell} \tag{A27}
+# $$
+#
+# and define the spectrum of the *unfolded* window at any frequency $f$, in hertz:
+#
+# $$
+# g_W(f) = \frac1M\sum_{\ell=-L}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi f}{M\Delta_F}\ell} \tag{A28}
+# $$
+#
+# Here is the key step. In the DFT of $W'_T$, the kernel $e^{-j2\pi m\ell/M}$ has period $M$, so in the
+# second term we may write $\ell-M$ for $\ell$. That term becomes a sum over $-L\le\ell<0$ with the same
+# summand as the first. The two join into one sum over the whole window:
+#
+# $$
+# \begin{aligned} \mathcal F\{W'_T\}[m] &= \frac1{\sqrt M}\sum_{\ell=-L}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi}{M}(m-f_{p\ell'm'})\ell}\\
+# &= \sqrt M\,g_W\big(\Delta_F(m-f_{p\ell'm'})\big) \end{aligned} \tag{A29}
+# $$
+#
+# So each tone appears as a copy of $g_W$, centred on its own frequency:
+#
+# $$
+# y_0[m] = \sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-f_{p\ell'm'})\big) + w_0[m] \tag{A30}
+# $$
+
+# %%
+m = np.arange(M)
+F = turn(-np.outer(m, m) / M) / np.sqrt(M)
+y0 = F @ r3
+
+
+def g_W(bins, W=W_T):
+    """(A28), with the frequency in units of Δ_F."""
+    return turn(-np.multiply.outer(bins, kept) / M) @ W / M
+
+
+check("A27", "the sum is the FFT", y0, np.fft.fft(r3, norm="ortho"))
+f = tones[3][2]
+check(
+    "A28, A29",
+    "the DFT of a folded tone samples g_W",
+    F @ W_folded(f),
+    M**0.5 * g_W(m[:, None] - f),
+)
+check(
+    "A30",
+    "the output is a sum of shifted g_W",
+    y0,
+    sum(g_W(m[:, None] - f) @ (A * x) for _, A, f in tones),
+)
+
+# %% tags=["fig05_sampled_spectrum"]
+fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
+figure, panels = plt.subplots(1, 2, sharey=True)
+for axes, k in zip(panels, (0, 0.4), strict=True):
+    for name, W in [("cpp", cw.rectangular_window(M, L)), ("wola-rc", RC)]:
+        style = book.scheme_style(name)
+        axes.plot(fine, db(abs(g_W(fine - k, W)) ** 2), color=style["color"], lw=0.7, alpha=0.6)
+        bins = np.fft.fft(S @ (W * turn(k * kept / M)))[q] / M
+        axes.plot(q, db(abs(bins) ** 2), **style | {"linestyle": ""})
+    axes.set(title=f"A tone at k = {k}", xlabel="Bin", ylim=(-75, 3))
+panels[0].set_ylabel("Power (dB)")
+book.legend_below(figure)
+plt.show()
+check("", "the RC window's spectrum is zero at every other whole bin", g_W(q, RC), 1.0 * (q == 0))
+
+# %% [markdown]
+# That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
+# nulls where the rectangle has them, so a tone on the grid still fills one bin: no Doppler resolution is
+# lost. Off the grid, the markers climb onto the sidelobes, which the raised cosine has made much lower.
+#
+# ## The input-output relation
+#
+# Undo the prechirp,
+#
+# $$
+# y[m] = y_0[m]\,e^{-j2\pi c_2m^2} \tag{A31}
+# $$
+#
+# and collect what multiplies $x[m']$:
+#
+# $$
+# \begin{aligned} y[m] &= \sum_{m'=0}^{M-1}[\mathbf H]_{m,m'}\,x[m'] + w[m]\\
+# [\mathbf H]_{m,m'} &= \sum_{p=0}^{P-1}\;\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} h_p\,e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
+# &\qquad\times g_T\big(\Delta_T(\ell'-\ell_p)\big)\;g_W\Big(\Delta_F\big(m-m'+2Mc_1\ell'-k_p\big)\Big) \end{aligned} \tag{A32}
+# $$
+#
+# Read it as a product of three things: a phase, the time pulse $g_T$ that spreads a path over taps, and
+# the frequency pulse $g_W$ that spreads a tap over bins. The receive window controls the last.
+#
+# The main text quotes this result. It calls one path's share $g_X$, and spells out $L$:
+#
+# $$
+# y[m] = \sum_{m'=0}^{M-1} x[m']\sum_{p=0}^{P-1} g_X[m,m',p] + w[m] \tag{1}
+# $$
+#
+# $$
+# g_W(f) = \frac1M\sum_{\ell=-(L_D+L_W-L_R)}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi f}{M\Delta_F}\ell} \tag{2}
+# $$
+
+# %%
+y = y0 * turn(-c2 * m**2)
+H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - f) * A for _, A, f in tones)
+check("A31", "these steps give the library's receiver", y, cw.receive(r, waveform, W_T))
+check("A32, 1", "H times the symbols is the received signal", H @ x, y)
+check(
+    "A32",
+    "the library's FFT route gives the same H",
+    H,
+    cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T),
+)
+check("A28, 2", "the library's g_W is this sum", cw.window_spectrum(W_T, waveform, fine), g_W(fine))
+
+# %% [markdown]
+# Here is $\mathbf H$ for two paths with whole delays, 2 and 5. At $K = 0$, which is OFDM, they share the
+# main diagonal. Raise $K$ and they move apart, each by $K$ bins for a sample of delay, wrapping around
+# at $M$. The haze between the stripes is leakage.
+
+
+# %%
+def draw_H(left, right, K):
+    two = replace(paths, delays=[2, 5])
+    for axes, title, W in [(left, "Rectangular", None), (right, "Raised cosine, folded", RC)]:
+        matrix = cw.channel_matrix(two, replace(waveform, chirp=K / (2 * M)), W, pulse_span=0)
+        image = book.draw_matrix(axes, matrix, f"{title}, K = {K:g}")
+        axes.set(xlabel="Sent bin m'", ylabel="Received bin m")
+    right.figure.colorbar(image, ax=[left, right], label="Power (dB)")
+
+
+book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
+
+# %% [markdown]
+# PS-AFDM fits the same mould. Its taper $w$ travels with the signal, so tap $\ell'$ sees the window
+# $W_T[\ell]\,w[\langle\ell-\ell'\rangle_M]$ and has a $g_W$ of its own. This extension is ours.
+
+# %%
+w = cw.chebyshev_window(M)
+tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, w), paths, waveform, L_T)
+H_ps = sum(g_W(m[:, None] - f, W_T * w[(kept - tap) % M]) * A for tap, A, f in tones)
+check(
+    "",
+    "one window for each tap describes a transmit taper",
+    turn(-c2 * m**2) * (H_ps @ x),
+    cw.receive(tapered, waveform, W_T),
+)
+
+# %% [markdown]
+# ## What happens to the noise
+#
+# Every step is a matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into
+# $\mathbf{TRT}^H$. With diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window and
+# $\mathbf C_2$ for (A31),
+#
+# $$
+# \mathbf R_w = (\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)\,\mathbf R_n\,(\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)^H
+# $$
+#
+# and stopping earlier gives the covariances of $n_1$, $n_2$, $n_3$ and $w_0$. The paper gives no size
+# for $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$ samples. We process 40,000 noise vectors sample
+# by sample and compare. The noise is coloured, since white noise would hide a wrong chirp.
+
+# %%
+trials = 40_000
+colour = np.eye(l.size) + 0.8j * np.eye(l.size, k=1)
+n = colour @ cw.complex_noise(rng, (l.size, trials))
+n1 = n * turn(-c1 * l**2)[:, None]
+n2 = n1[L_R : L_R + M + L]
+n3 = cw.fold(n2.T * W_T, M).T
+w0 = np.fft.fft(n3, axis=0, norm="ortho")
+C1, C2 = np.diag(turn(-c1 * l**2)), np.diag(turn(-c2 * m**2))
+
+R = colour @ colour.conj().T
+for equation, name, T, noise in [
+    ("A21", "n1", C1, n1),
+    ("A22", "n2", B, n2),
+    ("A25", "n3", S @ np.diag(W_T), n3),
+    ("A30", "w0", F, w0),
+    ("A32", "w", C2, w0 * turn(-c2 * m**2)[:, None]),
+]:
+    R = T @ R @ T.conj().T
+    # Sampling alone leaves a relative error of about √(size/trials), at most 5% here.
+    check(equation, f"the sampled covariance of {name}", noise @ noise.conj().T / trials, R, 0.06)
+
+# %% [markdown]
+# For white noise of variance $\sigma^2$ the product simplifies. The fold adds two *independent* noise
+# samples, so their powers add: the variance at sample $\ell$ is
+# $\sigma^2(\vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2)$. For the raised cosine that dips to one
+# half in mid-fade. Folding thus removes a little noise, a share $L/4M$, and correlates neighbouring bins.
+
+# %%
+T = C2 @ F @ S @ np.diag(RC) @ B @ C1
+R_w = cw.noise_covariance(waveform, RC)
+check("A32", "the library's R_w for white noise is that product", R_w, T @ T.conj().T)
+check("", "each bin has variance 1 - L/4M", np.diag(R_w), 1 - L / (4 * M))
+
+figure, (left, right) = plt.subplots(1, 2)
+left.plot(m, S @ RC**2)
+left.set(xlabel="Sample", ylabel="Noise variance after folding", ylim=(0, 1.1))
+figure.colorbar(book.draw_matrix(right, R_w, "$R_w$"), label="Power (dB)")
+right.set(xlabel="Bin", ylabel="Bin")
+plt.show()
+
+# %% [markdown]
+# ## If too little is dropped
+#
+# Our channel needs $L_R \ge 6 + 2 + 2 = 10$. Below that, (A32) stops being true. To isolate the effect
+# we keep $L$ and the window fixed, and shorten the prefix together with $L_R$.
+
+# %%
+removed = np.arange(L_O, 13)
+figure, axes = plt.subplots(figsize=(6, 3))
+for name, W in [("flat window", np.ones(M + L)), ("raised cosine", RC)]:
+    predicted = cw.channel_matrix(paths, waveform, W, pulse_span=L_T) @ x
+    errors = []
+    for length in removed:
+        short = replace(waveform, delay_prefix=length, removed_prefix=length)
+        received = cw.receive(arrive(short), short, W)
+        errors.append(np.sum(abs(received - predicted) ** 2) / np.sum(abs(predicted) ** 2))
+    axes.plot(removed, db(errors).clip(-120), marker="o", label=name)
+    first_exact = removed[db(errors) < -200][0]
+    print(f"{name}: error {db(errors[0]):.0f} dB at L_R = 2, exact from L_R = {first_exact}")
+    if name == "flat window":
+        check_that("A22", "the stated bound on L_R is needed, and enough", first_exact == 10)
+axes.set(xlabel="$L_R$ (samples)", ylabel="Error of (A32) (dB; exact at −120)")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# The bound is sharp for a general window. The raised cosine is forgiving, because the spoiled samples
+# fall where it is nearly zero, and its very first sample is exactly zero.
+#
+# ## What we learned
+#
+# - After dechirping, every path, tap and subcarrier is a tone at $m' - K\ell' + k_p$.
+# - Folding and an $M$-point FFT sample the spectrum of a window that is longer than $M$.
+# - $\mathbf H$ is built from $g_T$ and $g_W$. The [next notebook](04_window_basis.ipynb) starts to shape $g_W$.
+#
+# ## Exercises
+#
+# **3.1** With $M = 64$ and $K = 5$, a symbol in bin 10 meets one path with delay 4 and Doppler $+1$. In
+# which bin, from 0 to 63, does it arrive?
+
+# %%
+check_answer("3.1", None)
+
+# %% [markdown]
+# **3.2** Code the fold (A24) without a matrix. `weighted` holds $W_T[\ell]\,r_2[\ell]$ for $-L\le\ell<M$.
+
+
+# %%
+def my_fold(weighted, M):
+    return None
+
+
+check_answer("3.2", my_fold)
+
+# %% [markdown]
+# **3.3** Replace the raised-cosine fades by straight lines, with $L/M = 0.3$. For large $M$, what is the
+# noise variance in each bin, if $\sigma^2 = 1$?
+
+# %%
+check_answer("3.3", None)

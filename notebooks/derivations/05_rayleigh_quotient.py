@@ -1,0 +1,485 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 5. The best window is an eigenvector
+#
+# **The question.** Which coefficients keep the most energy inside each delay's slot, and why does
+# finding them need no search?
+#
+# **Read first:** [The window and its basis](04_window_basis.ipynb). **Covers:** (B6) to (B24) and (5)
+# to (8).
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy import linalg, optimize
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_answer, check_that, db
+
+book.use_style()
+rng = np.random.default_rng(5)
+
+M, L, N, L_T, Q, epsilon = 128, 24, 4, 8, 4, 1e-5
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+paths = cw.Paths(gains=[0.8, 0.5j, -0.3], delays=[4.2, 5.5, 7.9], dopplers=[0.4, 1.25, -0.8])
+Omega = cw.window_basis(waveform, basis_order=N)
+l, q = np.arange(-L, M), np.arange(-M // 2, M // 2)
+in_band = abs(q) <= Q
+a = cw.complex_noise(rng, 2 * N + 1)  # any coefficients will do for the identities
+W_T = Omega @ a
+
+
+def turn(cycles):
+    return np.exp(2j * np.pi * cycles)
+
+
+# %% [markdown]
+# ## What to maximise
+#
+# By (A32), tap $\ell'$ of path $p$ sends a symbol to the bin $q$ places from the centre of that tap's
+# slot with the power
+#
+# $$
+# G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\;\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{B6}
+# $$
+#
+# The first factor has nothing to do with the window. Call it the tap's power,
+#
+# $$
+# \rho_{p,\ell'} = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2 \tag{B8}
+# $$
+#
+# $$
+# G_{p,\ell'}[q] = \rho_{p,\ell'}\,\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{B9}
+# $$
+#
+# We want the largest possible share of all this power inside the slot $-Q\le q\le Q$:
+#
+# $$
+# \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q]}{\sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q]} \tag{B7}
+# $$
+#
+# The limits need an odd $K = 2Q+1$, which the paper's $c_1$ gives. The objective adds powers, so it
+# ignores how paths interfere, and it has no term for noise. In return it needs no path phases, which
+# change quickly. We shall report one minus this share, the *leakage*, in dB.
+
+# %%
+taps = []  # (path, tap, ρ, k) for every term of the double sum
+for p, (h_p, l_p, k_p) in enumerate(zip(paths.gains, paths.delays, paths.dopplers, strict=True)):
+    for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
+        taps.append((p, tap, abs(h_p * cw.raised_cosine_pulse(tap - l_p)) ** 2, k_p))
+_, _, rhos, ks = map(np.array, zip(*taps, strict=True))
+
+
+def g_W(bins):
+    return turn(-np.outer(bins, l) / M) @ W_T / M
+
+
+G = np.array([rho * abs(g_W(q - k)) ** 2 for rho, k in zip(rhos, ks, strict=True)])
+
+p, tap, rho, k = taps[4]
+gain = paths.gains[p] * cw.raised_cosine_pulse(tap - paths.delays[p])
+column = cw.channel_matrix(cw.Paths([gain], [tap], [k]), waveform, W_T, pulse_span=0)[:, 0]
+check(
+    "B6, B8, B9, 5",
+    "G is the power of one tap's column of H",
+    G[4],
+    abs(column[(q - (2 * Q + 1) * tap) % M]) ** 2,
+)
+share = G[:, in_band].sum() / G.sum()
+check(
+    "B7, 6",
+    "the share is one minus the library's leakage",
+    share,
+    1 - cw.leakage(W_T, rhos, ks, waveform),
+)
+
+# %% [markdown]
+# ## The spectrum is linear in the coefficients
+#
+# Split the exponent of (A28) into a Doppler part and a bin part. The bin part has period $M$, so the
+# sum can be folded: this is (A29) read backwards.
+#
+# $$
+# \begin{aligned} g_W(\Delta_F(q-k_p)) = \frac1M\sum_{\ell=0}^{M-1}\Big(&W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell}\\
+# &{}+ W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)}\Big)\,e^{-j\frac{2\pi}{M}q\ell} \end{aligned} \tag{B10}
+# $$
+#
+# That is three operations on the window: turn it, fold it, and take one DFT bin. Each is a matrix.
+#
+# $$
+# \boldsymbol\Lambda_{k_p} = \operatorname{diag}\left\{e^{j\frac{2\pi}{M}k_p(-L)},\dots,e^{j\frac{2\pi}{M}k_p(M-1)}\right\} \tag{B14}
+# $$
+#
+# $$
+# \mathbf S = \begin{bmatrix}\mathbf 0 & \mathbf I_{M-L} & \mathbf 0\\ \mathbf I_L & \mathbf 0 & \mathbf I_L\end{bmatrix} \tag{B13}
+# $$
+#
+# $$
+# \mathbf f_q^H = \frac1{\sqrt M}\left[e^{-j\frac{2\pi}{M}q\cdot0},\dots,e^{-j\frac{2\pi}{M}q(M-1)}\right] \tag{B12}
+# $$
+#
+# With $\mathbf w_T = \boldsymbol\Omega\mathbf a$,
+#
+# $$
+# g_W(\Delta_F(q-k_p)) = \frac1{\sqrt M}\,\mathbf f_q^H\,\mathbf S\,\boldsymbol\Lambda_{k_p}\,\boldsymbol\Omega\,\mathbf a \tag{B11}
+# $$
+
+
+# %%
+def Lambda(k):
+    return np.diag(turn(k * l / M))
+
+
+S = np.hstack([np.eye(M)[:, M - L :], np.eye(M)])
+f = turn(np.outer(np.arange(M), q) / M) / np.sqrt(M)  # one column f_q for each q
+
+folded = cw.fold(W_T * turn(k * l / M), M)
+check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - k))
+check(
+    "B11, B12, B13, B14",
+    "so do the matrices",
+    f.conj().T @ S @ Lambda(k) @ Omega @ a / M**0.5,
+    g_W(q - k),
+)
+
+# %% [markdown]
+# ## So the energies are quadratic forms
+#
+# For any row vector $\mathbf b^H$, $\vert\mathbf b^H\mathbf a\vert^2 = \mathbf a^H\mathbf b\mathbf b^H\mathbf a$.
+# To shorten the formulas, write $\mathbf Z_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the
+# turned and folded basis. Then
+#
+# $$
+# G_{p,\ell'}[q] = \frac{\rho_{p,\ell'}}{M}\,\mathbf a^H\mathbf Z_p^H\,\mathbf f_q\mathbf f_q^H\,\mathbf Z_p\,\mathbf a \tag{B15}
+# $$
+#
+# Only $\mathbf f_q\mathbf f_q^H$ depends on $q$. Gather the slot's DFT vectors side by side,
+#
+# $$
+# \widetilde{\mathbf F}_Q = [\mathbf f_{-Q},\dots,\mathbf f_Q] \tag{B17}
+# $$
+#
+# and the sum over the slot becomes the projector $\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H$:
+#
+# $$
+# \sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf Z_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf Z_p\Big)\mathbf a \tag{B16}
+# $$
+#
+# Over *all* $M$ bins the projector is the identity, which is Parseval's theorem:
+#
+# $$
+# \sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf Z_p^H\mathbf Z_p\Big)\mathbf a \tag{B18}
+# $$
+#
+# Name the two brackets. Each is only $(2N+1)\times(2N+1)$, however large $M$ is.
+#
+# $$
+# \mathbf R_\text{inn} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf Z_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf Z_p \tag{B19}
+# $$
+#
+# $$
+# \mathbf R_\text{all} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf Z_p^H\mathbf Z_p \tag{B20}
+# $$
+
+# %%
+F_Q = f[:, in_band]
+
+
+def energy_matrices(rhos, ks, Omega=Omega):
+    R_inn = R_all = 0
+    for rho, k in zip(rhos, ks, strict=True):
+        Z = S @ Lambda(k) @ Omega
+        R_inn = R_inn + rho / M * Z.conj().T @ F_Q @ F_Q.conj().T @ Z
+        R_all = R_all + rho / M * Z.conj().T @ Z
+    return R_inn, R_all
+
+
+def form(R, a):
+    return (a.conj() @ R @ a).real
+
+
+Z = S @ Lambda(k) @ Omega
+one_bin = [form(rho / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in f.T]
+R_inn, R_all = energy_matrices(rhos, ks)
+check("B15", "each bin's power is a quadratic form", one_bin, G[4])
+check(
+    "B16, B17, B19",
+    "the form of R_inn is the literal in-band sum",
+    form(R_inn, a),
+    G[:, in_band].sum(),
+)
+check("B18, B20", "the form of R_all is the literal total", form(R_all, a), G.sum())
+fast = cw.energy_matrices(rhos, ks, waveform, basis_order=N)
+check("B19, B20", "the library's shortcuts give the same matrices", fast, (R_inn, R_all))
+
+figure, panels = plt.subplots(1, 3, figsize=(8, 2.7))
+for axes, R, title in zip(
+    panels, (R_all, R_inn, R_all - R_inn), ("All", "In band", "Leaked"), strict=True
+):
+    image = book.draw_matrix(axes, R, title, floor_db=-100)
+    axes.set(xlabel="Coefficient", xticks=[0, 4, 8], yticks=[0, 4, 8])
+figure.colorbar(image, ax=panels, label="dB below the largest entry")
+plt.show()
+
+# %% [markdown]
+# The off-diagonal blocks of $\mathbf R_\text{all}$ are not empty: the two edges fold onto the same
+# samples. The chequered zeros come from even and odd cosines being orthogonal.
+#
+# ## The Rayleigh quotient
+#
+# The objective is now a ratio of two quadratic forms:
+#
+# $$
+# \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\mathbf a^H\mathbf R_\text{inn}\mathbf a}{\mathbf a^H\mathbf R_\text{all}\mathbf a} \tag{B21}
+# $$
+#
+# The paper quotes the solution; here is why it holds. Factor $\mathbf R_\text{all} = \mathbf U^H\mathbf U$
+# and put $\mathbf b = \mathbf U\mathbf a$. The ratio becomes $\mathbf b^H\mathbf C\mathbf b/\mathbf b^H\mathbf b$,
+# with the Hermitian $\mathbf C = \mathbf U^{-H}\mathbf R_\text{inn}\mathbf U^{-1}$. Expand $\mathbf b$ in
+# the eigenvectors of $\mathbf C$, and the ratio is a weighted *average* of its eigenvalues. An average is
+# largest with all the weight on the largest. Going back to $\mathbf a$,
+#
+# $$
+# \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\,\mathbf R_\text{all}\,\mathbf a^\star \tag{B22}
+# $$
+#
+# This is a *generalised* eigenproblem, and $\lambda_\text{max}$ is the best share itself. To test the
+# claim, we set a general-purpose optimiser and 20,000 random windows against it.
+
+# %%
+eigenvalues, eigenvectors = linalg.eigh(R_inn, R_all)
+a_best = eigenvectors[:, -1] / eigenvectors[0, -1]
+prototype = np.eye(2 * N + 1)[0]
+
+
+def leak(a):
+    """Measured on the window itself, by FFT, with no use of the two matrices."""
+    return cw.leakage(Omega @ a, rhos, ks, waveform)
+
+
+search = optimize.minimize(lambda v: np.log(leak(np.r_[1, v.view(complex)])), np.zeros(4 * N))
+check(
+    "B21, 7",
+    "the quotient at the eigenvector is its measured share",
+    eigenvalues[-1],
+    1 - leak(a_best),
+)
+check("B22", "a general optimiser finds the same leakage", np.exp(search.fun), leak(a_best), 1e-5)
+
+sizes = 10 ** rng.uniform(-2, 0, (20_000, 1))
+tries = np.r_[prototype + sizes[::2] * cw.complex_noise(rng, (10_000, 2 * N + 1)),
+              a_best + sizes[1::2] * cw.complex_noise(rng, (10_000, 2 * N + 1))]  # fmt: skip
+random_leaks = np.array([1 - form(R_inn, v) / form(R_all, v) for v in tries])
+check_that("B22", "no random window beats it", random_leaks > leak(a_best))
+
+figure, axes = plt.subplots(figsize=(7, 2.8))
+axes.hist(db(random_leaks), 120, color="0.7", log=True, label="random windows near the two")
+axes.axvline(
+    db(leak(prototype)), **book.scheme_style("wola-rc") | {"marker": "", "label": "prototype"}
+)
+axes.axvline(db(leak(a_best)), color="k", label="eigenvector")
+axes.set(xlabel="Leakage (dB)", ylabel="Count")
+book.legend_below(figure)
+plt.show()
+print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
+
+# %% [markdown]
+# The histogram stops dead at the eigenvector.
+#
+# ## Why loading is needed
+#
+# The argument needed $\mathbf U^{-1}$. With a single path it does not exist. The path sees only the
+# equivalent window, in which the two edges appear as tail $+\;e^{-j2\pi k}\times$ prefix. A change to
+# one edge can be cancelled by the other, so $N$ directions of $\mathbf a$ have no effect, and the
+# quotient is $0/0$ along them. The same holds whenever all Dopplers are equal modulo 1.
+#
+# The remedy is to charge a little for the size of $\mathbf a$:
+#
+# $$
+# \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\left(\mathbf R_\text{all} + \frac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\,\mathbf I\right)\mathbf a^\star \tag{B23}
+# $$
+#
+# The trace over $2N+1$ is the mean eigenvalue, so $\epsilon$ is independent of the channel's power.
+# The paper offers this for numerical stability; with few paths it is essential. Last, an eigenvector has
+# a free gain and phase, which we fix by keeping the prototype as it is:
+#
+# $$
+# \mathbf a^\star \leftarrow \mathbf a^\star/a_0 \tag{B24}
+# $$
+
+
+# %%
+def solve(R_inn, R_all, epsilon=epsilon):
+    size = len(R_all)
+    loaded = R_all + epsilon * np.trace(R_all).real / size * np.eye(size)
+    a = linalg.eigh(R_inn, loaded)[1][:, -1]
+    return a / a[0]
+
+
+one_path = energy_matrices([1], [0.4])
+check(
+    "B22",
+    "for one path, R_all has rank N + 1",
+    np.linalg.matrix_rank(one_path[1], rtol=1e-10),
+    N + 1,
+    0,
+)
+for name, channel, matrices in [
+    ("one path", ([1], [0.4]), one_path),
+    ("three", (rhos, ks), (R_inn, R_all)),
+]:
+    designed = cw.design_window(*channel, waveform, basis_order=N)
+    check(
+        "B23, B24, 8",
+        f"{name}: this is the library's window",
+        Omega @ solve(*matrices),
+        designed,
+        1e-7,
+    )
+check("B24", "the flat top stays at one", designed[L:M], 1)
+
+# %% [markdown]
+# The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
+#
+# $$
+# G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\,\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{5}
+# $$
+#
+# $$
+# \mathbf a^\star = \arg\max_{\mathbf a}\;\sum_{p,\ell'}\sum_{\vert q\vert\le(2Mc_1-1)/2}G_{p,\ell'}[q]\;\Big/\;\sum_{p,\ell'}\sum_qG_{p,\ell'}[q] \tag{6}
+# $$
+#
+# $$
+# \mathbf a^\star = \arg\max_{\mathbf a}\;(\mathbf a^H\mathbf R_\text{inn}\mathbf a)\big/(\mathbf a^H\mathbf R_\text{all}\mathbf a) \tag{7}
+# $$
+#
+# $$
+# \mathbf a^\star = \text{top eigenvector of }\Big\{\mathbf R_\text{inn},\;\mathbf R_\text{all}+\tfrac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\mathbf I\Big\} \tag{8}
+# $$
+#
+# ## How many functions, and how much loading?
+#
+# The paper takes $N = 8$ and $\epsilon = 10^{-5}$ without a study. The yardstick is a window whose $2L$
+# edge samples are *all* free: the same eigenproblem, with unit vectors as the basis. We use 40 random
+# ten-path channels, and take the median.
+
+# %%
+free_edges = np.column_stack([Omega[:, 0], np.eye(M + L)[:, (l < 0) | (l >= M - L)]])
+channels = [cw.draw_paths(rng, paths=10, max_doppler=1) for _ in range(40)]
+
+
+def median_leak(design):
+    return db(np.median([cw.leakage(design(c), c.powers, c.dopplers, waveform) for c in channels]))
+
+
+def designer(**options):
+    return lambda c: cw.design_window(c.powers, c.dopplers, waveform, **options)
+
+
+orders, loadings = np.arange(13), 10.0 ** np.arange(-9, 1)
+by_order = np.array([median_leak(designer(basis_order=n)) for n in orders])
+by_loading = np.array([median_leak(designer(loading=e)) for e in loadings])
+limit = median_leak(
+    lambda c: free_edges @ solve(*energy_matrices(c.powers, c.dopplers, free_edges), 1e-10)
+)
+
+figure, (left, right) = plt.subplots(1, 2, sharey=True)
+left.plot(orders, by_order, marker="o", label="CAWOLA")
+right.semilogx(loadings, by_loading, marker="o")
+for axes in (left, right):
+    axes.axhline(by_order[0], color="k", linestyle="--", label="prototype")
+    axes.axhline(limit, color="k", linestyle=":", label="all edge samples free")
+left.set(xlabel="N, with ε = 1e-5", ylabel="Median leakage (dB)")
+right.set(xlabel="ε, with N = 8")
+book.legend_below(figure)
+plt.show()
+print(
+    f"N = 0: {by_order[0]:.1f} dB, N = 4: {by_order[4]:.1f}, N = 8: {by_order[8]:.1f}, free: {limit:.1f}"
+)
+check_that("", "each further function helps", np.diff(by_order) < 1e-6)
+print(f"N = 8 is {by_order[8] - limit:.1f} dB short of free edges.")
+check_that("", "free edges are better still", limit < by_order.min())
+check_that(
+    "",
+    "N = 4 has over 90% of the gain of N = 8",
+    by_order[0] - by_order[4] > 0.9 * (by_order[0] - by_order[8]),
+)
+check_that("", "ε = 1e-5 costs under 0.1 dB", by_loading[4] - by_loading[0] < 0.1)
+
+# %% [markdown]
+# The first few functions bring most of the gain, and the paper's values sit on the flat part of both
+# curves. Heavy loading pulls the window back to the prototype. A gap to the free edges remains: they
+# may start with a small step, which functions pinned to zero can only imitate.
+#
+# ### One weight for each path is enough
+#
+# Within a path, only $\rho$ depends on the tap. The sum over $\ell'$ can be done first, which leaves $P$
+# terms. The weight is $\vert h_p\vert^2\sum\vert g_T\vert^2$. The authors' simulation uses plain
+# $\vert h_p\vert^2$, and so does `cawola-true`; the difference is slight.
+
+# %%
+merged = [rhos[ks == k].sum() for k in paths.dopplers]
+check(
+    "B19, B20",
+    "merging each path's taps is exact",
+    energy_matrices(merged, paths.dopplers),
+    (R_inn, R_all),
+)
+print("Σ|g_T|² for the three paths:", np.round(merged / paths.powers, 2))
+simple = solve(*energy_matrices(paths.powers, paths.dopplers))
+check(
+    "",
+    "weights of |h|² give nearly the same leakage",
+    leak(simple),
+    leak(solve(R_inn, R_all)),
+    0.01,
+)
+
+# %% [markdown]
+# ## What we learned
+#
+# - In-band and total energy are quadratic forms in $\mathbf a$, so the best window is the top
+#   generalised eigenvector of two small matrices.
+# - The design needs only powers and Dopplers: no delays and no phases.
+# - Loading makes the problem well posed. [Next](06_complexity.ipynb): what it all costs.
+#
+# ## Exercises
+#
+# **5.1** Code the quotient (B21) for a complex vector `a`.
+
+
+# %%
+def quotient(a, R_inn, R_all):
+    return None
+
+
+check_answer("5.1", quotient)
+
+# %% [markdown]
+# **5.2** Three paths have Dopplers 0.3, 1.3 and −0.7, and $N = 8$. Predict the rank of
+# $\mathbf R_\text{all}$, then try `cw.energy_matrices`.
+
+# %%
+check_answer("5.2", None)
+
+# %% [markdown]
+# **5.3** Follow the proof: return the best share using only `np.linalg.cholesky`, `inv` and `eigvalsh`.
+
+
+# %%
+def best_share(R_inn, R_all):
+    return None
+
+
+check_answer("5.3", best_share)

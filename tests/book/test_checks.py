@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from cawola_lib.book import CheckFailed, check, check_db, check_that
+
+ONES = np.ones(3)
+
+
+def test_checks_that_hold_print_stable_lines(capsys):
+    check("A24", "folding", ONES + 1e-15, ONES)
+    check_db("A16", "pulse", 1.01 * ONES, ONES, below=-30)
+    check_that("", "sign", ONES > 0)
+    assert (
+        capsys.readouterr().out
+        == "✓ (A24) folding, to 1e-12\n✓ (A16) pulse: error -40 dB\n✓ sign\n"
+    )
+
+
+@pytest.mark.parametrize(
+    "failing",
+    [
+        lambda: check("", "", ONES + 1e-9, ONES),
+        lambda: check("", "", ONES * np.nan, ONES),
+        lambda: check("", "", ONES[:, None], ONES),
+        lambda: check("", "", [], []),
+        lambda: check("", "", ONES, ONES),
+        lambda: check("", "", 1e-6, 0),
+        lambda: check_db("", "", 1.01 * ONES, ONES, below=-50),
+        lambda: check_db("", "", 1.01 * ONES, ONES, above=-30),
+        lambda: check_that("", "", [True, False]),
+        lambda: check_that("", "", np.array([], bool)),
+        lambda: check_that("", "", 0.3),
+    ],
+)
+def test_false_or_empty_checks_raise(failing):
+    with pytest.raises(CheckFailed):
+        failing()

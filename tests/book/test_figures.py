@@ -1,0 +1,95 @@
+import io
+
+import nbformat
+import pandas as pd
+import papermill
+import pytest
+
+import cawola_lib as cw
+from cawola_lib import book, cli
+from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
+from cawola_lib.book.gallery import ENTRIES, index_page, select
+from cawola_lib.book.kernel import OwnKernelManager
+
+
+def figures(folder, *options):
+    return cli.main(
+        ["figures", f"--output={folder / 'out'}", f"--store={folder / 'store'}", *options]
+    )
+
+
+def test_every_notebook_simulates_and_draws(tmp_path):
+    entries = [entry for entry in ENTRIES if entry.case in (None, 1, 19)]
+    assert (
+        figures(tmp_path, "--draws=2", "--only=" + ",".join(entry.name for entry in entries)) == 0
+    )
+    drawn = {file.stem for file in (tmp_path / "out").glob("*.png")}
+    assert drawn == {stem for entry in entries for stem in entry.figures}
+    for file in (tmp_path / "out" / "data").glob("*.csv"):
+        table = pd.read_csv(file)
+        assert set(table.profile) == {"quick (2 draws)"}
+        assert list(table.columns) == list(pd.read_csv(PUBLISHED_DATA / file.name).columns)
+
+    redrawn = tmp_path / "again"
+    assert (
+        figures(redrawn, "--from-data", f"--data={tmp_path / 'out' / 'data'}", "--only=case1") == 0
+    )
+    assert (redrawn / "out" / "case01.png").read_bytes() == (
+        tmp_path / "out" / "case01.png"
+    ).read_bytes()
+    assert not (redrawn / "store").exists()
+
+
+def test_the_published_gallery_is_complete():
+    folder = ROOT / "figures"
+    assert {file.stem for file in folder.glob("*.png")} == {
+        stem for e in ENTRIES for stem in e.figures
+    }
+    assert (folder / "index.md").read_text(encoding="utf-8") == index_page(folder)
+    assert sum(file.stat().st_size for file in folder.rglob("*")) < 30e6
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"profle": "quick"}, "'profle' is unknown.*did you mean 'profile'"),
+        ({"draws": "many"}, "draws = 'many'"),
+        ({"case": "19"}, "case = '19'"),
+    ],
+)
+def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message):
+    with pytest.raises(papermill.PapermillExecutionError, match=message):
+        papermill.execute_notebook(
+            nbformat.read(NOTEBOOKS / "results" / "06_case.ipynb", 4),
+            None,
+            parameters,
+            kernel_manager_class=OwnKernelManager,
+            progress_bar=False,
+        )
+
+
+def test_only_takes_names_as_people_write_them():
+    chosen = select(["Fig. 2", "figure07", " CASE 04", "fig10_nmse.png"])
+    assert [entry.name for entry in chosen] == ["fig2", "fig7", "fig10", "case4"]
+    assert len(select(["cases"])) == 42 and select([]) == ENTRIES
+
+
+def test_a_sentence_is_checked_strictly_on_the_published_numbers_only(capsys):
+    published, quick = book.FigureRun(), book.FigureRun(profile="quick")
+    published.table("fig10_nmse", pd.DataFrame)
+    quick.table("any", lambda: pd.DataFrame({"x": [1]}))
+    with pytest.raises(book.CheckFailed):
+        published.expect("so", False)
+    quick.expect("so", False)
+    assert capsys.readouterr().out == "? Not seen in this run: so\n"
+
+
+def test_a_users_names_stay_text_and_clean_points_are_drawn_as_bounds():
+    scheme = cw.Scheme(r"mine $\broken{ 5$")
+    table = cw.simulate(cw.case(8, qam=4), scheme, snr_db=[0, 50], draws=2, jobs=1, progress=False)
+    figure = book.plot_results(table, r"$\broken{$")
+    figure.savefig(io.BytesIO())
+    (bound,) = (
+        line for line in figure.axes[0].lines if line.get_marker() == "v" and len(line.get_xdata())
+    )
+    assert bound.get_xydata().tolist() == [[50, 1 / 480]]

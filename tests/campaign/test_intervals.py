@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+import cawola_lib as cw
+
+
+@pytest.mark.parametrize("draws", [5, 40, 400])
+def test_the_interval_covers_the_mean_when_errors_come_in_bursts(draws):
+    rng = np.random.default_rng(draws)
+    counts = rng.poisson(rng.gamma(1.0, 30, (2000, draws)))
+    covered = [low < 30 < high for _, low, high in map(cw.mean_interval, counts)]
+    assert 0.92 < np.mean(covered) < 0.975
+
+
+def test_pairing_tightens_the_ratio_and_keeps_its_coverage():
+    rng = np.random.default_rng(0)
+    channels = rng.gamma(1.0, 200, (1000, 50))
+    first, second = rng.poisson(0.8 * channels), rng.poisson(channels)
+    _, low, high = np.transpose(list(map(cw.ratio_interval, first, second)))
+    assert 0.92 < np.mean((low < 0.8) & (high > 0.8)) < 0.975
+    assert high.max() < 1
+
+
+def test_no_errors_gives_a_bound_over_draws():
+    ber, low, high = cw.ber_interval(np.zeros(300), 6000)
+    assert (ber, low) == (0, 0) and high == pytest.approx(0.5 * 3 / 300, rel=0.01)
+
+
+def test_too_little_data_decides_nothing():
+    assert cw.ber_interval([7], 100) == (0.07, 0, 1)
+    assert cw.ratio_interval([0, 0], [3, 1])[1:] == (0, np.inf)
+    assert cw.ratio_interval([0] * 6, [3] * 6)[2] < 1 < cw.ratio_interval([3] * 6, [0] * 6)[1]
+    assert cw.ratio_interval([0] * 9, [0] * 9)[1:] == (0, np.inf)

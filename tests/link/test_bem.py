@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import cawola_lib as cw
+
+SMALL = cw.Link(subcarriers=1024, scheduled=60, max_delay=2, max_doppler=1, doppler_guard=3)
+VARIANTS = [
+    SMALL,
+    replace(SMALL, subcarriers=1023, prechirp=0.37),
+    replace(SMALL, suffix=8, removed_prefix=100),
+    replace(SMALL, max_delay=0, max_doppler=0),
+]
+
+
+class Untouchable:
+    def __getattr__(self, name):
+        raise AssertionError(f"the receiver read paths.{name}")
+
+
+def test_bem_never_sees_the_true_paths():
+    expected = cw.numbered_frame(SMALL, 0).run("bem", 45).symbols
+    frame = cw.numbered_frame(SMALL, 0)
+    frame.observe("bem", 45)  # the channel itself needs the paths
+    frame.paths = Untouchable()
+    np.testing.assert_array_equal(frame.run("bem", 45).symbols, expected)
+    with pytest.raises(AssertionError, match="read paths"):
+        frame.run("perfect-csi", 45)
+
+
+def test_bem_needs_only_the_received_grid_and_ignores_the_path_count():
+    frame = cw.numbered_frame(SMALL, 0)
+    y, other = frame.observe("cpp", 40).y, replace(SMALL, paths=1)
+    symbols = cw.equalise_block(y, cw.estimate_bem(y, other, 1e-4), other, 1e-4)
+    np.testing.assert_allclose(symbols, frame.run("bem", 40).symbols, atol=1e-5)
+
+
+@pytest.mark.parametrize("link", VARIANTS)
+def test_conjugate_gradients_equal_the_dense_lmmse(link):
+    frame = cw.numbered_frame(link, 2)
+    seen, waveform = frame.observe("cpp", 60), link.waveform()
+
+    def through(grid):
+        return cw.receive(
+            cw.apply_channel(cw.transmit(grid, waveform), frame.paths, waveform), waveform
+        )
+
+    matrix = np.transpose([through(unit) for unit in np.eye(link.subcarriers)[: link.scheduled]])
+    data = seen.y - through(cw.pilot_grid(np.zeros(link.scheduled), link.layout))
+    np.testing.assert_allclose(
+        frame.run("perfect-csi", 60).symbols, cw.lmmse(matrix, data, 1e-6), atol=1e-4
+    )
+
+
+@pytest.mark.parametrize("link", VARIANTS)
+def test_the_estimate_is_below_the_noise(link):
+    assert (
+        np.mean([cw.numbered_frame(link, index).run("bem", 40).nmse for index in range(10)]) < 1e-4
+    )
+
+
+def test_bem_has_a_tenth_of_cawolas_errors_in_case_19():
+    table = cw.simulate(19, ["cawola-est", "bem"], snr_db=45, draws=40, progress=False)
+    assert table.ber[1] < table.ber[0] / 10

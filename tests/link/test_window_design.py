@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+import cawola_lib as cw
+
+
+def geometry(size, overlap):
+    return cw.Waveform(subcarriers=size, extended_prefix=overlap, chirp=7 / (2 * size))
+
+
+@pytest.mark.parametrize(("size", "overlap"), [(64, 12), (63, 40), (32, 32), (40, 3)])
+@pytest.mark.parametrize("dopplers", [[0.3, -1.7, 0.3], [0.125, -3, 3.875], [0.25, 9, -5]])
+def test_the_energy_matrices_equal_the_literal_products(size, overlap, dopplers):
+    waveform, powers = geometry(size, overlap), [1, 0.5, 0.2]
+    prototype = np.random.default_rng(0).uniform(0.1, 1, size + overlap)
+    basis = cw.window_basis(waveform, prototype, 3)
+    in_band = total = 0
+    for power, doppler in zip(powers, dopplers, strict=True):
+        turned = basis.T * np.exp(2j * np.pi * doppler * waveform.kept_indices / size)
+        bins = np.fft.fft(cw.fold(turned, size)).T / size
+        total += power * bins.conj().T @ bins
+        in_band += power * bins[np.arange(-3, 4)].conj().T @ bins[np.arange(-3, 4)]
+    fast = cw.energy_matrices(powers, dopplers, waveform, prototype, basis_order=3)
+    np.testing.assert_allclose(fast, (in_band, total), atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_design_never_leaks_more_than_its_prototype(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(30, 90))
+    waveform = geometry(size, int(rng.integers(3, size + 1)))
+    paths = cw.draw_paths(rng, 1 + seed % 4, max_doppler=2)
+    channel = paths.powers, paths.dopplers, waveform
+    prototype = cw.raised_cosine_window(size, waveform.overlap)
+    assert cw.leakage(cw.design_window(*channel), *channel) <= cw.leakage(prototype, *channel)
+
+
+@pytest.mark.parametrize(
+    ("overlap", "powers", "dopplers"),
+    [
+        (0, [1], [0.3]),
+        (1, [1], [0.3]),
+        (2, [1], [0.3]),
+        (9, [], []),
+        (9, [0], [0.3]),
+        (9, [1], [0]),
+    ],
+)
+def test_with_nothing_to_shape_the_prototype_is_returned(overlap, powers, dopplers):
+    window = cw.design_window(powers, dopplers, geometry(32, overlap))
+    np.testing.assert_allclose(window, cw.raised_cosine_window(32, overlap), atol=1e-4)
+
+
+def test_the_scale_of_the_powers_is_irrelevant():
+    windows = [cw.design_window([s, s / 2], [0.3, 1.1], geometry(64, 12)) for s in (1e-200, 1e200)]
+    np.testing.assert_allclose(*windows)
+
+
+def test_the_raised_cosine_folds_to_one_for_every_overlap():
+    for overlap in range(64):
+        np.testing.assert_allclose(cw.fold(cw.raised_cosine_window(63, overlap), 63), 1)
+
+
+def test_overheads_round_up_to_even_lengths():
+    assert [cw.prefix_for_overhead(x) for x in (0, 0.05, 0.15, 0.25, 0.3)] == [
+        0,
+        206,
+        616,
+        1024,
+        1230,
+    ]
+    assert cw.prefix_for_overhead(0.07, 200) == 14
+    assert cw.prefix_for_overhead(1, 63) == 63

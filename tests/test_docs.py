@@ -1,0 +1,57 @@
+"""The examples in the README and under docs/ run, and the book builds."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cawola_lib as cw
+from cawola_lib import cli
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for example in blocks(page, "python"):
+        exec(example, {"__name__": "__main__"})
+        assert capsys.readouterr().out, "an example should show its result"
+
+
+def test_simulate_examples_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (config,) = (block for page in PAGES for block in blocks(page, "toml"))
+    (tmp_path / "run.toml").write_text(config, encoding="utf-8")
+    lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
+    examples = [
+        shlex.split(line, comments=True) for line in lines if line.startswith("cawola simulate")
+    ]
+    assert len(examples) >= 2
+    for example in examples:
+        assert cli.main([*example[1:], "--draws=2"]) == 0
+        assert capsys.readouterr().out.startswith("scheme,extended_prefix,snr_db,draws")
+
+
+def test_the_api_page_lists_every_public_name():
+    listed = re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
+    assert set(cw.__all__) <= set(listed)
+
+
+def test_the_book_builds_with_no_broken_link_and_needs_no_network(tmp_path):
+    command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", ROOT / "docs", ROOT, tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    assert result.returncode == 0, result.stderr
+    pages = [page for page in tmp_path.rglob("*.html") if "_static" not in page.parts]
+    assert len(pages) > 25 and (tmp_path / "index.html").exists()
+    for page in pages:
+        html = page.read_text(encoding="utf-8")
+        assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', html), page

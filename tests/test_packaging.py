@@ -1,0 +1,101 @@
+import ast
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
+
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+DECLARED = PROJECT["dependencies"] + [
+    r for extra in PROJECT["optional-dependencies"].values() for r in extra
+]
+
+
+def test_the_conda_environment_lists_the_same_dependencies():
+    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    listed = [entry.replace("python-build", "build") for entry in conda + from_pip["pip"]]
+    assert sorted(listed) == sorted(
+        [*DECLARED, "python" + PROJECT["requires-python"], "pip", "-e ."]
+    )
+
+
+def test_every_dependency_has_a_plain_pin_in_its_range():
+    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
+    pins = {
+        canonicalize_name(name): version for name, version in (line.split("==") for line in lines)
+    }
+    for requirement in map(Requirement, DECLARED):
+        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_link_needs_only_numpy_and_scipy_and_imports_point_one_way():
+    for file in (ROOT / "cawola_lib").glob("*/*.py"):
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level > 1:
+                allowed = {"link": [], "campaign": ["link"], "book": ["link", "campaign"]}
+                assert node.module.split(".")[0] in allowed[file.parent.name], file
+            elif file.parent.name == "link" and isinstance(node, ast.Import | ast.ImportFrom):
+                name = node.names[0].name if isinstance(node, ast.Import) else node.module
+                known = {"numpy", "scipy", *sys.stdlib_module_names}
+                assert getattr(node, "level", 0) or name.split(".")[0] in known, file
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    """In CI it installs its own dependencies. Elsewhere it borrows ours, so no network is needed."""
+    home = tmp_path / "mes études"
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
+    def run(*command):
+        result = subprocess.run(
+            command,
+            cwd=home,
+            env=environment,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+        assert result.returncode == 0, result.stderr
+        return result.stdout
+
+    venv.create(home / "env", symlinks=os.name != "nt")
+    scripts = home / "env" / ("Scripts" if os.name == "nt" else "bin")
+    python = next(path for path in (scripts / "python", scripts / "python.exe") if path.exists())
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", home, ROOT)
+    extra = ["--constraint", ROOT / "constraints.txt"] if os.environ.get("CI") else ["--no-deps"]
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        python,
+        "install",
+        "--no-compile",
+        *extra,
+        *home.glob("*.whl"),
+    )
+    if not os.environ.get("CI"):
+        (packages,) = (home / "env").glob("[Ll]ib/**/site-packages")
+        (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
+
+    assert "_files" in run(
+        python, "-c", "from cawola_lib.book.files import ROOT; print(ascii(ROOT))"
+    )
+    run(scripts / "cawola", "figures", "--only", "fig8")
+    assert (home / "build" / "figures" / "fig08_pilot_profiles.png").stat().st_size > 10_000
+    assert (
+        len(run(scripts / "cawola", "simulate", "--case=8", "--draws=2", "--snr=40").splitlines())
+        == 9
+    )
+    run(scripts / "cawola", "notebooks", "copy")
+    assert len(list((home / "copy").rglob("*.ipynb"))) == len(
+        list((ROOT / "notebooks").glob("*/*.ipynb"))
+    )
