@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from ..campaign.engine import Engine
@@ -114,9 +115,10 @@ class FigureRun:
     def expect(self, claim: str, condition: Any) -> None:
         """Back a sentence of the notebook, which describes the published run.
 
-        On that run's numbers this is a strict check. Other runs differ by chance, so they only report.
+        On that run's stored numbers this is a strict check. A fresh simulation only reports.
         """
-        if self._sources == {("published", 1)} or bool(pd.Series(condition).all()):
+        strict = not self.profile and self._sources == {("published", 1)}
+        if strict or bool(pd.Series(condition).all()):
             check_that("", claim, condition)
         else:
             print(f"? Not seen in this run: {claim}")
@@ -125,11 +127,20 @@ class FigureRun:
         """Mark the figure with its effort, save it as `name`.png if asked to, and display it."""
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
         mark = f"{sources}: {effort}"
-        figure.text(1, 0, mark, ha="right", va="top", color=GREY, fontsize=8, parse_math=False)
+        strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
+        above = (0, strip, 1, 1 - strip)
+        figure.set_dpi(120)
+        figure.set_layout_engine("constrained", rect=above)
+        figure.draw_without_rendering()
+        figure.set_layout_engine("none")  # the engine makes no room for a legend once it is moved
+        for legend in figure.legends:
+            legend.set_bbox_to_anchor(above, figure.transFigure)
+        figure.text(0.995, strip / 3, mark, ha="right", color=GREY, fontsize=8, parse_math=False)
         picture = io.BytesIO()
-        figure.savefig(picture, dpi=120, bbox_inches="tight", metadata={"Software": None})
+        figure.savefig(picture, dpi="figure", metadata={"Software": None})
         self._write(f"{name}.png", picture.getvalue())
-        plt.show()
+        plt.close(figure)
+        display(Image(picture.getvalue()))
 
     def _write(self, name: str, content: bytes) -> None:
         if self.output_dir:

@@ -82,44 +82,51 @@ def draw_curve(
 def limit_ber_axis(axes: Axes, table: pd.DataFrame) -> None:
     """Fit the axis to the points, so that one wide interval does not flatten every curve."""
     lowest = table["ber"].where(table["ber"] > 0, 1 / table["bits"]).min()
-    axes.set_ylim(lowest / 3, 1)
+    axes.set_ylim(lowest / 2, 1)
+
+
+def _draw_pair(pair: Array, rows: pd.DataFrame, title: str) -> None:
+    for axes, quantity in zip(pair, ("ber", "nmse_db"), strict=True):
+        for _, curve in rows.groupby("scheme", sort=False):
+            draw_curve(axes, curve, quantity)
+    pair[0].set_title(title)
+    pair[1].set_xlabel("SNR (dB)")
+    pair[1].tick_params(labelbottom=True)
 
 
 def plot_results(table: pd.DataFrame, title: str = "", figure: Figure | None = None) -> Figure:
     """BER over NMSE against SNR for a table from `simulate`, in one column of panels for each L_W.
 
-    The figure is new, and needs no display, unless one is passed in.
+    `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. The figure is
+    new, and needs no display, unless one is passed in.
     """
-    prefixes = sorted(set(table["extended_prefix"]))
-    if len(prefixes) > MAX_PANELS:
-        raise ValueError(f"table has {len(prefixes)} overheads: a plot takes at most {MAX_PANELS}")
-    columns = min(len(prefixes), 4)
-    bands = math.ceil(len(prefixes) / columns)
+    is_yardstick = (table["scheme"] == "perfect-csi") & table["extended_prefix"].any()
+    yardstick, extended = table[is_yardstick], table[is_yardstick | (table["extended_prefix"] > 0)]
+    groups = list(table[~is_yardstick].groupby("extended_prefix"))
+    if len(groups) > MAX_PANELS:
+        raise ValueError(f"table has {len(groups)} overheads: a plot takes at most {MAX_PANELS}")
+    columns = min(len(groups), 4)
+    bands = math.ceil(len(groups) / columns)
     with mpl.rc_context(RC_PARAMS):
         figure = figure or Figure()
         figure.set_size_inches(max(3 * columns + 0.6, 6.4), 5.2 * bands + 1)
         panels: Array = figure.subplots(2 * bands, columns, sharex=True, squeeze=False)
-        for number in range(bands * columns):
-            band, column = divmod(number, columns)
-            pair = panels[2 * band : 2 * band + 2, column]
-            if number >= len(prefixes):
-                for spare in pair:
-                    spare.set_visible(False)
+        pairs = panels.reshape(bands, 2, columns).swapaxes(1, 2).reshape(-1, 2)
+        for spare in pairs[len(groups) :].flat:
+            spare.set_visible(False)
+        for pair, (prefix, rows) in zip(pairs, groups, strict=False):
+            pair[1].sharey(pairs[0, 1])
+            if prefix:
+                _draw_pair(pair, pd.concat([rows, yardstick]), f"$L_W$ = {prefix} samples")
+                limit_ber_axis(pair[0], extended)
                 continue
-            rows = table[table["extended_prefix"] == prefixes[number]]
-            for axes, first, quantity in zip(pair, panels[:2, 0], ("ber", "nmse_db"), strict=True):
-                if number:
-                    axes.sharey(first)
-                for _, curve in rows.groupby("scheme", sort=False):
-                    draw_curve(axes, curve, quantity)
-                axes.tick_params(labelleft=column == 0)
-            pair[0].set_title(f"$L_W$ = {prefixes[number]} samples")
-            pair[1].set_xlabel("SNR (dB)")
-            pair[1].tick_params(labelbottom=True)
-            if column == 0:
-                pair[0].set_ylabel("BER")
-                pair[1].set_ylabel("NMSE (dB)")
-        limit_ber_axis(panels[0, 0], table)
+            _draw_pair(pair, rows, "No extended prefix")
+            limit_ber_axis(pair[0], rows)
+            if rows["ber"].min() > 0.02:  # a logarithmic axis would bunch these curves together
+                pair[0].set(yscale="linear", ylim=(0, 0.55))
+        for top, bottom in pairs[::columns]:
+            top.set_ylabel("BER")
+            bottom.set_ylabel("NMSE (dB)")
         figure.suptitle(title, parse_math=False)
         legend_below(figure, 5 if columns > 2 else 3)
     return figure

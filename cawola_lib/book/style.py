@@ -41,7 +41,7 @@ _SCHEMES = {
     "cawola-true": (WINE, "^", "--"),
     "cawola-est": (VERMILION, "o", "-"),
     "perfect-csi": (GREY, "*", "-"),
-    "bem": (INDIGO, "h", "-"),
+    "bem": (INDIGO, "X", "-."),
 }
 
 
@@ -53,7 +53,7 @@ def use_style() -> None:
 def scheme_style(name: str, *, markers: bool = True) -> dict[str, Any]:
     """Keyword arguments for `plot` that give a scheme its colour, marker, dash and label."""
     pick = zlib.crc32(name.encode())
-    own = (["#44AA99", "#999933", "#AA4499"][pick % 3], "pX8d"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
+    own = (["#44AA99", "#999933", "#AA4499"][pick % 3], "phHd"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
     colour, marker, dash = _SCHEMES.get(name, own)
     label = name.replace("$", r"\$")  # a user's name is text, never mathematics
     return {"color": colour, "marker": marker if markers else "", "linestyle": dash, "label": label}

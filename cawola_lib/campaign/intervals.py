@@ -34,22 +34,22 @@ def ratio_interval(first: ArrayLike, second: ArrayLike) -> tuple[float, float, f
     """mean(first)/mean(second), low and high, for samples paired draw by draw.
 
     What the two share, such as a bad channel, cancels, so this is far tighter than two separate
-    intervals. If just one side is all zero, a sign test bounds the ratio by 1 once six draws differ.
+    intervals. Fewer than six non-zero draws among zeros decide nothing. If just one side is all zero,
+    a sign test bounds the ratio by 1.
     """
     top = vector("first", first, real_only=True)
     bottom = vector("second", second, top.size, "one for each of first", real_only=True)
     above, below = mean_interval(top)[0], mean_interval(bottom)[0]
-    if above == 0 or below == 0:
-        decided = np.count_nonzero(top + bottom) >= 6
-        if above == below:
-            return np.nan, 0.0, np.inf
-        if above == 0:
-            return 0.0, 0.0, np.nextafter(1, 0) if decided else np.inf
-        return np.inf, np.nextafter(1, 2) if decided else 0.0, np.inf
-    if top.size < 2:
-        return above / below, 0.0, np.inf
+    ratio = above / below if below else (np.inf if above else np.nan)
+    informative = np.count_nonzero(top + bottom)
+    if informative < (6 if 0 in (above, below) else max(2, min(6, top.size))):
+        return ratio, 0.0, np.inf
+    if above == 0:
+        return ratio, 0.0, float(np.nextafter(1, 0))
+    if below == 0:
+        return ratio, float(np.nextafter(1, 2)), np.inf
     factor = _factor(top / above - bottom / below)
-    return above / below, above / below / factor, above / below * factor
+    return ratio, ratio / factor, ratio * factor
 
 
 def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, float, float]:

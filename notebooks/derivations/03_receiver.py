@@ -275,7 +275,9 @@ figure, panels = plt.subplots(1, 2, sharey=True)
 for axes, k in zip(panels, (0, 0.4), strict=True):
     for name, W in [("cpp", cw.rectangular_window(M, L)), ("wola-rc", RC)]:
         style = book.scheme_style(name)
-        axes.plot(fine, db(abs(g_W(fine - k, W)) ** 2), color=style["color"], lw=0.7, alpha=0.6)
+        axes.plot(
+            fine, db(abs(g_W(fine - k, W)) ** 2), color=style["color"], lw=0.7, ls="-", alpha=0.6
+        )
         bins = np.fft.fft(S @ (W * turn(k * kept / M)))[q] / M
         axes.plot(q, db(abs(bins) ** 2), **style | {"linestyle": ""})
     axes.set(title=f"A tone at k = {k}", xlabel="Bin", ylim=(-75, 3))

@@ -46,7 +46,8 @@ def test_the_published_gallery_is_complete():
         stem for e in ENTRIES for stem in e.figures
     }
     assert (folder / "index.md").read_text(encoding="utf-8") == index_page(folder)
-    assert sum(file.stat().st_size for file in folder.rglob("*")) < 30e6
+    committed = [*folder.glob("*.png"), *folder.glob("data/*")]
+    assert sum(file.stat().st_size for file in committed) < 30e6
 
 
 @pytest.mark.parametrize(

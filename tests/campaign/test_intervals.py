@@ -28,6 +28,7 @@ def test_no_errors_gives_a_bound_over_draws():
 
 def test_too_little_data_decides_nothing():
     assert cw.ber_interval([7], 100) == (0.07, 0, 1)
+    assert cw.ratio_interval([0] * 99 + [4], [0] * 99 + [2]) == (2, 0, np.inf)
     assert cw.ratio_interval([0, 0], [3, 1])[1:] == (0, np.inf)
     assert cw.ratio_interval([0] * 6, [3] * 6)[2] < 1 < cw.ratio_interval([3] * 6, [0] * 6)[1]
     assert cw.ratio_interval([0] * 9, [0] * 9)[1:] == (0, np.inf)

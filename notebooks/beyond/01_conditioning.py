@@ -1,0 +1,324 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Beyond 1. Why the window sets the condition number
+#
+# *This notebook is the project's own work, and is not in the paper.*
+#
+# **The question.** The paper observes that tapers ruin the conditioning of $\mathbf H$ and that Nyquist
+# windows do not. It leaves the reason to future work. What can be proved?
+#
+# **Read first:** [The receiver](../derivations/03_receiver.ipynb) and
+# [The window and its basis](../derivations/04_window_basis.ipynb).
+#
+# Write $\operatorname{cond}\mathbf A$ for $\sigma_\text{max}/\sigma_\text{min}$, and
+# $\kappa(V) = \max\vert V\vert/\min\vert V\vert$ for how far a window is from flat. $K$ is a whole number
+# throughout.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy.linalg import eigvalsh, svdvals, toeplitz
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_that
+from cawola_lib.campaign.experiments import condition_sweep
+
+run = book.start_run(globals())
+rng = np.random.default_rng(8)
+M, L = 128, 24
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=9 / (2 * M), prechirp=0.01)
+RC = cw.raised_cosine_window(M, L)
+cond = np.linalg.cond
+
+
+def equivalent(W, k, M=M):
+    return cw.fold(W * np.where(np.arange(len(W)) < len(W) - M, np.exp(-2j * np.pi * k), 1), M)
+
+
+def kappa(V):
+    return abs(V).max() / abs(V).min()
+
+
+def one_path(k, W=None, w=None, waveform=waveform, **options):
+    return cw.channel_matrix(cw.Paths([1], [3], [k]), waveform, W, w, pulse_span=0, **options)
+
+
+# %% [markdown]
+# ## Result 1: for one path, the singular values are the folded window
+#
+# **Statement.** Take one path with gain $h$, a whole delay and Doppler $k$, and use all $M$ bins. The
+# singular values of $\mathbf H$ are $\vert h\vert\,\vert V[\ell]\vert$, where
+# $V[\ell] = W_T[\ell] + e^{-j2\pi k}W_T[\ell-M]$ is the equivalent window.
+#
+# **Proof.** A whole delay $\ell_0$ leaves one tap in (A25). Its tones have frequencies
+# $m'-K\ell_0+k$, whose fractional part is that of $k$, so the fold multiplies them all by the same $V$:
+#
+# $$
+# r_3[\ell] = h\,V[\ell]\;e^{j2\pi\left(c_1\ell_0^2+\frac{(k-K\ell_0)\ell}{M}\right)}\;s_0\big[\langle\ell-\ell_0\rangle_M\big]
+# $$
+#
+# The prechirps, the two DFTs, the cyclic shift and the phase factor are all unitary. So
+# $\mathbf H = h\,\mathbf U_1\operatorname{diag}(V)\,\mathbf U_2$, which is a singular value decomposition
+# once the phases of $V$ are moved into $\mathbf U_1$. ∎
+
+# %%
+W = RC + 0.2 * cw.complex_noise(rng, M + L)
+check(
+    "",
+    "for a random complex window, σ = |V|",
+    svdvals(one_path(0.37, W)),
+    np.sort(abs(equivalent(W, 0.37)))[::-1],
+)
+
+# %% [markdown]
+# So conditioning is about *flatness in time*. Sidelobes and main-lobe width come into it only because a
+# window with low sidelobes is usually far from flat. This also explains why overhead helps the Chebyshev
+# receive window: the fold lifts its tiny edge values.
+
+# %%
+lengths = [0, 6, 20, 38]
+flatness = [kappa(cw.fold(cw.chebyshev_window(M, n), M)) for n in lengths]
+book.show_table(
+    ["L, for M = 128", *lengths],
+    [["κ of the folded Chebyshev window", *(f"{v:.0f}" for v in flatness)]],
+)
+check_that("", "a longer overlap flattens it", np.diff(flatness) < 0)
+
+# %% [markdown]
+# ## Result 2: Nyquist is not enough
+#
+# **Statement.** For that path and the raised cosine with an even $L$,
+# $\operatorname{cond}\mathbf H = 1/\vert\cos\pi k\vert$, whatever $L$ is. At half-integer Doppler
+# $\mathbf H$ is singular.
+#
+# **Proof.** In the overlap a real Nyquist window has $V = W + (1-W)e^{-j2\pi k}$, so
+#
+# $$
+# \vert V\vert^2 = 1 - 4W(1-W)\sin^2\pi k
+# $$
+#
+# This is 1 where $W$ is 0 or 1, and is least where $W = \frac12$, which an even $L$ samples exactly. There
+# it is $\cos^2\pi k$. ∎
+#
+# For an odd $L$ the nearest sample has $4W(1-W) = \cos^2(\pi/2L)$, which gives $1/\sin(\pi/2L)$ at
+# $k = \frac12$. Any real Nyquist window that passes through one half has the same trouble.
+
+# %%
+ks = np.linspace(0.025, 0.475, 10)
+measured = [cond(one_path(k, RC)) for k in ks]
+check("", "the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
+check("", "at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
+odd = cw.Waveform(subcarriers=M, extended_prefix=25, chirp=waveform.chirp)
+check(
+    "",
+    "an odd L gives 1/sin(π/2L) there",
+    cond(one_path(0.5, cw.raised_cosine_window(M, 25), waveform=odd)),
+    1 / np.sin(np.pi / 50),
+)
+lifted = cond(one_path(0.5, cw.design_window([1], [0.5], waveform)))
+print(f"The CAWOLA window for that path has condition number {lifted:.1f}.")
+check_that("", "being complex, it steers around the zero", lifted < 100)
+
+# %% [markdown]
+# ## Result 3: a transmit taper, on any channel
+#
+# **Statement.** For any channel and receive window, a transmit taper $w$ gives
+#
+# $$
+# \frac{\kappa(w)}{\operatorname{cond}\mathbf H_0} \le \operatorname{cond}\mathbf H \le \kappa(w)\,\operatorname{cond}\mathbf H_0
+# $$
+#
+# where $\mathbf H_0$ is the matrix without the taper.
+#
+# **Proof.** Tapering the block is the same as sending other symbols, $\mathbf T\mathbf x$, with
+# $\mathbf T = \mathbf U^H\operatorname{diag}(w)\,\mathbf U$ and $\mathbf U$ the unitary map (A2). So
+# $\mathbf H = \mathbf H_0\mathbf T$, with $\operatorname{cond}\mathbf T = \kappa(w)$. For square matrices the
+# condition number of a product is at most the product of theirs. That is the upper bound; applied to
+# $\mathbf T = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
+#
+# The same argument covers a *receive* window when all Dopplers share one fractional part. Every path then
+# sees the same $V$, so $\mathbf H = \mathbf U^H\operatorname{diag}(V)\,\mathbf U\,\mathbf H_\text{rect}$.
+
+# %%
+w = cw.chebyshev_window(M, attenuation_db=70)
+U = np.fft.ifft(
+    np.diag(np.exp(2j * np.pi * waveform.prechirp * np.arange(M) ** 2)), axis=0, norm="ortho"
+)
+within = []
+for _ in range(20):
+    paths = cw.draw_paths(rng, paths=4, max_delay=5, max_doppler=2, pulse_span=8)
+    H0, H = (
+        cw.channel_matrix(paths, waveform, tx_window=taper, pulse_span=8) for taper in (None, w)
+    )
+    within.append(kappa(w) / cond(H0) <= cond(H) <= kappa(w) * cond(H0))
+check("", "H factors into H0 and the taper", H, H0 @ U.conj().T @ np.diag(w) @ U)
+check_that("", "both bounds hold on 20 random channels", within)
+
+aligned = cw.Paths(paths.gains, paths.delays, np.round(paths.dopplers) + 0.3)
+H_rect, H = (cw.channel_matrix(aligned, waveform, window, pulse_span=8) for window in (None, W))
+check(
+    "",
+    "equal fractional Dopplers factor too",
+    H,
+    U.conj().T @ np.diag(equivalent(W, 0.3)) @ U @ H_rect,
+)
+
+# %% [markdown]
+# ## Result 4: using fewer bins helps
+#
+# **Statement.** Keeping $S$ columns of any $\mathbf H$ cannot raise its condition number. For one path and
+# adjacent columns, the squared singular values are the eigenvalues of the $S\times S$ Toeplitz matrix whose
+# first column is the DFT of $\vert V\vert^2/M$.
+#
+# **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of $\Vert\mathbf H\mathbf x\Vert$ over
+# unit vectors, and fewer columns mean fewer vectors to choose from. For one path,
+# $\mathbf H^H\mathbf H = \mathbf U_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf U_2$ is circulant apart
+# from phases, and we keep its leading block. ∎
+#
+# In words: $S$ adjacent subcarriers cannot focus their energy into less than about $M/S$ samples, so they
+# cannot hide in a notch narrower than that. At $k = \frac12$ the raised cosine's notch is
+# $\vert V\vert\approx\pi\vert t\vert/L$ at $t$ samples from its centre. The best-focused signal has an rms
+# width of $M/2S$, which suggests $\operatorname{cond}\approx2LS/\pi M$. This last step is an estimate, for
+# $LS\gg M$, and not a proof.
+
+
+# %%
+def partial_condition(V, S):
+    squared = eigvalsh(toeplitz(np.fft.fft(abs(V) ** 2)[:S]))
+    return np.sqrt(squared[-1] / squared[0])
+
+
+check(
+    "",
+    "the Toeplitz matrix gives the condition number",
+    partial_condition(equivalent(W, 0.37), 40),
+    cond(one_path(0.37, W, columns=40)),
+    1e-10,
+)
+check_that(
+    "",
+    "it grows with the number of columns",
+    np.diff([cond(H[:, :S]) for S in range(8, M + 1, 8)]) >= 0,
+)
+worst = partial_condition(equivalent(cw.raised_cosine_window(4096, 616), 0.5, 4096), 600)
+print(
+    f"M = 4096, L = 616, S = 600, k = 1/2: {worst:.0f}, against the estimate {2 * 616 * 600 / (np.pi * 4096):.0f}"
+)
+check("", "the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
+
+# %% [markdown]
+# ## Against the ten-path channels of Fig. 9
+#
+# None of the results covers Fig. 9 exactly: it has ten unequal Dopplers *and* a partial allocation. We try
+# them as predictions. For each scheme, Result 4 gives the window's own condition number, for one path at
+# $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see their product; if
+# the worse one decided, their maximum.
+
+
+# %%
+def simulate():
+    sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+    table = run.engine.run(sweep).per_draw().query("not scheme.str.startswith('cawola')")
+    fading = table[table.scheme == "cpp"].set_index("draw").condition_number
+    parts = []
+    for (name, prefix), rows in table[table.scheme != "cpp"].groupby(
+        ["scheme", "extended_prefix"], sort=False
+    ):
+        window, taper = cw.SCHEMES[name].windows(sweep.link.waveform(prefix))
+        own = partial_condition(cw.fold(window, 4096) if taper is None else taper, 600)
+        parts.append(rows.assign(window_alone=own, fading_alone=rows.draw.map(fading)))
+    return pd.concat(parts)
+
+
+table = run.table("beyond_conditioning", simulate)
+
+# %%
+figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.2))
+fine = np.linspace(0, 0.49, 100)
+left.semilogy(fine, 1 / np.cos(np.pi * fine), "k-", lw=0.8, label="1/|cos πk|")
+left.plot(ks, measured, **book.scheme_style("wola-rc") | {"linestyle": ""})
+designed = [cond(one_path(k, cw.design_window([1], [k], waveform))) for k in [*ks, 0.5]]
+left.plot([*ks, 0.5], designed, **book.scheme_style("cawola-true"))
+left.set(title="One path, all bins, M = 128", xlabel="Doppler k", ylabel="Condition number of H")
+
+own, fading = np.logspace(0, 3.3, 50), table.fading_alone.median()
+right.loglog(own, own * fading, "k--", lw=0.8, label="product with median fading")
+right.plot(own, np.maximum(own, fading), "k:", lw=1, label="larger of the two")
+for (name, _), rows in table.groupby(["scheme", "extended_prefix"], sort=False):
+    low, middle, high = rows.condition_number.quantile([0.05, 0.5, 0.95])
+    style = book.scheme_style(name) | {"linestyle": ""}
+    right.errorbar(rows.window_alone.iloc[0], middle, [[middle - low], [high - middle]], **style)
+right.set(
+    title="Ten paths, 600 bins: median and 5 to 95%",
+    xlabel="Predicted for the window alone",
+    ylabel="Measured",
+)
+book.legend_below(figure, 5)
+run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
+
+# %%
+tapered = table[table.scheme != "wola-rc"]
+between = tapered.condition_number.between(
+    np.maximum(tapered.window_alone, tapered.fading_alone),
+    tapered.window_alone * tapered.fading_alone,
+)
+excess = (
+    (tapered.condition_number / tapered.window_alone)
+    .groupby([tapered.scheme, tapered.extended_prefix])
+    .median()
+)
+print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
+print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
+run.expect("the two curves bracket over nine in ten of them", between.mean() > 0.9)
+rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")
+print(
+    f"The raised cosine's worst draw is {(rc.condition_number / rc.fading_alone).max():.1f} times that of no window."
+)
+
+# %% [markdown]
+# The window's own number predicts the order of the schemes, and fading multiplies it by a further 5 to 12.
+# The bracket is a good guide but not a bound: one draw in twenty escapes it. With ten paths the raised
+# cosine's null seldom does harm, because paths with other Dopplers fill it in.
+#
+# ## What we learned, and what remains unproved
+#
+# **Proved:** for one path the singular values are the folded window's magnitudes; a Nyquist window fails
+# at half-integer Doppler; a transmit taper's $\kappa$ bounds the full matrix on any channel; fewer columns
+# never hurt.
+#
+# **Only observed:**
+#
+# - the bracket between the maximum and the product, for a partial allocation (Result 3 needs the full
+#   square matrix);
+# - that raised-cosine WOLA matches plain AFDM when the Dopplers differ;
+# - that the designed window stays well conditioned. Nothing in (B7) asks for it.
+#
+# The condition number is not the whole story either. A receive taper scales the noise with the signal, so
+# an equaliser that knew $\mathbf R_w$ could undo it; a transmit taper cannot be undone.
+# [The next notebook](02_in_practice.ipynb) measures that.
+#
+# ## Exercises
+#
+# 1. Which Doppler makes the raised cosine's condition number exactly 2? Confirm it with `one_path`.
+# 2. Repeat Result 2 for straight-line fades. What changes, and what does not?

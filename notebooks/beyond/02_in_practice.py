@@ -1,0 +1,397 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Beyond 2. Using CAWOLA in practice
+#
+# *This notebook is the project's own work, and is not in the paper.*
+#
+# **The questions.** The paper says that the window seldom needs updating, leaves $L_W$ to be dimensioned,
+# and simulates with a noise power that no receiver could know. We measure all three.
+#
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb) and
+# [the headline result](../results/01_headline.ipynb).
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import linalg, stats
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check
+
+run = book.start_run(globals())
+
+# %% [markdown]
+# ## 1. How stale may the window be?
+#
+# We design a window from the true paths, let one property of the paths drift, and go on using the old
+# window. Each path drifts independently, by a Gaussian amount with the given standard deviation. Dopplers
+# stay within $\pm K_\text{max}$, and the total power is kept. The channel estimate is always fresh; only
+# the window is old. The SNR is 45 dB and $L_W = 616$.
+#
+# We compare with a redesigned window, and with one that is *never* updated: designed once for the Jakes
+# distribution of Dopplers, with no knowledge of the paths at all.
+
+# %%
+drifts = {
+    "phase": [0.3, 1, 3],
+    "power": [3, 6, 12, 24],
+    "doppler": [0.03, 0.1, 0.2, 0.3, 0.5, 1, 2, 4],
+}
+
+
+def drifted(paths, kind, amount, rng):
+    step = amount * rng.standard_normal(paths.gains.size)
+    if kind == "doppler":
+        return replace(paths, dopplers=np.clip(paths.dopplers + step, -3, 3))
+    gains = paths.gains * (np.exp(1j * step) if kind == "phase" else 10 ** (step / 20))
+    return replace(paths, gains=gains * np.linalg.norm(paths.gains) / np.linalg.norm(gains))
+
+
+def ageing(job):
+    case, index = job
+    frame = cw.numbered_frame(cw.case(case), index, seed)
+    waveform = frame.link.waveform(616)
+    windows = {
+        "rc": cw.raised_cosine_window(4096, 616),
+        "stale": cw.design_window(frame.paths.powers, frame.paths.dopplers, waveform),
+        "jakes": cw.design_window(
+            np.ones(32), 3 * np.cos(np.pi * (np.arange(32) + 0.5) / 32), waveform
+        ),
+    }
+    rows = []
+    for kind, amounts in drifts.items():
+        for amount in amounts:
+            paths = drifted(frame.paths, kind, amount, np.random.default_rng([seed, case, index]))
+            later = cw.Frame(frame.link, paths, frame.bits, frame.noise)
+            windows["fresh"] = cw.design_window(paths.powers, paths.dopplers, waveform)
+            errors = {
+                n: later.run("wola-rc", 45, 616, rx_window=w).bit_errors for n, w in windows.items()
+            }
+            rows.append(dict(paths=frame.link.paths, kind=kind, amount=amount, **errors))
+    return rows
+
+
+def simulate_ageing():
+    count = run.effort(quick=8, published=200, paper=1000)
+    jobs = [(case, index) for case in (19, 26) for index in range(count)]
+    errors = pd.DataFrame([row for rows in run.engine.map(ageing, jobs) for row in rows])
+    return pd.DataFrame(
+        [
+            (*key, window, count, *cw.ratio_interval(part[window], part.rc))
+            for key, part in errors.groupby(["paths", "kind", "amount"])
+            for window in ("stale", "fresh", "jakes")
+        ],
+        columns=["paths", "kind", "amount", "window", "draws", "ratio", "low", "high"],
+    )
+
+
+aged = run.table("beyond_stale_window", simulate_ageing)
+
+# %%
+units = {
+    "phase": "Phase drift (rad)",
+    "power": "Power drift (dB)",
+    "doppler": "Doppler drift (bins)",
+}
+looks = {
+    "stale": dict(color="#999933", marker="d", linestyle="-", label="stale window"),
+    "fresh": book.scheme_style("cawola-true") | {"label": "redesigned (cawola-true)"},
+    "jakes": dict(color="#44AA99", marker="p", linestyle=":", label="one fixed Jakes design"),
+}
+figure, panels = plt.subplots(
+    2, 3, figsize=(9.6, 5.6), sharex="col", sharey=True, width_ratios=[2, 2, 3]
+)
+for row, P in zip(panels, (10, 3), strict=True):
+    for axes, kind in zip(row, drifts, strict=True):
+        for window, look in looks.items():
+            part = aged[(aged.paths == P) & (aged.kind == kind) & (aged.window == window)]
+            axes.loglog(part.amount, part.ratio, **look)
+            axes.vlines(part.amount, part.low, part.high, color=look["color"], lw=0.9)
+        axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
+        axes.set(xlabel=units[kind], ylabel=f"BER over wola-rc's, {P} paths", ylim=(0.01, 4))
+        axes.set_xticks(drifts[kind], [f"{amount:g}" for amount in drifts[kind]])
+        axes.set_xticks([], minor=True)
+        axes.label_outer()
+book.legend_below(figure)
+run.show(figure, "beyond_stale_window", f"{aged.draws.max()} draws")
+
+# %%
+rows = []
+for (P, kind), part in aged[aged.window == "stale"].groupby(["paths", "kind"]):
+    behind = part[part.ratio > 1]
+    clearly = part[part.low > 1]
+    first = [f"{p.amount.iloc[0]:g}" if len(p) else "never" for p in (behind, clearly)]
+    rows.append([P, units[kind], *first, f"{part.ratio.iloc[-1]:.2f}"])
+book.show_table(
+    ["Paths", "Drift", "First behind RC", "Clearly behind", "Ratio at the largest drift"], rows
+)
+stale, jakes = (aged[aged.window == window] for window in ("stale", "jakes"))
+print(
+    f"The fixed Jakes design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors."
+)
+run.expect(
+    "phase and power drift never put the stale window behind RC",
+    stale[stale.kind != "doppler"].high < 1,
+)
+doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
+run.expect(
+    "with three paths it crosses RC between 0.5 and 1 bin", doppler[3, 0.5] < 1 < doppler[3, 1]
+)
+run.expect("with ten it never does", doppler[10] < 1)
+run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.ratio < 0.35)
+
+# %% [markdown]
+# Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Phases and
+# powers can change freely. With three paths the stale window falls behind once the Dopplers have drifted
+# by half a bin to a bin, because it was tuned so closely to them. With ten paths it loses most of its lead, but
+# never falls behind: ten Dopplers are already a fair sample of all of them.
+#
+# That suggests the dotted line. One fixed window, designed offline from $K_\text{max}$ alone, removes
+# about two thirds or more of the raised cosine's errors. Much of CAWOLA's gain needs no channel knowledge.
+#
+# ## 2. How long should the prefix be?
+#
+# A longer $L_W$ lowers the error floor, but takes air time. We count only frames with no wrong bit:
+#
+# $$
+# \text{throughput} = (1-\text{FER})\;\frac{M_\text{schd}\log_2(\text{QAM order})}{M+L_D+L_W}\quad\text{bits a sample}
+# $$
+#
+# where FER is the share of frames with an error. There is no channel code, so this is a strict measure.
+#
+# Appendix B sketches two strategies. *Low sidelobes first* sets aside a long $L_W$. *Low overhead first*
+# keeps $L_W$ near zero, and drops only as much prefix as the channel needs. In case 19 that is $L_R = 42$
+# of 288 samples, which leaves $L = 246$ for nothing. We sweep $L_W$ for both values of $L_R$; the second
+# strategy is the left end of the $L_R = 42$ curve.
+
+
+# %%
+def simulate_throughput():
+    overheads, snrs = [0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8], [35, 45, 55]
+    links = [
+        cw.case(19, qam=qam, removed_prefix=L_R) for qam in (64, 256, 1024) for L_R in (288, 42)
+    ]
+    count = run.effort(quick=8, published=200, paper=1000)
+    sweeps = [
+        cw.Sweep(link, cw.grid_points(link, "cawola-est", overheads, snrs), count, seed=seed)
+        for link in links
+    ]
+    parts = []
+    for link, results in zip(links, run.engine.run_all(sweeps), strict=True):
+        rows = results.summary().assign(qam=link.qam, removed_prefix=link.removed_prefix)
+        peak = link.bits_per_frame / (link.subcarriers + link.delay_prefix + rows.extended_prefix)
+        good = rows.draws - rows.frame_errors
+        low, high = np.transpose(
+            [stats.binomtest(k, count).proportion_ci(method="wilson") for k in good]
+        )
+        parts.append(
+            rows.assign(rate=peak * good / count, rate_low=peak * low, rate_high=peak * high)
+        )
+    return pd.concat(parts)
+
+
+rates = run.table("beyond_throughput", simulate_throughput)
+
+# %%
+figure, panels = plt.subplots(2, 3, figsize=(9.6, 5.6), sharex=True, sharey=True)
+for row, L_R in zip(panels, (288, 42), strict=True):
+    for axes, (snr, part) in zip(
+        row, rates[rates.removed_prefix == L_R].groupby("snr_db"), strict=True
+    ):
+        for marker, (qam, curve) in zip("pXd", part.groupby("qam"), strict=True):
+            overhead = curve.extended_prefix / 4096
+            (line,) = axes.plot(overhead, curve.rate, marker=marker, label=f"{qam}-QAM")
+            axes.fill_between(
+                overhead, curve.rate_low, curve.rate_high, color=line.get_color(), alpha=0.15, lw=0
+            )
+        axes.set(
+            title=f"{snr:g} dB, $L_R$ = {L_R}",
+            xlabel="Overhead $L_W/M$",
+            ylabel="Error-free bits a sample",
+        )
+        axes.label_outer()
+book.legend_below(figure)
+run.show(figure, "beyond_throughput", f"cawola-est, case 19, {rates.draws.max()} draws")
+
+# %%
+best = rates.loc[rates.groupby(["snr_db", "qam", "removed_prefix"]).rate.idxmax()]
+
+
+def peak(snr, qam, L_R):
+    row = best[(best.snr_db == snr) & (best.qam == qam) & (best.removed_prefix == L_R)].iloc[0]
+    return f"{row.extended_prefix} ({row.rate:.2f})" if row.rate else "no frame is clean"
+
+
+free = (
+    rates.query("removed_prefix == 42 and extended_prefix == 0").set_index(["snr_db", "qam"]).rate
+)
+book.show_table(
+    [
+        "SNR",
+        "QAM",
+        "Best L_W (rate), L_R = 288",
+        "Best L_W (rate), L_R = 42",
+        "Rate at L_W = 0, L_R = 42",
+    ],
+    [
+        [f"{snr:g}", qam, peak(snr, qam, 288), peak(snr, qam, 42), f"{rate:.2f}"]
+        for (snr, qam), rate in free.sort_index().items()
+    ],
+)
+top = best.groupby(["removed_prefix", "snr_db"]).rate.max()
+run.expect("dropping less prefix raises the best rate at every SNR", top[42] > top[288])
+chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
+run.expect("at 55 dB the best L_W are 616, 820 and 1230", list(chosen) == [616, 820, 1230])
+run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min() / 5)
+
+# %% [markdown]
+# Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
+# grows with the constellation: about $0.15M$ for 64-QAM, $0.2M$ for 256-QAM and $0.3M$ for 1024-QAM, once
+# the SNR is high enough. Too long a prefix costs little, and too short a one costs nearly everything.
+#
+# Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. On its
+# own, with $L_W = 0$, it is far too little for these constellations.
+#
+# ## 3. What does the receiver need to know about the noise?
+#
+# The authors' simulation measures $\sigma_w^2$ on the very noise of each frame. A real receiver knows at
+# best its expected value. The simulation also equalises as if the noise were white, although the window
+# colours it. With $\mathbf R_w = \mathbf G\mathbf G^H$ on the data region, the true LMMSE first whitens:
+#
+# $$
+# \hat{\mathbf x} = \big(\hat{\mathbf H}^H\mathbf R_w^{-1}\hat{\mathbf H}+\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf R_w^{-1}\mathbf y
+# $$
+#
+# For $c_2 = 0$, $\mathbf R_w$ is circulant, so its block on adjacent bins is Toeplitz.
+
+
+# %%
+def region_covariance(window, link):
+    profile = cw.fold(abs(window) ** 2, link.subcarriers)
+    return linalg.toeplitz(np.fft.fft(profile, norm="forward")[: link.layout.data_region.size])
+
+
+small = cw.Link(subcarriers=512, scheduled=40, max_delay=1, max_doppler=0, doppler_guard=2)
+window, region = cw.chebyshev_window(512, 80), small.layout.data_region
+full = cw.noise_covariance(small.waveform(80), window)
+check(
+    "",
+    "this is R_w on the data region",
+    region_covariance(window, small),
+    full[np.ix_(region, region)],
+)
+
+
+def noise_knowledge(index):
+    frame = cw.numbered_frame(cw.case(19), index, seed)
+    link, layout, rows = frame.link, frame.link.layout, []
+    for name in ("wola-rc", "wola-cheb90", "cawola-true"):
+        root = linalg.cholesky(
+            region_covariance(frame.observe(name, 0, 616).rx_window, link), lower=True
+        )
+        for snr in (30, 45, 55):
+            seen = frame.observe(name, snr, 616)
+            taps = cw.estimate_taps(seen.y, link, seen.noise_power(layout.pilot_region))
+            stacked = np.column_stack([seen.y[layout.data_region], cw.estimated_matrix(taps, link)])
+            white = linalg.solve_triangular(root, stacked, lower=True)
+            x_hat = cw.lmmse(white[:, 1:], white[:, 0], 10 ** (-snr / 10))
+            rows.append(
+                {
+                    "scheme": name,
+                    "snr_db": snr,
+                    "genie": frame.run(name, snr, 616).bit_errors,
+                    "nominal": frame.run(
+                        replace(cw.SCHEMES[name], genie_noise=False), snr, 616
+                    ).bit_errors,
+                    "whitened": np.sum(cw.qam_demodulate(x_hat) != frame.bits),
+                }
+            )
+    return rows
+
+
+def simulate_knowledge():
+    count = run.effort(quick=6, published=150, paper=1000)
+    errors = pd.DataFrame(
+        [row for rows in run.engine.map(noise_knowledge, range(count)) for row in rows]
+    )
+    return pd.DataFrame(
+        [
+            (*key, change, count, *cw.ratio_interval(part[change], part.genie))
+            for key, part in errors.groupby(["scheme", "snr_db"], sort=False)
+            for change in ("nominal", "whitened")
+        ],
+        columns=["scheme", "snr_db", "change", "draws", "ratio", "low", "high"],
+    )
+
+
+knowledge = run.table("beyond_noise_knowledge", simulate_knowledge)
+
+# %%
+titles = {"nominal": "Nominal noise power in place of the genie's", "whitened": "LMMSE with $R_w$"}
+figure, panels = plt.subplots(1, 2, figsize=(9, 3.6))
+for axes, (change, title) in zip(panels, titles.items(), strict=True):
+    for name, part in knowledge[knowledge.change == change].groupby("scheme", sort=False):
+        axes.plot(part.snr_db, part.ratio, **book.scheme_style(name))
+        axes.vlines(
+            part.snr_db, part.low, part.high, color=book.scheme_style(name)["color"], lw=0.9
+        )
+    axes.axhline(1, color="k", lw=0.8)
+    axes.set(title=title, xlabel="SNR (dB)", ylabel="BER ratio to the authors' receiver")
+book.legend_below(figure)
+run.show(figure, "beyond_noise_knowledge", f"case 19, {knowledge.draws.max()} draws")
+
+ratio = knowledge.set_index(["change", "scheme", "snr_db"]).ratio.sort_index()
+book.show_table(
+    ["BER ratio at 30, 45, 55 dB", "Nominal noise power", "With R_w"],
+    [
+        [f"`{n}`", *(", ".join(f"{v:.2f}" for v in ratio[c, n]) for c in titles)]
+        for n in knowledge.scheme.unique()
+    ],
+)
+run.expect("the genie is worth under 2% of BER", abs(ratio["nominal"] - 1) < 0.02)
+whitened = ratio["whitened"]
+run.expect(
+    "so is R_w for the raised-cosine family", abs(whitened[["wola-rc", "cawola-true"]] - 1) < 0.02
+)
+run.expect("for Chebyshev it saves over a quarter of the errors", whitened["wola-cheb90"] < 0.75)
+
+# %% [markdown]
+# Neither simplification flatters CAWOLA. The genie averages over hundreds of bins, so it learns almost
+# nothing beyond the nominal value. The raised cosine colours the noise too little for $\mathbf R_w$ to
+# matter. The Chebyshev receive window is the exception: ignoring $\mathbf R_w$ handicaps it, by up to a
+# factor of two in BER.
+#
+# ## What we learned
+#
+# - The window needs an update only when few paths have moved by half a bin of Doppler or more.
+# - The best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
+# - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
+#
+# ## Exercises
+#
+# 1. Add a one-path case to section 1. Predict first: will its window age faster or slower?
+# 2. The throughput counts a frame with one wrong bit as lost. How would a code that corrects ten errors
+#    move the best $L_W$? `Results.samples` gives each frame's count.

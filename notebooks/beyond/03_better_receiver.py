@@ -1,0 +1,456 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Beyond 3. How far from the limit, and a better receiver
+#
+# *This notebook is the project's own work, and is not in the paper.*
+#
+# **The question.** CAWOLA's floor comes from fitting a fractional Doppler with whole ones. What if the
+# estimator used a model that fits, and the data needed no window at all?
+#
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
+#
+# We add two schemes, both with $L_W = 0$. `perfect-csi` is given the true channel, and marks the limit
+# for a linear equaliser. `bem` estimates the channel with a *basis expansion model*. That is a long-known
+# technique for time-varying channels; we only apply it to this pilot.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import time
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import linalg, signal, stats
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_db, check_that, db
+
+run = book.start_run(globals())
+link = cw.case(19)
+M, layout = link.subcarriers, link.layout
+
+# %% [markdown]
+# ## The channel has few degrees of freedom
+#
+# By (A20), tap $d$ has the gain $h[d,\ell] = \sum_p h_p\,g_T(d-\ell_p)\,e^{j2\pi k_p\ell/M}$ at sample
+# $\ell$. We do not know the paths, but we know their ranges. With independent delays and Dopplers the
+# covariance of $h$ is a product:
+#
+# $$
+# \mathbb E\,h[d,\ell]\,h^*[d',\ell'] = \underbrace{\mathbb E\,g_T(d-\ell_p)\,g_T(d'-\ell_p)}_\text{over delay}\;\underbrace{\mathbb E\,e^{j2\pi k_p(\ell-\ell')/M}}_\text{over time}
+# $$
+#
+# Let $u_a$ and $v_b$ be the eigenvectors of the two factors, with eigenvalues $\lambda_a$ and $\mu_b$. Then
+#
+# $$
+# h[d,\ell] = \sum_{a,b}c_{ab}\,u_a[d]\,v_b[\ell]
+# $$
+#
+# with uncorrelated coefficients of variance $\lambda_a\mu_b$. Unlike whole Dopplers, the $v_b$ need not
+# repeat after $M$ samples, so nothing leaks.
+
+# %%
+taps, l = np.arange(layout.delay_taps), np.arange(M)
+delays = 16 + link.max_delay * (np.arange(200) + 0.5) / 200
+dopplers = link.max_doppler * np.cos(np.pi * (np.arange(48) + 0.5) / 48)
+_, root_lambda, u = linalg.svd(
+    cw.raised_cosine_pulse(taps - delays[:, None]) / 200**0.5, full_matrices=False
+)
+_, root_mu, v = linalg.svd(
+    np.exp(2j * np.pi * np.outer(dopplers, l) / M) / (48 * M) ** 0.5, full_matrices=False
+)
+
+figure, axes = plt.subplots(figsize=(6, 2.8))
+axes.plot(db(root_lambda[:20] ** 2), marker="o", label="over delay, λ")
+axes.plot(db(root_mu[:15] ** 2), marker="s", label="over time, μ")
+axes.set(xlabel="Index", ylabel="Eigenvalue (dB)", ylim=(-120, 0), xticks=range(0, 20, 2))
+book.legend_below(figure)
+plt.show()
+
+u, v, variances = u[:18], v[:13] * M**0.5, np.outer(root_lambda[:18], root_mu[:13]).ravel() ** 2
+frame = cw.numbered_frame(link, 0)
+paths = frame.paths
+h = (paths.gains * cw.raised_cosine_pulse(taps[:, None] - paths.delays)) @ np.exp(
+    2j * np.pi * np.outer(paths.dopplers, l) / M
+)
+check_db(
+    "",
+    "18 × 13 coefficients describe a random channel",
+    u.T @ (u @ h @ v.conj().T) @ v / M,
+    h,
+    below=-70,
+)
+
+# %% [markdown]
+# Both spectra fall off a cliff. Some 230 numbers describe the channel, and the pilot region offers 645.
+#
+# ## One linear filter finds them
+#
+# The received pilot is linear in the coefficients: $\mathbf z = \mathbf A\mathbf c + \mathbf n$. To keep
+# the data out of it, we taper the block *for this observation only*, with a Tukey window. With
+# $\boldsymbol\Sigma = \operatorname{diag}(\lambda_a\mu_b)$, the linear MMSE estimate is
+#
+# $$
+# \hat{\mathbf c} = \boldsymbol\Sigma\mathbf A^H\big(\mathbf A\boldsymbol\Sigma\mathbf A^H + \mathbf R_n\big)^{-1}\mathbf z
+# $$
+#
+# Nothing in the filter depends on the frame, so it is computed once. Here is the plain version, which
+# builds $\mathbf A$ by sending the pilot through each basis channel and takes the noise as white.
+
+# %%
+sigma2 = 10**-4.5
+pilot = cw.pilot_grid(np.zeros(link.scheduled), layout)
+taper = signal.windows.tukey(M, 0.4)
+
+
+def observation(y):
+    return np.fft.fft(np.fft.ifft(y) * taper)[layout.pilot_region]
+
+
+A = np.transpose(
+    [
+        observation(cw.VaryingChannel(taps, a[None], b[None]).predict(pilot, link))
+        for a in u
+        for b in v
+    ]
+)
+estimator = (
+    variances[:, None]
+    * linalg.solve((A * variances) @ A.conj().T + sigma2 * np.eye(len(A)), A).conj().T
+)
+
+errors = []
+for index in range(5):
+    seen = (frame := cw.numbered_frame(link, index)).observe("cpp", 45)
+    c_hat = (estimator @ observation(seen.y)).reshape(len(u), len(v))
+    estimates = cw.VaryingChannel(taps, c_hat.T @ u, v), cw.estimate_bem(seen.y, link, sigma2)
+    errors.append(
+        [
+            np.mean(abs(e.predict(frame.grid, link) - seen.signal)[layout.data_region] ** 2)
+            for e in estimates
+        ]
+    )
+plain, library = db(np.mean(errors, axis=0) / sigma2)
+print(
+    f"Model error over the noise: {plain:.0f} dB for the plain version, {library:.0f} dB for the library's"
+)
+check_that(
+    "",
+    "the library's estimate is the better one, and lies below the noise",
+    library < min(plain, 0),
+)
+
+# %% [markdown]
+# The library's `estimate_bem` refines this in two ways. Its $\mathbf R_n$ is the real one: noise coloured
+# by the taper, plus what the data are expected to leak. That lets it use a taper of only 0.1, so it sees
+# more of the block's ends. And its delay basis comes from the actual filters. It is given the received
+# grid, the link's settings and the nominal noise power, and never the paths.
+#
+# ## Equalising the untapered block
+#
+# The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not banded,
+# but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients, with the banded
+# on-grid equaliser as a preconditioner.
+
+# %%
+small = cw.Link(subcarriers=1024, scheduled=100, max_delay=2, max_doppler=1, doppler_guard=3)
+y = cw.numbered_frame(small, 0).observe("cpp", 45).y
+channel = cw.estimate_bem(y, small, sigma2)
+H_hat = np.transpose([channel.predict(unit, small) for unit in np.eye(1024)[:100]])
+data = y - channel.predict(cw.pilot_grid(np.zeros(100), small.layout), small)
+check(
+    "",
+    "conjugate gradients give the dense LMMSE",
+    cw.equalise_block(y, channel, small, sigma2),
+    cw.lmmse(H_hat, data, sigma2),
+    1e-3,
+)
+
+# %% [markdown]
+# ## Case 19
+#
+# All schemes see the same draws. The gap to the limit is read where the curves cross a BER of $10^{-3}$,
+# and its interval comes from resampling the draws.
+
+# %%
+schemes = ["cawola-est", "bem", "perfect-csi"]
+snrs = (
+    [30, 35, 40, 45, 55] if run.profile == "quick" else [20, 25, 30, 35, 37.5, 40, 42.5, 45, 50, 55]
+)
+
+
+def headline():
+    points = cw.grid_points(link, schemes, [0.15, 0.3], snrs)
+    return run.engine.run(
+        cw.Sweep(link, points, run.effort(quick=16, published=400, paper=2000), seed=seed)
+    )
+
+
+def comparisons(results):
+    errors = {
+        n: np.array([results.samples("bit_errors", n, snr, 616) for snr in snrs]) for n in schemes
+    }
+
+    def gap(chosen):
+        def crossing(name):
+            ber = np.maximum(errors[name][:, chosen].mean(axis=1) / link.bits_per_frame, 1e-9)
+            return np.interp(3, -np.log10(ber), snrs)
+
+        return crossing("bem") - crossing("perfect-csi")
+
+    everyone = np.arange(results.sweep.draws)
+    spread = (np.nan, np.nan)
+    if everyone.size > 1:
+        resampled = stats.bootstrap(
+            [everyone], gap, n_resamples=2000, method="percentile", rng=seed
+        )
+        spread = resampled.confidence_interval
+    at_45 = [errors[name][snrs.index(45)] for name in ("bem", "cawola-est")]
+    rows = [("gap_db", gap(everyone), *spread), ("ber_ratio_at_45_db", *cw.ratio_interval(*at_45))]
+    return pd.DataFrame(rows, columns=["quantity", "value", "low", "high"])
+
+
+results = headline() if run.profile else None
+curves = run.table("beyond_receiver", lambda: results.summary())
+summary = run.table("beyond_receiver-summary", lambda: comparisons(results)).set_index("quantity")
+
+# %%
+figure, panels = plt.subplots(1, 2, figsize=(9, 4))
+for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False):
+    style = {"label": f"{name}, $L_W$ = {prefix}"} | (
+        {"linestyle": "--", "mfc": "w"} if prefix > 616 else {}
+    )
+    book.draw_curve(panels[0], rows, "ber", **style)
+    book.draw_curve(panels[1], rows, "nmse_db", **style)
+book.limit_ber_axis(panels[0], curves)
+panels[0].set(xlabel="SNR (dB)", ylabel="BER")
+panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
+book.legend_below(figure, 3)
+run.show(figure, "beyond_receiver", f"case 19, {curves.draws.max()} draws")
+
+book.show_table(
+    ["BER", "L_W", "30 dB", "45 dB", "55 dB"],
+    [
+        [
+            f"`{name}`",
+            prefix,
+            *(
+                f"{ber:.1e}" if ber else "no errors"
+                for ber in rows[rows.snr_db.isin([30, 45, 55])].ber
+            ),
+        ]
+        for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False)
+    ],
+)
+gap, ratio = summary.loc["gap_db"], summary.loc["ber_ratio_at_45_db"]
+print(
+    f"At 45 dB bem has {ratio.value:.3f} ({ratio.low:.3f} to {ratio.high:.3f}) of the errors of cawola-est."
+)
+print(
+    f"At a BER of 1e-3 it is {gap.value:.2f} dB ({gap.low:.2f} to {gap.high:.2f}) from perfect-csi."
+)
+run.expect("bem has under a tenth of the errors at 45 dB", ratio.high < 0.1)
+run.expect("and is within 1.5 dB of the limit", gap.high < 1.5)
+at_45 = curves[curves.snr_db == 45].set_index(["scheme", "extended_prefix"])
+run.expect(
+    "CAWOLA at 0.3M is as good there", at_45.ber["cawola-est", 1230] < at_45.ber_high["bem", 0]
+)
+
+# %% [markdown]
+# `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA gets there
+# too at 45 dB, if it is given $L_W = 0.3M$ and so 22% of the air time.
+#
+# ## Other cases, and the cost
+#
+# Eight cases span Table VIII, at 45 dB. The cost is one thread's time for the receiver's work on a frame.
+# For `cawola-est` it includes redesigning the window every frame; for `bem` it leaves out the filter,
+# which is built once.
+
+
+# %%
+def cost_ms(number):
+    """The median time a frame of the two practical receivers."""
+    frames = [
+        cw.numbered_frame(cw.case(number), index, seed) for index in range(run.effort(3, 21, 21))
+    ]
+    times = {}
+    for name in ("cawola-est", "bem"):
+        frames[0].run(name, 45, 616)
+        laps = []
+        for frame in frames:
+            frame.observe(name, 45, 616)  # simulating the channel is not the receiver's work
+            start = time.perf_counter()
+            frame.run(name, 45, 616)
+            laps.append(time.perf_counter() - start)
+        times[name] = 1e3 * np.median(laps)
+    return times
+
+
+def other_cases():
+    numbers = [1, 4, 14, 17, 19, 25, 32, 42]
+    count = run.effort(quick=6, published=200, paper=1000)
+    sweeps = [
+        cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
+        for n in numbers
+    ]
+    results, costs = (
+        run.engine.run_all(sweeps),
+        cw.Engine(jobs=1, progress=False).map(cost_ms, numbers),
+    )
+    return pd.concat(
+        result.summary().assign(case=number, cost_ms=lambda t, cost=cost: t.scheme.map(cost))
+        for number, result, cost in zip(numbers, results, costs, strict=True)
+    )
+
+
+cases = run.table("beyond_receiver_cases", other_cases)
+
+
+# %%
+def draw_categories(axes, table, column):
+    names = list(table[column].unique())
+    for offset, scheme in enumerate(schemes):
+        rows = table[table.scheme == scheme]
+        book.draw_curve(
+            axes, rows.assign(x=np.arange(len(rows)) + (offset - 1) / 6), "ber", x="x", linestyle=""
+        )
+    axes.set_xticks(range(len(names)), [str(name).replace(", ", "\n") for name in names])
+    axes.set_ylabel("BER at 45 dB")
+    book.limit_ber_axis(axes, table)
+
+
+cost = cases.pivot(index="case", columns="scheme", values="cost_ms")
+figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8))
+draw_categories(left, cases, "case")
+for name in ("cawola-est", "bem"):
+    right.semilogy(
+        cost.index.astype(str), cost[name], **book.scheme_style(name) | {"linestyle": ""}
+    )
+left.set_xlabel("Case")
+right.set(xlabel="Case", ylabel="Receiver time a frame (ms)")
+book.legend_below(figure)
+run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
+
+ber = cases.pivot(index="case", columns="scheme", values="ber")
+book.show_table(
+    ["Case", *(f"`{name}`" for name in schemes), "Cost of bem over cawola-est"],
+    [
+        [
+            number,
+            *(f"{v:.1e}" if v else "no errors" for v in ber.loc[number, schemes]),
+            f"{cost.bem[number] / cost['cawola-est'][number]:.1f}",
+        ]
+        for number in ber.index
+    ],
+)
+run.expect("bem has the lower BER in every case", ber.bem < ber["cawola-est"])
+run.expect("and costs more in every case", cost.bem > cost["cawola-est"])
+
+# %% [markdown]
+# `bem` wins in all eight, and always costs more. Its FFTs have length $M$ however few symbols there are,
+# so the extra cost is largest for the small allocations. Where fading sets the BER, as in case 14, even
+# the true channel would gain little.
+#
+# ## When the prior is wrong
+#
+# `bem` leans on its prior, and CAWOLA has none, only a guard of $K_\text{res} = 4$ bins. We keep both
+# receivers set up for case 19 and change the channel behind their backs.
+
+
+# %%
+def faster(max_doppler):
+    return lambda rng, link: cw.draw_paths(rng, link.paths, link.max_delay, max_doppler)
+
+
+def exponential(rng, link):
+    """Power falls by a factor e every two samples of delay."""
+    paths = cw.paper_channel(rng, link)
+    profile = np.exp(-(paths.delays - 16) / 2)
+    return cw.Paths(paths.gains * np.sqrt(profile / profile.mean()), paths.delays, paths.dopplers)
+
+
+def one_strong(rng, link):
+    """A line-of-sight path with 90% of the power."""
+    paths = cw.paper_channel(rng, link)
+    gains = paths.gains * np.sqrt(0.1)
+    gains[0] *= np.sqrt(0.9) / abs(gains[0])
+    return cw.Paths(gains, paths.delays, paths.dopplers)
+
+
+models = {
+    "as assumed": cw.paper_channel,
+    **{f"Doppler, to {k:g}": faster(k) for k in (3.3, 3.6, 4, 5)},
+    "exponential, delays": exponential,
+    "one strong, path": one_strong,
+}
+
+
+def broken_priors():
+    points, count = (
+        cw.grid_points(link, schemes, 0.15, 45),
+        run.effort(quick=8, published=200, paper=1000),
+    )
+    results = run.engine.run_all(
+        [cw.Sweep(link, points, count, seed=seed, channel=m) for m in models.values()]
+    )
+    return pd.concat(
+        r.summary().assign(channel=name) for name, r in zip(models, results, strict=True)
+    )
+
+
+priors = run.table("beyond_receiver_priors", broken_priors)
+figure, axes = plt.subplots(figsize=(8, 3.8))
+draw_categories(axes, priors, "channel")
+book.legend_below(figure)
+run.show(figure, "beyond_receiver_priors", f"case 19, {priors.draws.max()} draws")
+
+ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
+book.show_table(
+    ["Channel", *(f"`{name}`" for name in schemes)],
+    [
+        [name.replace(",", ""), *(f"{v:.1e}" if v else "no errors" for v in row)]
+        for name, row in ber.iterrows()
+    ],
+)
+wins = ber.bem < ber["cawola-est"]
+run.expect("other power profiles do bem no harm", wins[["exponential, delays", "one strong, path"]])
+run.expect(
+    "from 10% past K_max, CAWOLA is the better one", ~wins[wins.index.str.startswith("Doppler")]
+)
+
+# %% [markdown]
+# The delay profile hardly matters, but the Doppler limit is a cliff. The time basis has next to nothing
+# beyond $K_\text{max}$, so a channel only 10% faster than promised wipes out the whole advantage, and 20%
+# breaks the receiver. CAWOLA degrades gently, thanks to its guard bins.
+#
+# ## What we learned
+#
+# - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
+#   receiver comes within about 1 dB of the limit, with no extended prefix.
+# - It pays with several times the arithmetic, and with trust in $K_\text{max}$. CAWOLA is the cheaper and
+#   the more forgiving of the two.
+#
+# ## Exercises
+#
+# 1. `cw.case(19, max_doppler=5, doppler_guard=2)` has the same waveform as case 19, but tells `bem` to
+#    expect more Doppler. What does that insurance cost when the Dopplers stay within 3?
+# 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?

@@ -1,0 +1,157 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Fig. 2: the headline result
+#
+# **The question.** At the paper's size, does CAWOLA estimate the channel well *and* stay easy to
+# equalise?
+#
+# **Read first:** [Start here](../derivations/00_start_here.ipynb), and for the definitions of SNR and
+# NMSE, [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 2.
+#
+# The setting is case 19 of Table VIII: $M = 4096$, 600 symbols of 1024-QAM, ten paths,
+# $L_\text{max} = 10$ and $K_\text{max} = 3$. The WOLA schemes use $L_W = 616$, which is $0.15M$.
+#
+# As it stands, every results notebook redraws the published numbers. Set `profile = "quick"` below to
+# simulate afresh; `cawola figures` does that through papermill.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.campaign.experiments import condition_sweep, pilot_profiles
+
+run = book.start_run(globals())
+link = cw.case(19)
+shown = ["cpp", "ps-cheb90", "wola-cheb90", "wola-rc", "cawola-est"]
+
+# %% [markdown]
+# ## Three measurements
+#
+# (a) The pilot's response on the first channel draw, without noise. (b) The condition number of the
+# true $\mathbf H$, over its scheduled columns. (c, d) Uncoded BER and the NMSE of the channel estimate.
+# Every scheme sees the same channels, bits and noise.
+
+
+# %%
+def at_616(table):
+    """The rows with L_W = 616, and those of the schemes that have no extended prefix."""
+    extends = table.scheme.map(lambda name: cw.SCHEMES[name].extends_prefix)
+    return table[(table.extended_prefix == 616) | ~extends]
+
+
+def simulate_conditions():
+    sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+    return at_616(run.engine.run(sweep).per_draw())
+
+
+pilots = run.table("fig02_headline-pilot", lambda: pilot_profiles(cw.numbered_frame(link, 0, seed)))
+conditions = run.table("fig02_headline-condition", simulate_conditions)
+curves = run.table("fig02_headline", lambda: at_616(run.case_results(19).summary()))
+
+# %%
+figure, axes = plt.subplot_mosaic("aaa;bcd", figsize=(9.6, 6.4), height_ratios=[1, 1.35])
+centre = pilots["wola-rc"].idxmax()
+near = pilots.iloc[max(centre - 45, 0) : centre + 46]
+for name in shown:
+    axes["a"].plot(near.bin, near[name], **book.scheme_style(name), markersize=3, lw=1)
+    book.draw_cdf(
+        axes["b"], conditions[conditions.scheme == name].condition_number, **book.scheme_style(name)
+    )
+    book.draw_curve(axes["c"], curves[curves.scheme == name], "ber")
+    book.draw_curve(axes["d"], curves[curves.scheme == name], "nmse_db")
+axes["a"].set(
+    title="(a) The received pilot, around its peak",
+    xlabel="DAFT bin",
+    ylabel="Power (dB)",
+    ylim=(-105, 3),
+)
+axes["b"].set(title="(b) Conditioning", xlabel="Condition number of H", ylabel="Share of channels")
+axes["c"].set(title="(c) Bit errors", xlabel="SNR (dB)", ylabel="Uncoded BER")
+axes["d"].set(title="(d) Channel estimate", xlabel="SNR (dB)", ylabel="NMSE (dB)")
+book.legend_below(figure, 5)
+run.show(
+    figure, "fig02_headline", f"{curves.draws.max()} draws; {conditions.draw.nunique()} in (b)"
+)
+
+# %% [markdown]
+# ## Reading it
+#
+# In (a) each hump is one delay tap, and the valleys between them are the slots' borders. Without a
+# window the valleys are filled in. The Chebyshev windows dig them deepest, and so give the best
+# estimates in (d). But (b) shows what they pay, and (c) shows that it is too much. CAWOLA keeps the
+# conditioning of plain AFDM, and has a lower floor than the raised cosine that it starts from.
+
+# %%
+at_45, at_55 = (curves[curves.snr_db == snr].set_index("scheme") for snr in (45, 55))
+median = conditions.groupby("scheme").condition_number.median()
+book.show_table(
+    ["Scheme", "Median condition number", "BER at 45 dB", "BER at 55 dB", "NMSE at 55 dB"],
+    [
+        [
+            f"`{n}`",
+            f"{median[n]:.0f}",
+            f"{at_45.ber[n]:.1e}",
+            f"{at_55.ber[n]:.1e}",
+            f"{at_55.nmse_db[n]:.1f} dB",
+        ]
+        for n in cw.PAPER_SCHEMES
+    ],
+)
+run.expect(
+    "Chebyshev windows estimate best",
+    at_55.nmse_db["wola-cheb90"] < at_55.nmse_db["cawola-est"] - 10,
+)
+run.expect("and are over ten times worse conditioned", median["wola-cheb90"] > 10 * median["cpp"])
+run.expect(
+    "CAWOLA's median condition number is within 30% of plain AFDM's",
+    abs(median["cawola-est"] / median["cpp"] - 1) < 0.3,
+)
+run.expect(
+    "at 45 dB it has under a third of WOLA's errors",
+    at_45.ber["cawola-est"] < at_45.ber["wola-rc"] / 3,
+)
+
+# %% [markdown]
+# ## Against the authors' simulation
+#
+# The authors' MATLAB code was run on 21 of these points, with 200 draws each. Their draws are not ours,
+# so we compare in units of the combined standard error, and call it agreement within four.
+
+# %%
+both = run.authors("monte_carlo").merge(curves, on=["scheme", "snr_db"], suffixes=("_authors", ""))
+our_ber_se = both.ber * np.log(both.ber_high / both.ber) / 1.96
+our_nmse_se = (both.nmse_db_high - both.nmse_db) / 1.96
+ber_gap = (both.ber - both.ber_authors) / np.hypot(both.ber_se, our_ber_se)
+nmse_gap = (both.nmse_db - both.nmse_db_authors) / np.hypot(both.nmse_db_se, our_nmse_se)
+print(
+    f"Worst of {len(both)} points: {ber_gap.abs().max():.1f} in BER, {nmse_gap.abs().max():.1f} in NMSE"
+)
+run.expect("all agree within four standard errors", (ber_gap.abs() < 4) & (nmse_gap.abs() < 4))
+
+# %% [markdown]
+# ## What we learned
+#
+# The paper's headline reproduces. Note, though, that CAWOLA still has an error floor, and that by 55 dB
+# the Chebyshev receive window has caught up with it. [The claims notebook](09_claims.ipynb) tests such
+# statements on all 42 cases.

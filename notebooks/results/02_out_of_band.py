@@ -1,0 +1,157 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Fig. 7: out-of-band emission
+#
+# **The question.** Do the short transmit fades of (A6) lower what the transmitter radiates outside its
+# band?
+#
+# **Read first:** [The transmitter](../derivations/01_transmitter.ipynb). **Covers:** Fig. 7.
+#
+# A long burst of 1024-QAM symbols is shaped at four samples a sample, by a root-raised cosine of order
+# 16384. Welch's method estimates its spectrum, with a Hamming window of 32768 samples. WOLA has
+# $L_W = 0.2M$ and three suffix lengths. CAWOLA transmits exactly as WOLA does.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+from cawola_lib import book
+from cawola_lib.campaign.experiments import EMITTERS, emission_spectrum, emitted_signal
+
+run = book.start_run(globals())
+
+# %% [markdown]
+# ## Four ways to make the signal
+#
+# - **(a)** The authors' simulation filters each symbol alone, cuts the filter's tails at the symbol's
+#   ends, and then joins the symbols.
+# - **(b)** Equation (A12) filters the whole stream.
+# - **(c)** As (b), with only 600 of the 4096 bins in use.
+# - **(d)** As (c), with the chirp switched off. That is OFDM.
+#
+# Panels (b) to (d) are our additions. We also analyse (a) with a Blackman-Harris window, whose sidelobes
+# are far lower than Hamming's.
+
+# %%
+methods = {
+    "a": dict(cut_tails=True),
+    "b": dict(cut_tails=False),
+    "c": dict(cut_tails=False, scheduled=600),
+    "d": dict(cut_tails=False, scheduled=600, chirped=False),
+}
+frequencies = np.sort(np.r_[np.arange(0, 8101, 100), 4096])
+symbols = max(run.effort(quick=50, published=200, paper=200), 2)
+
+
+def spectra(setting):
+    method, emitter = setting
+    samples = emitted_signal(np.random.default_rng(seed), emitter, symbols, **methods[method])
+    passband = (frequencies >= 100) & (frequencies <= (500 if method == "d" else 1500))
+    tables = []
+    for window in ["hamming", "blackmanharris"][: 1 + (method == "a")]:
+        density = emission_spectrum(samples, frequencies, window)
+        level = book.db(density / density[passband].mean())
+        labels = dict(method=method, window=window, emitter=emitter, symbols=symbols)
+        tables.append(pd.DataFrame({**labels, "frequency": frequencies, "level_db": level}))
+    return pd.concat(tables)
+
+
+settings = [(method, emitter) for method in methods for emitter in EMITTERS]
+table = run.table("fig07_out_of_band", lambda: pd.concat(run.engine.map(spectra, settings)))
+level = table.set_index(["method", "window", "emitter", "frequency"]).level_db.sort_index()
+authors = run.authors("oob").set_index("scheme").rename(columns=lambda name: int(name[2:]))
+
+# %%
+titles = {
+    "a": "(a) Symbols filtered alone and cut",
+    "b": "(b) The stream filtered, as in (A12)",
+    "c": "(c) As (b), 600 bins in use",
+    "d": "(d) As (c), without the chirp",
+}
+styles = {name: book.scheme_style(name) for name in ("cpp", "ps-cheb90")}
+for suffix, dash, fill in [(8, ":", "none"), (16, "--", "left"), (32, "-", "full")]:
+    own = {"linestyle": dash, "fillstyle": fill, "label": f"wola, $L_O$ = {suffix}"}
+    styles[f"wola L_O={suffix}"] = book.scheme_style("wola-rc") | own
+
+figure, panels = plt.subplots(2, 2, figsize=(9, 6), sharex=True, sharey=True)
+for axes, (method, title) in zip(panels.flat, titles.items(), strict=True):
+    for number, emitter in enumerate(EMITTERS):
+        axes.plot(level[method, "hamming", emitter], **styles[emitter], markevery=(3 * number, 15))
+    axes.set(title=title, xlabel="Frequency / $\\Delta_F$", ylabel="Power density (dB)")
+    axes.label_outer()
+for _, row in authors.iterrows():
+    panels[0, 0].plot(
+        row, "o", color="0.3", mfc="none", markersize=8, mew=0.7, label="authors' simulation"
+    )
+book.legend_below(figure, 6)
+run.show(figure, "fig07_out_of_band", f"{table.symbols.max()} symbols")
+
+# %%
+columns = [("a", "hamming"), ("a", "blackmanharris"), ("b", "hamming"), ("c", "hamming")]
+book.show_table(
+    [
+        "Level (dB)",
+        "(a) at 3000",
+        "(a), Blackman-Harris",
+        "(b) at 3000",
+        "(c) at 3000",
+        "(d) at 1000",
+    ],
+    [
+        [
+            f"`{e}`",
+            *(f"{level[(*c, e, 3000)]:.0f}" for c in columns),
+            f"{level['d', 'hamming', e, 1000]:.0f}",
+        ]
+        for e in EMITTERS
+    ],
+)
+gap = max(abs(level["a", "hamming", e][authors.columns] - authors.loc[e]).max() for e in EMITTERS)
+print(f"Largest difference from the authors' 30 values: {gap:.1f} dB")
+
+
+def gain(method, frequency, window="hamming"):
+    return level[method, window, "cpp", frequency] - level[method, window, "wola L_O=32", frequency]
+
+
+run.expect("(a) agrees with the authors within 1 dB", gap < 1)
+run.expect("in (a) the fades gain over 15 dB", gain("a", 3000) > 15)
+run.expect("and over 30 dB with the better analysis window", gain("a", 3000, "blackmanharris") > 30)
+run.expect(
+    "in (b) and (c) they gain under 1 dB", [abs(gain("b", 3000)) < 1, abs(gain("c", 3000)) < 1]
+)
+run.expect("in (d) they gain over 10 dB", gain("d", 1000) > 10)
+
+# %% [markdown]
+# ## What we learned
+#
+# Panel (a) reproduces the paper's figure. But the emission that the fades remove there is made by the
+# cutting: a filtered signal that is chopped off has a jump, and the fades hide it. The floor of the
+# windowed schemes belongs to the Hamming analysis window.
+#
+# Filter the stream as (A12) says, and all schemes coincide. A fully loaded stream is white, so its
+# spectrum is the filter's, whatever the window. Using fewer bins does not change that for AFDM, because
+# every subcarrier sweeps the whole band.
+#
+# So the fades help in two situations: in a transmitter that does process symbols one at a time, and,
+# as in (d), when there are empty frequencies *inside* the filter's band to protect.

@@ -1,0 +1,87 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Fig. 9: condition numbers
+#
+# **The question.** Which windows make the channel harder to invert?
+#
+# **Read first:** [The receiver](../derivations/03_receiver.ipynb). **Covers:** Fig. 9.
+#
+# For each draw of case 19 we take the true $\mathbf H$ of (A32), with its 600 scheduled columns and all
+# 4096 rows, and divide its largest singular value by its smallest. The paper does not say which matrix it
+# uses; this follows an earlier version of the authors' code. The full square matrix would not do, since
+# a half-sample delay alone makes it singular.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+
+from cawola_lib import book
+from cawola_lib.campaign.experiments import condition_sweep
+
+run = book.start_run(globals())
+sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+table = run.table("fig09_condition_numbers", lambda: run.engine.run(sweep).per_draw())
+
+# %%
+figure, panels = plt.subplots(2, 2, figsize=(9, 5.8), sharex=True, sharey=True)
+for axes, (prefix, rows) in zip(panels.flat, table.groupby("extended_prefix"), strict=True):
+    with_baseline = table[table.scheme == "cpp"] if prefix else rows[:0]
+    for part in (with_baseline, rows):
+        for name, curve in part.groupby("scheme", sort=False):
+            book.draw_cdf(axes, curve.condition_number, **book.scheme_style(name))
+    axes.set(xlabel="Condition number of H", ylabel="Share of channels")
+    axes.set_title(f"$L_W$ = {prefix} samples" if prefix else "No extended prefix")
+    axes.label_outer()
+book.legend_below(figure)
+run.show(figure, "fig09_condition_numbers", f"{table.draw.nunique()} draws")
+
+# %%
+median = table.groupby(["scheme", "extended_prefix"], sort=False).condition_number.median()
+book.show_table(
+    ["Scheme", "L_W", "Median condition number"],
+    [
+        [
+            f"`{name}`",
+            ", ".join(str(prefix) for _, prefix in part.index),
+            ", ".join(f"{v:.0f}" for v in part),
+        ]
+        for name, part in median.groupby("scheme", sort=False)
+    ],
+)
+median = median.sort_index()
+plain = median["cpp", 0]
+run.expect(
+    "deeper tapers are worse",
+    plain < median["ps-hamming", 0] < median["ps-cheb70", 0] < median["ps-cheb90", 0],
+)
+run.expect(
+    "a longer prefix helps the Chebyshev receive window",
+    median["wola-cheb90"].is_monotonic_decreasing,
+)
+family = median[["wola-rc", "cawola-true", "cawola-est"]]
+run.expect("the raised-cosine family stays within 30% of no window", abs(family / plain - 1) < 0.3)
+
+# %% [markdown]
+# ## What we learned
+#
+# Curves further left are better. The raised-cosine schemes lie on top of plain AFDM, whose own spread
+# comes from multipath fading. Tapers shift the whole curve to the right, and folding moves it part of
+# the way back. [Why the window sets the condition number](../beyond/01_conditioning.ipynb) explains both.

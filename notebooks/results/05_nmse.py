@@ -1,0 +1,83 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Fig. 10: the estimation floor against overhead
+#
+# **The question.** How much accuracy does each extra sample of prefix buy?
+#
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 10.
+#
+# At 55 dB SNR noise hardly matters, so the NMSE of case 19 shows the floor that leakage sets. The
+# schemes without an extended prefix are drawn as level lines, with their 95% intervals as bands.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+
+import cawola_lib as cw
+from cawola_lib import book
+
+run = book.start_run(globals())
+table = run.table(
+    "fig10_nmse",
+    lambda: run.case_results(19).summary().query("snr_db == 55 and scheme != 'perfect-csi'"),
+)
+table["overhead"] = table.extended_prefix / 4096
+
+# %%
+figure, axes = plt.subplots(figsize=(7, 4.6))
+for name, rows in table.groupby("scheme", sort=False):
+    if cw.SCHEMES[name].extends_prefix:
+        book.draw_curve(axes, rows, "nmse_db", x="overhead")
+    else:
+        style, row = book.scheme_style(name), rows.iloc[0]
+        axes.plot([-0.01, 0.31], [row.nmse_db] * 2, **style)
+        axes.fill_between(
+            [-0.01, 0.31], row.nmse_db_low, row.nmse_db_high, color=style["color"], alpha=0.15, lw=0
+        )
+axes.set(xlabel="Overhead $L_W/M$", ylabel="NMSE at 55 dB SNR (dB)")
+book.legend_below(figure)
+run.show(figure, "fig10_nmse", f"{table.draws.max()} draws")
+
+# %%
+nmse = table.pivot(index="extended_prefix", columns="scheme", values="nmse_db")
+folded = ["wola-rc", "cawola-true", "cawola-est", "wola-cheb90"]
+book.show_table(
+    ["L_W", *(f"`{name}`" for name in folded)],
+    [[prefix, *(f"{value:.1f}" for value in row)] for prefix, row in nmse[folded].iterrows()],
+)
+run.expect(
+    "with L_W = 0 the raised cosine is plain AFDM", abs(nmse["wola-rc"][0] - nmse["cpp"][0]) < 0.01
+)
+run.expect("each step of overhead helps CAWOLA", nmse["cawola-est"].is_monotonic_decreasing)
+run.expect(
+    "the design beats its prototype at every overhead", (nmse["cawola-est"] < nmse["wola-rc"])[1:]
+)
+run.expect(
+    "the Chebyshev window moves by under 2 dB",
+    nmse["wola-cheb90"].max() - nmse["wola-cheb90"].min() < 2,
+)
+
+# %% [markdown]
+# ## What we learned
+#
+# For the raised-cosine family, overhead buys accuracy all the way. The Chebyshev window does not care:
+# its sidelobes are 90 dB down at any length, so it is limited by noise. Overhead helps it through its
+# [condition number](04_condition_numbers.ipynb) instead.

@@ -1,0 +1,129 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # All 42 cases at a glance
+#
+# **The question.** Which of the four parameters of Table VIII decide how well each scheme does?
+#
+# **Read first:** [One case](06_case.ipynb). **Covers:** a summary of Appendix C's 42 figures; it is our
+# addition.
+#
+# We take one operating point from every case: 45 dB SNR, and $L_W = 616$ where it applies.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+
+# %%
+import matplotlib.pyplot as plt
+import pandas as pd
+
+import cawola_lib as cw
+from cawola_lib import book
+
+run = book.start_run(globals())
+shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": 616, "wola-rc": 616, "cawola-est": 616}
+
+
+def collect():
+    tables = []
+    for number, link in cw.CASES.items():
+        rows = run.case_results(number).summary()
+        rows = rows[(rows.snr_db == 45) & (rows.extended_prefix == rows.scheme.map(shown))]
+        setting = {
+            name: getattr(link, name) for name in ("scheduled", "paths", "max_delay", "max_doppler")
+        }
+        tables.append(rows.assign(case=number, **setting))
+    return pd.concat(tables)
+
+
+table = run.table("overview", collect)
+
+# %%
+figure, panels = plt.subplots(
+    2, 3, figsize=(12, 7), sharex="col", sharey="row", width_ratios=[16, 14, 12]
+)
+for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled"), strict=True):
+    for offset, name in enumerate(shown):
+        rows = part[part.scheme == name].assign(
+            position=lambda t, shift=offset: t.case + (shift - 2) / 9
+        )
+        book.draw_curve(top, rows, "ber", x="position", linestyle="")
+        book.draw_curve(bottom, rows, "nmse_db", x="position", linestyle="")
+    labels = [f"{r.case}\n{r.paths}\n{r.max_delay}\n{r.max_doppler}" for r in rows.itertuples()]
+    bottom.set_xticks(rows.case, labels, fontsize=7.5)
+    top.set_title(f"$M_{{schd}}$ = {scheduled}")
+    for axes in (top, bottom):
+        axes.grid(False, axis="x")
+        for number in rows.case[::2]:
+            axes.axvspan(number - 0.5, number + 0.5, color="k", alpha=0.05, lw=0)
+panels[1, 0].annotate(
+    "Case\nP\nL_max\nK_max",
+    (0, 0),
+    (-3, -7),
+    "axes fraction",
+    "offset points",
+    ha="right",
+    va="top",
+    fontsize=7.5,
+)
+panels[0, 0].set_ylabel("BER at 45 dB")
+panels[1, 0].set_ylabel("NMSE at 45 dB (dB)")
+book.limit_ber_axis(panels[0, 0], table)
+book.legend_below(figure, 6)
+run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws a case")
+
+# %%
+ber = table.pivot(index="case", columns="scheme", values="ber")
+winners = ber.idxmin(axis=1)
+for name, won in winners.groupby(winners):
+    print(
+        f"Lowest BER: {name} in {len(won)} cases"
+        + (f" ({', '.join(map(str, won.index))})" if len(won) < 15 else "")
+    )
+designed = table[table.scheme == "cawola-est"]
+for parameter in ("scheduled", "paths", "max_delay", "max_doppler"):
+    means = designed.groupby(parameter).nmse_db.mean()
+    print(
+        f"Mean NMSE of cawola-est by {parameter}: "
+        + ", ".join(f"{k}: {v:.0f} dB" for k, v in means.items())
+    )
+run.expect("cawola-est has the lowest BER in every case", winners == "cawola-est")
+nmse = {
+    name: designed.groupby(name).nmse_db.mean()
+    for name in ("scheduled", "max_delay", "max_doppler")
+}
+run.expect("its NMSE grows with the allocation", nmse["scheduled"].is_monotonic_increasing)
+run.expect("is worst at the longest delay spread", nmse["max_delay"].idxmax() == 100)
+run.expect("and falls as K_max grows", nmse["max_doppler"].is_monotonic_decreasing)
+by_delay = designed.query("paths == 10 and scheduled == 120").groupby("max_delay").ber.mean()
+run.expect(
+    "with ten paths and 120 symbols, the shortest delay spread errs most", by_delay.idxmax() == 1
+)
+
+# %% [markdown]
+# ## What we learned
+#
+# CAWOLA leads everywhere at this operating point. What changes is the size of its lead.
+#
+# - Leaked energy is credited to the wrong delay, and that mistake grows with a symbol's distance from
+#   the pilot. A larger allocation puts symbols further away, and so does the wide guard of
+#   $L_\text{max} = 100$.
+# - More Doppler *lowers* the NMSE. The slots widen with $K_\text{max}$, so a typical path lies further
+#   from their borders.
+# - A short delay spread is hard for another reason. The paths then overlap and fade together, so the
+#   BER is high although the NMSE is not.
