@@ -53,6 +53,9 @@ def prepared_python() -> Path:
     install = ["install", "--quiet", "--constraint", "constraints.txt"]
     install += ["--force-reinstall"] if inside else []
     call(python, "-m", "pip", *install, "--editable", ".[notebooks,dask,dev]")
+    # Python 3.11 reads a .pth file in the locale's encoding, which a path with accents can break.
+    for pointer in folder.glob("[Ll]ib/**/site-packages/*cawola*.pth"):
+        pointer.write_text(os.path.relpath(ROOT, pointer.parent))
     stamp.write_text(wanted)
     return python
 

@@ -4,6 +4,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from docutils import nodes
+
 project = html_title = "CAWOLA-AFDM in notebooks"
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "figures/index.md", "notebooks/*/*.ipynb"]
@@ -54,6 +56,13 @@ def _add_directives(_app: Any, page: str, source: list[str]) -> None:
         source[0] += _API
 
 
+def _keep_equations_whole(_app: Any, doctree: nodes.document) -> None:
+    """Sphinx would wrap a multi-line equation in `split`, which cannot carry the paper's tag."""
+    for block in doctree.findall(nodes.math_block):
+        block["no-wrap"] = block["nowrap"] = True
+        block[0] = nodes.Text(f"\\[{block.astext()}\\]")
+
+
 def _add_front_page(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copyfile(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -61,4 +70,5 @@ def _add_front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _add_directives)
+    app.connect("doctree-read", _keep_equations_whole)
     app.connect("build-finished", _add_front_page)

@@ -7,11 +7,9 @@ from scipy import fft, linalg
 from .arrays import Array, chirp, phasor
 from .channel import doppler_phases, ideal_taps
 from .paths import Paths
-from .validation import count, even_span
+from .validation import count, even_span, matrix_size
 from .waveform import Waveform
 from .windows import checked_rx_window, checked_tx_window, fold
-
-MAX_ENTRIES = 2**25
 
 
 def _folded_taps(
@@ -35,11 +33,7 @@ def _folded_taps(
 
 def _column_count(columns: int | None, size: int) -> int:
     number = size if columns is None else count("columns", columns, 1, size)
-    if number * size > MAX_ENTRIES:
-        raise ValueError(
-            f"columns = {number}: H would have {size} × {number} entries, above the limit of "
-            f"{MAX_ENTRIES}"
-        )
+    matrix_size("columns", number, size, number)
     return number
 
 

@@ -10,7 +10,7 @@ from scipy import linalg
 from .arrays import Array, chirp, phasor
 from .banded import BandedChannel
 from .parameters import Link
-from .validation import real, vector
+from .validation import matrix_size, real, vector
 
 
 def _checked_taps(taps: ArrayLike, link: Link) -> Array:
@@ -23,6 +23,7 @@ def _checked_taps(taps: ArrayLike, link: Link) -> Array:
 def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
     """Ĥ by (A32), one diagonal a tap: rows are the data region, columns the scheduled symbols."""
     layout, gains = link.layout, _checked_taps(taps, link)
+    matrix_size("scheduled", link.scheduled, layout.data_region.size, link.scheduled)
     sent, delays = np.arange(link.scheduled), np.arange(layout.delay_taps)
     phases = chirp(link.chirp, delays) * phasor(-np.outer(sent, delays) / link.subcarriers)
     phases *= chirp(link.prechirp, sent)[:, None]

@@ -38,7 +38,7 @@ class Observation:
         rx_window: the receive window, scaled to peak magnitude 1, shape (M+L,).
         signal: y[m] without noise, shape (M,).
         noise: w[m], shape (M,).
-        nominal_noise_power: the expected value of |w[m]|².
+        nominal_noise_power: the variance of w[m].
     """
 
     waveform: Waveform
@@ -67,7 +67,7 @@ class Outcome:
     Attributes:
         symbols: the equaliser's output, shape (M_schd,).
         bit_errors: wrong bits after nearest-point decisions.
-        nmse: ‖y₀ − Ĥx‖²/‖y₀‖² on the data region, where y₀ is the noiseless received grid.
+        nmse: ‖ȳ − Ĥx‖²/‖ȳ‖² on the data region, where ȳ is the noiseless received grid.
     """
 
     symbols: Array

@@ -41,7 +41,7 @@ class Paths:
 
     @property
     def powers(self) -> Array:
-        """|h_p|²."""
+        """The squared magnitudes of the gains."""
         return np.abs(self.gains) ** 2
 
     def require_lead(self, pulse_span: int) -> None:

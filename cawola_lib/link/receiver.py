@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
 from .arrays import Array, chirp
-from .validation import real, vector
+from .validation import matrix_size, real, vector
 from .waveform import Waveform
 from .windows import checked_rx_window, fold
 
@@ -41,6 +41,7 @@ def noise_covariance(
 ) -> Array:
     """R_w of (A32), shape (M, M), for white noise of variance `noise_power` at the sampler."""
     size = waveform.subcarriers
+    matrix_size("subcarriers", size, size, size)
     variance = real("noise_power", noise_power, 0)
     profile = fold(np.abs(checked_rx_window(rx_window, waveform)) ** 2, size)
     deprechirp = _dechirps(waveform)[1]

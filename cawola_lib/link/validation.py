@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 
+MAX_MATRIX_ENTRIES = 2**25
+
 
 def _as_float(value: object) -> float:
     """The value as a float, or NaN for anything that is not one real number."""
@@ -86,6 +88,15 @@ def vector(
         index = np.flatnonzero(array.imag)[0]
         raise ValueError(f"{name}[{index}] = {array[index]}: must be real")
     return array.real.astype(float)
+
+
+def matrix_size(name: str, value: int, rows: int, columns: int) -> None:
+    """Refuse a dense matrix that would take more than about half a gigabyte."""
+    if rows * columns > MAX_MATRIX_ENTRIES:
+        raise ValueError(
+            f"{name} = {value}: the matrix would have {rows} × {columns} entries, above the limit "
+            f"of {MAX_MATRIX_ENTRIES}"
+        )
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:

@@ -118,8 +118,8 @@ check_that("", "a longer overlap flattens it", np.diff(flatness) < 0)
 # \vert V\vert^2 = 1 - 4W(1-W)\sin^2\pi k
 # $$
 #
-# This is 1 where $W$ is 0 or 1, and is least where $W = \frac12$, which an even $L$ samples exactly. There
-# it is $\cos^2\pi k$. ∎
+# This is 1 where $W$ is 0 or 1, and is least where $W = \frac12$, which an even $L$ samples
+# exactly. There it is $\cos^2\pi k$. ∎
 #
 # For an odd $L$ the nearest sample has $4W(1-W) = \cos^2(\pi/2L)$, which gives $1/\sin(\pi/2L)$ at
 # $k = \frac12$. Any real Nyquist window that passes through one half has the same trouble.
@@ -152,10 +152,10 @@ check_that("", "being complex, it steers around the zero", lifted < 100)
 # where $\mathbf H_0$ is the matrix without the taper.
 #
 # **Proof.** Tapering the block is the same as sending other symbols, $\mathbf T\mathbf x$, with
-# $\mathbf T = \mathbf U^H\operatorname{diag}(w)\,\mathbf U$ and $\mathbf U$ the unitary map (A2). So
-# $\mathbf H = \mathbf H_0\mathbf T$, with $\operatorname{cond}\mathbf T = \kappa(w)$. For square matrices the
-# condition number of a product is at most the product of theirs. That is the upper bound; applied to
-# $\mathbf T = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
+# $\mathbf T = \mathbf U^H\operatorname{diag}(w)\,\mathbf U$ and $\mathbf U$ the unitary map (A2).
+# So $\mathbf H = \mathbf H_0\mathbf T$, with $\operatorname{cond}\mathbf T = \kappa(w)$. For square
+# matrices the condition number of a product is at most the product of theirs. That is the upper
+# bound; applied to $\mathbf T = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
 #
 # The same argument covers a *receive* window when all Dopplers share one fractional part. Every path then
 # sees the same $V$, so $\mathbf H = \mathbf U^H\operatorname{diag}(V)\,\mathbf U\,\mathbf H_\text{rect}$.
@@ -187,20 +187,21 @@ check(
 # %% [markdown]
 # ## Result 4: using fewer bins helps
 #
-# **Statement.** Keeping $S$ columns of any $\mathbf H$ cannot raise its condition number. For one path and
-# adjacent columns, the squared singular values are the eigenvalues of the $S\times S$ Toeplitz matrix whose
-# first column is the DFT of $\vert V\vert^2/M$.
+# **Statement.** Keeping $S$ columns of any $\mathbf H$ cannot raise its condition number. For one
+# path and adjacent columns, the squared singular values are the eigenvalues of the $S\times S$
+# Toeplitz matrix whose first column is the DFT of $\vert V\vert^2/M$.
 #
-# **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of $\Vert\mathbf H\mathbf x\Vert$ over
-# unit vectors, and fewer columns mean fewer vectors to choose from. For one path,
-# $\mathbf H^H\mathbf H = \mathbf U_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf U_2$ is circulant apart
-# from phases, and we keep its leading block. ∎
+# **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of
+# $\Vert\mathbf H\mathbf x\Vert$ over unit vectors, and fewer columns mean fewer vectors to choose
+# from. For one path,
+# $\mathbf H^H\mathbf H = \mathbf U_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf U_2$ is
+# circulant apart from phases, and we keep its leading block. ∎
 #
-# In words: $S$ adjacent subcarriers cannot focus their energy into less than about $M/S$ samples, so they
-# cannot hide in a notch narrower than that. At $k = \frac12$ the raised cosine's notch is
-# $\vert V\vert\approx\pi\vert t\vert/L$ at $t$ samples from its centre. The best-focused signal has an rms
-# width of $M/2S$, which suggests $\operatorname{cond}\approx2LS/\pi M$. This last step is an estimate, for
-# $LS\gg M$, and not a proof.
+# In words: $S$ adjacent subcarriers cannot focus their energy into less than about $M/S$ samples,
+# so they cannot hide in a notch narrower than that. At $k = \frac12$ the raised cosine's notch is
+# $\vert V\vert\approx\pi\vert t\vert/L$ at $t$ samples from its centre. The best-focused signal has
+# an rms width of $M/2S$, which suggests $\operatorname{cond}\approx2LS/\pi M$. This last step is an
+# estimate, for $LS\gg M$, and not a proof.
 
 
 # %%
@@ -230,10 +231,10 @@ check("", "the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 # %% [markdown]
 # ## Against the ten-path channels of Fig. 9
 #
-# None of the results covers Fig. 9 exactly: it has ten unequal Dopplers *and* a partial allocation. We try
-# them as predictions. For each scheme, Result 4 gives the window's own condition number, for one path at
-# $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see their product; if
-# the worse one decided, their maximum.
+# None of the results covers Fig. 9 exactly: it has ten unequal Dopplers *and* a partial allocation.
+# We try them as predictions. For each scheme, Result 4 gives the window's own condition number, for
+# one path at $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see
+# their product; if the worse one decided, their maximum.
 
 
 # %%
@@ -291,21 +292,25 @@ excess = (
 print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
 print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
 run.expect("the two curves bracket over nine in ten of them", between.mean() > 0.9)
+run.expect(
+    "the prediction gives the order of their medians",
+    tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,
+)
 rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")
 print(
     f"The raised cosine's worst draw is {(rc.condition_number / rc.fading_alone).max():.1f} times that of no window."
 )
 
 # %% [markdown]
-# The window's own number predicts the order of the schemes, and fading multiplies it by a further 5 to 12.
-# The bracket is a good guide but not a bound: one draw in twenty escapes it. With ten paths the raised
-# cosine's null seldom does harm, because paths with other Dopplers fill it in.
+# The window's own number predicts the order of the schemes, and fading multiplies it by a further 5
+# to 12. The bracket is a good guide but not a bound: one draw in twenty escapes it. With ten paths
+# the raised cosine's null seldom does harm, because paths with other Dopplers fill it in.
 #
 # ## What we learned, and what remains unproved
 #
-# **Proved:** for one path the singular values are the folded window's magnitudes; a Nyquist window fails
-# at half-integer Doppler; a transmit taper's $\kappa$ bounds the full matrix on any channel; fewer columns
-# never hurt.
+# **Proved:** for one path the singular values are the folded window's magnitudes; a real Nyquist
+# window that passes through one half is singular at half-integer Doppler; a transmit taper's
+# $\kappa$ bounds the full matrix on any channel; fewer columns never hurt.
 #
 # **Only observed:**
 #
@@ -314,9 +319,10 @@ print(
 # - that raised-cosine WOLA matches plain AFDM when the Dopplers differ;
 # - that the designed window stays well conditioned. Nothing in (B7) asks for it.
 #
-# The condition number is not the whole story either. A receive taper scales the noise with the signal, so
-# an equaliser that knew $\mathbf R_w$ could undo it; a transmit taper cannot be undone.
-# [The next notebook](02_in_practice.ipynb) measures that.
+# The condition number is not the whole story either. A receive taper scales the noise with the
+# signal, so an equaliser that knew $\mathbf R_w$ could undo it in principle, given all $M$ bins and
+# the true $\mathbf H$; a transmit taper cannot be undone. [The next notebook](02_in_practice.ipynb)
+# finds that a practical receiver recovers only a factor of two in BER.
 #
 # ## Exercises
 #

@@ -46,10 +46,10 @@ run = book.start_run(globals())
 # %% [markdown]
 # ## 1. How stale may the window be?
 #
-# We design a window from the true paths, let one property of the paths drift, and go on using the old
-# window. Each path drifts independently, by a Gaussian amount with the given standard deviation. Dopplers
-# stay within $\pm K_\text{max}$, and the total power is kept. The channel estimate is always fresh; only
-# the window is old. The SNR is 45 dB and $L_W = 616$.
+# We design a window from the true paths, let one property of the paths drift, and go on using the
+# old window. Each path drifts independently, by a Gaussian amount with the given standard
+# deviation. Dopplers bounce back at $\pm K_\text{max}$, and the total power is kept. The channel
+# estimate is always fresh; only the window is old. The SNR is 45 dB and $L_W = 616$.
 #
 # We compare with a redesigned window, and with one that is *never* updated: designed once for the Jakes
 # distribution of Dopplers, with no knowledge of the paths at all.
@@ -65,7 +65,8 @@ drifts = {
 def drifted(paths, kind, amount, rng):
     step = amount * rng.standard_normal(paths.gains.size)
     if kind == "doppler":
-        return replace(paths, dopplers=np.clip(paths.dopplers + step, -3, 3))
+        # Reflect at ±3. Clipping would pile paths on a whole Doppler, where nothing leaks.
+        return replace(paths, dopplers=abs((paths.dopplers + step - 3) % 12 - 6) - 3)
     gains = paths.gains * (np.exp(1j * step) if kind == "phase" else 10 ** (step / 20))
     return replace(paths, gains=gains * np.linalg.norm(paths.gains) / np.linalg.norm(gains))
 
@@ -157,20 +158,20 @@ run.expect(
     stale[stale.kind != "doppler"].high < 1,
 )
 doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
-run.expect(
-    "with three paths it crosses RC between 0.5 and 1 bin", doppler[3, 0.5] < 1 < doppler[3, 1]
-)
+run.expect("with three paths it crosses RC between 1 and 2 bins", doppler[3, 1] < 1 < doppler[3, 2])
+run.expect("and has over half of RC's errors at 0.3 bin", doppler[3, 0.3] > 0.5)
 run.expect("with ten it never does", doppler[10] < 1)
 run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.ratio < 0.35)
 
 # %% [markdown]
 # Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Phases and
-# powers can change freely. With three paths the stale window falls behind once the Dopplers have drifted
-# by half a bin to a bin, because it was tuned so closely to them. With ten paths it loses most of its lead, but
-# never falls behind: ten Dopplers are already a fair sample of all of them.
+# powers can change freely. With three paths the window is tuned closely to their Dopplers: it loses most of
+# its lead after a drift of 0.3 bin, and falls behind at about two bins. With ten paths it never falls
+# behind, because ten Dopplers are already a fair sample of all of them.
 #
-# That suggests the dotted line. One fixed window, designed offline from $K_\text{max}$ alone, removes
-# about two thirds or more of the raised cosine's errors. Much of CAWOLA's gain needs no channel knowledge.
+# That suggests the dotted line. One fixed window, designed offline from $K_\text{max}$ alone,
+# removes about two thirds or more of the raised cosine's errors. Much of CAWOLA's gain needs no
+# channel knowledge.
 #
 # ## 2. How long should the prefix be?
 #
@@ -184,7 +185,7 @@ run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.r
 #
 # Appendix B sketches two strategies. *Low sidelobes first* sets aside a long $L_W$. *Low overhead first*
 # keeps $L_W$ near zero, and drops only as much prefix as the channel needs. In case 19 that is $L_R = 42$
-# of 288 samples, which leaves $L = 246$ for nothing. We sweep $L_W$ for both values of $L_R$; the second
+# of 288 samples, which leaves $L = 246$ at no cost. We sweep $L_W$ for both values of $L_R$; the second
 # strategy is the left end of the $L_R = 42$ curve.
 
 
@@ -277,9 +278,10 @@ run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min(
 #
 # ## 3. What does the receiver need to know about the noise?
 #
-# The authors' simulation measures $\sigma_w^2$ on the very noise of each frame. A real receiver knows at
-# best its expected value. The simulation also equalises as if the noise were white, although the window
-# colours it. With $\mathbf R_w = \mathbf G\mathbf G^H$ on the data region, the true LMMSE first whitens:
+# The authors' simulation measures $\sigma_w^2$ on the very noise of each frame, like a genie. A
+# real receiver knows at best its expected value. The simulation also equalises as if the noise were
+# white, although the window colours it. With $\mathbf R_w = \mathbf G\mathbf G^H$ on the data
+# region, the true LMMSE first whitens:
 #
 # $$
 # \hat{\mathbf x} = \big(\hat{\mathbf H}^H\mathbf R_w^{-1}\hat{\mathbf H}+\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf R_w^{-1}\mathbf y
@@ -379,15 +381,15 @@ run.expect(
 run.expect("for Chebyshev it saves over a quarter of the errors", whitened["wola-cheb90"] < 0.75)
 
 # %% [markdown]
-# Neither simplification flatters CAWOLA. The genie averages over hundreds of bins, so it learns almost
-# nothing beyond the nominal value. The raised cosine colours the noise too little for $\mathbf R_w$ to
-# matter. The Chebyshev receive window is the exception: ignoring $\mathbf R_w$ handicaps it, by up to a
-# factor of two in BER.
+# Neither simplification changes CAWOLA's own BER. The genie averages over hundreds of bins, so it
+# learns almost nothing beyond the nominal value. The raised cosine colours the noise too little for
+# $\mathbf R_w$ to matter. The Chebyshev receive window is the exception: ignoring $\mathbf R_w$
+# handicaps it, by up to a factor of two in BER, which flatters CAWOLA in that one comparison.
 #
 # ## What we learned
 #
-# - The window needs an update only when few paths have moved by half a bin of Doppler or more.
-# - The best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
+# - A stale window is worse than plain RC only if there are few paths, and their Dopplers have changed completely.
+# - At 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
 # - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
 #
 # ## Exercises

@@ -59,7 +59,8 @@ M, layout = link.subcarriers, link.layout
 # \mathbb E\,h[d,\ell]\,h^*[d',\ell'] = \underbrace{\mathbb E\,g_T(d-\ell_p)\,g_T(d'-\ell_p)}_\text{over delay}\;\underbrace{\mathbb E\,e^{j2\pi k_p(\ell-\ell')/M}}_\text{over time}
 # $$
 #
-# Let $u_a$ and $v_b$ be the eigenvectors of the two factors, with eigenvalues $\lambda_a$ and $\mu_b$. Then
+# Let $u_a$ and $v_b$ be the eigenvectors of the two factors, with eigenvalues $\lambda_a$ and
+# $\mu_b$. Then
 #
 # $$
 # h[d,\ell] = \sum_{a,b}c_{ab}\,u_a[d]\,v_b[\ell]
@@ -167,9 +168,9 @@ check_that(
 #
 # ## Equalising the untapered block
 #
-# The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not banded,
-# but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients, with the banded
-# on-grid equaliser as a preconditioner.
+# The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not
+# banded, but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients,
+# with the banded on-grid equaliser as a preconditioner.
 
 # %%
 small = cw.Link(subcarriers=1024, scheduled=100, max_delay=2, max_doppler=1, doppler_guard=3)
@@ -272,14 +273,18 @@ run.expect("bem has under a tenth of the errors at 45 dB", ratio.high < 0.1)
 run.expect("and is within 1.5 dB of the limit", gap.high < 1.5)
 at_45 = curves[curves.snr_db == 45].set_index(["scheme", "extended_prefix"])
 run.expect(
-    "CAWOLA at 0.3M is as good there", at_45.ber["cawola-est", 1230] < at_45.ber_high["bem", 0]
+    "CAWOLA at 0.3M is within its interval there",
+    at_45.ber_low["bem", 0] < at_45.ber["cawola-est", 1230] < at_45.ber_high["bem", 0],
 )
 
 # %% [markdown]
-# `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA gets there
-# too at 45 dB, if it is given $L_W = 0.3M$ and so 22% of the air time.
+# `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA
+# gets there too at 45 dB, if it is given $L_W = 0.3M$ and so 22% of the air time.
 #
 # ## Other cases, and the cost
+#
+# From here on we take half as many draws. A few faded draws hold most of the errors at these low BERs, so
+# the values for case 19 differ from those above; the figures show the intervals.
 #
 # Eight cases span Table VIII, at 45 dB. The cost is one thread's time for the receiver's work on a frame.
 # For `cawola-est` it includes redesigning the window every frame; for `bem` it leaves out the filter,
@@ -432,15 +437,18 @@ book.show_table(
     ],
 )
 wins = ber.bem < ber["cawola-est"]
-run.expect("other power profiles do bem no harm", wins[["exponential, delays", "one strong, path"]])
+run.expect(
+    "with other power profiles bem still wins", wins[["exponential, delays", "one strong, path"]]
+)
 run.expect(
     "from 10% past K_max, CAWOLA is the better one", ~wins[wins.index.str.startswith("Doppler")]
 )
 
 # %% [markdown]
-# The delay profile hardly matters, but the Doppler limit is a cliff. The time basis has next to nothing
-# beyond $K_\text{max}$, so a channel only 10% faster than promised wipes out the whole advantage, and 20%
-# breaks the receiver. CAWOLA degrades gently, thanks to its guard bins.
+# The delay profile costs `bem` no more than it costs the limit, but the Doppler limit is a cliff.
+# The time basis has next to nothing beyond $K_\text{max}$, so a channel only 10% faster than
+# promised wipes out the whole advantage, and 20% breaks the receiver. CAWOLA degrades gently,
+# thanks to its guard bins.
 #
 # ## What we learned
 #
@@ -452,5 +460,6 @@ run.expect(
 # ## Exercises
 #
 # 1. `cw.case(19, max_doppler=5, doppler_guard=2)` has the same waveform as case 19, but tells `bem` to
-#    expect more Doppler. What does that insurance cost when the Dopplers stay within 3?
+#    expect more Doppler. What does that insurance cost when the Dopplers stay within 3? Pass
+#    `channel=faster(3)` to keep them there.
 # 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?

@@ -71,9 +71,10 @@ print(f"Ten bins away it is still at {db(spectrum[q == 10][0] ** 2):.0f} dB.")
 # copy of a sweep is at a *lower frequency* than the original. Once the receiver has removed the chirp,
 # a delay of $\ell'$ samples has become a shift of $-K\ell'$ bins, where $K$ is set by the chirp rate.
 #
-# Choose $K = 2Q+1$ wider than the Doppler range, and each delay owns a slot of $K$ bins, within which
-# Doppler picks the position. One pilot then reveals the whole channel, *provided that each path stays
-# in its slot*. These bins are called the DAFT domain, after the discrete affine Fourier transform.
+# Choose $K = 2Q+1$, with $Q$ above the largest Doppler. Each delay then owns a slot that reaches
+# $Q$ bins to each side of its centre, and Doppler picks the position within it. One pilot then
+# reveals the whole channel, *provided that each path stays in its slot*. These bins are called the
+# DAFT domain, after the discrete affine Fourier transform.
 
 # %%
 K, Q, L = 9, 4, 64
@@ -198,10 +199,10 @@ check_that(
 # | WOLA | `wola-rc`, `wola-cheb90` | short edge fades | fixed, folded | less leakage; with RC, good conditioning | a longer prefix |
 # | CAWOLA | `cawola-true`, `cawola-est` | short edge fades | designed, folded | still less leakage | also an eigenproblem and Doppler estimates |
 #
-# CPP stands for chirp-periodic prefix and PS for pulse shaping. `cawola-true` is told the paths, and
-# `cawola-est` estimates them. Table II gives PS-AFDM a receive window too; the authors' simulation uses
-# none, and we follow the simulation. The short fades at the transmitter only serve to cut out-of-band
-# emission.
+# CPP stands for chirp-periodic prefix and PS for pulse shaping; 70 and 90 are sidelobe levels in
+# dB. `cawola-true` is told the paths, and `cawola-est` estimates them. Table II gives PS-AFDM a
+# receive window too; the authors' simulation uses none, and we follow the simulation. The short
+# fades at the transmitter only serve to cut out-of-band emission.
 #
 # ## The whole link (Fig. 1)
 #
@@ -269,6 +270,10 @@ plt.show()
 #
 # We add three shorthands: $K = 2Mc_1 = 2Q+1$ bins a slot, $D = L_\text{max}+L_T+1$ delay taps, and
 # $B = KD$ bins in all.
+#
+# In the simulations each path is drawn independently: $h_p$ complex Gaussian with variance $1/P$,
+# $\ell_p$ uniform over $L_\text{max}$ samples, and $k_p = K_\text{max}\cos\theta_p$ for a uniform
+# angle of arrival $\theta_p$. That last is the *Jakes* distribution.
 #
 # ## How fast, and how far?
 #

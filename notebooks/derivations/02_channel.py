@@ -59,7 +59,7 @@ def error_db(approximate, exact):
 # $$
 #
 # The pulse is a root-raised cosine with roll-off 0.2. The receiver filters with the same pulse, and the
-# two together make a raised cosine $g_T$, which is zero at every other sampling instant.
+# two together make a raised cosine $g_T$, which is zero at all sampling instants but its own.
 
 
 # %%
@@ -114,7 +114,8 @@ check("A13", "it equals mixing up, delaying and mixing down", s_R(t), mixed_down
 # then splits into a constant and a steady rotation. The constant joins the gain,
 # $h_p = \beta_pe^{-j2\pi f_c\tau_p}$, and the rotation is the Doppler shift $\nu_p = -v_pf_c/c$.
 #
-# **Approximation 2: the envelope does not notice the motion**, so $s_T(t-\tau_p(t)) \approx s_T(t-\tau_p)$.
+# **Approximation 2: the envelope does not notice the motion**, so
+# $s_T(t-\tau_p(t)) \approx s_T(t-\tau_p)$.
 #
 # $$
 # s_R(t) \approx \sum_{p=0}^{P-1} h_p\,s_T(t-\tau_p)\,e^{j2\pi\nu_pt} \tag{A14}

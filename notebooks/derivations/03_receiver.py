@@ -69,9 +69,9 @@ r = arrive(waveform)
 # ## Dechirping turns delay into a shift
 #
 # Tap $\ell'$ delivers $s[\ell-\ell']$, whose chirp is
-# $c_1(\ell-\ell')^2 = c_1\ell^2 - 2c_1\ell'\ell + c_1\ell'^2$. Multiplying by $e^{-j2\pi c_1\ell^2}$
-# removes the first term. The second is *linear* in $\ell$, so it is a frequency shift, of $-2Mc_1\ell'$
-# bins. The third is a constant.
+# $c_1(\ell-\ell')^2 = c_1\ell^2 - 2c_1\ell'\ell + c_1\ell'^2$. Multiplying by
+# $e^{-j2\pi c_1\ell^2}$ removes the first term. The second is *linear* in $\ell$, so it is a
+# frequency shift, of $-2Mc_1\ell'$ bins. The third is a constant.
 #
 # Each combination of a path $p$, a tap $\ell'$ and a subcarrier $m'$ has therefore become a pure tone.
 # Let us name its amplitude and its frequency, which the paper writes out in full each time:
@@ -117,10 +117,11 @@ check("A21", "a lone symbol's dechirped samples are a sum of tones", alone, fade
 # L_R \ge \max_p\lceil\ell_p\rceil + L_T/2 + L_O
 # $$
 #
-# of them, and the suffix. That leaves $L = L_D+L_W-L_R$ clean prefix samples, on which $W_\text{tx}=1$:
+# of them, and the suffix. That leaves $L = L_D+L_W-L_R$ clean prefix samples, on which $W_\text{tx}=1$.
+# For $-L\le\ell<M$,
 #
 # $$
-# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_2[\ell], \qquad -L\le\ell<M \tag{A22}
+# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
 # $$
 #
 # As a matrix, the selection is
@@ -284,7 +285,7 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
 plt.show()
-check("", "the RC window's spectrum is zero at every other whole bin", g_W(q, RC), 1.0 * (q == 0))
+check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.0 * (q == 0))
 
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
@@ -352,13 +353,14 @@ def draw_H(left, right, K):
 book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
 
 # %% [markdown]
-# PS-AFDM fits the same mould. Its taper $w$ travels with the signal, so tap $\ell'$ sees the window
-# $W_T[\ell]\,w[\langle\ell-\ell'\rangle_M]$ and has a $g_W$ of its own. This extension is ours.
+# PS-AFDM fits the same mould. Its taper $W_\text{PS}$ travels with the signal, so tap $\ell'$ sees
+# the window $W_T[\ell]\,W_\text{PS}[\langle\ell-\ell'\rangle_M]$ and has a $g_W$ of its own. This
+# extension is ours.
 
 # %%
-w = cw.chebyshev_window(M)
-tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, w), paths, waveform, L_T)
-H_ps = sum(g_W(m[:, None] - f, W_T * w[(kept - tap) % M]) * A for tap, A, f in tones)
+W_PS = cw.chebyshev_window(M)
+tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, W_PS), paths, waveform, L_T)
+H_ps = sum(g_W(m[:, None] - f, W_T * W_PS[(kept - tap) % M]) * A for tap, A, f in tones)
 check(
     "",
     "one window for each tap describes a transmit taper",
@@ -377,9 +379,10 @@ check(
 # \mathbf R_w = (\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)\,\mathbf R_n\,(\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)^H
 # $$
 #
-# and stopping earlier gives the covariances of $n_1$, $n_2$, $n_3$ and $w_0$. The paper gives no size
-# for $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$ samples. We process 40,000 noise vectors sample
-# by sample and compare. The noise is coloured, since white noise would hide a wrong chirp.
+# and stopping earlier gives the covariances of $n_1$, $n_2$, $n_3$ and $w_0$. The paper gives no
+# size for $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$ samples. We process 40,000 noise vectors
+# sample by sample and compare; the last step takes them through the library's receiver. The noise
+# is coloured, since white noise would hide a wrong chirp.
 
 # %%
 trials = 40_000
@@ -397,7 +400,7 @@ for equation, name, T, noise in [
     ("A22", "n2", B, n2),
     ("A25", "n3", S @ np.diag(W_T), n3),
     ("A30", "w0", F, w0),
-    ("A32", "w", C2, w0 * turn(-c2 * m**2)[:, None]),
+    ("A32", "w", C2, np.transpose([cw.receive(column, waveform, W_T) for column in n.T])),
 ]:
     R = T @ R @ T.conj().T
     # Sampling alone leaves a relative error of about √(size/trials), at most 5% here.

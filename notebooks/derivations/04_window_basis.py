@@ -109,10 +109,11 @@ check("", "at k = 0.5 it passes through zero", abs(equivalent(W_R, 0.5)).min(), 
 # %% [markdown]
 # Over the last $L$ samples the equivalent window travels from 1 to $e^{-j2\pi k_p}$. That unwinds the
 # path's extra phase, so the block's end meets its start with no jump. But a real Nyquist window can only
-# take the straight chord, at one fixed pace, and the chord is different for each Doppler.
+# take the straight chord, which is different for each Doppler, and the raised cosine fixes the pace too.
 #
-# A window that knew the Dopplers could pick a better route and a better pace. It needs complex values,
-# and it only needs to change where samples overlap.
+# A window that knew the Dopplers could pick a better route and a better pace. It has to give up being
+# both real and Nyquist. Complex values give it the most freedom, and it only needs to change where
+# samples overlap.
 #
 # ## A basis for the two edges
 #

@@ -156,9 +156,10 @@ check(
 # %% [markdown]
 # ## So the energies are quadratic forms
 #
-# For any row vector $\mathbf b^H$, $\vert\mathbf b^H\mathbf a\vert^2 = \mathbf a^H\mathbf b\mathbf b^H\mathbf a$.
-# To shorten the formulas, write $\mathbf Z_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the
-# turned and folded basis. Then
+# For any row vector $\mathbf b^H$,
+# $\vert\mathbf b^H\mathbf a\vert^2 = \mathbf a^H\mathbf b\mathbf b^H\mathbf a$. To shorten the
+# formulas, write $\mathbf Z_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the turned
+# and folded basis. Then
 #
 # $$
 # G_{p,\ell'}[q] = \frac{\rho_{p,\ell'}}{M}\,\mathbf a^H\mathbf Z_p^H\,\mathbf f_q\mathbf f_q^H\,\mathbf Z_p\,\mathbf a \tag{B15}
@@ -244,11 +245,12 @@ plt.show()
 # \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\mathbf a^H\mathbf R_\text{inn}\mathbf a}{\mathbf a^H\mathbf R_\text{all}\mathbf a} \tag{B21}
 # $$
 #
-# The paper quotes the solution; here is why it holds. Factor $\mathbf R_\text{all} = \mathbf U^H\mathbf U$
-# and put $\mathbf b = \mathbf U\mathbf a$. The ratio becomes $\mathbf b^H\mathbf C\mathbf b/\mathbf b^H\mathbf b$,
-# with the Hermitian $\mathbf C = \mathbf U^{-H}\mathbf R_\text{inn}\mathbf U^{-1}$. Expand $\mathbf b$ in
-# the eigenvectors of $\mathbf C$, and the ratio is a weighted *average* of its eigenvalues. An average is
-# largest with all the weight on the largest. Going back to $\mathbf a$,
+# The paper quotes the solution; here is why it holds. Factor
+# $\mathbf R_\text{all} = \mathbf U^H\mathbf U$ and put $\mathbf b = \mathbf U\mathbf a$. The ratio
+# becomes $\mathbf b^H\mathbf C\mathbf b/\mathbf b^H\mathbf b$, with the Hermitian
+# $\mathbf C = \mathbf U^{-H}\mathbf R_\text{inn}\mathbf U^{-1}$. Expand $\mathbf b$ in the
+# eigenvectors of $\mathbf C$, and the ratio is a weighted *average* of its eigenvalues. An average
+# is largest with all the weight on the largest. Going back to $\mathbf a$,
 #
 # $$
 # \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\,\mathbf R_\text{all}\,\mathbf a^\star \tag{B22}
@@ -311,7 +313,7 @@ print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1
 # $$
 #
 # The trace over $2N+1$ is the mean eigenvalue, so $\epsilon$ is independent of the channel's power.
-# The paper offers this for numerical stability; with few paths it is essential. Last, an eigenvector has
+# The paper offers this for numerical stability; in those cases it is essential. Last, an eigenvector has
 # a free gain and phase, which we fix by keeping the prototype as it is:
 #
 # $$
@@ -409,6 +411,8 @@ print(
 )
 check_that("", "each further function helps", np.diff(by_order) < 1e-6)
 print(f"N = 8 is {by_order[8] - limit:.1f} dB short of free edges.")
+free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
+check_that("", "a free window starts with a step of over 5%", abs(free_window[0]) > 0.05)
 check_that("", "free edges are better still", limit < by_order.min())
 check_that(
     "",
@@ -419,8 +423,8 @@ check_that("", "ε = 1e-5 costs under 0.1 dB", by_loading[4] - by_loading[0] < 0
 
 # %% [markdown]
 # The first few functions bring most of the gain, and the paper's values sit on the flat part of both
-# curves. Heavy loading pulls the window back to the prototype. A gap to the free edges remains: they
-# may start with a small step, which functions pinned to zero can only imitate.
+# curves. Heavy loading pulls the window back to the prototype. A gap to the free edges remains. A free
+# window starts with a step, which functions pinned to zero can only imitate.
 #
 # ### One weight for each path is enough
 #

@@ -222,11 +222,12 @@ check_that(
 )
 
 # %% [markdown]
-# The error is not spread like noise. It lies in stripes, and it grows with the distance from the pilot.
-# Here is why. A fractional Doppler *inside* its slot is described exactly, by several whole ones. But
-# energy that leaks into the next slot is credited to the wrong delay, and the phase
-# $e^{-j2\pi m'\ell'/M}$ then runs at the wrong rate from one column to the next. More pilot power cannot
-# fix that. Only less leakage can, which is why the window maximises the energy inside the slot.
+# The error is not spread like noise. It lies in stripes, and it grows with the distance from the
+# pilot. Here is why. The part of a tap's energy that stays in its slot is described exactly, by
+# several whole Dopplers. But energy that leaks into the next slot is credited to the wrong delay,
+# and the phase $e^{-j2\pi m'\ell'/M}$ then runs at the wrong rate from one column to the next. More
+# pilot power cannot fix that. Only less leakage can, which is why the window maximises the energy
+# inside the slot.
 #
 # ## Dopplers for the window
 #
@@ -316,8 +317,9 @@ check_that(
 # - **SNR** is a data symbol's power over the noise variance at the sampler. Averaged over all $M$ bins,
 #   most of them empty, it would be lower.
 # - **$\sigma_w^2$** is measured on the noise as it actually fell, which only a simulation can do.
-# - **NMSE** is $\Vert\mathbf y_0-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\mathbf y_0\Vert^2$ on the data
-#   region, where $\mathbf y_0$ is the received grid without noise.
+#   We call this the *genie*.
+# - **NMSE** is $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
+#   region, where $\bar{\mathbf y}$ is the received grid without noise.
 
 # %%
 frame = cw.draw_frame(rng, cw.case(19))

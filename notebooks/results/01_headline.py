@@ -152,6 +152,10 @@ run.expect("all agree within four standard errors", (ber_gap.abs() < 4) & (nmse_
 # %% [markdown]
 # ## What we learned
 #
+# Conditioning amplifies the estimate's error as well as the noise, so neither column of the table
+# predicts the BER alone. `ps-hamming` and `ps-cheb70` suffer on both counts. The latter even gets
+# worse with SNR, probably because the equaliser trusts a faulty estimate more as the noise falls.
+#
 # The paper's headline reproduces. Note, though, that CAWOLA still has an error floor, and that by 55 dB
 # the Chebyshev receive window has caught up with it. [The claims notebook](09_claims.ipynb) tests such
 # statements on all 42 cases.

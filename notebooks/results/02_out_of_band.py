@@ -49,8 +49,8 @@ run = book.start_run(globals())
 # - **(c)** As (b), with only 600 of the 4096 bins in use.
 # - **(d)** As (c), with the chirp switched off. That is OFDM.
 #
-# Panels (b) to (d) are our additions. We also analyse (a) with a Blackman-Harris window, whose sidelobes
-# are far lower than Hamming's.
+# Panels (b) to (d) are our additions. The Hamming window's own sidelobes hide anything below about
+# −65 dB, so for those, and for a second look at (a), we use a Blackman-Harris window.
 
 # %%
 methods = {
@@ -68,7 +68,7 @@ def spectra(setting):
     samples = emitted_signal(np.random.default_rng(seed), emitter, symbols, **methods[method])
     passband = (frequencies >= 100) & (frequencies <= (500 if method == "d" else 1500))
     tables = []
-    for window in ["hamming", "blackmanharris"][: 1 + (method == "a")]:
+    for window in ["hamming", "blackmanharris"]:
         density = emission_spectrum(samples, frequencies, window)
         level = book.db(density / density[passband].mean())
         labels = dict(method=method, window=window, emitter=emitter, symbols=symbols)
@@ -82,47 +82,41 @@ level = table.set_index(["method", "window", "emitter", "frequency"]).level_db.s
 authors = run.authors("oob").set_index("scheme").rename(columns=lambda name: int(name[2:]))
 
 # %%
+BH = "blackmanharris"
 titles = {
-    "a": "(a) Symbols filtered alone and cut",
-    "b": "(b) The stream filtered, as in (A12)",
-    "c": "(c) As (b), 600 bins in use",
-    "d": "(d) As (c), without the chirp",
+    ("a", "hamming"): "(a) Symbols filtered alone and cut",
+    ("a", BH): "(a′) The same, analysed with Blackman-Harris",
+    ("b", BH): "(b) The stream filtered, as in (A12)",
+    ("c", BH): "(c) As (b), 600 bins in use",
+    ("d", BH): "(d) As (c), without the chirp",
 }
 styles = {name: book.scheme_style(name) for name in ("cpp", "ps-cheb90")}
 for suffix, dash, fill in [(8, ":", "none"), (16, "--", "left"), (32, "-", "full")]:
     own = {"linestyle": dash, "fillstyle": fill, "label": f"wola, $L_O$ = {suffix}"}
     styles[f"wola L_O={suffix}"] = book.scheme_style("wola-rc") | own
 
-figure, panels = plt.subplots(2, 2, figsize=(9, 6), sharex=True, sharey=True)
-for axes, (method, title) in zip(panels.flat, titles.items(), strict=True):
+figure, panels = plt.subplot_mosaic("111222;334455", figsize=(10, 6.4), sharex=True, sharey=True)
+for axes, (analysis, title) in zip(panels.values(), titles.items(), strict=True):
     for number, emitter in enumerate(EMITTERS):
-        axes.plot(level[method, "hamming", emitter], **styles[emitter], markevery=(3 * number, 15))
-    axes.set(title=title, xlabel="Frequency / $\\Delta_F$", ylabel="Power density (dB)")
-    axes.label_outer()
+        axes.plot(level[(*analysis, emitter)], **styles[emitter], markevery=(3 * number, 15))
+    axes.set(
+        title=title, xlabel="Frequency / $\\Delta_F$", ylim=(-145, 5), xticks=range(0, 8001, 2000)
+    )
+    axes.tick_params(labelbottom=True)
+for first in "13":
+    panels[first].set_ylabel("Power density (dB)")
 for _, row in authors.iterrows():
-    panels[0, 0].plot(
+    panels["1"].plot(
         row, "o", color="0.3", mfc="none", markersize=8, mew=0.7, label="authors' simulation"
     )
 book.legend_below(figure, 6)
 run.show(figure, "fig07_out_of_band", f"{table.symbols.max()} symbols")
 
 # %%
-columns = [("a", "hamming"), ("a", "blackmanharris"), ("b", "hamming"), ("c", "hamming")]
 book.show_table(
+    ["Level (dB)", "(a) at 3000", "(a′) at 3000", "(b) at 3000", "(c) at 3000", "(d) at 1000"],
     [
-        "Level (dB)",
-        "(a) at 3000",
-        "(a), Blackman-Harris",
-        "(b) at 3000",
-        "(c) at 3000",
-        "(d) at 1000",
-    ],
-    [
-        [
-            f"`{e}`",
-            *(f"{level[(*c, e, 3000)]:.0f}" for c in columns),
-            f"{level['d', 'hamming', e, 1000]:.0f}",
-        ]
+        [f"`{e}`", *(f"{level[(*key, e, 1000 if key[0] == 'd' else 3000)]:.0f}" for key in titles)]
         for e in EMITTERS
     ],
 )
@@ -138,9 +132,15 @@ run.expect("(a) agrees with the authors within 1 dB", gap < 1)
 run.expect("in (a) the fades gain over 15 dB", gain("a", 3000) > 15)
 run.expect("and over 30 dB with the better analysis window", gain("a", 3000, "blackmanharris") > 30)
 run.expect(
-    "in (b) and (c) they gain under 1 dB", [abs(gain("b", 3000)) < 1, abs(gain("c", 3000)) < 1]
+    "in the roll-off of (b) and (c), at 2400, they gain under 1 dB",
+    [abs(gain(m, 2400, BH)) < 1 for m in "bc"],
 )
-run.expect("in (d) they gain over 10 dB", gain("d", 1000) > 10)
+best_when_cut = min(level["a", BH, e, 3000] for e in EMITTERS)
+run.expect(
+    "at 3000, (b) without fades is lower than (a′) with them",
+    level["b", BH, "cpp", 3000] < best_when_cut,
+)
+run.expect("in (d) they gain over 10 dB", gain("d", 1000, BH) > 10)
 
 # %% [markdown]
 # ## What we learned
@@ -149,9 +149,10 @@ run.expect("in (d) they gain over 10 dB", gain("d", 1000) > 10)
 # cutting: a filtered signal that is chopped off has a jump, and the fades hide it. The floor of the
 # windowed schemes belongs to the Hamming analysis window.
 #
-# Filter the stream as (A12) says, and all schemes coincide. A fully loaded stream is white, so its
-# spectrum is the filter's, whatever the window. Using fewer bins does not change that for AFDM, because
-# every subcarrier sweeps the whole band.
+# Filter the stream as (A12) says, and there is nothing left to remove: all schemes follow the
+# filter down to the floor of the analysis. A fully loaded stream is white, so its spectrum is the
+# filter's, whatever the window. Using fewer bins does not change that for AFDM, because every
+# subcarrier sweeps the whole band.
 #
 # So the fades help in two situations: in a transmitter that does process symbols one at a time, and,
 # as in (d), when there are empty frequencies *inside* the filter's band to protect.

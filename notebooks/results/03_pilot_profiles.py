@@ -13,7 +13,8 @@
 #
 # **The question.** What does each window do to the pilot's response, from which the channel is read?
 #
-# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 8.
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:**
+# Fig. 8.
 #
 # We send the pilot alone, without noise, over the first channel draw of case 19, with $L_W = 616$. It is
 # one realisation, as in the paper, so it has no intervals; change `seed`, with a profile, for another.

@@ -13,10 +13,12 @@
 #
 # **The question.** How much accuracy does each extra sample of prefix buy?
 #
-# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 10.
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:**
+# Fig. 10.
 #
-# At 55 dB SNR noise hardly matters, so the NMSE of case 19 shows the floor that leakage sets. The
-# schemes without an extended prefix are drawn as level lines, with their 95% intervals as bands.
+# At 55 dB SNR, noise matters only to the very best estimates. Well above −55 dB, the NMSE of case
+# 19 shows the floor that leakage sets. The schemes without an extended prefix are drawn as level
+# lines, with their 95% intervals as bands.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -78,6 +80,6 @@ run.expect(
 # %% [markdown]
 # ## What we learned
 #
-# For the raised-cosine family, overhead buys accuracy all the way. The Chebyshev window does not care:
-# its sidelobes are 90 dB down at any length, so it is limited by noise. Overhead helps it through its
-# [condition number](04_condition_numbers.ipynb) instead.
+# For the raised-cosine family, overhead buys accuracy all the way. The Chebyshev window does not
+# care: its sidelobes are 90 dB down at any length, and it sits at about the level of the noise.
+# Overhead helps it through its [condition number](04_condition_numbers.ipynb) instead.

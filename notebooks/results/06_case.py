@@ -48,9 +48,9 @@ table = run.table(name, lambda: run.case_results(case).summary())
 # %% [markdown]
 # ## The figure
 #
-# Each column of panels is one extended prefix, with BER above NMSE; the first has its own BER scale.
-# Bars are 95% intervals over channel draws.
-# A hollow triangle is a point with no errors, drawn at one over the number of bits sent.
+# Each column of panels is one extended prefix, with BER above NMSE; the first has its own BER
+# scale. Bars are 95% intervals over channel draws. A hollow triangle is a point with no errors,
+# drawn at one over the number of bits sent.
 #
 # Case 19 has two extras. Rings mark what the authors' simulation gave. `perfect-csi` is our yardstick:
 # no window, and the true channel in place of an estimate, so it has no NMSE.
@@ -95,6 +95,7 @@ book.show_table(
 )
 
 # %% [markdown]
-# A BER curve that flattens is limited by the channel estimate; find the same floor in the NMSE below
-# it. A curve that is high although its NMSE is low is limited by conditioning.
-# [The overview](07_overview.ipynb) sets all 42 cases side by side.
+# A BER curve that flattens is limited by the channel estimate; find the same floor in the NMSE
+# below it. Poor conditioning amplifies both that error and the noise, so a tapered scheme's BER can
+# be high although its NMSE is low. [The overview](07_overview.ipynb) sets all 42 cases side by
+# side.

@@ -103,13 +103,22 @@ for parameter in ("scheduled", "paths", "max_delay", "max_doppler"):
         + ", ".join(f"{k}: {v:.0f} dB" for k, v in means.items())
     )
 run.expect("cawola-est has the lowest BER in every case", winners == "cawola-est")
-nmse = {
-    name: designed.groupby(name).nmse_db.mean()
-    for name in ("scheduled", "max_delay", "max_doppler")
-}
-run.expect("its NMSE grows with the allocation", nmse["scheduled"].is_monotonic_increasing)
-run.expect("is worst at the longest delay spread", nmse["max_delay"].idxmax() == 100)
-run.expect("and falls as K_max grows", nmse["max_doppler"].is_monotonic_decreasing)
+
+
+def steps(parameter):
+    """How the NMSE changes between cases that differ in this parameter alone."""
+    others = [
+        name for name in ("scheduled", "paths", "max_delay", "max_doppler") if name != parameter
+    ]
+    return designed.pivot(index=others, columns=parameter, values="nmse_db").diff(axis=1)
+
+
+run.expect(
+    "in matched cases, a larger allocation raises its NMSE on average",
+    steps("scheduled").mean().dropna() > 0,
+)
+run.expect("going from L_max = 10 to 100 always does", steps("max_delay")[100].dropna() > 1)
+run.expect("a larger K_max lowers it on average", steps("max_doppler").mean().dropna() < 0)
 by_delay = designed.query("paths == 10 and scheduled == 120").groupby("max_delay").ber.mean()
 run.expect(
     "with ten paths and 120 symbols, the shortest delay spread errs most", by_delay.idxmax() == 1

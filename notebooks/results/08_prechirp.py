@@ -11,9 +11,11 @@
 # %% [markdown]
 # # Fig. 11: does the prechirp rate matter?
 #
-# **The question.** The paper finds that $c_2$ makes no appreciable difference to `cawola-est`. Is that so?
+# **The question.** The paper finds that $c_2$ makes no appreciable difference to `cawola-est`. Is
+# that so?
 #
-# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 11.
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:**
+# Fig. 11.
 #
 # In (A32), $c_2$ only turns the rows and columns of $\mathbf H$, and the equaliser knows that. The peak
 # picker is another matter. It interpolates *between* bins, and the prechirp has given neighbouring bins

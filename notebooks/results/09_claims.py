@@ -23,8 +23,9 @@
 # In one setting it is **supported** if the whole interval lies in that range, **contradicted** if the
 # whole interval lies outside, and **undecided** otherwise.
 #
-# The paper's words are qualitative. The operating points and the margins are ours: "significantly" is a
-# factor of 2, "comparable" is within 1.5, and "no appreciable difference" is within 0.5 dB.
+# The paper's words are qualitative. The operating points and the margins are ours: "significantly"
+# or "considerably" is a factor of 2, "comparable" is within 1.5, and "no appreciable difference" is
+# within 0.5 dB.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -46,7 +47,7 @@ from cawola_lib import book
 from cawola_lib.campaign import experiments
 
 run = book.start_run(globals())
-LOWER, HIGHER, MUCH_HIGHER = (0, 1), (1, np.inf), (2, np.inf)
+MUCH_LOWER, LOWER, HIGHER, MUCH_HIGHER = (0, 0.5), (0, 1), (1, np.inf), (2, np.inf)
 COMPARABLE, UNCHANGED = (1 / 1.5, 1.5), (10**-0.05, 10**0.05)
 
 
@@ -70,14 +71,20 @@ LONG_RC = ("wola-rc", 1230)
 per_case = {
     "A. PS-AFDM estimates better than plain AFDM": ("nmse", 55, PS, ("cpp", 0), LOWER),
     "B. PS-AFDM has a higher BER than RC WOLA": ("bit_errors", 45, PS, RC, HIGHER),
-    "C. More overhead lowers Chebyshev WOLA's BER": (
+    "C. More overhead cuts Chebyshev WOLA's BER a lot": (
         "bit_errors",
         45,
         ("wola-cheb90", 1230),
         CHEB,
-        LOWER,
+        MUCH_LOWER,
     ),
-    "D. At low SNR, Chebyshev WOLA errs more than RC": ("bit_errors", 30, CHEB, RC, HIGHER),
+    "D. At low SNR, Chebyshev WOLA errs far more than RC": (
+        "bit_errors",
+        30,
+        CHEB,
+        RC,
+        MUCH_HIGHER,
+    ),
     "E. At very high SNR, it errs less than RC": ("bit_errors", 55, CHEB, RC, LOWER),
     "E′. The same at L_W = 0.3M": ("bit_errors", 55, ("wola-cheb90", 1230), LONG_RC, LOWER),
     "F. More overhead lowers RC WOLA's NMSE": ("nmse", 55, LONG_RC, RC, LOWER),
@@ -94,7 +101,7 @@ def case_tests():
         results = run.case_results(number)
         for claim, (quantity, snr, *pair, allowed) in per_case.items():
             first, second = (results.samples(quantity, name, snr, prefix) for name, prefix in pair)
-            common = min(len(first), len(second))  # the stopping rule can end one side early
+            common = min(len(first), len(second))  # the paper profile can stop one side early
             yield test(claim, f"case {number}", first[:common], second[:common], allowed)
         if number == 19:
             for prefix in (206, 1230):
@@ -178,7 +185,11 @@ def emission_tests():
         samples = experiments.emitted_signal(
             np.random.default_rng([seed, burst]), emitter, 6, cut_tails=cut_tails
         )
-        outside, inside = experiments.emission_spectrum(samples, [3000, 1000])
+        # A filtered stream has nothing measurable past the filter's edge, so take it just inside.
+        frequency = 3000 if cut_tails else 2400
+        outside, inside = experiments.emission_spectrum(
+            samples, [frequency, 1000], "blackmanharris"
+        )
         return outside / inside
 
     bursts = range(run.effort(quick=8, published=30, paper=30))
@@ -212,11 +223,12 @@ def verdict(rows):
         return "not supported" if "contradicted" in named else "undecided at this effort", ""
     if len(named) == 1:
         return "holds", ""
+    commonest = max(named, key=lambda outcome: len(named[outcome]))
     where = [
         f"{outcome}: {', '.join(named[outcome]).replace(', case', ',')}"
-        for outcome in ("supported", "contradicted")
-        if outcome in named
-    ] + ["the rest undecided"] * ("undecided" in named)
+        for outcome in ("supported", "contradicted", "undecided")
+        if outcome in named and outcome != commonest
+    ] + [f"the rest {commonest}"]
     return "holds in these cases only", "; ".join(where)
 
 
@@ -275,6 +287,10 @@ book.show_table(
     ],
 )
 run.expect(
+    "C and D always point the right way",
+    [*(verdicts["C"][3].high <= 1), *(verdicts["D"][3].low > 1)],
+)
+run.expect(
     "the central claims G to K hold throughout",
     [verdicts[letter][1] == "holds" for letter in "GHIJK"],
 )
@@ -282,9 +298,11 @@ run.expect(
 # %% [markdown]
 # ## What we learned
 #
-# The paper's central claims stand in every case at an overhead of $0.15M$. At $0.3M$ the raised cosine
-# is already good enough for noise to set the BER. CAWOLA still estimates better there, but the difference
-# in BER is mostly too small, or the errors too few, to decide. Claim O sits right on our margin.
+# The paper's central claims stand in every case at an overhead of $0.15M$. At $0.3M$ CAWOLA still
+# estimates better, but the difference in BER is mostly too small, or the errors too few, to decide.
+#
+# Claims C and D always point the right way, and miss only our factor of 2. Claim O sits on our margin
+# because its baseline, $L_W = 616$, happens to be the best of the seven overheads, by about 0.4 dB.
 #
 # The [out-of-band](02_out_of_band.ipynb) and [prechirp](08_prechirp.ipynb) notebooks trace the last two
 # exceptions to details of the simulation.

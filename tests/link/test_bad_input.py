@@ -77,6 +77,8 @@ def sweep(**changes):
         (lambda: cw.estimate_taps(np.ones(4096), LINK, -1), "noise_power = -1"),
         (lambda: cw.Scheme("=cmd()"), "name = '=cmd()'"),
         (lambda: cw.Scheme("mine", detector="bem"), "detector = 'bem': needs"),
+        (lambda: cw.noise_covariance(cw.Waveform(subcarriers=65536)), "subcarriers = 65536.*limit"),
+        (lambda: cw.channel_matrix(PATH, cw.Waveform(subcarriers=65536)), "columns = 65536.*limit"),
         (lambda: cw.case(43), "case = 43: must be a whole number from 1 to 42"),
         (lambda: cw.case(19, shceduled=5), "'shceduled'.*did you mean 'scheduled'"),
         (lambda: sweep(schemes="wola"), "scheme = 'wola' is unknown.*cpp, ps-hamming.*bem"),
