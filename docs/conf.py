@@ -20,7 +20,11 @@ default_role = "literal"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "footer_content_items": []}
+html_theme_options = {
+    "use_download_button": False,
+    "footer_content_items": [],
+    "navbar_persistent": [],
+}
 html_context = {"default_mode": "light"}
 html_copy_source = False
 html_static_path = ["static"]

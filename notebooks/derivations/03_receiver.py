@@ -304,11 +304,12 @@ check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC)
 #
 # $$
 # \begin{aligned} y[m] &= \sum_{m'=0}^{M-1}[\mathbf H]_{m,m'}\,x[m'] + w[m]\\
-# [\mathbf H]_{m,m'} &= \sum_{p=0}^{P-1}\;\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} h_p\,e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
-# &\qquad\times g_T\big(\Delta_T(\ell'-\ell_p)\big)\;g_W\Big(\Delta_F\big(m-m'+2Mc_1\ell'-k_p\big)\Big) \end{aligned} \tag{A32}
+# [\mathbf H]_{m,m'} &= \sum_{p=0}^{P-1}\;\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} h_p\,g_T\big(\Delta_T(\ell'-\ell_p)\big)\\
+# &\qquad\times e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
+# &\qquad\times g_W\Big(\Delta_F\big(m-m'+2Mc_1\ell'-k_p\big)\Big) \end{aligned} \tag{A32}
 # $$
 #
-# Read it as a product of three things: a phase, the time pulse $g_T$ that spreads a path over taps, and
+# Read it as a product of three things: the time pulse $g_T$ that spreads a path over taps, a phase, and
 # the frequency pulse $g_W$ that spreads a tap over bins. The receive window controls the last.
 #
 # The main text quotes this result. It calls one path's share $g_X$, and spells out $L$:

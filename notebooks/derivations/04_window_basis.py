@@ -155,9 +155,10 @@ plt.show()
 # complex coefficients in all:
 #
 # $$
-# W_T[\ell] = a_0W_T^{\mathfrak R}[\ell] + \begin{cases}\sum_{n=0}^{N-1}a_{n+1}\,\omega_n[\ell+L], & -L\le\ell<0\\
+# \begin{aligned} &W_T[\ell] = a_0W_T^{\mathfrak R}[\ell]\\
+# &\quad{}+ \begin{cases}\sum_{n=0}^{N-1}a_{n+1}\,\omega_n[\ell+L], & -L\le\ell<0\\
 # 0, & 0\le\ell<M-L\\
-# \sum_{n=0}^{N-1}a_{n+N+1}\,\omega_n[\ell+L-M], & M-L\le\ell<M\end{cases} \tag{B2}
+# \sum_{n=0}^{N-1}a_{n+N+1}\,\omega_n[\ell+L-M], & M-L\le\ell<M\end{cases} \end{aligned} \tag{B2}
 # $$
 #
 # The main text repeats it. If $\omega_n$ is read as zero outside its edge, it fits on one line:

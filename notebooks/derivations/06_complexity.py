@@ -307,7 +307,7 @@ book.show_table(
 check_that(
     "",
     "Cholesky alone needs 2N + 1 square roots",
-    tally["square_roots"] > 2 * printed["a*"].square_roots,
+    tally["square_roots"] == 2 * N + 1,
 )
 
 # %% [markdown]

@@ -61,10 +61,11 @@ def turn(cycles):
 #
 # $$
 # x[m'] = \begin{cases}d_{m'}, & 0\le m'<M_\text{schd}\\
-# \sqrt{4Mc_1(L_\text{max}+L_T+1)-1}, & m' = \big\langle-2Mc_1(L_\text{max}+L_T)\big\rangle_M\end{cases} \tag{C2}
+# \sqrt{4Mc_1D-1}, & m' = \big\langle-2Mc_1(D-1)\big\rangle_M\end{cases} \tag{C2}
 # $$
 #
-# with zeros elsewhere and data symbols $d_{m'}$ of unit mean power. The amplitude is $\sqrt{2B-1}$, as we
+# with $D = L_\text{max}+L_T+1$ written out, zeros elsewhere, and data symbols
+#  $d_{m'}$ of unit mean power. The amplitude is $\sqrt{2B-1}$, as we
 # reasoned. But the index is $-K(D-1)$, one slot nearer to the data than $-KD$. Let us count.
 
 

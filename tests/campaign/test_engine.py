@@ -21,16 +21,16 @@ def test_workers_and_neighbouring_points_do_not_change_a_draw():
 
 
 def test_each_point_stops_at_its_own_draw():
-    full = SERIAL.run(replace(SWEEP, draws=40))
-    stopped = SERIAL.run(replace(SWEEP, draws=40, error_frames=3))
-    for point in SWEEP.points:
+    sweep = cw.Sweep(LINK, cw.grid_points(LINK, "cawola-est", 0.3, [30, 45, 70]), 40)
+    full, stopped = SERIAL.run(sweep), SERIAL.run(replace(sweep, error_frames=3))
+    for point in sweep.points:
         setting = "bit_errors", point.scheme.name, point.snr_db
         errors = full.samples(*setting)
         bad = np.flatnonzero(errors)
         np.testing.assert_array_equal(
             stopped.samples(*setting), errors[: bad[2] + 1 if bad.size > 2 else 40]
         )
-    assert stopped.summary().draws.nunique() > 1
+    assert stopped.summary().draws.nunique() == 3
 
 
 def test_the_summary_counts_what_the_frames_gave():
