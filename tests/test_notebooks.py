@@ -86,7 +86,7 @@ def test_each_slider_redraws_at_both_ends(notebook, run_notebook, monkeypatch):
     changed = []
 
     def move(draw, **controls):
-        *widgets, picture = sliders.slider_box(draw, b"", controls).children
+        *widgets, picture = sliders.slider_box(draw, controls).children
         for widget, slider in zip(widgets, controls.values(), strict=True):
             for value in (slider.values[0], slider.values[-1]):
                 before, widget.value = bytes(picture.value), value

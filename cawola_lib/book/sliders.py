@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -20,23 +21,39 @@ class Slider:
     start: float
 
 
-def render(draw: Callable[..., None], **values: float) -> bytes:
-    """The PNG that `draw(left_axes, right_axes, **values)` makes."""
-    # Fixed margins: a layout engine would double the time that a slider takes to answer.
+def _renderer(draw: Callable[..., None]) -> Callable[..., bytes]:
+    """A function from slider values to the PNG that `draw(left_axes, right_axes, **values)` makes."""
+    # One figure with fixed margins is reused: making axes and laying them out is most of the cost.
     figure = Figure(figsize=(8, 3.1), dpi=90)
     figure.set_layout_engine("none")
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.28}
-    draw(*figure.subplots(1, 2, gridspec_kw=margins), **values)
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", pil_kwargs={"compress_level": 3})
-    return picture.getvalue()
+    panels, canvas = figure.subplots(1, 2, gridspec_kw=margins), FigureCanvasAgg(figure)
+
+    def render(**values: float) -> bytes:
+        for axes in panels:
+            for artist in [
+                *axes.lines,
+                *axes.images,
+                *axes.patches,
+                *axes.collections,
+                *axes.texts,
+            ]:
+                artist.remove()
+            axes.set_prop_cycle(None)
+            axes.relim()
+        draw(*panels, **values)
+        picture = io.BytesIO()
+        canvas.print_png(picture, pil_kwargs={"compress_level": 3})
+        return picture.getvalue()
+
+    return render
 
 
-def slider_box(draw: Callable[..., None], first: bytes, sliders: dict[str, Slider]) -> Any:
+def slider_box(draw: Callable[..., None], sliders: dict[str, Slider]) -> Any:
     """The ipywidgets box: one slider a value, above the picture that they redraw."""
     import ipywidgets
 
-    picture = ipywidgets.Image(value=first, format="png", layout={"width": "720px"})
+    render, picture = _renderer(draw), ipywidgets.Image(format="png", layout={"width": "720px"})
     controls = {
         name: ipywidgets.SelectionSlider(
             options=[(f"{value:g}", value) for value in slider.values],
@@ -49,9 +66,10 @@ def slider_box(draw: Callable[..., None], first: bytes, sliders: dict[str, Slide
         for name, slider in sliders.items()
     }
 
-    def redraw(_change: object) -> None:
-        picture.value = render(draw, **{name: control.value for name, control in controls.items()})
+    def redraw(_change: object = None) -> None:
+        picture.value = render(**{name: control.value for name, control in controls.items()})
 
+    redraw()
     for control in controls.values():
         control.observe(redraw, "value")
     return ipywidgets.VBox([*controls.values(), picture])
@@ -59,10 +77,10 @@ def slider_box(draw: Callable[..., None], first: bytes, sliders: dict[str, Slide
 
 def explore(draw: Callable[..., None], **sliders: Slider) -> None:
     """Show `draw(left_axes, right_axes, **values)` under sliders for its values."""
-    still = render(draw, **{name: slider.start for name, slider in sliders.items()})
+    still = _renderer(draw)(**{name: slider.start for name, slider in sliders.items()})
     bundle: dict[str, object] = {"image/png": still, "text/plain": "<figure with sliders>"}
     try:
-        box = slider_box(draw, still, sliders)
+        box = slider_box(draw, sliders)
         bundle[WIDGET_VIEW] = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
     except ImportError:
         print("Install ipywidgets to move the sliders; this is the starting picture.")

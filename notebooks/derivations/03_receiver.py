@@ -338,7 +338,8 @@ check("A28, 2", "the library's g_W is this sum", cw.window_spectrum(W_T, wavefor
 # %% [markdown]
 # Here is $\mathbf H$ for two paths with whole delays, 2 and 5. At $K = 0$, which is OFDM, they share the
 # main diagonal. Raise $K$ and they move apart, each by $K$ bins for a sample of delay, wrapping around
-# at $M$. The haze between the stripes is leakage.
+# at $M$. Colour runs
+# from 0 dB (yellow) to −60 dB (dark blue), and the haze between the stripes is leakage.
 
 
 # %%
@@ -346,9 +347,8 @@ def draw_H(left, right, K):
     two = replace(paths, delays=[2, 5])
     for axes, title, W in [(left, "Rectangular", None), (right, "Raised cosine, folded", RC)]:
         matrix = cw.channel_matrix(two, replace(waveform, chirp=K / (2 * M)), W, pulse_span=0)
-        image = book.draw_matrix(axes, matrix, f"{title}, K = {K:g}")
+        book.draw_matrix(axes, matrix, f"{title}, K = {K:g}")
         axes.set(xlabel="Sent bin m'", ylabel="Received bin m")
-    right.figure.colorbar(image, ax=[left, right], label="Power (dB)")
 
 
 book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
