@@ -40,6 +40,9 @@ def _execute(entry: Entry, run: FigureRun) -> None:
             f"{entry.name} failed in cell {error.exec_count} of {entry.notebook}: "
             f"{error.ename}: {error.evalue}"
         ) from None
+    except KeyboardInterrupt:
+        logging.getLogger("asyncio").disabled = True  # it would report the abandoned cell at length
+        raise
     except DeadKernelError:
         raise RuntimeError(
             f"{entry.name} was stopped; the same command goes on from here"
