@@ -45,6 +45,9 @@ _API = """
 
 .. automodule:: cawola_lib.book
    :members:
+
+.. automodule:: cawola_lib.campaign.experiments
+   :members:
 ```
 """
 

@@ -100,7 +100,7 @@ def plot_results(table: pd.DataFrame, title: str = "", figure: Figure | None = N
     `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. The figure is
     new, and needs no display, unless one is passed in.
     """
-    is_yardstick = (table["scheme"] == "perfect-csi") & table["extended_prefix"].any()
+    is_yardstick = (table["scheme"] == "perfect-csi") & bool(table["extended_prefix"].any())
     yardstick, extended = table[is_yardstick], table[is_yardstick | (table["extended_prefix"] > 0)]
     groups = list(table[~is_yardstick].groupby("extended_prefix"))
     if len(groups) > MAX_PANELS:
@@ -117,7 +117,7 @@ def plot_results(table: pd.DataFrame, title: str = "", figure: Figure | None = N
         for pair, (prefix, rows) in zip(pairs, groups, strict=False):
             pair[1].sharey(pairs[0, 1])
             if prefix:
-                _draw_pair(pair, pd.concat([rows, yardstick]), f"$L_W$ = {prefix} samples")
+                _draw_pair(pair, pd.concat([rows, yardstick]), f"$L_W$ = {prefix!s} samples")
                 limit_ber_axis(pair[0], extended)
                 continue
             _draw_pair(pair, rows, "No extended prefix")
