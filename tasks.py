@@ -125,13 +125,13 @@ def lab(_: Context) -> None:
 @task
 def sync(_: Context, rerun: bool = False) -> None:
     """Re-pair and re-execute edited notebooks; with --rerun, all of them."""
-    module("cawola_lib.book", *["--rerun"] * rerun)
+    module("cawola_lib.tools.sync", *["--rerun"] * rerun)
 
 
 @task
 def bench(_: Context) -> None:
     """Time the simulation against dense and banded baselines."""
-    module("cawola_lib.benchmark")
+    module("cawola_lib.tools.benchmark")
 
 
 @task

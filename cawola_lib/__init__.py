@@ -1,25 +1,28 @@
 """CAWOLA-AFDM: the link of Zhang et al. (arXiv:2603.17935), block by block."""
 
+from .beyond.bem import estimate_bem
+from .beyond.iterative import VaryingChannel, equalise_block, known_channel
+from .beyond.receivers import bem_receiver, known_channel_receiver
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine, simulate
+from .campaign.frames import Frame, draw_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
+from .campaign.schemes import PAPER_SCHEMES, SCHEMES, Scheme
 from .campaign.sweep import Sweep, grid_points, numbered_frame
-from .link.bem import estimate_bem
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
 from .link.complexity import Cost, operation_counts
+from .link.detection import Seen, on_grid_receiver
 from .link.effective_channel import channel_matrix, condition_number
 from .link.equaliser import equalise, estimated_matrix, lmmse, predict_data_region
 from .link.estimation import detection_threshold, estimate_taps, pick_peaks
-from .link.frame import Frame, Observation, Outcome, draw_frame
-from .link.iterative import VaryingChannel, equalise_block, known_channel
+from .link.frame import Observation, Outcome, run_frame
 from .link.parameters import Link, paper_channel
 from .link.paths import Paths, complex_noise, draw_paths
 from .link.pilot import PilotLayout, pilot_grid
 from .link.pulse import raised_cosine_pulse, rrc_taps, shape_pulse
 from .link.qam import qam_demodulate, qam_modulate
 from .link.receiver import noise_covariance, receive
-from .link.schemes import PAPER_SCHEMES, SCHEMES, Scheme
 from .link.transmitter import join_symbols, transmit
 from .link.waveform import Waveform, prefix_for_overhead
 from .link.window_design import (
@@ -55,6 +58,7 @@ __all__ = [
     "Results",
     "SCHEMES",
     "Scheme",
+    "Seen",
     "Sweep",
     "VaryingChannel",
     "Waveform",
@@ -62,6 +66,7 @@ __all__ = [
     "apply_oversampled_channel",
     "apply_tapped_channel",
     "ber_interval",
+    "bem_receiver",
     "best_coefficients",
     "case",
     "channel_matrix",
@@ -84,11 +89,13 @@ __all__ = [
     "grid_points",
     "join_symbols",
     "known_channel",
+    "known_channel_receiver",
     "leakage",
     "lmmse",
     "mean_interval",
     "noise_covariance",
     "numbered_frame",
+    "on_grid_receiver",
     "operation_counts",
     "paper_channel",
     "pick_peaks",
@@ -103,6 +110,7 @@ __all__ = [
     "receive",
     "rectangular_window",
     "rrc_taps",
+    "run_frame",
     "shape_pulse",
     "simulate",
     "transmit",

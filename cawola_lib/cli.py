@@ -8,12 +8,13 @@ from typing import Any
 
 import click
 
-from . import __version__, options
+from . import __version__
 from .campaign.cases import HEADLINE_CASE, case
 from .campaign.engine import simulate
 from .campaign.profiles import get_profile
-from .link.schemes import PAPER_SCHEMES, SCHEMES
+from .campaign.schemes import PAPER_SCHEMES, SCHEMES
 from .link.validation import count
+from .tools import options
 
 _LINK_OPTIONS = {
     "scheduled": "M_schd, data symbols a frame.",
@@ -132,8 +133,8 @@ def simulate_command(config: str | None, **typed: Any) -> None:
 def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None) -> None:
     """Regenerate figures by running their notebooks through papermill."""
     from .book.figure_run import FigureRun
-    from .book.gallery import select
-    from .book.regenerate import regenerate
+    from .tools.gallery import select
+    from .tools.regenerate import regenerate
 
     given = {name: value for name, value in typed.items() if value is not None}
     if from_data and (clash := [name for name in ("profile", "draws", "seed") if name in given]):
@@ -160,7 +161,7 @@ def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None)
 @click.option("--solutions", is_flag=True, help="Add the worked solutions to the exercises.")
 def notebooks_command(folder: str, solutions: bool) -> None:
     """Put a working copy of the notebooks in DIR. Files already there are never overwritten."""
-    from .book.files import copy_notebooks
+    from .tools.working_copy import copy_notebooks
 
     written, kept = copy_notebooks(_path("DIR", folder), solutions)
     click.echo(f"Wrote {len(written)} files to {folder} and left {len(kept)} as they were.")

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 import cawola_lib as cw
-from cawola_lib import cli, options
+from cawola_lib import cli
+from cawola_lib.tools import options
 
 QUICK = ["simulate", "--case", "8", "--draws", "2", "--jobs", "1"]
 CONFIG = '# größer\ncase = 8\nscheme = ["CAWOLA-EST", "cpp"]\nsnr = "-5, 45"\ndraws = 2\njobs = 1\n'

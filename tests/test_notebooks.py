@@ -11,10 +11,10 @@ import pytest
 import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.book import sliders
-from cawola_lib.book.equation_index import EQUATIONS, equation_index
 from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
-from cawola_lib.book.pairs import problem
 from cawola_lib.link import channel, receiver, window_design
+from cawola_lib.tools.equation_index import EQUATIONS, equation_index
+from cawola_lib.tools.pairs import problem
 
 
 @pytest.mark.parametrize("path", notebook_pairs(), ids=lambda path: path.stem)

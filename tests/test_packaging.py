@@ -37,13 +37,14 @@ def test_every_dependency_has_a_plain_pin_in_its_range():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
 
 
-def test_link_needs_only_numpy_and_scipy_and_imports_point_one_way():
+def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
+    layers = ["link", "beyond", "campaign", "book", "tools"]
     for file in (ROOT / "cawola_lib").glob("*/*.py"):
+        below = layers[: layers.index(file.parent.name)]
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level > 1:
-                allowed = {"link": [], "campaign": ["link"], "book": ["link", "campaign"]}
-                assert node.module.split(".")[0] in allowed[file.parent.name], file
-            elif file.parent.name == "link" and isinstance(node, ast.Import | ast.ImportFrom):
+                assert node.module.split(".")[0] in below, file
+            elif len(below) < 2 and isinstance(node, ast.Import | ast.ImportFrom):
                 name = node.names[0].name if isinstance(node, ast.Import) else node.module
                 known = {"numpy", "scipy", *sys.stdlib_module_names}
                 assert getattr(node, "level", 0) or name.split(".")[0] in known, file

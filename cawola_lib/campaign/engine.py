@@ -12,12 +12,12 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..link.arrays import Array
-from ..link.frame import ChannelModel
 from ..link.parameters import Link, paper_channel
-from ..link.schemes import PAPER_SCHEMES, Scheme
 from ..link.validation import count, settle
 from . import cases, workers
+from .frames import ChannelModel
 from .results import Results
+from .schemes import PAPER_SCHEMES, Scheme
 from .store import SweepStore
 from .sweep import MEASURES, Sweep, grid_points, measure_draw
 

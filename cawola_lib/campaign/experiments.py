@@ -8,15 +8,15 @@ from scipy import signal
 
 from ..link.arrays import Array
 from ..link.channel import apply_channel
-from ..link.frame import Frame
 from ..link.pilot import pilot_grid
 from ..link.pulse import OVERSAMPLING, rrc_taps, shape_pulse
 from ..link.qam import qam_modulate
 from ..link.receiver import receive
-from ..link.schemes import PAPER_SCHEMES, SCHEMES
 from ..link.transmitter import join_symbols, transmit
 from ..link.waveform import Waveform
 from .cases import HEADLINE_CASE, case
+from .frames import Frame
+from .schemes import PAPER_SCHEMES, SCHEMES
 from .sweep import Sweep, grid_points
 
 PRECHIRPS = {"0": 0, "1/2M": 1 / 8192, "√2/100": np.sqrt(2) / 100, "π": np.pi}

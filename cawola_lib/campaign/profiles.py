@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..link.schemes import PAPER_SCHEMES
 from ..link.validation import choice
 from . import cases
+from .schemes import PAPER_SCHEMES
 from .sweep import Sweep, grid_points
 
 PAPER_SNRS = (20, 25, 30, 35, 40, 45, 50, 55)

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..link.arrays import Array
 from ..link.parameters import paper_channel
-from ..link.schemes import SCHEMES
+from .schemes import SCHEMES
 from .sweep import Point, Sweep, numbered_frame
 
 FORMAT_VERSION = 1

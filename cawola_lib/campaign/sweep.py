@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..link import bem, validation
+from ..beyond import bem
+from ..link import validation
 from ..link.effective_channel import condition_number
-from ..link.frame import ChannelModel, Frame, draw_frame
 from ..link.parameters import Link, paper_channel
-from ..link.schemes import Scheme, get_scheme
 from ..link.waveform import prefix_for_overhead
+from .frames import ChannelModel, Frame, draw_frame
+from .schemes import Scheme, get_scheme
 
 MAX_DRAWS = 1_000_000
 MAX_POINTS = 10_000

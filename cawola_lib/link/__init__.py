@@ -1,1 +1,1 @@
-"""The mathematics of the link: plain functions on arrays, with no I/O and no drawing."""
+"""The paper, block by block: plain functions on arrays. `frame.run_frame` joins them up."""

@@ -80,9 +80,11 @@ def test_shared_work_does_not_change_a_result():
     link = cw.Link(**SMALL)
     points = [(s, snr, prefix) for snr in (30, 50) for prefix in (0, 64, 200) for s in cw.SCHEMES]
     shared = cw.numbered_frame(link, 1)
-    for point in points:
+    noises = shared.noise, shared.sounding_noise
+    for name, *point in points:
         np.testing.assert_array_equal(
-            shared.run(*point).symbols, cw.numbered_frame(link, 1).run(*point).symbols
+            shared.run(name, *point).symbols,
+            cw.run_frame(link, cw.SCHEMES[name], shared.paths, shared.bits, noises, *point).symbols,
         )
 
 

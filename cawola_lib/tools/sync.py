@@ -1,12 +1,12 @@
-"""`python -m cawola_lib.book [--rerun] [NAME ...]`: sync the notebook pairs and the equation index."""
+"""`python -m cawola_lib.tools.sync [--rerun] [NAME ...]`: sync the pairs and the equation index."""
 
 import sys
 
 import click
 from nbclient.exceptions import CellExecutionError
 
+from ..book.files import NOTEBOOKS, ROOT, notebook_pairs
 from .equation_index import equation_index
-from .files import NOTEBOOKS, ROOT, notebook_pairs
 from .pairs import sync
 
 

@@ -10,16 +10,16 @@ from numpy.typing import ArrayLike
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator, cg
 
-from .arrays import Array, chirp
-from .channel import doppler_phases, filter_and_scale, simulated_taps
-from .equaliser import approximate_inverse
-from .parameters import Link
-from .paths import Paths
-from .pilot import pilot_grid
-from .receiver import receive
-from .transmitter import transmit
-from .validation import real, vector
-from .windows import edge_taper
+from ..link.arrays import Array, chirp
+from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
+from ..link.equaliser import approximate_inverse
+from ..link.parameters import Link
+from ..link.paths import Paths
+from ..link.pilot import pilot_grid
+from ..link.receiver import receive
+from ..link.transmitter import transmit
+from ..link.validation import real, vector
+from ..link.windows import edge_taper
 
 _MODEL_GAP = 3e-3  # loading that stands for the leakage which the banded preconditioner lacks
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from .tables import markdown_table
+from ..book.tables import markdown_table
 
 EQUATIONS = [
     f"{part}{number}"

@@ -11,16 +11,16 @@ import pandas as pd
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
-from .book.files import PUBLISHED_DATA
-from .book.tables import markdown_table
-from .campaign.cases import CASES, case
-from .campaign.engine import Engine
-from .campaign.profiles import PAPER_SNRS, PROFILES
-from .campaign.sweep import Sweep, grid_points, measure_draw, numbered_frame
-from .link.equaliser import estimated_matrix, lmmse
-from .link.estimation import estimate_taps
-from .link.parameters import Link
-from .link.schemes import PAPER_SCHEMES, SCHEMES
+from ..book.files import PUBLISHED_DATA
+from ..book.tables import markdown_table
+from ..campaign.cases import CASES, case
+from ..campaign.engine import Engine
+from ..campaign.profiles import PAPER_SNRS, PROFILES
+from ..campaign.schemes import PAPER_SCHEMES, SCHEMES
+from ..campaign.sweep import Sweep, grid_points, measure_draw, numbered_frame
+from ..link.equaliser import estimated_matrix, lmmse
+from ..link.estimation import estimate_taps
+from ..link.parameters import Link
 
 # Case: (speed-up over the dense solver that must be reached, rounds of timing).
 GOALS = {4: (2, 15), 19: (8, 9), 32: (20, 5)}

@@ -8,8 +8,8 @@ import pytest
 import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
-from cawola_lib.book.gallery import ENTRIES, index_page, select
-from cawola_lib.book.kernel import OwnKernelManager
+from cawola_lib.tools.gallery import ENTRIES, index_page, select
+from cawola_lib.tools.kernel import OwnKernelManager
 
 
 def figures(folder, *options):

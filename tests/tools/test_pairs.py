@@ -4,7 +4,7 @@ import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
 
-from cawola_lib.book.pairs import problem, sync
+from cawola_lib.tools.pairs import problem, sync
 
 
 @pytest.fixture(scope="module")

@@ -12,9 +12,9 @@ import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 
+from ..book.figure_run import FigureRun
+from ..book.files import NOTEBOOKS
 from ..campaign.store import write_atomically
-from .figure_run import FigureRun
-from .files import NOTEBOOKS
 from .gallery import Entry, index_page
 from .kernel import OwnKernelManager
 

@@ -13,9 +13,9 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from ..book.sliders import WIDGET_VIEW
 from ..campaign.store import write_atomically
 from .kernel import OwnKernelManager
-from .sliders import WIDGET_VIEW
 
 _STAMP = "executed_cells"
 _METADATA = {

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft, linalg, signal, special
 
-from .arrays import Array, chirp, phasor
-from .channel import doppler_phases, simulated_taps
+from ..link.arrays import Array, chirp, phasor
+from ..link.channel import doppler_phases, simulated_taps
+from ..link.parameters import Link
+from ..link.paths import Paths
+from ..link.validation import real, vector
 from .iterative import VaryingChannel
-from .parameters import Link
-from .paths import Paths
-from .validation import real, vector
 
 TAPER = 0.1  # share of the block under the Tukey window's edges
 WEAKEST_MODE = 1e-9  # prior variance below which a coefficient is left out

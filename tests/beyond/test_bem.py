@@ -14,19 +14,19 @@ VARIANTS = [
 ]
 
 
-class Untouchable:
-    def __getattr__(self, name):
-        raise AssertionError(f"the receiver read paths.{name}")
-
-
-def test_bem_never_sees_the_true_paths():
-    expected = cw.numbered_frame(SMALL, 0).run("bem", 45).symbols
+def test_our_receivers_plug_in_as_a_users_would_and_only_the_genie_gets_the_paths():
     frame = cw.numbered_frame(SMALL, 0)
-    frame.observe("bem", 45)  # the channel itself needs the paths
-    frame.paths = Untouchable()
-    np.testing.assert_array_equal(frame.run("bem", 45).symbols, expected)
-    with pytest.raises(AssertionError, match="read paths"):
-        frame.run("perfect-csi", 45)
+    plain = cw.Scheme("mine", cw.rectangular_window, genie_noise=False)
+    blind = replace(plain, receiver=cw.known_channel_receiver)
+    for name, scheme in [
+        ("bem", replace(plain, receiver=cw.bem_receiver)),
+        ("perfect-csi", replace(blind, genie=True)),
+    ]:
+        np.testing.assert_array_equal(frame.run(name, 45).symbols, frame.run(scheme, 45).symbols)
+    with pytest.raises(AttributeError, match="genie=True"):
+        frame.run(blind, 45)
+    with pytest.raises(ValueError, match="rectangular_window"):
+        frame.run(cw.Scheme("tapered", receiver=cw.bem_receiver), 45, 100)
 
 
 def test_bem_needs_only_the_received_grid_and_ignores_the_path_count():

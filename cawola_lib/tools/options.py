@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from .link.validation import suggestion
+from ..link.validation import suggestion
 
 _MAX_RANGE = 10_000
 _UNITS = {"snr": r"\s*db$", "qam": r"[\s-]*qam$"}

@@ -1,0 +1,33 @@
+"""Receivers that equalise the untapered block. Each is a function of `seen`, as a user's is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..link.arrays import Array
+from ..link.detection import Seen
+from ..link.pilot import pilot_grid
+from ..link.windows import rectangular_window
+from .bem import estimate_bem
+from .iterative import VaryingChannel, equalise_block, known_channel
+
+Answer = tuple[Array, Callable[[Array], Array]]
+
+
+def _equalised(seen: Seen, channel: VaryingChannel) -> Answer:
+    link = seen.link
+    plain = rectangular_window(link.subcarriers, seen.waveform.overlap)
+    if seen.tx_window is not None or not np.array_equal(seen.rx_window, plain):
+        raise ValueError("this receiver needs rx_window=rectangular_window and no tx_window")
+    symbols = equalise_block(seen.y, channel, link, seen.data_noise_power)
+    return symbols, lambda sent: channel.predict(pilot_grid(sent, link.layout), link)
+
+
+def bem_receiver(seen: Seen) -> Answer:
+    """LMMSE on a basis-expansion estimate of the channel. It needs the rectangular window."""
+    return _equalised(seen, estimate_bem(seen.y, seen.link, seen.noise_power))
+
+
+def known_channel_receiver(seen: Seen) -> Answer:
+    """LMMSE on the true channel. It needs the rectangular window and `genie=True`."""
+    return _equalised(seen, known_channel(seen.paths, seen.link, seen.pulse_taps))

@@ -1,0 +1,151 @@
+"""A frame that many schemes and SNRs share: the steps of `link.frame.run_frame`, each done once."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..link import validation
+from ..link.arrays import Array, read_only
+from ..link.channel import apply_channel
+from ..link.frame import Observation, Outcome, detect, observe, shaped_window, sounded_peaks
+from ..link.parameters import Link, paper_channel
+from ..link.paths import Paths, complex_noise
+from ..link.pilot import pilot_grid
+from ..link.pulse import centred_taps
+from ..link.qam import bits_per_symbol, qam_modulate
+from ..link.transmitter import transmit
+from ..link.waveform import Waveform
+from ..link.windows import checked_rx_window
+from .schemes import Scheme, get_scheme
+
+ChannelModel = Callable[[np.random.Generator, Any], Paths]
+
+
+class Frame:
+    """One draw of channel, bits and noise, to be run through any scheme at any SNR.
+
+    Work that schemes and SNRs share is done once. `noise` and `sounding_noise` have unit variance
+    and end at sample M−1; a shorter prefix leaves their first samples unused.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        paths: Paths,
+        bits: ArrayLike,
+        noise: ArrayLike,
+        sounding_noise: ArrayLike | None = None,
+        pulse_taps: ArrayLike | None = None,
+    ) -> None:
+        link.require_covers(paths)
+        if np.size(bits) != link.bits_per_frame:
+            raise ValueError(
+                f"bits has {np.size(bits)} entries: must have scheduled × log2(qam) = "
+                f"{link.bits_per_frame}"
+            )
+        self.link, self.paths = link, paths
+        self.pulse_taps = read_only(centred_taps(pulse_taps).copy())
+        self.symbols = read_only(qam_modulate(bits, link.qam))
+        self.bits = read_only(np.array(bits).reshape(link.scheduled, -1))
+        self.grid = read_only(pilot_grid(self.symbols, link.layout))
+        self.noise = validation.vector("noise", noise)
+        self.sounding_noise = validation.vector(
+            "sounding_noise", [] if sounding_noise is None else sounding_noise
+        )
+        self._shared: dict[tuple[object, ...], Any] = {}
+
+    def _once(self, compute: Callable[..., Any], *arguments: Any) -> Any:
+        # Arrays count by their values, since a window function may give others when asked again.
+        key = (
+            compute.__name__,
+            *(a.tobytes() if isinstance(a, np.ndarray) else a for a in arguments),
+        )
+        result = self._shared.pop(key) if key in self._shared else compute(*arguments)
+        if len(self._shared) >= 16:  # sweeps go scheme by scheme, so old entries are done with
+            del self._shared[next(iter(self._shared))]
+        self._shared[key] = result
+        return result
+
+    def _arrived(self, waveform: Waveform, taper: Array | None) -> Array:
+        sent = transmit(self.grid, waveform, taper)
+        return apply_channel(sent, self.paths, waveform, self.pulse_taps)
+
+    def _through(
+        self, waveform: Waveform, window: Array, taper: Array | None, noise: str = "noise"
+    ) -> Observation:
+        length, source = waveform.prefix + waveform.subcarriers, getattr(self, noise)
+        if source.size < length:
+            raise ValueError(f"{noise} has length {source.size}: needs L_D + L_W + M = {length}")
+        return observe(self._once(self._arrived, waveform, taper), source, waveform, window)
+
+    def _through_true_design(
+        self, waveform: Waveform, prototype: Array, taper: Array | None
+    ) -> Observation:
+        taps = self.paths.powers, self.paths.dopplers
+        return self._through(waveform, shaped_window(*taps, prototype, waveform, self.link), taper)
+
+    def _observe(
+        self, scheme: Scheme, snr_db: float, extended_prefix: int, rx_window: ArrayLike | None
+    ) -> tuple[Observation, Array | None]:
+        snr_db, asked = validation.snr(snr_db), validation.count("extended_prefix", extended_prefix)
+        waveform = self.link.waveform(asked if scheme.extends_prefix else 0)
+        window, taper = scheme.windows(waveform)
+        if rx_window is not None:
+            window = checked_rx_window(rx_window, waveform)
+            if not window.any():
+                raise ValueError("rx_window is all zero: must pass some signal")
+            unit = self._through(waveform, window, taper)
+        elif scheme.design == "estimated":
+            sounding = self._once(self._through, waveform, window, taper, "sounding_noise")
+            peaks = sounded_peaks(sounding.quieter(snr_db), scheme, self.link)
+            unit = self._through(
+                waveform, shaped_window(*peaks, window, waveform, self.link), taper
+            )
+        else:
+            through = self._through_true_design if scheme.design == "true" else self._through
+            unit = self._once(through, waveform, window, taper)
+        return unit.quieter(snr_db), taper
+
+    def observe(
+        self,
+        scheme: str | Scheme,
+        snr_db: float,
+        extended_prefix: int = 0,
+        *,
+        rx_window: ArrayLike | None = None,
+    ) -> Observation:
+        """Transmit and receive. `snr_db` may be infinite; `rx_window` overrides the scheme's."""
+        return self._observe(get_scheme(scheme), snr_db, extended_prefix, rx_window)[0]
+
+    def run(
+        self,
+        scheme: str | Scheme,
+        snr_db: float,
+        extended_prefix: int = 0,
+        *,
+        rx_window: ArrayLike | None = None,
+    ) -> Outcome:
+        """`observe`, then estimate the channel, equalise, and count the errors."""
+        chosen = get_scheme(scheme)
+        if rx_window is not None and chosen.detector != "on-grid":
+            raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
+        observation, taper = self._observe(chosen, snr_db, extended_prefix, rx_window)
+        sent = self.bits, self.symbols, taper, self.pulse_taps
+        return detect(observation, chosen, self.link, self.paths, *sent)
+
+
+def draw_frame(
+    rng: np.random.Generator, link: Link, channel: ChannelModel = paper_channel
+) -> Frame:
+    """A random frame. Paths, bits and the two noises use separate streams spawned from `rng`."""
+    for_paths, for_bits, *for_noise = rng.spawn(4)
+    paths = channel(for_paths, link)
+    if not isinstance(paths, Paths):
+        raise ValueError(f"channel returned {paths!r:.60}: must return Paths")
+    bits = for_bits.integers(0, 2, (link.scheduled, bits_per_symbol(link.qam)), dtype=np.uint8)
+    # Drawn backwards from sample M−1, so every prefix length sees the same noise on the block.
+    longest = 2 * link.subcarriers + link.removed_prefix
+    noise, sounding_noise = (complex_noise(stream, longest)[::-1] for stream in for_noise)
+    return Frame(link, paths, bits, noise, sounding_noise)

@@ -1,0 +1,72 @@
+"""What a receiver is given and what it returns, and the paper's receiver."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .arrays import Array
+from .equaliser import equalise, predict_data_region
+from .estimation import estimate_taps
+from .parameters import Link
+from .paths import Paths
+from .validation import vector
+from .waveform import Waveform
+
+
+@dataclass(frozen=True, eq=False)
+class Seen:
+    """All that a receiver knows of one frame.
+
+    Attributes:
+        y: the received grid of (A32), shape (M,).
+        link: the settings, with the pilot's place in `link.layout`.
+        noise_power: the nominal variance of the noise in one bin of `y`.
+        waveform: the geometry in use, with its L_W.
+        rx_window: the receive window in use, scaled to peak magnitude 1, shape (M+L,).
+        tx_window: the transmit taper, shape (M,), or None.
+        pulse_taps: the shaping filter at 4×.
+        pilot_noise_power, data_noise_power: σ_w² in each region. They are measured on the noise as
+            it fell if the scheme has `genie_noise`, and equal `noise_power` if not.
+    """
+
+    y: Array
+    link: Link
+    noise_power: float
+    waveform: Waveform
+    rx_window: Array
+    tx_window: Array | None
+    pulse_taps: Array
+    pilot_noise_power: float
+    data_noise_power: float
+    _paths: Paths | None = field(default=None, repr=False)
+
+    @property
+    def paths(self) -> Paths:
+        """The true paths, which only a scheme with `genie=True` has."""
+        if self._paths is None:
+            raise AttributeError("seen.paths is only given to a scheme with genie=True")
+        return self._paths
+
+
+# It returns the data symbols, or a pair of those and a prediction for `predicted_region`.
+Receiver = Callable[[Seen], Any]
+
+
+def on_grid_receiver(seen: Seen) -> tuple[Array, Callable[[Array], Array]]:
+    """The paper's receiver: read on-grid taps from the pilot, then equalise the data by LMMSE."""
+    taps = estimate_taps(seen.y, seen.link, seen.pilot_noise_power)
+    symbols = equalise(seen.y, taps, seen.link, seen.data_noise_power)
+    return symbols, lambda sent: predict_data_region(taps, sent, seen.link)
+
+
+def predicted_region(prediction: Any, sent: Array, link: Link) -> Array:
+    """Ĥx on the data region, from a function of the sent symbols x, the matrix Ĥ, or Ĥx itself."""
+    values = prediction(sent) if callable(prediction) else prediction
+    if np.shape(values)[1:] == sent.shape:
+        values = values @ sent
+    region = link.layout.data_region
+    if np.size(values) == link.subcarriers:
+        return vector("prediction", values)[region]
+    return vector("prediction", values, region.size, "the data region; or give all M bins")

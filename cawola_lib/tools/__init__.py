@@ -1,0 +1,1 @@
+"""What runs the notebooks and the commands. No notebook imports any of it."""
