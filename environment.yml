@@ -7,6 +7,7 @@ dependencies:
   - pip
   - python-build>=1.2
   - click>=8.2
+  - cloudpickle>=3.0
   - distributed>=2025.1
   - hatchling>=1.27
   - invoke>=2.2

@@ -3,13 +3,15 @@
 from .beyond.bem import estimate_bem
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
 from .beyond.receivers import bem_receiver, known_channel_receiver
+from .beyond.tdl import TDL
 from .campaign.cases import CASES, case
-from .campaign.engine import Engine, simulate
-from .campaign.frames import Frame, draw_frame
+from .campaign.engine import Engine
+from .campaign.frames import Frame, draw_frame, numbered_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES, Scheme
-from .campaign.sweep import Sweep, grid_points, numbered_frame
+from .campaign.simulation import compare, simulate
+from .campaign.sweep import Sweep, grid_points
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
 from .link.complexity import Cost, operation_counts
 from .link.detection import Seen, on_grid_receiver
@@ -60,6 +62,7 @@ __all__ = [
     "Scheme",
     "Seen",
     "Sweep",
+    "TDL",
     "VaryingChannel",
     "Waveform",
     "apply_channel",
@@ -71,6 +74,7 @@ __all__ = [
     "case",
     "channel_matrix",
     "chebyshev_window",
+    "compare",
     "complex_noise",
     "condition_number",
     "design_window",

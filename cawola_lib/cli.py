@@ -10,9 +10,9 @@ import click
 
 from . import __version__
 from .campaign.cases import HEADLINE_CASE, case
-from .campaign.engine import simulate
 from .campaign.profiles import get_profile
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
+from .campaign.simulation import simulate
 from .link.validation import count
 from .tools import options
 

@@ -4,6 +4,7 @@ The tap gains are modelled in the leading eigenvectors of their prior covariance
 time. That prior needs only L_max and K_max, so one linear MMSE filter serves every frame.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -75,8 +76,9 @@ def _model(link: Link) -> _Model:
     nodes, weights = special.roots_legendre(2 * link.max_delay + 16)
     lags = np.tile(link.pulse_span / 2 + link.max_delay * (nodes + 1) / 2, 2)
     detuning = np.repeat([-1, 1], nodes.size) * link.max_doppler / np.sqrt(2)
-    delays, pulses = simulated_taps(Paths(np.sqrt(np.tile(weights, 2) / 4), lags, detuning), size)
-    dopplers = link.max_doppler * special.roots_chebyt(4 * link.max_doppler + 32)[0]
+    examples = Paths(np.sqrt(np.tile(weights, 2) / 4), lags, detuning)
+    delays, pulses, _ = simulated_taps(examples, size, merge=False)
+    dopplers = link.max_doppler * special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)[0]
     delay_power, over_delay = _modes(pulses)
     time_power, over_time = _modes(doppler_phases(dopplers, 0, size, size) / np.sqrt(dopplers.size))
     variances = np.outer(delay_power, time_power / size)

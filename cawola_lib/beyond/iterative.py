@@ -12,15 +12,17 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from ..link.arrays import Array, chirp
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
-from ..link.equaliser import approximate_inverse
+from ..link.equaliser import approximate_inverse, lmmse
 from ..link.parameters import Link
 from ..link.paths import Paths
 from ..link.pilot import pilot_grid
 from ..link.receiver import receive
 from ..link.transmitter import transmit
-from ..link.validation import real, vector
+from ..link.validation import MAX_MATRIX_ENTRIES, real, vector
 from ..link.windows import edge_taper
 
+_MAX_ITERATIONS = 1000
+_DROWNED = 1e9  # noise over channel power, above which LMMSE is the matched filter
 _MODEL_GAP = 3e-3  # loading that stands for the leakage which the banded preconditioner lacks
 
 
@@ -49,8 +51,8 @@ class VaryingChannel:
 def known_channel(paths: Paths, link: Link, pulse_taps: ArrayLike | None = None) -> VaryingChannel:
     """The channel that the simulation applies: one filter and one Doppler ramp a path."""
     size = link.subcarriers
-    delays, filters = simulated_taps(paths, size, pulse_taps)
-    return VaryingChannel(delays, filters, doppler_phases(paths.dopplers, 0, size, size))
+    delays, filters, dopplers = simulated_taps(paths, size, pulse_taps)
+    return VaryingChannel(delays, filters, doppler_phases(dopplers, 0, size, size))
 
 
 class _DataOperator:
@@ -99,7 +101,7 @@ def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
 def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_power: float) -> Array:
     """Subtract the pilot from the rectangular receiver's grid (M,), then LMMSE on all M bins.
 
-    The iteration stops once its error is far below the noise.
+    The iteration stops once its error is far below the noise. If it stalls, H is formed and solved.
     """
     size, variance = link.subcarriers, real("noise_power", noise_power, 0)
     pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)
@@ -116,13 +118,28 @@ def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_powe
     def normal(x: Array) -> Array:
         return prechirp.conj() * operator.adjoint_times(operator.times(prechirp * x)) + variance * x
 
+    if variance > _DROWNED:  # HᴴH is nothing beside σ², and single precision would overflow
+        peak = np.abs(received).max() or 1.0
+        return prechirp.conj() * operator.adjoint_times(received / peak) * (peak / variance)
     shape = (link.scheduled, link.scheduled)
     precondition = approximate_inverse(taps / scale, link, variance + _MODEL_GAP)
-    # A frame that is not done by the cap sits in a deep fade; its last iterate is the estimate.
-    return cg(
-        LinearOperator(shape, normal, dtype=complex),
-        prechirp.conj() * operator.adjoint_times(received),
-        M=LinearOperator(shape, precondition, dtype=complex),
-        rtol=float(np.clip(3e-3 * np.sqrt(variance), 1e-7, 1e-4)),
-        maxiter=1000,
-    )[0]
+    with np.errstate(all="ignore"):  # a breakdown shows in the status
+        symbols, unfinished = cg(
+            LinearOperator(shape, normal, dtype=complex),
+            prechirp.conj() * operator.adjoint_times(received),
+            M=LinearOperator(shape, precondition, dtype=complex),
+            rtol=float(np.clip(3e-3 * np.sqrt(variance), 1e-7, 1e-4)),
+            maxiter=_MAX_ITERATIONS,
+        )
+    return _dense(data, channel, link, noise_power) if unfinished else symbols
+
+
+def _dense(data: Array, channel: VaryingChannel, link: Link, noise_power: float) -> Array:
+    """The plain form, for a fade so deep that the iteration does not finish."""
+    if link.subcarriers * link.scheduled > MAX_MATRIX_ENTRIES:
+        raise ValueError(
+            f"the equaliser did not converge in {_MAX_ITERATIONS} steps, and H is too large to solve "
+            "directly: lower the SNR or scheduled"
+        )
+    units = np.eye(link.scheduled, link.subcarriers)
+    return lmmse(np.transpose([channel.predict(unit, link) for unit in units]), data, noise_power)

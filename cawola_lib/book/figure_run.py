@@ -13,10 +13,10 @@ import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
+from ..campaign.disk import write_atomically
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
 from ..campaign.results import Results
-from ..campaign.store import write_atomically
 from ..campaign.sweep import Sweep
 from ..link.validation import count, settle, suggestion
 from .checks import check_that

@@ -1,64 +1,25 @@
 """Run sweeps: take what the store has, compute the rest in parallel, and stop by the rule."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
 import joblib
-import numpy as np
-import pandas as pd
 from tqdm import tqdm
 
-from ..link.arrays import Array
-from ..link.parameters import Link, paper_channel
 from ..link.validation import count, settle
-from . import cases, workers
-from .frames import ChannelModel
+from . import cluster, workers
+from .fingerprint import fingerprint
+from .parcels import Parcel, Unfit, one_thread
 from .results import Results
-from .schemes import PAPER_SCHEMES, Scheme
-from .store import SweepStore
-from .sweep import MEASURES, Sweep, grid_points, measure_draw
+from .sweep import Sweep
+from .tally import Request, Tally
 
-
-class _Progress:
-    """One sweep's table of values as it fills."""
-
-    def __init__(self, sweep: Sweep, store: str | os.PathLike[str] | None) -> None:
-        self.sweep = sweep
-        self.store = None if store is None else SweepStore(store, sweep)
-        shape = sweep.draws, len(sweep.points), len(MEASURES[sweep.measure])
-        self.values = np.full(shape, np.nan)
-        self.active = np.ones(len(sweep.points), bool)
-        self.round = range(0)
-        self.weight = 1 + sweep.link.scheduled / 100  # rough relative cost, for the time left
-
-    def start_round(self) -> None:
-        """Choose the next draws, and load those that are stored."""
-        sweep, done = self.sweep, self.round.stop
-        step = sweep.draws if sweep.error_frames is None else max(sweep.error_frames, done // 2)
-        self.round = range(done, min(done + step, sweep.draws) if self.active.any() else done)
-        if self.store:
-            for draw in self.round:
-                for point, value in self.store.load(draw).items():
-                    self.values[draw, point] = value
-
-    def missing(self, draw: int) -> Array:
-        return np.flatnonzero(self.active & np.isnan(self.values[draw, :, 0]))
-
-    def record(self, draw: int, values: list[list[float]]) -> None:
-        points = self.missing(draw)
-        self.values[draw, points] = values
-        if self.store:
-            self.store.save(draw, dict(zip(points.tolist(), values, strict=True)))
-
-    def apply_stopping_rule(self) -> None:
-        """Cut each point at its exact stopping draw, so the rounds leave no trace in the result."""
-        if self.sweep.error_frames is not None:
-            reached = np.cumsum(self.values[..., 0] > 0, axis=0) >= self.sweep.error_frames
-            self.values[1:][reached[:-1]] = np.nan
-            self.active = ~reached[-1]
+_log = logging.getLogger("cawola")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,13 +51,6 @@ class Engine:
         """How many local processes to use."""
         return int(min(self.jobs or sys.maxsize, joblib.cpu_count()))
 
-    def _results(
-        self, function: Callable[..., Any], tasks: Iterable[workers.Task]
-    ) -> Iterator[tuple[Any, Any]]:
-        if self.scheduler:
-            return workers.on_cluster(function, tasks, self.scheduler)
-        return workers.on_cores(function, tasks, self.cores)
-
     def bar(self, total: float, label: str) -> "tqdm[Any]":
         """A progress bar on standard error. In a log file it adds a line only every 15 s."""
         return tqdm(
@@ -111,13 +65,14 @@ class Engine:
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
         """`function` of each item, in order, computed in parallel. Nothing is stored."""
-        tasks = [(number, (item,)) for number, item in enumerate(items)]
-        finished = {}
-        with self.bar(len(tasks), "Simulating") as bar:
-            for number, result in self._results(function, tasks):
+        listed, finished = list(items), {}
+        with _Run(self) as run:
+            parcel = Parcel(lambda n: function(listed[n]), run.own, uses_tables=True)
+            run.expect(len(listed))
+            for number, result in run.results({n: (parcel, (n,)) for n in range(len(listed))}):
                 finished[number] = result
-                bar.update()
-        return [finished[number] for number in range(len(tasks))]
+                run.advance(1)
+        return [finished[number] for number in range(len(listed))]
 
     def run(self, sweep: Sweep) -> Results:
         """Run one sweep."""
@@ -125,52 +80,84 @@ class Engine:
 
     def run_all(self, sweeps: Sequence[Sweep]) -> list[Results]:
         """Run several sweeps on one pool of workers, under one progress bar."""
-        states = [_Progress(sweep, self.store) for sweep in sweeps]
-        while True:
-            for state in states:
-                state.start_round()
-            if not any(state.round for state in states):
-                return [Results(state.sweep, state.values) for state in states]
-            self._fill_round(states)
-            for state in states:
-                state.apply_stopping_rule()
+        with _Run(self) as run:
+            tallies = [Tally(sweep, self.store, run.own) for sweep in sweeps]
+            while True:
+                for tally in tallies:
+                    tally.start_round()
+                if not any(tally.round for tally in tallies):
+                    run.expect(0)
+                    break
+                run.fill({tally: tally.audits() for tally in tallies})
+                run.fill({tally: tally.gaps() for tally in tallies})
+                for tally in tallies:
+                    tally.end_round()
+        if stale := sum(tally.stale for tally in tallies):
+            _log.warning(
+                "%d stale values in %s came from code that computes differently: they are kept "
+                "but not used, and were recomputed.",
+                *(stale, os.fspath(self.store or "")),
+            )
+        return [Results(tally.sweep, tally.values) for tally in tallies]
 
-    def _fill_round(self, states: list[_Progress]) -> None:
-        work = sum(s.weight * s.missing(draw).size for s in states for draw in s.round)
-        if not work:
+
+class _Run(ExitStack):
+    """One call of the engine: its progress bar, and whether its workers can still be used."""
+
+    def __init__(self, engine: Engine) -> None:
+        super().__init__()
+        self.engine, self.own = engine, one_thread(fingerprint)
+        self._alone = engine.cores == 1 and not engine.scheduler
+        self._bar: tqdm[Any] | None = None
+
+    def expect(self, work: float) -> None:
+        """Say how much is left. A run with nothing to compute shows no bar."""
+        if self._bar is not None:
+            self._bar.total = self._bar.n + work
+        elif work:
+            self._bar = self.enter_context(self.engine.bar(work, "Simulating"))
+
+    def advance(self, work: float) -> None:
+        if self._bar is not None:
+            self._bar.update(min(work, (self._bar.total or 0) - self._bar.n))
+
+    def _go_alone(self, reason: object) -> None:
+        if not self._alone:
+            _log.warning("Computing in this process alone, which is slower: %s.", reason)
+        self._alone = True
+
+    def results(self, tasks: workers.Tasks) -> Iterator[tuple[Any, Any]]:
+        """(tag, result) for each task. What local workers cannot be trusted with is done here."""
+        left, engine = dict(tasks), self.engine
+        if tasks and not self._alone:
+            try:
+                if engine.scheduler:
+                    stream = cluster.on_cluster(tasks, engine.scheduler)
+                else:
+                    stream = workers.on_cores(tasks, engine.cores, self.own.code)
+                for tag, result in self.enter_context(closing(stream)):
+                    del left[tag]
+                    yield tag, result
+            except Unfit as reason:
+                self._go_alone(reason)
+        yield from workers.in_this_process(left)
+
+    def fill(self, requests: dict[Tally, list[Request]]) -> None:
+        """Compute and record the requests."""
+        tasks: workers.Tasks = {}
+        work, owners = 0.0, list(requests)
+        for number, (tally, asked) in enumerate(requests.items()):
+            if asked and self.engine.scheduler:
+                tally.prepare_trial()
+            if asked and tally.has_state:
+                self._go_alone("a receiver changes its own variables from one draw to the next")
+            tasks |= {(number, request[0]): (tally.parcel, request) for request in asked}
+            # Rounds to come count as this one does, which is an upper bound under a stopping rule.
+            rounds = (tally.sweep.draws - tally.round.start) / max(len(tally.round), 1)
+            work += rounds * tally.sweep.weight * sum(len(request[2]) for request in asked)
+        if not tasks:
             return
-        tasks = (
-            ((number, draw), (state.sweep, draw, wanted))
-            for number, state in enumerate(states)
-            for draw in state.round
-            if (wanted := state.missing(draw).tolist())
-        )
-        with self.bar(work, "Simulating") as bar:
-            for (number, draw), values in self._results(measure_draw, tasks):
-                states[number].record(draw, values)
-                bar.update(min(states[number].weight * len(values), work - bar.n))
-
-
-def simulate(
-    link: Link | int = cases.HEADLINE_CASE,
-    schemes: str | Scheme | Iterable[str | Scheme] = PAPER_SCHEMES,
-    *,
-    overheads: float | Iterable[float] = 0.15,
-    snr_db: float | Iterable[float] = range(20, 56, 5),
-    draws: int = 20,
-    seed: int = 1,
-    channel: ChannelModel = paper_channel,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    store: str | os.PathLike[str] | None = None,
-    progress: bool = True,
-) -> pd.DataFrame:
-    """BER and NMSE with 95% intervals, one row for each scheme, overhead (L_W/M) and SNR.
-
-    `link` is a `Link` or a case number. All points share the same draws. `Sweep` and `Engine`
-    describe the other arguments, and give the values draw by draw.
-    """
-    setting = link if isinstance(link, Link) else cases.case(link)
-    points = grid_points(setting, schemes, overheads, snr_db)
-    engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
-    return engine.run(Sweep(setting, points, draws, seed=seed, channel=channel)).summary()
+        self.expect(work)
+        for (number, draw), rows in self.results(tasks):
+            owners[number].record(draw, tasks[number, draw][1][2], rows)
+            self.advance(owners[number].sweep.weight * len(rows))

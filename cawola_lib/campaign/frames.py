@@ -1,6 +1,6 @@
 """A frame that many schemes and SNRs share: the steps of `link.frame.run_frame`, each done once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..link.windows import checked_rx_window
 from .schemes import Scheme, get_scheme
 
 ChannelModel = Callable[[np.random.Generator, Any], Paths]
+Channel = ChannelModel | Sequence[Paths]  # a model, or the paths of each draw
 
 
 class Frame:
@@ -136,16 +137,64 @@ class Frame:
         return detect(observation, chosen, self.link, self.paths, *sent)
 
 
+def checked_channel(channel: Any, draws: int) -> Channel:
+    """A model, or a tuple with the paths of at least `draws` draws."""
+    if callable(channel):
+        return channel
+    if not (
+        isinstance(channel, Sequence | np.ndarray) and all(isinstance(p, Paths) for p in channel)
+    ):
+        raise ValueError(
+            f"channel = {channel!r:.60}: must be a function of (rng, link), or a list of Paths"
+        )
+    if len(channel) < draws:
+        raise ValueError(
+            f"channel holds {len(channel)} Paths: needs one for each of {draws} draws; lower draws"
+        )
+    return tuple(channel)
+
+
+def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Any) -> Paths:
+    try:
+        paths = channel(rng, link)
+    except StopIteration:
+        raise ValueError("channel has run out of paths: lower draws") from None
+    if not isinstance(paths, Paths):
+        raise ValueError(f"channel returned {paths!r:.60}: must return Paths")
+    return paths
+
+
 def draw_frame(
     rng: np.random.Generator, link: Link, channel: ChannelModel = paper_channel
 ) -> Frame:
     """A random frame. Paths, bits and the two noises use separate streams spawned from `rng`."""
-    for_paths, for_bits, *for_noise = rng.spawn(4)
-    paths = channel(for_paths, link)
-    if not isinstance(paths, Paths):
-        raise ValueError(f"channel returned {paths!r:.60}: must return Paths")
+    for_paths, for_bits, *for_noise = validation.generator(rng).spawn(4)
+    paths = _drawn(channel, for_paths, link)
     bits = for_bits.integers(0, 2, (link.scheduled, bits_per_symbol(link.qam)), dtype=np.uint8)
     # Drawn backwards from sample M−1, so every prefix length sees the same noise on the block.
     longest = 2 * link.subcarriers + link.removed_prefix
     noise, sounding_noise = (complex_noise(stream, longest)[::-1] for stream in for_noise)
     return Frame(link, paths, bits, noise, sounding_noise)
+
+
+def numbered_rng(family: tuple[int, ...], index: int, seed: int) -> np.random.Generator:
+    """The generator of one draw. Its first spawned stream draws the paths."""
+    key = (*family, validation.count("index", index))
+    return np.random.default_rng(
+        np.random.SeedSequence(validation.count("seed", seed), spawn_key=key)
+    )
+
+
+def numbered_paths(link: Any, index: int, seed: int, channel: Channel) -> Paths:
+    """The paths of one draw, and nothing else of it."""
+    rng = numbered_rng(link.family, index, seed)
+    return _drawn(channel, rng.spawn(1)[0], link) if callable(channel) else channel[int(index)]
+
+
+def numbered_frame(
+    link: Link, index: int, seed: int = 1, channel: Channel = paper_channel
+) -> Frame:
+    """Draw `index` of a sweep. It depends only on the seed, the case's four numbers and the index."""
+    rng = numbered_rng(link.family, index, seed)
+    paths = numbered_paths(link, index, seed, checked_channel(channel, index + 1))
+    return draw_frame(rng, link, lambda *_: paths)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..link.arrays import Array
 from .intervals import ber_interval, mean_interval
-from .sweep import MEASURES, Sweep
+from .sweep import Sweep
 
 
 def decibels(power: float) -> float:
@@ -23,23 +23,26 @@ class Results:
     values: Array
 
     def _labels(self) -> pd.DataFrame:
-        rows = [(p.scheme.name, p.extended_prefix, p.snr_db) for p in self.sweep.points]
-        return pd.DataFrame(rows, columns=["scheme", "extended_prefix", "snr_db"])
+        rows = [(p.scheme.name, p.extended_prefix, p.snr_db, p.ebn0_db) for p in self.sweep.points]
+        labels = pd.DataFrame(rows, columns=["scheme", "extended_prefix", "snr_db", "ebn0_db"])
+        return labels.dropna(axis="columns", how="all")
 
     def samples(
         self, quantity: str, scheme: str, snr_db: float, extended_prefix: int | None = None
     ) -> Array:
         """One point's "bit_errors", "nmse" or "condition_number" for each draw, in draw order.
 
-        `extended_prefix` may be left out where the scheme has only one.
+        `extended_prefix` may be left out where the scheme has only one. A sweep over Eb/N0 is
+        asked by that, in place of `snr_db`.
         """
-        quantities = MEASURES[self.sweep.measure]
+        quantities = self.sweep.quantities
         if quantity not in quantities:
             raise ValueError(f"quantity = {quantity!r}: must be one of {', '.join(quantities)}")
         matches = [
             number
             for number, point in enumerate(self.sweep.points)
-            if (point.scheme.name, point.snr_db) == (scheme, snr_db)
+            if point.scheme.name == scheme
+            and snr_db == (point.snr_db if point.ebn0_db is None else point.ebn0_db)
             and (
                 extended_prefix in (None, point.extended_prefix) or not point.scheme.extends_prefix
             )
@@ -49,14 +52,14 @@ class Results:
                 f"scheme = {scheme!r}, snr_db = {snr_db}, extended_prefix = {extended_prefix}: "
                 f"must pick one point of the sweep, not {len(matches)}"
             )
-        column = self.values[:, matches[0], quantities.index(quantity)]
-        return column[~np.isnan(column)]
+        column = self.values[:, matches[0]]
+        return column[~np.isnan(column[:, 0]), quantities.index(quantity)]
 
     def per_draw(self) -> pd.DataFrame:
         """One row for each draw of each point."""
         points, draws = np.nonzero(~np.isnan(self.values[..., 0].T))
         table = self._labels().iloc[points].reset_index(drop=True).assign(draw=draws)
-        table[list(MEASURES[self.sweep.measure])] = self.values[draws, points]
+        table[list(self.sweep.quantities)] = self.values[draws, points]
         return table
 
     def summary(self) -> pd.DataFrame:
@@ -65,9 +68,14 @@ class Results:
             raise ValueError(f"measure = {self.sweep.measure!r}: has no summary; use per_draw()")
         rows, bits = [], self.sweep.link.bits_per_frame
         for column in self.values.swapaxes(0, 1):
-            errors, nmse = column[~np.isnan(column[:, 0])].T
+            errors, *nmse = column[~np.isnan(column[:, 0])].T
             counts = errors.size, np.count_nonzero(errors), int(errors.sum()), errors.size * bits
-            rows.append((*counts, *ber_interval(errors, bits), *map(decibels, mean_interval(nmse))))
+            rows.append([*counts, *ber_interval(errors, bits)])
+            for values in nmse:  # NaN where a receiver predicts nothing
+                known = not np.isnan(values).any()
+                rows[-1] += map(decibels, mean_interval(values)) if known else [np.nan] * 3
         columns = ["draws", "frame_errors", "bit_errors", "bits", "ber", "ber_low", "ber_high"]
-        columns += ["nmse_db", "nmse_db_low", "nmse_db_high"]
+        columns += (
+            ["nmse_db", "nmse_db_low", "nmse_db_high"] if "nmse" in self.sweep.quantities else []
+        )
         return self._labels().join(pd.DataFrame(rows, columns=columns))

@@ -1,17 +1,23 @@
 """What to simulate, and the work of one draw."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..beyond import bem
+from ..beyond.energy import snr_over_ebn0_db
+from ..beyond.receivers import SINGLE_PRECISION, bem_receiver
 from ..link import validation
+from ..link.arrays import Array
+from ..link.detection import on_grid_receiver
 from ..link.effective_channel import condition_number
 from ..link.parameters import Link, paper_channel
+from ..link.paths import Paths
 from ..link.waveform import prefix_for_overhead
-from .frames import ChannelModel, Frame, draw_frame
+from .frames import Channel, Frame, checked_channel, numbered_frame, numbered_paths
 from .schemes import Scheme, get_scheme
 
 MAX_DRAWS = 1_000_000
@@ -27,9 +33,10 @@ class Point:
     scheme: Scheme
     extended_prefix: int
     snr_db: float
+    ebn0_db: float | None = None  # the Eb/N0 that the SNR was derived from, if it was
 
 
-def _several(name: str, values: Any) -> list[Any]:
+def several(name: str, values: Any) -> list[Any]:
     single = isinstance(values, str) or not np.iterable(values)
     listed = [values] if single else list(values)
     if not listed:
@@ -37,23 +44,46 @@ def _several(name: str, values: Any) -> list[Any]:
     return listed
 
 
+def levels(snr_db: float | Iterable[float]) -> list[float]:
+    """Checked levels in dB, each once."""
+    return list(dict.fromkeys(validation.snr(value) + 0.0 for value in several("snr_db", snr_db)))
+
+
 def grid_points(
     link: Link,
     schemes: str | Scheme | Iterable[str | Scheme],
     overheads: float | Iterable[float],
     snr_db: float | Iterable[float],
+    *,
+    per_bit: bool = False,
 ) -> tuple[Point, ...]:
-    """Every combination, once. A scheme without an extended prefix ignores `overheads` (L_W/M)."""
-    chosen = dict.fromkeys(get_scheme(scheme) for scheme in _several("schemes", schemes))
+    """Every combination, once. A scheme without an extended prefix ignores `overheads` (L_W/M).
+
+    With `per_bit`, the levels in `snr_db` are Eb/N0, which charges the pilot and the prefix.
+    """
+    chosen = dict.fromkeys(get_scheme(scheme) for scheme in several("schemes", schemes))
     prefixes = dict.fromkeys(
-        prefix_for_overhead(share, link.subcarriers) for share in _several("overheads", overheads)
+        prefix_for_overhead(share, link.subcarriers) for share in several("overheads", overheads)
     )
-    snrs = dict.fromkeys(validation.snr(value) + 0.0 for value in _several("snr_db", snr_db))
+    snrs = levels(snr_db)
     variants = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
     validation.count(
         "points (schemes × overheads × SNRs)", len(variants) * len(snrs), 1, MAX_POINTS
     )
-    return tuple(Point(scheme, prefix, snr) for scheme, prefix in variants for snr in snrs)
+    points = []
+    for scheme, prefix in variants:
+        gain = snr_over_ebn0_db(link, scheme, prefix) if per_bit else 0
+        points += [Point(scheme, prefix, snr + gain, snr if per_bit else None) for snr in snrs]
+    return tuple(points)
+
+
+class _Samples(dict[tuple[int, ...], Array]):
+    """Stands in for a window function, with what it returned for each size."""
+
+    __hash__ = object.__hash__  # type: ignore[assignment]
+
+    def __call__(self, *size: int) -> Array:
+        return self[size]
 
 
 @dataclass(frozen=True)
@@ -65,8 +95,9 @@ class Sweep:
         points: from `grid_points`.
         draws: how many channel draws.
         seed: selects the family of draws.
-        channel: the model that draws the paths.
+        channel: the model that draws the paths, or a list with the `Paths` of each draw.
         error_frames: if given, a point stops at the draw that brings this many frames with an error.
+        min_draws: the draws that a point takes before `error_frames` may stop it.
         measure: "errors" for bit errors and NMSE, "condition" for the true H's condition number.
     """
 
@@ -75,16 +106,18 @@ class Sweep:
     draws: int
     _: KW_ONLY
     seed: int = 1
-    channel: ChannelModel = paper_channel
+    channel: Channel = paper_channel
     error_frames: int | None = None
+    min_draws: int = 0
     measure: str = "errors"
 
     def __post_init__(self) -> None:
         validation.settle(
             self,
-            points=tuple(_several("points", self.points)),
+            points=tuple(several("points", self.points)),
             draws=validation.count("draws", self.draws, 1, MAX_DRAWS),
             seed=validation.count("seed", self.seed),
+            min_draws=validation.count("min_draws", self.min_draws),
             measure=validation.choice("measure", self.measure, MEASURES),
         )
         if self.error_frames is not None:
@@ -95,45 +128,121 @@ class Sweep:
                 f"draws = {self.draws}: {self.draws} draws × {len(self.points)} points is above the "
                 f"limit of {MAX_VALUES} results a sweep"
             )
-        if not callable(self.channel):
-            raise ValueError(f"channel = {self.channel!r:.60}: must be a function of (rng, link)")
+        validation.settle(self, channel=checked_channel(self.channel, self.draws))
         named: dict[str, Scheme] = {}
         for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
             if named.setdefault(scheme.name, scheme) != scheme:
                 raise ValueError(f"name = {scheme.name!r}: two different schemes must not share it")
-            scheme.windows(
-                self.link.waveform(prefix)
-            )  # a bad window or length fails before any work
-            if scheme.detector == "bem":
-                bem.require_size(self.link)
+            self._require_possible(scheme, prefix)
 
+    def _require_possible(self, scheme: Scheme, prefix: int) -> None:
+        self.link.waveform(prefix)
+        if scheme.receiver_in_use()[0] is bem_receiver:
+            bem.require_size(self.link)
 
-def numbered_frame(
-    link: Link, index: int, seed: int = 1, channel: ChannelModel = paper_channel
-) -> Frame:
-    """Draw `index` of a sweep. It depends only on the seed, the case's four numbers and the index."""
-    case = (link.scheduled, link.paths, link.max_delay, link.max_doppler)
-    sequence = np.random.SeedSequence(
-        validation.count("seed", seed), spawn_key=(*case, validation.count("index", index))
-    )
-    return draw_frame(np.random.default_rng(sequence), link, channel)
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """The names of what is measured on each draw."""
+        return MEASURES[self.measure]
 
+    @property
+    def weight(self) -> float:
+        """The rough relative cost of a point, for the time left."""
+        return 1 + self.link.scheduled / 100
 
-def _measure(frame: Frame, point: Point, measure: str) -> list[float]:
-    setting = point.scheme, point.snr_db, point.extended_prefix
-    if measure == "errors":
-        outcome = frame.run(*setting)
-        return [outcome.bit_errors, outcome.nmse]
-    seen, link = frame.observe(*setting), frame.link
-    windows = seen.rx_window, point.scheme.windows(seen.waveform)[1]
-    return [
-        condition_number(
-            frame.paths, seen.waveform, *windows, columns=link.scheduled, pulse_span=link.pulse_span
-        )
-    ]
+    def sampled(self) -> "Sweep":
+        """This sweep with each window function called, once for each size, and replaced by that."""
+        taken: dict[int, _Samples] = {}
 
+        def take(function: Callable[..., Any], *size: int) -> _Samples:
+            samples = taken.setdefault(id(function), _Samples())
+            if size not in samples:
+                samples[size] = np.array(function(*size))
+            return samples
 
-def measure_draw(sweep: Sweep, index: int, wanted: Sequence[int]) -> list[list[float]]:
-    """The measured values of one draw at the points numbered in `wanted`."""
-    frame = numbered_frame(sweep.link, index, sweep.seed, sweep.channel)
-    return [_measure(frame, sweep.points[number], sweep.measure) for number in wanted]
+        twins = {}
+        for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
+            waveform, twin = self.link.waveform(prefix), scheme
+            if scheme.detector == "on-grid":  # the others have no window to choose
+                receive = take(scheme.rx_window, waveform.subcarriers, waveform.overlap)
+                taper = (
+                    None
+                    if scheme.tx_window is None
+                    else take(scheme.tx_window, waveform.subcarriers)
+                )
+                twin = replace(scheme, rx_window=receive, tx_window=taper)
+            twin.windows(waveform)  # a bad window fails before any work
+            twins[scheme] = twin
+        return replace(self, points=tuple(replace(p, scheme=twins[p.scheme]) for p in self.points))
+
+    def users_receivers(self) -> dict[int, Callable[..., Any]]:
+        """The receivers that are not this library's, by point number."""
+        given = {number: point.scheme.receiver for number, point in enumerate(self.points)}
+        return {
+            number: receiver
+            for number, receiver in given.items()
+            if receiver is not None and receiver not in (on_grid_receiver, *SINGLE_PRECISION)
+        }
+
+    def ingredients(self) -> list[object]:
+        """For each point, the exact samples and options of its scheme, as plain data."""
+
+        def of(scheme: Scheme, prefix: int) -> object:
+            windows = [
+                b"" if w is None else w.tobytes()
+                for w in scheme.windows(self.link.waveform(prefix))
+            ]
+            options = [getattr(scheme, field.name) for field in fields(scheme)[1:]]
+            receiver = getattr(scheme.receiver, "__name__", "")
+            samples = hashlib.sha256(b"".join(windows)).hexdigest()
+            return samples, receiver, [option for option in options if not callable(option)]
+
+        variants = {(point.scheme, point.extended_prefix) for point in self.points}
+        parts = {variant: of(*variant) for variant in variants}
+        return [parts[point.scheme, point.extended_prefix] for point in self.points]
+
+    def _tolerance(self, point: int) -> tuple[float, Any]:
+        """Relative, and absolute for each column: several times what another processor changes."""
+        if self.measure == "condition":
+            return 1e-4, 0
+        rough = self.points[point].scheme.receiver_in_use()[0] in SINGLE_PRECISION
+        return (2e-2, [2, 1e-20, 1e-9]) if rough else (1e-6, 1e-18)
+
+    def agree(self, ours: Array, theirs: Array, point: int) -> bool:
+        """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
+        theirs = theirs.copy()
+        theirs[:, -1] = np.where(np.isnan(theirs[:, -1]), ours[:, -1], theirs[:, -1])
+        return np.allclose(ours, theirs, *self._tolerance(point), equal_nan=True)
+
+    def draw_paths(self, index: int) -> Paths:
+        """The paths of one draw. A user's model is called here, and nowhere else."""
+        try:
+            return numbered_paths(self.link, index, self.seed, self.channel)
+        except ValueError as error:
+            raise ValueError(f"draw {index}: {error}") from error
+
+    def _measure(self, frame: Frame, point: Point) -> list[float]:
+        setting = point.scheme, point.snr_db, point.extended_prefix
+        if self.measure == "errors":
+            outcome = frame.run(*setting)
+            missed = outcome.symbols - frame.symbols
+            return [outcome.bit_errors, outcome.nmse, np.vdot(missed, missed).real / missed.size]
+        seen, link = frame.observe(*setting), frame.link
+        windows = seen.rx_window, point.scheme.windows(seen.waveform)[1]
+        sizes = {"columns": link.scheduled, "pulse_span": link.pulse_span}
+        return [condition_number(frame.paths, seen.waveform, *windows, **sizes), 0]
+
+    def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
+        """A row for each point numbered in `wanted`: its quantities, then the symbols' mean squared error."""
+        place, rows = f"draw {index}", []
+        try:
+            frame = numbered_frame(self.link, index, self.seed, lambda *_: paths)
+            for point in (self.points[number] for number in wanted):
+                place = f"draw {index}, scheme {point.scheme.name!r} at {point.snr_db:g} dB"
+                rows.append(self._measure(frame, point))
+        except MemoryError:
+            raise
+        except Exception as error:
+            kind = "" if type(error) is ValueError else f"{type(error).__name__}: "
+            raise ValueError(f"{place}: {kind}{error}") from error
+        return np.array(rows, float)

@@ -35,13 +35,23 @@ def apply_oversampled_channel(
     return signal.oaconvolve(arrived, taps)[taps.size - 1 :: OVERSAMPLING][: sent.size]
 
 
+def by_doppler(paths: Paths, frequencies: Array) -> tuple[Array, Array]:
+    """The distinct Dopplers (R,), and the frequency response (R, F) of the paths that share each."""
+    dopplers, row = np.unique(paths.dopplers, return_inverse=True)
+    delays, column = np.unique(paths.delays, return_inverse=True)
+    gains = np.zeros((dopplers.size, delays.size), complex)
+    np.add.at(gains, (row, column), paths.gains)
+    return dopplers, gains @ phasor(-np.outer(delays, frequencies))
+
+
 def simulated_taps(
-    paths: Paths, subcarriers: int, pulse_taps: ArrayLike | None = None
-) -> tuple[Array, Array]:
-    """Tap indices (D,) and one 1× filter a path (P, D) that equal the 4× simulation.
+    paths: Paths, subcarriers: int, pulse_taps: ArrayLike | None = None, merge: bool = True
+) -> tuple[Array, Array, Array]:
+    """Tap indices (D,), 1× filters (R, D) and their Dopplers (R,), which equal the 4× simulation.
 
     A Doppler shift moves through the receive filter if that filter is shifted the other way, so the
-    approximation (A16) is not needed. The gains h_p are included.
+    approximation (A16) is not needed. The gains h_p are included. Each path has its own filter,
+    unless there are hundreds; then those with one Doppler `merge`.
     """
     taps = centred_taps(pulse_taps)
     reach = math.ceil((taps.size - 1) / OVERSAMPLING) + _SINC_MARGIN
@@ -50,11 +60,16 @@ def simulated_taps(
     )
     length = OVERSAMPLING * fft.next_fast_len(2 * indices.size)
     lag = (np.arange(taps.size) - taps.size // 2) / OVERSAMPLING
-    shifted = taps * phasor(-np.outer(paths.dopplers, lag) / subcarriers)
-    delay = phasor(-np.outer(paths.delays, fft.fftfreq(length, 1 / OVERSAMPLING)))
+    frequencies = fft.fftfreq(length, 1 / OVERSAMPLING)
+    if merge and paths.gains.size > 100:
+        gains, (dopplers, delay) = np.ones(1), by_doppler(paths, frequencies)
+    else:
+        gains, dopplers = paths.gains, paths.dopplers
+        delay = phasor(-np.outer(paths.delays, frequencies))
+    shifted = taps * phasor(-np.outer(dopplers, lag) / subcarriers)
     overall = fft.ifft(fft.fft(taps, length) * fft.fft(shifted, length) * delay)
     positions = (OVERSAMPLING * indices + taps.size - 1) % length
-    return indices, paths.gains[:, None] * overall[:, positions]
+    return indices, gains[:, None] * overall[:, positions], dopplers
 
 
 def ideal_taps(paths: Paths, pulse_span: int = 32) -> tuple[Array, Array]:
@@ -98,8 +113,9 @@ def apply_channel(
 ) -> Array:
     """r[ℓ] as the 4× simulation gives it, computed at 1×. `pulse_taps` serves both ends."""
     sent = vector("samples", samples)
-    indices, filters = simulated_taps(paths, waveform.subcarriers, pulse_taps)
-    return _filter_and_turn(sent, indices, filters, paths.dopplers, waveform)
+    return _filter_and_turn(
+        sent, *simulated_taps(paths, waveform.subcarriers, pulse_taps), waveform
+    )
 
 
 def apply_tapped_channel(

@@ -1,7 +1,11 @@
 """The settings of a whole link (Table VII)."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +20,36 @@ MAX_PATHS = 100
 MAX_SOLVER_ENTRIES = 16_000_000
 
 
+class DoesNotFit(ValueError):
+    """The pilot's guards leave no room. The advice comes from trying each setting, when it is read."""
+
+    def __init__(
+        self, arithmetic: str, settings: dict[str, Any], attempt: Callable[[str, Any], object]
+    ) -> None:
+        self.arithmetic, self.attempt = arithmetic, attempt
+        lowered = ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span")
+        self.choices: dict[str, Iterable[Any]] = {
+            name: range(math.ceil(settings[name]) - 1, -1, -1) for name in lowered
+        }
+        self.choices["subcarriers"] = [settings["subcarriers"] << n for n in range(1, 16)]
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return ValueError, (str(self),)
+
+    def __str__(self) -> str:
+        helps, vain = [], []
+        for name, values in self.choices.items():
+            for value in values:
+                with suppress(ValueError):
+                    self.attempt(name, value)
+                    helps.append(f"{name} = {value}")
+                    break
+            else:
+                vain.append(name)
+        enough = f" Any one of these makes it fit: {', '.join(helps)}." * bool(helps)
+        return f"{self.arithmetic}.{enough}" + f" Not enough alone: {', '.join(vain)}." * bool(vain)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Link:
     """Everything that all schemes share. The defaults are case 19, the setting of Fig. 2.
@@ -24,7 +58,7 @@ class Link:
         scheduled: M_schd, data symbols a frame.
         paths: P.
         max_delay: L_max, the delay spread in samples.
-        max_doppler: K_max, in subcarrier spacings.
+        max_doppler: K_max, in subcarrier spacings. It may be fractional; the guard rounds it up.
         qam: the constellation's size.
         prechirp: c2.
         subcarriers: M.
@@ -41,7 +75,7 @@ class Link:
     scheduled: int = 600
     paths: int = 10
     max_delay: int = 10
-    max_doppler: int = 3
+    max_doppler: float = 3
     qam: int = 1024
     prechirp: float = 0.0
     subcarriers: int = 4096
@@ -55,12 +89,13 @@ class Link:
     false_alarm: float = 1e-4
 
     def __post_init__(self) -> None:
+        fastest = real("max_doppler", self.max_doppler, 0, 50)
         settle(
             self,
             scheduled=count("scheduled", self.scheduled, 1),
             paths=count("paths", self.paths, 1, MAX_PATHS),
             max_delay=count("max_delay", self.max_delay, 0, 1000),
-            max_doppler=count("max_doppler", self.max_doppler, 0, 50),
+            max_doppler=int(fastest) if fastest.is_integer() else fastest,
             qam=2 ** bits_per_symbol(self.qam),
             prechirp=real("prechirp", self.prechirp),
             subcarriers=count("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
@@ -85,13 +120,18 @@ class Link:
 
     @property
     def doppler_bins(self) -> int:
-        """K = 2Mc1 = 2(K_max + K_res) + 1."""
-        return 2 * (self.max_doppler + self.doppler_guard) + 1
+        """K = 2Mc1 = 2(⌈K_max⌉ + K_res) + 1."""
+        return 2 * (math.ceil(self.max_doppler) + self.doppler_guard) + 1
 
     @property
     def chirp(self) -> float:
         """c1 = K/(2M)."""
         return self.doppler_bins / (2 * self.subcarriers)
+
+    @property
+    def family(self) -> tuple[int, ...]:
+        """The four numbers of Table VIII. Links that share them share their random draws."""
+        return self.scheduled, self.paths, self.max_delay, math.ceil(self.max_doppler)
 
     @property
     def bits_per_frame(self) -> int:
@@ -101,13 +141,22 @@ class Link:
     @cached_property
     def layout(self) -> PilotLayout:
         """The pilot layout. A long pulse leaves its outermost tap nearly empty, so it can be shared."""
-        return PilotLayout(
-            subcarriers=self.subcarriers,
-            scheduled=self.scheduled,
-            delay_taps=self.max_delay + self.pulse_span + 1,
-            doppler_bins=self.doppler_bins,
-            shareable_bins=self.doppler_bins if self.pulse_span >= 32 else 0,
-        )
+        try:
+            return PilotLayout(
+                subcarriers=self.subcarriers,
+                scheduled=self.scheduled,
+                delay_taps=self.max_delay + self.pulse_span + 1,
+                doppler_bins=self.doppler_bins,
+                shareable_bins=self.doppler_bins if self.pulse_span >= 32 else 0,
+            )
+        except ValueError as error:
+            raise DoesNotFit(
+                f"{error}. There are 2 × ({math.ceil(self.max_doppler)} + {self.doppler_guard}) + 1 "
+                f"Doppler bins for max_doppler and doppler_guard, and {self.max_delay} + "
+                f"{self.pulse_span} + 1 delay taps for max_delay and pulse_span",
+                asdict(self),
+                lambda name, value: replace(self, **{name: value}),
+            ) from None
 
     def waveform(self, extended_prefix: int = 0) -> Waveform:
         """The symbol geometry with L_W = `extended_prefix` samples."""
@@ -134,7 +183,7 @@ class Link:
         if abs(fastest) > self.doppler_bins // 2:
             raise ValueError(
                 f"dopplers holds {fastest}: beyond the pilot's guard; its size must be at most "
-                f"max_doppler + doppler_guard = {self.max_doppler} + {self.doppler_guard} = "
+                f"max_doppler + doppler_guard = {math.ceil(self.max_doppler)} + {self.doppler_guard} = "
                 f"{self.doppler_bins // 2}"
             )
         if not paths.gains.any():

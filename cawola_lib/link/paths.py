@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, read_only
-from .validation import count, even_span, real, settle, vector
+from .validation import count, even_span, generator, real, settle, vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +26,10 @@ class Paths:
         gains = vector("gains", self.gains).astype(complex)
         if gains.size == 0:
             raise ValueError("gains is empty: a channel needs at least one path")
+        if gains.any() and not 1e-100 < np.abs(gains).max() < 1e100:
+            raise ValueError(
+                f"gains peaks at {np.abs(gains).max():g}: must be from 1e-100 to 1e100"
+            )
         delays = vector("delays", self.delays, gains.size, "one for each gain", real_only=True)
         dopplers = vector(
             "dopplers", self.dopplers, gains.size, "one for each gain", real_only=True
@@ -74,4 +78,4 @@ def draw_paths(
 def complex_noise(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
     """Independent CN(0, 1) samples."""
     sizes = [count("shape", size) for size in np.atleast_1d(shape)]
-    return rng.standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)
+    return generator(rng).standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)

@@ -45,8 +45,7 @@ class PilotLayout:
                 f"need scheduled + 2 × Doppler bins × delay taps - 1 = {self.scheduled} + 2 × "
                 f"{self.doppler_bins} × {self.delay_taps} - 1 = "
                 f"{self.subcarriers + self.shared_bins} bins, but subcarriers = {self.subcarriers} "
-                f"and at most {self.shareable_bins} may be shared; lower scheduled, max_delay or "
-                "max_doppler"
+                f"and at most {self.shareable_bins} may be shared"
             )
 
     @property

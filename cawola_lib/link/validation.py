@@ -52,6 +52,15 @@ def real(name: str, value: object, low: float = -math.inf, high: float = math.in
     return number
 
 
+def generator(rng: object) -> np.random.Generator:
+    """NumPy's current kind of random generator."""
+    if not isinstance(rng, np.random.Generator):
+        raise ValueError(
+            f"rng = {rng!r:.40}: must be a Generator, as np.random.default_rng(1) gives"
+        )
+    return rng
+
+
 def snr(value: object) -> float:
     """An SNR in dB; infinity means no noise."""
     return math.inf if _as_float(value) == math.inf else real("snr_db", value, -200, 300)

@@ -2,7 +2,7 @@
 
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -15,9 +15,10 @@ from ..book.files import PUBLISHED_DATA
 from ..book.tables import markdown_table
 from ..campaign.cases import CASES, case
 from ..campaign.engine import Engine
+from ..campaign.frames import numbered_frame
 from ..campaign.profiles import PAPER_SNRS, PROFILES
 from ..campaign.schemes import PAPER_SCHEMES, SCHEMES
-from ..campaign.sweep import Sweep, grid_points, measure_draw, numbered_frame
+from ..campaign.sweep import Sweep, grid_points
 from ..link.equaliser import estimated_matrix, lmmse
 from ..link.estimation import estimate_taps
 from ..link.parameters import Link
@@ -33,7 +34,11 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def _sweep(link: Link, overheads: tuple[float, ...] = (0.15, 0.3), draws: int = 1) -> Sweep:
-    return Sweep(link, grid_points(link, PAPER_SCHEMES, overheads, PAPER_SNRS), draws)
+    return Sweep(link, grid_points(link, PAPER_SCHEMES, overheads, PAPER_SNRS), draws).sampled()
+
+
+def measure_draw(sweep: Sweep, index: int, wanted: Sequence[int]) -> None:
+    sweep.measure_draw(index, sweep.draw_paths(index), wanted)
 
 
 def point_seconds(sweep: Sweep, index: int) -> float:
@@ -94,7 +99,7 @@ def growth() -> str:
 def profile_costs() -> str:
     """Measured rates times the draws that the published frame error rates predict."""
     paper, hours = PROFILES["paper"], {"published": 0.0, "paper": 0.0}
-    rates: dict[tuple[int, int, int], float] = {}
+    rates: dict[tuple[float, ...], float] = {}
     for number, link in CASES.items():
         size = link.scheduled, link.max_delay, link.max_doppler
         if size not in rates:

@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 from nbformat import NotebookNode
 
 from ..book.sliders import WIDGET_VIEW
-from ..campaign.store import write_atomically
+from ..campaign.disk import write_atomically
 from .kernel import OwnKernelManager
 
 _STAMP = "executed_cells"

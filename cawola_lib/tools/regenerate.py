@@ -14,7 +14,7 @@ from nbclient.exceptions import DeadKernelError
 
 from ..book.figure_run import FigureRun
 from ..book.files import NOTEBOOKS
-from ..campaign.store import write_atomically
+from ..campaign.disk import write_atomically
 from .gallery import Entry, index_page
 from .kernel import OwnKernelManager
 

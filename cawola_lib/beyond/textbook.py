@@ -1,0 +1,155 @@
+"""The textbook comparison: every bin carries data, there is no pilot, and the channel is known.
+
+One block of M samples follows a cyclic prefix. Each waveform is a unitary map from symbols to those
+samples, so LMMSE on the samples, followed by the inverse map, is LMMSE on the symbols.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft, linalg
+from scipy.sparse.linalg import LinearOperator, cg
+
+from ..link.arrays import Array, chirp
+from ..link.channel import by_doppler, doppler_phases
+from ..link.parameters import MAX_SUBCARRIERS
+from ..link.paths import Paths, complex_noise
+from ..link.qam import ORDERS, qam_demodulate, qam_modulate
+from ..link.validation import count, real, settle
+
+WAVEFORMS = ("ofdm", "ofdm-one-tap", "afdm", "otfs")
+DENSE_LIMIT = 512  # up to this M, a factorisation beats conjugate gradients
+
+
+@dataclass(frozen=True)
+class Block:
+    """M, the constellation (2 is BPSK), and K_max, which sets AFDM's chirp rate."""
+
+    subcarriers: int
+    qam: int
+    max_doppler: float
+    pulse_span = 0  # a fractional delay is an ideal phase ramp, so delays have no lead
+
+    def __post_init__(self) -> None:
+        settle(
+            self,
+            subcarriers=count("subcarriers", self.subcarriers, 2, MAX_SUBCARRIERS),
+            qam=count("qam", self.qam),
+            max_doppler=real("max_doppler", self.max_doppler, 0, 1000),
+        )
+        if self.qam not in (2, *ORDERS):
+            raise ValueError(f"qam = {self.qam}: must be one of 2, {', '.join(map(str, ORDERS))}")
+
+    @property
+    def family(self) -> tuple[int, ...]:
+        """Blocks of one size share their random draws."""
+        return (self.subcarriers,)
+
+    @property
+    def bits_per_frame(self) -> int:
+        """Data bits in one block."""
+        return self.subcarriers * (self.qam.bit_length() - 1)
+
+    def modulate(self, bits: Array) -> Array:
+        """The M symbols of unit mean power."""
+        return 1.0 - 2 * bits + 0j if self.qam == 2 else qam_modulate(bits, self.qam)
+
+    def decide(self, symbols: Array) -> Array:
+        """The bits of the nearest constellation points, in one row."""
+        return symbols.real < 0 if self.qam == 2 else qam_demodulate(symbols, self.qam).ravel()
+
+    @cached_property
+    def _chirp(self) -> Array:
+        rate = (2 * math.ceil(self.max_doppler) + 3) / (2 * self.subcarriers)
+        return chirp(rate, np.arange(self.subcarriers))
+
+    def _rows(self, waveform: str) -> int:
+        """The DFT's length: M, or for OTFS the Doppler bins, M's largest divisor up to √M."""
+        size = self.subcarriers
+        divisors = (n for n in range(math.isqrt(size), 0, -1) if size % n == 0)
+        return next(divisors) if waveform == "otfs" else size
+
+    def to_samples(self, waveform: str, symbols: Array) -> Array:
+        """The unitary map of one waveform."""
+        samples = fft.ifft(symbols.reshape(self._rows(waveform), -1), axis=0, norm="ortho").ravel()
+        return samples * self._chirp if waveform == "afdm" else samples
+
+    def to_symbols(self, waveform: str, samples: Array) -> Array:
+        """The inverse of `to_samples`."""
+        samples = samples * self._chirp.conj() if waveform == "afdm" else samples
+        return fft.fft(samples.reshape(self._rows(waveform), -1), axis=0, norm="ortho").ravel()
+
+
+def equal_power_paths(rng: np.random.Generator, block: Block, delays: Sequence[float]) -> Paths:
+    """A Rayleigh path at each delay, with total mean power 1 and Jakes Dopplers."""
+    gains = complex_noise(rng, len(delays)) / np.sqrt(len(delays))
+    dopplers = block.max_doppler * np.cos(rng.uniform(0, 2 * np.pi, len(delays)))
+    return Paths(gains, np.array(delays), dopplers)
+
+
+class BlockChannel:
+    """H = Σ_p h_p·diag(exp(j2πk_p n/M))·(a cyclic delay by ℓ_p), applied by FFT."""
+
+    def __init__(self, paths: Paths, size: int) -> None:
+        dopplers, self.responses = by_doppler(paths, fft.fftfreq(size))
+        self.size, self.turns = size, doppler_phases(dopplers, 0, size, size)
+        self.power = float(paths.powers.sum()) or 1.0
+        self._factors: dict[float, Callable[[Array], Array]] = {}
+        if dopplers.size > 8:  # close Dopplers span few dimensions, and each costs an FFT
+            strengths, mixes = linalg.eigh(self.turns @ self.turns.conj().T)
+            mixes = mixes[:, strengths > 1e-15 * strengths[-1]]
+            self.turns, self.responses = mixes.conj().T @ self.turns, mixes.T @ self.responses
+
+    def times(self, samples: Array) -> Array:
+        """H·s."""
+        return np.einsum("pn,pn->n", self.turns, fft.ifft(self.responses * fft.fft(samples)))
+
+    def adjoint_times(self, samples: Array) -> Array:
+        """Hᴴ·r."""
+        return fft.fft(
+            np.einsum("pn,pn->n", self.responses, fft.ifft(self.turns * samples.conj()))
+        ).conj()
+
+    def ofdm_diagonal(self) -> Array:
+        """What each OFDM subcarrier keeps of itself."""
+        return self.turns.mean(axis=1) @ self.responses
+
+    @cached_property
+    def _gram(self) -> Array:
+        n = np.arange(self.size)
+        by_lag = self.turns.T @ fft.ifft(self.responses)
+        matrix = by_lag[n[:, None], (n[:, None] - n) % self.size]
+        return matrix.conj().T @ matrix
+
+    def lmmse(self, received: Array, noise_power: float) -> Array:
+        """(HᴴH + σ²I)⁻¹Hᴴr. Without noise, a trace of loading stands for it."""
+        size, matched = self.size, self.adjoint_times(received)
+        loading = max(noise_power, 1e-12 * self.power)
+        if size <= DENSE_LIMIT:
+            if loading not in self._factors:  # the waveforms of one SNR share a factor
+                factor = linalg.cho_factor(self._gram + loading * np.eye(size), check_finite=False)
+                self._factors = {loading: lambda b: linalg.cho_solve(factor, b, check_finite=False)}
+            return self._factors[loading](matched)
+        normal = LinearOperator(
+            (size, size), lambda s: self.adjoint_times(self.times(s)) + loading * s, dtype=complex
+        )
+        tolerance = float(np.clip(1e-3 * loading / self.power, 1e-10, 1e-5))
+        solution, unfinished = cg(normal, matched, rtol=tolerance, maxiter=20 * size)
+        if unfinished:
+            raise ValueError("the equaliser does not converge on this channel: lower the SNR")
+        return solution
+
+
+def detect_block(
+    waveform: str, block: Block, channel: BlockChannel, received: Array, noise_power: float
+) -> Array:
+    """One waveform's estimates of its symbols, from the received samples."""
+    if waveform != "ofdm-one-tap":
+        return block.to_symbols(waveform, channel.lmmse(received, noise_power))
+    diagonal = channel.ofdm_diagonal()
+    return block.to_symbols(waveform, received) / np.where(
+        np.abs(diagonal) > 1e-150, diagonal, np.inf
+    )

@@ -1,0 +1,41 @@
+"""Reading and writing files, on disks that fill up and systems that lock a file for a moment."""
+
+import os
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def patiently(action: Callable[[], T], passing: type[OSError] = OSError) -> T:
+    """Try for about a second. On Windows, any reader or virus scanner locks a file briefly."""
+    for pause in (0.01, 0.03, 0.1, 0.3, 0.6):
+        try:
+            return action()
+        except FileNotFoundError:
+            raise
+        except passing:
+            time.sleep(pause)
+    return action()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the whole new one, even if the writer is killed."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial.write_bytes(content)
+        patiently(lambda: os.replace(partial, path), PermissionError)
+    except OSError as error:
+        raise OSError(
+            error.errno,
+            f"cannot write {path}: {error.strerror or error}. Make room or choose another place, "
+            "and run the same command again",
+        ) from None
+    finally:
+        with suppress(OSError):
+            partial.unlink()
