@@ -12,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from ..link.arrays import Array, chirp
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
-from ..link.equaliser import approximate_inverse, lmmse
+from ..link.equaliser import OnGridChannel, lmmse
 from ..link.parameters import Link
 from ..link.paths import Paths
 from ..link.pilot import pilot_grid
@@ -122,7 +122,7 @@ def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_powe
         peak = np.abs(received).max() or 1.0
         return prechirp.conj() * operator.adjoint_times(received / peak) * (peak / variance)
     shape = (link.scheduled, link.scheduled)
-    precondition = approximate_inverse(taps / scale, link, variance + _MODEL_GAP)
+    precondition = OnGridChannel(taps / scale, link).approximate_inverse(variance + _MODEL_GAP)
     with np.errstate(all="ignore"):  # a breakdown shows in the status
         symbols, unfinished = cg(
             LinearOperator(shape, normal, dtype=complex),

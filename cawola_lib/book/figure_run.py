@@ -83,7 +83,9 @@ class FigureRun:
     def case_sweep(self, number: int) -> Sweep:
         """The profile's sweep for one case of Table VIII."""
         sweep = get_profile(self.profile or "published").case_sweep(number, self.seed)
-        return replace(sweep, draws=self.draws or sweep.draws)
+        if not self.draws:
+            return sweep
+        return replace(sweep, draws=self.draws, min_draws=sweep.min_draws and self.draws)
 
     def case_results(self, number: int) -> Results:
         """That sweep, run. With a store, every figure that needs a case shares its draws."""

@@ -1,6 +1,7 @@
 """A frame that many schemes and SNRs share: the steps of `link.frame.run_frame`, each done once."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..link import validation
 from ..link.arrays import Array, read_only
-from ..link.channel import apply_channel
+from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
 from ..link.frame import Observation, Outcome, detect, observe, shaped_window, sounded_peaks
 from ..link.parameters import Link, paper_channel
 from ..link.paths import Paths, complex_noise
@@ -69,9 +70,17 @@ class Frame:
         self._shared[key] = result
         return result
 
+    @cached_property
+    def _filters(self) -> tuple[Array, Array, Array]:
+        return simulated_taps(self.paths, self.link.subcarriers, self.pulse_taps)
+
+    def _turns(self, waveform: Waveform) -> Array:
+        time = waveform.sent_indices
+        return doppler_phases(self._filters[2], time[0], time.size, waveform.subcarriers)
+
     def _arrived(self, waveform: Waveform, taper: Array | None) -> Array:
         sent = transmit(self.grid, waveform, taper)
-        return apply_channel(sent, self.paths, waveform, self.pulse_taps)
+        return filter_and_scale(sent, *self._filters[:2], self._once(self._turns, waveform))
 
     def _through(
         self, waveform: Waveform, window: Array, taper: Array | None, noise: str = "noise"
@@ -81,33 +90,43 @@ class Frame:
             raise ValueError(f"{noise} has length {source.size}: needs L_D + L_W + M = {length}")
         return observe(self._once(self._arrived, waveform, taper), source, waveform, window)
 
-    def _through_true_design(
-        self, waveform: Waveform, prototype: Array, taper: Array | None
-    ) -> Observation:
-        taps = self.paths.powers, self.paths.dopplers
-        return self._through(waveform, shaped_window(*taps, prototype, waveform, self.link), taper)
-
-    def _observe(
-        self, scheme: Scheme, snr_db: float, extended_prefix: int, rx_window: ArrayLike | None
-    ) -> tuple[Observation, Array | None]:
-        snr_db, asked = validation.snr(snr_db), validation.count("extended_prefix", extended_prefix)
-        waveform = self.link.waveform(asked if scheme.extends_prefix else 0)
-        window, taper = scheme.windows(waveform)
+    def _observer(
+        self, scheme: Scheme, extended_prefix: int, rx_window: ArrayLike | None
+    ) -> tuple[Callable[[float], Observation], Array | None]:
+        """The observation as a function of the SNR, and the transmit taper."""
+        link, asked = self.link, validation.count("extended_prefix", extended_prefix)
+        waveform = link.waveform(asked if scheme.extends_prefix else 0)
+        (window, taper), design = scheme.windows(waveform), scheme.design
         if rx_window is not None:
-            window = checked_rx_window(rx_window, waveform)
+            window, design = checked_rx_window(rx_window, waveform), "fixed"
             if not window.any():
                 raise ValueError("rx_window is all zero: must pass some signal")
-            unit = self._through(waveform, window, taper)
-        elif scheme.design == "estimated":
-            sounding = self._once(self._through, waveform, window, taper, "sounding_noise")
-            peaks = sounded_peaks(sounding.quieter(snr_db), scheme, self.link)
-            unit = self._through(
-                waveform, shaped_window(*peaks, window, waveform, self.link), taper
-            )
-        else:
-            through = self._through_true_design if scheme.design == "true" else self._through
-            unit = self._once(through, waveform, window, taper)
-        return unit.quieter(snr_db), taper
+        if design == "true":
+            window = self._once(self._true_window, waveform, window)
+        if design != "estimated":
+            return self._once(self._through, waveform, window, taper).quieter, taper
+        sounding = self._once(self._through, waveform, window, taper, "sounding_noise")
+
+        def redesigned(snr_db: float) -> Observation:
+            peaks = sounded_peaks(sounding.quieter(snr_db), scheme, link)
+            shaped = shaped_window(*peaks, window, waveform, link)
+            return self._through(waveform, shaped, taper).quieter(snr_db)
+
+        return redesigned, taper
+
+    def _true_window(self, waveform: Waveform, prototype: Array) -> Array:
+        return shaped_window(self.paths.powers, self.paths.dopplers, prototype, waveform, self.link)
+
+    def curve(
+        self, scheme: str | Scheme, extended_prefix: int = 0, *, rx_window: ArrayLike | None = None
+    ) -> Callable[[float], Outcome]:
+        """`run` as a function of the SNR alone, with the rest of the work done beforehand."""
+        chosen = get_scheme(scheme)
+        if rx_window is not None and chosen.detector != "on-grid":
+            raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
+        observe_at, taper = self._observer(chosen, extended_prefix, rx_window)
+        known = self.link, self.paths, self.bits, self.symbols, taper, self.pulse_taps
+        return lambda snr_db: detect(observe_at(validation.snr(snr_db)), chosen, *known)
 
     def observe(
         self,
@@ -118,7 +137,8 @@ class Frame:
         rx_window: ArrayLike | None = None,
     ) -> Observation:
         """Transmit and receive. `snr_db` may be infinite; `rx_window` overrides the scheme's."""
-        return self._observe(get_scheme(scheme), snr_db, extended_prefix, rx_window)[0]
+        observe_at = self._observer(get_scheme(scheme), extended_prefix, rx_window)[0]
+        return observe_at(validation.snr(snr_db))
 
     def run(
         self,
@@ -129,12 +149,7 @@ class Frame:
         rx_window: ArrayLike | None = None,
     ) -> Outcome:
         """`observe`, then estimate the channel, equalise, and count the errors."""
-        chosen = get_scheme(scheme)
-        if rx_window is not None and chosen.detector != "on-grid":
-            raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
-        observation, taper = self._observe(chosen, snr_db, extended_prefix, rx_window)
-        sent = self.bits, self.symbols, taper, self.pulse_taps
-        return detect(observation, chosen, self.link, self.paths, *sent)
+        return self.curve(scheme, extended_prefix, rx_window=rx_window)(snr_db)
 
 
 def checked_channel(channel: Any, draws: int) -> Channel:

@@ -1,6 +1,7 @@
 """How much effort goes into the BER and NMSE sweeps of the 42 cases."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..link.validation import choice
 from . import cases
@@ -11,6 +12,17 @@ PAPER_SNRS = (20, 25, 30, 35, 40, 45, 50, 55)
 PAPER_OVERHEADS = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3)
 
 
+class Effort(NamedTuple):
+    """A point takes `min_draws`, and goes on until `error_frames` have an error or it has `draws`."""
+
+    draws: int
+    error_frames: int | None = None
+    min_draws: int = 0
+
+
+AUTHORS_RULE = Effort(10_000, 401)
+
+
 @dataclass(frozen=True)
 class Profile:
     """One level of effort. Case 19 always has the authors' seven overheads.
@@ -19,41 +31,36 @@ class Profile:
         name: its label on figures.
         snr_db: the SNR grid.
         overheads: L_W/M for the other 41 cases.
-        draws: draws for each M_schd.
-        headline_draws: draws for case 19.
-        error_frames: the stopping rule, if any.
+        efforts: their effort, for each M_schd.
+        headline: the effort for case 19.
     """
 
     name: str
     snr_db: tuple[float, ...]
     overheads: tuple[float, ...]
-    draws: dict[int, int]
-    headline_draws: int
-    error_frames: int | None = None
+    efforts: dict[int, Effort]
+    headline: Effort
 
     def case_sweep(self, number: int, seed: int = 1) -> Sweep:
         """The sweep behind one case's figure."""
         link, headline = cases.case(number), number == cases.HEADLINE_CASE
         schemes = (*PAPER_SCHEMES, "perfect-csi") if headline else PAPER_SCHEMES
         overheads = PAPER_OVERHEADS if headline else self.overheads
-        draws = self.headline_draws if headline else self.draws[link.scheduled]
+        effort = self.headline if headline else self.efforts[link.scheduled]
         points = grid_points(link, schemes, overheads, self.snr_db)
-        return Sweep(link, points, draws, seed=seed, error_frames=self.error_frames)
+        return Sweep(link, points, seed=seed, **effort._asdict())
 
+
+_QUICK = {120: Effort(30), 600: Effort(10), 1800: Effort(5)}
+_PUBLISHED = {120: Effort(2000, 20, 400), 600: Effort(500, 20, 100), 1800: Effort(400, 20, 40)}
+_GRID = PAPER_SNRS, PAPER_OVERHEADS
 
 PROFILES = {
     profile.name: profile
     for profile in (
-        Profile("quick", (20, 30, 45, 55), (0.15, 0.3), {120: 30, 600: 10, 1800: 5}, 30),
-        Profile("published", PAPER_SNRS, (0.15, 0.3), {120: 400, 600: 100, 1800: 40}, 400),
-        Profile(
-            "paper",
-            PAPER_SNRS,
-            PAPER_OVERHEADS,
-            dict.fromkeys((120, 600, 1800), 10_000),
-            10_000,
-            401,
-        ),
+        Profile("quick", (20, 30, 45, 55), (0.15, 0.3), _QUICK, Effort(30)),
+        Profile("published", *_GRID, _PUBLISHED, AUTHORS_RULE._replace(min_draws=400)),
+        Profile("paper", *_GRID, dict.fromkeys(_PUBLISHED, AUTHORS_RULE), AUTHORS_RULE),
     )
 }
 

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -221,25 +222,34 @@ class Sweep:
         except ValueError as error:
             raise ValueError(f"draw {index}: {error}") from error
 
-    def _measure(self, frame: Frame, point: Point) -> list[float]:
-        setting = point.scheme, point.snr_db, point.extended_prefix
-        if self.measure == "errors":
-            outcome = frame.run(*setting)
+    def _curve(self, frame: Frame, scheme: Scheme, prefix: int) -> Callable[[float], list[float]]:
+        """One scheme's row of `measure_draw`, as a function of the SNR."""
+
+        def errors(snr_db: float) -> list[float]:
+            outcome = run(snr_db)
             missed = outcome.symbols - frame.symbols
             return [outcome.bit_errors, outcome.nmse, np.vdot(missed, missed).real / missed.size]
-        seen, link = frame.observe(*setting), frame.link
-        windows = seen.rx_window, point.scheme.windows(seen.waveform)[1]
-        sizes = {"columns": link.scheduled, "pulse_span": link.pulse_span}
-        return [condition_number(frame.paths, seen.waveform, *windows, **sizes), 0]
+
+        def condition(snr_db: float) -> list[float]:
+            seen, link = frame.observe(scheme, snr_db, prefix), frame.link
+            windows = seen.rx_window, scheme.windows(seen.waveform)[1]
+            sizes = {"columns": link.scheduled, "pulse_span": link.pulse_span}
+            return [condition_number(frame.paths, seen.waveform, *windows, **sizes), 0]
+
+        run = frame.curve(scheme, prefix)
+        return errors if self.measure == "errors" else condition
 
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
         """A row for each point numbered in `wanted`: its quantities, then the symbols' mean squared error."""
         place, rows = f"draw {index}", []
         try:
             frame = numbered_frame(self.link, index, self.seed, lambda *_: paths)
-            for point in (self.points[number] for number in wanted):
-                place = f"draw {index}, scheme {point.scheme.name!r} at {point.snr_db:g} dB"
-                rows.append(self._measure(frame, point))
+            points = (self.points[number] for number in wanted)
+            for (scheme, prefix), run in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
+                curve = self._curve(frame, scheme, prefix)
+                for point in run:
+                    place = f"draw {index}, scheme {scheme.name!r} at {point.snr_db:g} dB"
+                    rows.append(curve(point.snr_db))
         except MemoryError:
             raise
         except Exception as error:

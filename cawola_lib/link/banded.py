@@ -32,6 +32,20 @@ def _windows(values: Array, rows: int, step: int, length: int) -> Array:
     return np.ndarray((rows, length), values.dtype, values.data, strides=strides)
 
 
+@lru_cache(maxsize=4)
+def _gram_factors(blocks: int, width: int, columns: int, subcarriers: int) -> tuple[Array, Array]:
+    """A chirp over the blocks (D, 1), and the phases (2, K, Δ) that it leaves on a pair of taps.
+
+    The pair is ⌊Δ/K⌋ blocks apart in the first half and one more in the second; the rest is zero.
+    """
+    offsets = np.arange(width * min(-(-columns // width), blocks))
+    apart, within = np.divmod(offsets + np.arange(width)[:, None], width)
+    phases = phasor((width * apart**2 / 2 + apart * within) / subcarriers)
+    near = apart == offsets // width
+    chirp = phasor(-width * np.arange(blocks)[:, None] ** 2 / (2 * subcarriers))
+    return chirp, np.stack([phases * near, phases * ~near])
+
+
 class BandedChannel:
     """The matrix A for taps of shape (D, K) and `columns` data symbols."""
 
@@ -39,55 +53,60 @@ class BandedChannel:
         self.taps, self.columns, self.subcarriers = taps, columns, subcarriers
         blocks, self.width = taps.shape
         self.rows = columns + taps.size - 1
-        self._span = self.width * ((columns + 2 * self.width - 2) // self.width)
-        self._ramps = _ramps(blocks, self._span, subcarriers)
-        used = np.flatnonzero(taps.any(axis=1))
+        self._ramps = _ramps(blocks, columns + self.width - 1, subcarriers)
+        (used,) = taps.any(axis=1).nonzero()
         self._used = slice(used[0], used[-1] + 1) if used.size else slice(0, 1)
-        self._twisted = (taps * self._ramps[:blocks, : self.width].conj())[self._used]
+        self._twisted = taps[self._used] * self._ramps[self._used, : self.width].conj()
 
     def times(self, x: Array) -> Array:
         """A·x: each block filters x and ramps it; the blocks add up K rows apart."""
-        width = self.width
-        padded = np.zeros(self._span + width - 1, complex)
-        padded[width - 1 : width - 1 + self.columns] = x
-        parts = self._twisted @ _windows(padded, width, 1, self._span)[::-1].copy()
+        width, length = self.width, self.columns + self.width - 1
+        padded = np.zeros(length + width - 1, complex)
+        padded[width - 1 : length] = x
+        parts = self._twisted @ _windows(padded, width, 1, length)[::-1].copy()
         parts *= self._ramps[self._used]
-        pieces = parts.reshape(len(parts), -1, width)
-        if pieces.shape[0] > pieces.shape[1]:  # the sum is symmetric, so loop over the shorter axis
-            pieces = pieces.swapaxes(0, 1)
-        total = np.zeros((len(self.taps) + self._span // width, width), complex)
-        for start, piece in enumerate(pieces, self._used.start):
-            total[start : start + len(piece)] += piece
-        return total.ravel()[: self.rows]
+        # Parts that lie `apart` blocks from each other do not overlap, so they are added in one go.
+        apart = -(-length // width)
+        total = np.zeros(self.rows + apart * width, complex)
+        rows = _windows(total[self._used.start * width :], len(parts), width, length)
+        for first in range(min(apart, len(parts))):
+            some = rows[first::apart]
+            some += parts[first::apart]
+        return total[: self.rows]
 
-    def adjoint_times(self, y: Array, columns: int | None = None) -> Array:
-        """The first `columns` entries of Aᴴ·y; `y` may stop short of its trailing zeros."""
-        width, columns = self.width, columns or self.columns
-        length = columns + width - 1
-        padded = np.zeros(self.rows, complex)
-        padded[: y.size] = y.conj()
-        parts = _windows(padded, len(self.taps), width, length)[self._used]
-        mixed = self._twisted.T @ (parts * self._ramps[self._used, :length])
-        return _windows(mixed, width, length + 1, columns).sum(axis=0).conj()
+    def adjoint_times(self, y: Array) -> Array:
+        """Aᴴ·y."""
+        length = self.columns + self.width - 1
+        parts = _windows(y.conj(), len(self.taps), self.width, length)[self._used]
+        mixed = self._twisted.T @ (parts * self._ramps[self._used])
+        return _windows(mixed, self.width, length + 1, self.columns).sum(axis=0).conj()
+
+    def _diagonal_weights(self) -> Array:
+        """Diagonal Δ = aK + k of AᴴA is Σ_i weights[a, i, k]·exp(j2πj(a + i)/M), for i = 0 and 1.
+
+        Taps Δ rows apart lie a blocks apart or one more. With a chirp on the blocks, the weights are
+        plain correlations of the taps.
+        """
+        width, blocks = self.width, len(self._twisted)
+        diagonals = width * min(-(-self.columns // width), blocks)
+        lags = diagonals + width - 1
+        chirp, phases = _gram_factors(len(self.taps), width, self.columns, self.subcarriers)
+        chirped = np.zeros(blocks * width + lags, complex)
+        chirped[: blocks * width] = (self._twisted * chirp[self._used]).ravel()
+        later = _windows(chirped, blocks, width, lags).copy()
+        pairs = _windows(later[:, :width].conj().T @ later, width, lags + 1, diagonals)
+        return (
+            np.add.reduce(pairs * phases[..., :diagonals], 1).reshape(2, -1, width).swapaxes(0, 1)
+        )
 
     def gram_band(self, noise_power: float, dtype: type = np.complex128) -> Array:
-        """AᴴA + σ²I in LAPACK's lower band form.
-
-        Taps Δ rows apart lie ⌊Δ/K⌋ blocks apart or one more, so diagonal Δ is a sum of two
-        exponentials in j. Its value at j = 0 and at j = M/2 gives their two weights.
-        """
-        diagonals = min(self.columns, len(self._twisted) * self.width)
-        signs = (-1.0) ** np.arange(len(self.taps))
-        halfway = BandedChannel(self.taps * signs[:, None], self.columns, self.subcarriers)
-        offsets = np.arange(diagonals)
-        apart = offsets // self.width
-        total = self.adjoint_times(self.taps.ravel(), diagonals)
-        difference = signs[apart] * halfway.adjoint_times(halfway.taps.ravel(), diagonals)
-        weights: Array = np.zeros((apart[-1] + 2, diagonals), dtype)
-        weights[apart, offsets] = (total + difference) / 2
-        weights[apart + 1, offsets] = (total - difference) / 2
-        ramps: Array = self._ramps[: len(weights), : self.columns].astype(dtype, copy=False)
-        band = (ramps.T @ weights).T
+        """AᴴA + σ²I in LAPACK's lower band form."""
+        weights = self._diagonal_weights()
+        groups = len(weights)
+        spread: Array = np.zeros((groups * (groups + 1), self.width), dtype)
+        spread[:: groups + 1], spread[groups :: groups + 1] = weights[:, 0], weights[:, 1]
+        ramps: Array = self._ramps[: groups + 1, : self.columns].astype(dtype, copy=False)
+        band = (ramps.T @ spread.reshape(groups + 1, -1)[:, : self.columns]).T
         band[0] += noise_power
         return band
 

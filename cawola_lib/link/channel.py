@@ -92,16 +92,25 @@ def doppler_phases(dopplers: Array, first: int, length: int, subcarriers: int) -
 
 def filter_and_scale(sent: Array, indices: Array, filters: Array, scales: Array) -> Array:
     """Σ_p scales[p, ℓ]·Σ_d filters[p, d]·sent[ℓ − indices[d]], with silence around `sent`."""
-    length = fft.next_fast_len(sent.size + int(np.abs(indices).max()) + 1 + indices.size)
-    placed = np.zeros((len(filters), length), complex)
-    placed[:, indices] = filters
-    delayed = fft.ifft(fft.fft(placed, overwrite_x=True) * fft.fft(sent, length), overwrite_x=True)
-    return np.einsum("pl,pl->l", delayed[:, : sent.size], scales)
+    # Overlap-save in short blocks, which spares a long FFT of each filter.
+    first, last = min(int(indices.min()), 0), max(int(indices.max()), 0)
+    length = max(512, 1 << (4 * (last - first)).bit_length())
+    step = length - (last - first)
+    padded = np.zeros(sent.size + length + last, complex)
+    padded[last : last + sent.size] = sent
+    blocks = np.lib.stride_tricks.sliding_window_view(padded, length)[: sent.size : step]
+    placed = np.zeros((len(filters), 1, length), complex)
+    placed[:, 0, indices - last] = filters
+    delayed = fft.ifft(fft.fft(placed) * fft.fft(blocks), overwrite_x=True)[..., :step]
+    scaled = delayed.reshape(len(filters), -1)[:, : sent.size]
+    scaled *= scales
+    return scaled.sum(axis=0)
 
 
 def _filter_and_turn(
     sent: Array, indices: Array, filters: Array, dopplers: Array, waveform: Waveform
 ) -> Array:
+    """Send samples through each filter, turn each result by its Doppler, and add them up."""
     if sent.size == 0:
         raise ValueError("samples is empty: must hold at least one sample")
     turns = doppler_phases(dopplers, -waveform.prefix, sent.size, waveform.subcarriers)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .equaliser import equalise, predict_data_region
+from .equaliser import OnGridChannel
 from .estimation import estimate_taps
 from .parameters import Link
 from .paths import Paths
@@ -56,9 +56,9 @@ Receiver = Callable[[Seen], Any]
 
 def on_grid_receiver(seen: Seen) -> tuple[Array, Callable[[Array], Array]]:
     """The paper's receiver: read on-grid taps from the pilot, then equalise the data by LMMSE."""
-    taps = estimate_taps(seen.y, seen.link, seen.pilot_noise_power)
-    symbols = equalise(seen.y, taps, seen.link, seen.data_noise_power)
-    return symbols, lambda sent: predict_data_region(taps, sent, seen.link)
+    y, link = seen.y, seen.link
+    channel = OnGridChannel(estimate_taps(y, link, seen.pilot_noise_power), link)
+    return channel.solve(y[link.layout.data_region], seen.data_noise_power), channel.times
 
 
 def predicted_region(prediction: Any, sent: Array, link: Link) -> Array:

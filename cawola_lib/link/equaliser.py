@@ -1,5 +1,6 @@
 """Ĥ from on-grid taps, and the LMMSE equaliser, in plain and fast forms."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -63,20 +64,42 @@ def _unit_factors(link: Link) -> tuple[Array, Array, Array]:
     )
 
 
+class OnGridChannel:
+    """Ĥ for checked on-grid taps, never formed: a `BandedChannel` of unit energy, and its factors."""
+
+    def __init__(self, taps: Array, link: Link) -> None:
+        on_taps, self._on_rows, self._on_columns = _unit_factors(link)
+        self._scale = math.sqrt(np.vdot(taps, taps).real)
+        blocks = (taps * (on_taps / (self._scale or 1)))[::-1]
+        self._banded = BandedChannel(blocks, link.scheduled, link.subcarriers)
+
+    def times(self, symbols: Array) -> Array:
+        """Ĥ·x."""
+        return self._on_rows * self._banded.times(self._scale * self._on_columns * symbols)
+
+    def solve(self, region: Array, noise_power: float) -> Array:
+        """(ĤᴴĤ + σ²I)⁻¹Ĥᴴy, for y on the data region."""
+        if self._scale == 0:
+            return np.zeros_like(self._on_columns)
+        observed = self._on_rows.conj() * region
+        try:
+            solution = self._banded.solve(observed, noise_power / self._scale**2)
+        except (
+            linalg.LinAlgError
+        ):  # no noise and a singular Ĥ: a trace of loading picks the least norm
+            solution = self._banded.solve(observed, 1e-12)
+        return self._on_columns.conj() * solution / self._scale
+
+    def approximate_inverse(self, noise_power: float) -> Callable[[Array], Array]:
+        """Close to multiplying by (ĤᴴĤ + σ²I)⁻¹, for taps of unit energy: a preconditioner."""
+        solve = self._banded.preconditioner(noise_power)
+        return lambda x: self._on_columns.conj() * solve(self._on_columns * x)
+
+
 def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Array:
     """Ĥ·x on the data region, without forming Ĥ."""
-    on_taps, on_rows, on_columns = _unit_factors(link)
     sent = vector("symbols", symbols, link.scheduled, "scheduled")
-    blocks = (_checked_taps(taps, link) * on_taps)[::-1]
-    return on_rows * BandedChannel(blocks, sent.size, link.subcarriers).times(on_columns * sent)
-
-
-def approximate_inverse(taps: Array, link: Link, noise_power: float) -> Callable[[Array], Array]:
-    """A function close to multiplying by (ĤᴴĤ + σ²I)⁻¹, for use as a preconditioner."""
-    on_taps, _, on_columns = _unit_factors(link)
-    channel = BandedChannel((taps * on_taps)[::-1], link.scheduled, link.subcarriers)
-    solve = channel.preconditioner(noise_power)
-    return lambda x: on_columns.conj() * solve(on_columns * x)
+    return OnGridChannel(_checked_taps(taps, link), link).times(sent)
 
 
 def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> Array:
@@ -85,14 +108,5 @@ def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> A
     It equals `lmmse(estimated_matrix(taps, link), y[data_region], noise_power)`, but is far faster.
     """
     region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.data_region]
-    gains, variance = _checked_taps(taps, link), real("noise_power", noise_power, 0)
-    scale = np.linalg.norm(gains)
-    if scale == 0:
-        return np.zeros(link.scheduled, complex)
-    on_taps, on_rows, on_columns = _unit_factors(link)
-    channel = BandedChannel((gains * on_taps)[::-1] / scale, link.scheduled, link.subcarriers)
-    observed = on_rows.conj() * region / scale
-    try:
-        return on_columns.conj() * channel.solve(observed, variance / scale**2)
-    except linalg.LinAlgError:  # no noise and a singular Ĥ: a trace of loading picks the least norm
-        return on_columns.conj() * channel.solve(observed, 1e-12)
+    channel = OnGridChannel(_checked_taps(taps, link), link)
+    return channel.solve(region, real("noise_power", noise_power, 0))

@@ -1,10 +1,11 @@
 """What the receiver learns from the pilot: on-grid taps, and peaks for the window design."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft, signal
+from scipy import fft
 
 from .arrays import Array, chirp, phasor
 from .parameters import Link
@@ -16,20 +17,20 @@ from .windows import chebyshev_window
 def detection_threshold(noise_power: float, false_alarm: float = 1e-4) -> float:
     """√(−σ_w²·ln P_FA): the magnitude that noise alone exceeds with probability P_FA."""
     rate = real("false_alarm", false_alarm, 1e-300, 1)
-    return float(np.sqrt(-real("noise_power", noise_power, 0) * np.log(rate)))
+    return math.sqrt(-real("noise_power", noise_power, 0) * math.log(rate))
 
 
 def _thresholded_pilot(y: ArrayLike, link: Link, noise_power: float) -> Array:
     region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.pilot_region]
-    return np.where(np.abs(region) > detection_threshold(noise_power, link.false_alarm), region, 0)
+    return region * (np.abs(region) > detection_threshold(noise_power, link.false_alarm))
 
 
 @lru_cache(maxsize=8)
-def _unit_tap_response(link: Link) -> Array:
-    """What a tap of gain 1 puts in its bin of the pilot region, by (A32)."""
+def _tap_per_bin(link: Link) -> Array:
+    """The inverse of what a tap of gain 1 puts in its bin of the pilot region, by (A32)."""
     layout = link.layout
     delay = np.repeat(np.arange(layout.delay_taps)[::-1], layout.doppler_bins)
-    return (
+    return 1 / (
         layout.pilot_amplitude
         * chirp(link.prechirp, layout.pilot_index)
         * chirp(-link.prechirp, layout.pilot_region)
@@ -43,7 +44,7 @@ def estimate_taps(y: ArrayLike, link: Link, noise_power: float) -> Array:
 
     `y` is the received grid (M,) and `noise_power` is σ_w². Bins under the threshold give zero.
     """
-    gains = _thresholded_pilot(y, link, noise_power) / _unit_tap_response(link)
+    gains = _thresholded_pilot(y, link, noise_power) * _tap_per_bin(link)
     return gains.reshape(-1, link.doppler_bins)[::-1]
 
 
@@ -66,6 +67,6 @@ def pick_peaks(
     if undo_prechirp:
         region = region * prechirp
     fine = np.abs(fft.fft(fft.ifft(region) * taper, DOPPLER_STEPS * region.size))
-    (peaks,) = signal.argrelmax(fine)
+    peaks = 1 + np.flatnonzero((fine[1:-1] > fine[:-2]) & (fine[1:-1] > fine[2:]))
     bins = link.doppler_bins
     return fine[peaks] ** 2, peaks % (DOPPLER_STEPS * bins) / DOPPLER_STEPS - bins // 2

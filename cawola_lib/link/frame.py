@@ -13,7 +13,7 @@ from .paths import Paths
 from .pilot import pilot_grid
 from .pulse import centred_taps
 from .qam import qam_demodulate, qam_modulate
-from .receiver import receive
+from .receiver import demodulate
 from .transceiver import Transceiver
 from .transmitter import transmit
 from .validation import vector
@@ -104,13 +104,10 @@ def run_frame(
 def observe(arrived: Array, noise: Array, waveform: Waveform, window: Array) -> Observation:
     """Window, fold and transform the signal and the unit noise: the observation at 0 dB SNR."""
     window = read_only(window / np.abs(window).max())
-    return Observation(
-        waveform,
-        window,
-        read_only(receive(arrived, waveform, window)),
-        receive(noise[-waveform.prefix - waveform.subcarriers :], waveform, window),
-        float(np.vdot(window, window).real / waveform.subcarriers),
-    )
+    end, size = waveform.prefix + waveform.subcarriers, waveform.subcarriers
+    kept = np.array([arrived[end - window.size : end], noise[-window.size :]])
+    signal, noise = read_only(demodulate(kept, waveform, window))
+    return Observation(waveform, window, signal, noise, float(np.vdot(window, window).real / size))
 
 
 def sounded_peaks(sounding: Observation, scheme: Transceiver, link: Link) -> tuple[Array, Array]:
@@ -141,8 +138,8 @@ def detect(
     """Show the receiver what it may know, and mark its answer against what was sent."""
     layout, (receiver, genie) = link.layout, scheme.receiver_in_use()
     clean = observation.signal[layout.data_region]
-    energy = np.linalg.norm(clean) ** 2
-    if not energy > 1e-24 * paths.powers.sum():
+    energy = np.vdot(clean, clean).real
+    if not energy > 1e-24 * np.vdot(paths.gains, paths.gains).real:
         raise ValueError("the paths cancel, so no signal arrives: change a gain, delay or Doppler")
     answer = receiver(
         Seen(
@@ -165,4 +162,4 @@ def detect(
     if prediction is None:
         return Outcome(estimates, int(errors), np.nan)
     missed = clean - predicted_region(prediction, symbols, link)
-    return Outcome(estimates, int(errors), float(np.linalg.norm(missed) ** 2 / energy))
+    return Outcome(estimates, int(errors), float(np.vdot(missed, missed).real / energy))

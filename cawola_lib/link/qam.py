@@ -1,5 +1,6 @@
 """Square QAM with the bit labelling of 3GPP TS 38.211 §5.1, at unit mean power."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -13,7 +14,7 @@ ORDERS = (4, 16, 64, 256, 1024)
 
 def bits_per_symbol(qam: int) -> int:
     """log2 of a supported QAM order."""
-    order = count("qam", qam)
+    order = qam if type(qam) is int else count("qam", qam)
     if order not in ORDERS:
         raise ValueError(f"qam = {order}: must be one of {', '.join(map(str, ORDERS))}")
     return order.bit_length() - 1
@@ -30,10 +31,10 @@ def _level(bits: Array) -> Array:
 
 
 @cache
-def _labels(depth: int) -> Array:
-    """One axis's bit patterns, ordered from the lowest amplitude to the highest."""
-    patterns = (np.arange(2**depth)[:, None] >> np.arange(depth) & 1).astype(np.uint8)
-    return read_only(patterns[np.argsort(_level(patterns))])
+def _labels(width: int) -> Array:
+    """Every bit pattern, ordered by the amplitude of I and then by that of Q."""
+    patterns = (np.arange(2**width)[:, None] >> np.arange(width) & 1).astype(np.uint8)
+    return read_only(patterns[np.lexsort([_level(patterns[:, 1::2]), _level(patterns[:, 0::2])])])
 
 
 def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
@@ -52,10 +53,8 @@ def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
 def qam_demodulate(symbols: ArrayLike, qam: int = 1024) -> Array:
     """The bits of the nearest constellation points, shape (n, log2 qam)."""
     width = bits_per_symbol(qam)
-    labels = _labels(width // 2)
-    scaled = vector("symbols", symbols) * np.sqrt(2 * (2**width - 1) / 3)
-    bits = np.empty((scaled.size, width), np.uint8)
-    for axis, amplitude in enumerate((scaled.real, scaled.imag)):
-        nearest = ((amplitude + len(labels)) / 2).clip(0, len(labels) - 1)
-        bits[:, axis::2] = labels.take(nearest.astype(int), axis=0)
-    return bits
+    side = 2 ** (width // 2)
+    axes = np.ascontiguousarray(vector("symbols", symbols), complex).view(float)
+    levels = axes * math.sqrt((side**2 - 1) / 6) + side / 2
+    nearest = np.minimum(np.maximum(levels, 0), side - 1).astype(int)
+    return _labels(width).take(side * nearest[0::2] + nearest[1::2], axis=0)

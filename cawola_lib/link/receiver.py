@@ -31,9 +31,14 @@ def receive(samples: ArrayLike, waveform: Waveform, rx_window: ArrayLike | None 
             f"plus the suffix of {waveform.suffix} if that is included"
         )
     window = checked_rx_window(rx_window, waveform)
+    return demodulate(received[waveform.removed_prefix : end], waveform, window)
+
+
+def demodulate(kept: Array, waveform: Waveform, window: Array) -> Array:
+    """Dechirp, window, fold and transform the kept samples: (..., M+L) becomes (..., M)."""
     dechirp, deprechirp = _dechirps(waveform)
-    weighted = window * dechirp * received[waveform.removed_prefix : end]
-    return deprechirp * fft.fft(fold(weighted, waveform.subcarriers), norm="ortho")
+    folded = fold(window * dechirp * kept, waveform.subcarriers)
+    return deprechirp * fft.fft(folded, norm="ortho", overwrite_x=True)
 
 
 def noise_covariance(

@@ -1,6 +1,7 @@
 """From DAFT-domain symbols to time samples, (A1)-(A8)."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,13 @@ from .waveform import Waveform
 from .windows import checked_tx_window, edge_taper
 
 
+@lru_cache(maxsize=16)
+def _factors(waveform: Waveform) -> tuple[Array, Array, Array]:
+    indices, size = waveform.sent_indices, waveform.subcarriers
+    tapered_chirp = edge_taper(waveform) * chirp(waveform.chirp, indices)
+    return chirp(waveform.prechirp, np.arange(size)), indices % size, tapered_chirp
+
+
 def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = None) -> Array:
     """s[ℓ′] of (A8) for ℓ′ = −(L_D+L_W)..M+L_O−1, from the M symbols x[m′].
 
@@ -20,9 +28,9 @@ def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = 
     size = waveform.subcarriers
     symbols = vector("grid", grid, size, "one symbol a subcarrier, M")
     taper = checked_tx_window(tx_window, waveform)
-    block = taper * fft.ifft(symbols * chirp(waveform.prechirp, np.arange(size)), norm="ortho")
-    indices = waveform.sent_indices
-    return edge_taper(waveform) * block[indices % size] * chirp(waveform.chirp, indices)
+    prechirp, periodic, tapered_chirp = _factors(waveform)
+    block = taper * fft.ifft(symbols * prechirp, norm="ortho")
+    return block[periodic] * tapered_chirp
 
 
 def join_symbols(symbols: Sequence[ArrayLike], waveform: Waveform) -> Array:

@@ -1,5 +1,6 @@
 """Input checks. Each raises a ValueError that names the parameter, its value and the rule."""
 
+import cmath
 import difflib
 import math
 from collections.abc import Iterable
@@ -16,6 +17,8 @@ MAX_MATRIX_ENTRIES = 2**25
 
 def _as_float(value: object) -> float:
     """The value as a float, or NaN for anything that is not one real number."""
+    if type(value) is float:  # the usual case, and the tests below are slow
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -78,7 +81,7 @@ def vector(
     name: str, values: ArrayLike, length: int | None = None, why: str = "", real_only: bool = False
 ) -> Array:
     """A finite one-dimensional float or complex array; `why` explains the required length."""
-    array = np.atleast_1d(values)
+    array = values if type(values) is np.ndarray and values.ndim else np.atleast_1d(values)
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} = {values!r:.60}: must hold numbers")
     if array.ndim != 1:
@@ -86,7 +89,7 @@ def vector(
     if length is not None and array.size != length:
         raise ValueError(f"{name} has length {array.size}: must have length {length} ({why})")
     # The energy is finite only if every entry is, and one dot product is the quicker test.
-    if not np.isfinite(np.vdot(array, array)) and not np.isfinite(array).all():
+    if not cmath.isfinite(np.vdot(array, array)) and not np.isfinite(array).all():
         index = np.flatnonzero(~np.isfinite(array))[0]
         raise ValueError(f"{name}[{index}] = {array[index]}: must be finite")
     if array.dtype.kind != "c":

@@ -47,34 +47,54 @@ class _Basis:
     """Ω with the products of it that no channel changes."""
 
     def __init__(self, waveform: Waveform, prototype: bytes, basis_order: int) -> None:
-        self.waveform = waveform
-        self.rows = window_basis(waveform, np.frombuffer(prototype), basis_order).T.copy()
-        self.gram = self.rows @ self.rows.T
-        self.cross = self.rows[:, waveform.subcarriers :] @ self.rows[:, : waveform.overlap].T
+        self.waveform, self.prototype = waveform, np.frombuffer(prototype)
+        self.edges = edge_basis(waveform.overlap, basis_order)
+        rows = window_basis(waveform, self.prototype, basis_order).T
+        self.gram = rows @ rows.T
+        self.cross = rows[:, waveform.subcarriers :] @ rows[:, : waveform.overlap].T
 
     def _band(self, dopplers: Array) -> Array:
         """g_W(q − k) of each column of Ω, shape (2N+1, Dopplers, 2Q+1)."""
         half = self.waveform.half_band()
-        return spectra(self.rows, self.waveform, np.arange(-half, half + 1) - dopplers[:, None])
+        bins = np.arange(-half, half + 1)
+        whole = spectra(self.prototype[None], self.waveform, -dopplers, bins)
+        rising = spectra(self.edges.T, self.waveform, -dopplers, bins)
+        # A tail edge is a prefix edge, M samples later.
+        return np.concatenate([whole, rising, rising * phasor(dopplers)[:, None]])
 
     @cached_property
-    def _picker_band(self) -> Array:
+    def _picker_table(self) -> tuple[Array, Array]:
+        """The peak picker's Dopplers, and R_inn for one tap at each, flattened."""
         half = self.waveform.half_band()
-        return self._band(np.arange(DOPPLER_STEPS * (2 * half + 1)) / DOPPLER_STEPS - half)
+        dopplers = np.arange(DOPPLER_STEPS * (2 * half + 1)) / DOPPLER_STEPS - half
+        band = self._band(dopplers).swapaxes(0, 1)
+        return dopplers, (band.conj() @ band.swapaxes(1, 2)).reshape(dopplers.size, -1)
 
     def energy_matrices(self, powers: Array, dopplers: Array) -> tuple[Array, Array]:
         """R_inn and R_all. Taps with one Doppler merge, and the picker's Dopplers are looked up."""
         half = self.waveform.half_band()
-        distinct, group = np.unique(dopplers, return_inverse=True)
-        weights = np.bincount(group, powers, distinct.size)
-        steps = (distinct + half) * DOPPLER_STEPS
-        on_grid = (steps % 1 == 0) & (steps >= 0) & (steps < DOPPLER_STEPS * (2 * half + 1))
-        band = self._picker_band[:, steps.astype(int)] if on_grid.all() else self._band(distinct)
-        stacked = (band * np.sqrt(weights)[:, None]).reshape(len(self.rows), -1)
+        steps, size = (dopplers + half) * DOPPLER_STEPS, DOPPLER_STEPS * (2 * half + 1)
+        if (steps == steps.clip(0, size - 1).round()).all():
+            distinct, table = self._picker_table
+            weights = np.bincount(steps.astype(int), powers, size)
+            in_band = (weights @ table.view(float)).view(complex).reshape(self.gram.shape)
+        else:
+            distinct, group = np.unique(dopplers, return_inverse=True)
+            weights = np.bincount(group, powers)
+            stacked = (self._band(distinct) * np.sqrt(weights)[:, None]).reshape(len(self.gram), -1)
+            in_band = stacked.conj() @ stacked.T
         # The fold is the only place where Doppler enters the total energy.
         coupling = (weights @ phasor(-distinct)) * self.cross
         total = weights.sum() * self.gram + coupling + coupling.conj().T
-        return stacked.conj() @ stacked.T, total / self.waveform.subcarriers
+        return in_band, total / self.waveform.subcarriers
+
+    def window(self, a: Array) -> Array:
+        """Ω·a for a_0 = 1."""
+        window, overlap = self.prototype.astype(complex), self.waveform.overlap
+        rising, falling = (self.edges @ a[1:].reshape(2, -1).T.copy().view(float)).view(complex).T
+        window[:overlap] += rising
+        window[self.waveform.subcarriers :] += falling
+        return window
 
 
 _cached_basis = lru_cache(maxsize=8)(_Basis)
@@ -114,7 +134,7 @@ def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Ar
             f"loading = {loading}: too small, since R_all is singular for these Dopplers; "
             "the paper uses 1e-05"
         )
-    top = linalg.eigh(in_band, loaded)[1][:, -1]
+    top = linalg.eigh(in_band, loaded, subset_by_index=(size - 1, size - 1))[1][:, 0]
     return top / top[0]
 
 
@@ -136,9 +156,9 @@ def design_window(
     real("loading", loading, 0)
     basis = _basis(waveform, prototype, basis_order)
     if waveform.overlap <= 2 or not weights.any():
-        return basis.rows[0].astype(complex)
+        return basis.prototype.astype(complex)
     a = best_coefficients(*basis.energy_matrices(weights / weights.max(), shifts), loading)
-    return a.real @ basis.rows + 1j * (a.imag @ basis.rows)
+    return basis.window(a)
 
 
 def leakage(

@@ -72,20 +72,25 @@ def fold(samples: ArrayLike, subcarriers: int) -> Array:
     return folded
 
 
-def spectra(rows: Array, waveform: Waveform, bins: Array) -> Array:
-    """(A28) for each row of `rows` (R, M+L) at any frequencies; shape (R, *bins.shape)."""
+def spectra(rows: Array, waveform: Waveform, shifts: Array, bins: Array) -> Array:
+    """(A28) of each row, which starts at ℓ = −L, at each shift + bin; shape (rows, shifts, bins)."""
     size, length = waveform.subcarriers, rows.shape[1]
-    distinct, position = np.unique(bins, return_inverse=True)
     # Writing ℓ = coarse + fine turns the sum into a matrix product with few exponentials.
     step = math.isqrt(length) + 1
-    fine = phasor(-np.outer(np.arange(step), distinct) / size)
-    coarse = phasor(-np.outer(waveform.kept_indices[::step], distinct) / size)
-    blocks = np.pad(rows, ((0, 0), (0, -length % step))).reshape(len(rows), -1, step)
-    sums = np.array([np.einsum("af,af->f", block @ fine, coarse) for block in blocks])
-    return sums[:, position.reshape(bins.shape)] / size
+    blocks = np.zeros((len(rows), -(-length // step) * step), rows.dtype)
+    blocks[:, :length] = rows
+    times = np.r_[:step, -waveform.overlap : length - waveform.overlap : step][:, None] / -size
+    turns = (phasor(times * shifts)[:, :, None] * phasor(times * bins)[:, None]).reshape(
+        len(times), -1
+    )
+    sums = blocks.reshape(len(rows), -1, step) @ turns[:step]
+    sums *= turns[step:]
+    return sums.sum(axis=1).reshape(len(rows), shifts.size, bins.size) / size
 
 
 def window_spectrum(rx_window: ArrayLike, waveform: Waveform, bins: ArrayLike) -> Array:
     """g_W of (A28) at frequencies in units of Δ_F; the result has the shape of `bins`."""
-    frequencies = vector("bins", np.ravel(bins), real_only=True).reshape(np.shape(bins))
-    return spectra(checked_rx_window(rx_window, waveform)[None], waveform, frequencies)[0]
+    frequencies = vector("bins", np.ravel(bins), real_only=True)
+    distinct, position = np.unique(frequencies, return_inverse=True)
+    values = spectra(checked_rx_window(rx_window, waveform)[None], waveform, distinct, np.zeros(1))
+    return values.ravel()[position].reshape(np.shape(bins))
