@@ -26,6 +26,7 @@ dependencies:
   - pandas-stubs>=2.2
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.0
   - pytest>=8.3
   - ruff>=0.9
   - scipy>=1.14

@@ -87,10 +87,13 @@ def figures(
     seed: str = "",
     jobs: str = "",
     scheduler: str = "",
+    format: str = "",
+    dpi: str = "",
 ) -> None:
     """Regenerate the figures into build/figures. Takes the options of `cawola figures`."""
     valued = {"profile": profile, "data": data, "output": output, "store": store}
     valued |= {"draws": draws, "seed": seed, "jobs": jobs, "scheduler": scheduler}
+    valued |= {"format": format, "dpi": dpi}
     flags = [f"--{name}={value}" for name, value in valued.items() if value]
     flags += [f"--only={names}" for names in only or []] + ["--from-data"] * from_data
     module("cawola_lib.cli", "figures", *flags)

@@ -1,5 +1,6 @@
 """The `cawola` command."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -7,22 +8,27 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pandas as pd
 
 from . import __version__
+from .beyond.textbook import WAVEFORMS
 from .campaign.cases import HEADLINE_CASE, case
+from .campaign.disk import write_atomically
 from .campaign.profiles import get_profile
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
-from .campaign.simulation import simulate
+from .campaign.simulation import compare, simulate
 from .link.validation import count
-from .tools import options
+from .tools import options, settings
 
 _LINK_OPTIONS = {
     "scheduled": "M_schd, data symbols a frame.",
     "paths": "P, the number of paths.",
     "max_delay": "L_max, the delay spread in samples.",
-    "max_doppler": "K_max, in subcarrier spacings.",
+    "max_doppler": "K_max, in subcarrier spacings; it may be fractional.",
+    "doppler_guard": "K_res, spare bins on each side of the Doppler range.",
+    "pulse_span": "L_T, the delay taps that the pilot allows for one path's pulse.",
     "prechirp": "c2.",
-    "qam": "4, 16, 64, 256 or 1024.",
+    "qam": "4 (or qpsk), 16, 64, 256 or 1024.",
     "subcarriers": "M.",
     "delay_prefix": "L_D, in samples.",
     "removed_prefix": "L_R, in samples.",
@@ -30,7 +36,6 @@ _LINK_OPTIONS = {
     "loading": "The diagonal loading factor of (B23).",
     "false_alarm": "P_FA of the estimator's threshold.",
 }
-_PLOT_FORMATS = (".png", ".pdf", ".svg")
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 
 
@@ -38,38 +43,61 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
     return click.option("--" + name.replace("_", "-"), metavar=metavar, help=text, **more)
 
 
-def _link_options(command: Callable[..., None]) -> Callable[..., None]:
-    for name, text in reversed(_LINK_OPTIONS.items()):
-        command = _option(name, "NUMBER", f"Overrides the case: {text}")(command)
-    return command
+def _together(*decorators: _Decorator) -> _Decorator:
+    def apply(command: Callable[..., None]) -> Callable[..., None]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
 
 
-_seed = _option("seed", "N", "Selects the family of draws. Default 1.")
-_jobs = _option("jobs", "N", "Worker processes. Default: one for each core.")
-_scheduler = _option("scheduler", "ADDRESS", "Run on this Dask cluster.")
+_config = _option("config", "FILE", "A TOML file of these options; the command line wins.")
+_link = _together(
+    *(_option(n, "NUMBER", f"Overrides the case: {t}") for n, t in _LINK_OPTIONS.items())
+)
+_channel = _together(
+    _option("channel", "NAME", "A profile of 3GPP TR 38.901, tdl-a to tdl-e."),
+    _option("delay_spread", "TIME", "Its RMS delay spread. Default 100ns."),
+    _option("spacing", "FREQUENCY", "The subcarrier spacing. Default 15kHz."),
+    _option("carrier", "FREQUENCY", "Such as 28GHz."),
+    _option("speed", "SPEED", "Such as 500km/h. With --carrier, it replaces --max-doppler."),
+)
+_engine = _together(
+    _option("seed", "N", "Selects the family of draws. Default 1."),
+    _option("jobs", "N", "Worker processes. Default: one for each core."),
+    _option("scheduler", "ADDRESS", "Run on this Dask cluster."),
+)
+_dpi = _option("dpi", "N", "The resolution of a PNG. Default 150.")
+_run = _together(
+    _option("error_frames", "N", "Stop a point before --draws, once N frames have had an error."),
+    _engine,
+    _option(
+        "store", "DIR", "Keep finished draws here, so that the run can be resumed or extended."
+    ),
+    _option("plot", "FILE", "Also draw the result, as .png, .pdf or .svg."),
+    _dpi,
+)
 
 
-def _path(name: str, value: object) -> Path:
-    if not isinstance(value, str) or not value.strip():
-        raise ValueError(f"{name} = {value!r}: must be a path")
-    return Path(value).expanduser()
+def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, title: Callable[[], str]) -> None:
+    try:
+        click.echo(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"), nl=False)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try again
+        raise RuntimeError(f"cannot write to standard output: {error.strerror}") from None
+    if plot:
+        from .book.output import rendered
+        from .book.plots import plot_results
+
+        figure = plot_results(table, f"{title()}; up to {table['draws'].max()} draws", math=True)
+        write_atomically(plot[0], rendered(figure, plot[0].suffix.lower()[1:], plot[1]))
 
 
-def _plot_path(value: object, overheads: Sequence[float]) -> Path:
-    from .book.plots import MAX_PANELS
+def _title(*arguments: Any) -> str:
+    from .book.style import setting_title
 
-    path = _path("plot", value)
-    if path.suffix.lower() not in _PLOT_FORMATS:
-        raise ValueError(f"plot = {value!r}: must end in one of {', '.join(_PLOT_FORMATS)}")
-    if path.is_dir() or not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
-        raise ValueError(f"plot = {value!r}: must be a file in a folder that can be written")
-    if len({0, *overheads}) > MAX_PANELS:
-        raise ValueError(f"overhead has {len(overheads)} values: a plot takes {MAX_PANELS - 1}")
-    return path
-
-
-def _numbers_among(given: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    return {name: options.number(name, given[name]) for name in names if name in given}
+    return setting_title(*arguments)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -79,44 +107,61 @@ def cawola() -> None:
 
 
 @cawola.command("simulate")
-@_option("config", "FILE", "A TOML file of these options; the command line wins.")
+@_config
 @_option("case", "N", f"A case of Table VIII, 1 to 42. Default {HEADLINE_CASE}.")
 @_option("scheme", "LIST", f"Of {', '.join(SCHEMES)}. Default: the first eight.", multiple=True)
 @_option("overhead", "LIST", "L_W/M, for the WOLA and CAWOLA schemes. Default 0.15.", multiple=True)
 @_option("snr", "LIST", "In dB, as 45,55 or start:step:stop. Default 20:5:55.", multiple=True)
-@_option("draws", "N", "Channel draws a point. Default 20.")
-@_seed
-@_link_options
-@_jobs
-@_scheduler
-@_option("store", "DIR", "Keep finished draws here, so that the run can be resumed or extended.")
-@_option("plot", "FILE", "Also draw the result, as .png, .pdf or .svg.")
+@_option(
+    "ebn0", "LIST", "In dB, in place of --snr. It charges the pilot and the prefix.", multiple=True
+)
+@_option("draws", "N", "Channel draws per point. Default 20, or 10000 with --error-frames.")
+@_link
+@_channel
+@_run
 def simulate_command(config: str | None, **typed: Any) -> None:
-    """Print BER and NMSE as CSV, one row a point."""
-    given = options.read_config(_path("config", config), typed) if config is not None else {}
-    given |= {name: value for name, value in typed.items() if value not in (None, ())}
+    """Print the paper's link's BER and NMSE as CSV, one row per point."""
+    given = settings.merged(config, typed, "simulate")
+    model, plot = settings.standard_channel(given), settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
-    link = case(number, **_numbers_among(given, list(_LINK_OPTIONS)))
+    changes = settings.numbers_among(given, _LINK_OPTIONS)
+    link = model.link(case(number), **changes) if model else case(number, **changes)
     overheads = options.numbers("overhead", given.get("overhead", 0.15))
-    plot = _plot_path(given["plot"], overheads) if "plot" in given else None
-    table = simulate(
-        link,
-        options.words("scheme", given.get("scheme", PAPER_SCHEMES)),
-        overheads=overheads,
-        snr_db=options.numbers("snr", given.get("snr", "20:5:55")),
-        scheduler=given.get("scheduler"),
-        store=_path("store", given["store"]) if "store" in given else None,
-        **_numbers_among(given, ["draws", "seed", "jobs"]),
-    )
-    click.echo(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"), nl=False)
-    if plot:
-        from .book.plots import plot_results
+    settings.require_plottable(plot, overheads)
+    schemes = options.words("scheme", given.get("scheme", PAPER_SCHEMES))
+    more: settings.Given = settings.run_arguments(given) | ({"channel": model} if model else {})
+    _report(simulate(link, schemes, overheads=overheads, **more), plot, lambda: _title(link, model))
 
-        title = (
-            f"M_schd = {link.scheduled}, P = {link.paths}, L_max = {link.max_delay}, "
-            f"K_max = {link.max_doppler}, {link.qam}-QAM, {table['draws'].max()} draws"
-        )
-        plot_results(table, title).savefig(plot, dpi=120)
+
+@cawola.command("compare")
+@_config
+@_option("waveform", "LIST", f"Of {', '.join(WAVEFORMS)}. Default: all.", multiple=True)
+@_option("subcarriers", "N", "M. Default 64.")
+@_option(
+    "delays",
+    "LIST",
+    "One equal-power Rayleigh path at each, in samples. Default 0,1,2.",
+    multiple=True,
+)
+@_option("max_doppler", "NUMBER", "K_max, in subcarrier spacings. Default 2.")
+@_option("qam", "N", "2 (or bpsk), 4 (or qpsk), 16, 64, 256 or 1024. Default 4.")
+@_option("snr", "LIST", "Es/N0 in dB, as 10,20 or start:step:stop. Default 0:5:20.", multiple=True)
+@_option("ebn0", "LIST", "In dB, in place of --snr. It charges the prefix.", multiple=True)
+@_option("prefix", "N", "The prefix that --ebn0 charges. Default: the longest delay.")
+@_option("draws", "N", "Channel draws per point. Default 200, or 10000 with --error-frames.")
+@_channel
+@_run
+def compare_command(config: str | None, **typed: Any) -> None:
+    """Print the BER of OFDM, AFDM and OTFS as CSV, with no pilot and a known channel."""
+    given = settings.merged(config, typed, "compare")
+    model, plot = settings.standard_channel(given), settings.plot_target(given)
+    block: settings.Given = {"subcarriers": 64, "qam": 4}
+    block |= {} if model else {"delays": [0, 1, 2], "max_doppler": 2}
+    block |= settings.numbers_among(given, ["subcarriers", "max_doppler", "qam", "prefix"])
+    block |= {"delays": options.numbers("delays", given["delays"])} if "delays" in given else {}
+    waveforms = options.words("waveform", given.get("waveform", WAVEFORMS))
+    table = compare(waveforms, channel=model, **block | settings.run_arguments(given))
+    _report(table, plot, lambda: _title(block, model))
 
 
 @cawola.command("figures")
@@ -127,9 +172,9 @@ def simulate_command(config: str | None, **typed: Any) -> None:
 @_option("output", "DIR", "Default build/figures.", default="build/figures")
 @_option("store", "DIR", "Finished draws. Default build/store.", default="build/store")
 @_option("draws", "N", "Overrides the profile's draws.")
-@_seed
-@_jobs
-@_scheduler
+@_option("format", "NAME", "png (the default), pdf or svg.")
+@_dpi
+@_engine
 def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None) -> None:
     """Regenerate figures by running their notebooks through papermill."""
     from .book.figure_run import FigureRun
@@ -139,18 +184,19 @@ def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None)
     given = {name: value for name, value in typed.items() if value is not None}
     if from_data and (clash := [name for name in ("profile", "draws", "seed") if name in given]):
         raise ValueError(f"--{clash[0]} asks for a simulation: it cannot go with --from-data")
-    if "data" in given and not (from_data and _path("data", given["data"]).is_dir()):
+    if "data" in given and not (from_data and settings.path("data", given["data"]).is_dir()):
         raise ValueError(f"data = {given['data']!r}: must be a folder, and needs --from-data")
-    counts = _numbers_among(given, ["draws", "seed", "jobs"])
+    counts = settings.numbers_among(given, ["draws", "seed", "jobs", "dpi"])
     for name in counts.keys() - {"seed"}:
         count(name, counts[name], 1)
     entries = select(word for text in only for word in text.split(",") if word.strip())
     run = FigureRun(
         profile="" if from_data else get_profile(given.get("profile", "quick")).name,
-        data_dir=str(_path("data", given["data"]).resolve()) if "data" in given else "",
-        output_dir=str(_path("output", given["output"]).resolve()),
-        store=str(_path("store", given["store"]).resolve()),
+        data_dir=str(settings.path("data", given["data"]).resolve()) if "data" in given else "",
+        output_dir=str(settings.path("output", given["output"]).resolve()),
+        store=str(settings.path("store", given["store"]).resolve()),
         scheduler=given.get("scheduler", ""),
+        figure_format=given.get("format", "png"),
         **counts,
     )
     click.echo(f"The figures are listed in {regenerate(entries, run)}")
@@ -163,7 +209,7 @@ def notebooks_command(folder: str, solutions: bool) -> None:
     """Put a working copy of the notebooks in DIR. Files already there are never overwritten."""
     from .tools.working_copy import copy_notebooks
 
-    written, kept = copy_notebooks(_path("DIR", folder), solutions)
+    written, kept = copy_notebooks(settings.path("DIR", folder), solutions)
     click.echo(f"Wrote {len(written)} files to {folder} and left {len(kept)} as they were.")
     click.echo("Open derivations/00_start_here.ipynb there in JupyterLab.")
 
@@ -181,6 +227,8 @@ def _rejoined(arguments: Sequence[str]) -> list[str]:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake gives one line on standard error."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a path that the stream cannot spell
     try:
         typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
         return int(cawola.main(typed or ["--help"], "cawola", standalone_mode=False) or 0)
@@ -192,6 +240,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message, status = str(error), 2
     except (OSError, RuntimeError) as error:
         message, status = str(error), 1
+    except MemoryError:
+        message, status = "out of memory: lower the jobs, the draws or the size of the link", 1
     click.echo("cawola: " + " ".join(message.split()), err=True)
     return status
 

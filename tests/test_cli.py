@@ -1,4 +1,6 @@
+import errno
 import io
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -86,6 +88,17 @@ def test_values_as_people_type_them(name, typed, meant):
         ("simulate --plot out.txt", ".png"),
         ("simulate --plot missing/out.png", "folder"),
         ("simulate --config missing.toml", "cannot be read"),
+        ("simulate --qam bpsk", "qam = 2"),
+        ("simulate --channel tdl-f --max-doppler 1", "tdl-a, tdl-b"),
+        ("simulate --channel tdl-a --max-doppler 1 --max-delay 3", "follows from the channel"),
+        ("simulate --channel tdl-c --delay-spread 300ns --max-doppler 1", "doppler_guard = 3"),
+        ("simulate --max-delay 100", "pulse_span = 14"),
+        ("simulate --delay-spread 30ns", "needs a channel"),
+        ("simulate --snr 10 --ebn0 10", "set twice"),
+        ("compare --channel tdl-a --max-doppler 1 --delays 0,1", "follow from the channel"),
+        ("compare --speed 500 --carrier 4GHz", "km/h"),
+        ("figures --format jpg", "png, pdf, svg"),
+        ("figures --dpi 5", "dpi = 5"),
         ("figures --profile quik", "did you mean 'quick'"),
         ("figures --only fig12", "fig12"),
         ("figures --only case43", "case = 43"),
@@ -130,3 +143,69 @@ def test_a_working_copy_keeps_edits_and_hides_solutions(cawola, tmp_path):
     cawola("notebooks", "my class", "--solutions")
     assert edited.read_text() == "my work" and not edited.with_suffix(".py").exists()
     assert lost.exists() and (tmp_path / "my class" / "solutions" / "02_channel.py").exists()
+
+
+def test_a_full_disk_is_named_and_leaves_nothing_half_done(cawola, tmp_path):
+    real, room = Path.write_bytes, iter(range(3))
+
+    def filling(path, content):
+        if next(room, None) is None:
+            path.touch()
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(path, content)
+
+    commands = {
+        "01_transmitter.py": ["notebooks", "class"],
+        "kept": [*QUICK, "--store=kept"],
+        "a.png": [*QUICK, "--plot=a.png"],
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Path, "write_bytes", filling)
+        for place, arguments in commands.items():
+            status, _, errors = cawola(*arguments)
+            assert status == 1 and place in errors.splitlines()[-1] and "No space" in errors
+    assert all(path.stat().st_size for path in tmp_path.rglob("*.*"))
+    (tmp_path / "class" / "derivations" / "02_channel.ipynb").touch()
+    cawola("notebooks", "class")
+    cawola("notebooks", "whole")
+    first, second = (
+        [path.read_bytes() for path in sorted(tmp_path.glob(f"{n}/*/*"))]
+        for n in ("class", "whole")
+    )
+    assert first == second
+
+
+def test_a_standard_channel_is_the_same_from_flags_toml_and_python(cawola, tmp_path):
+    physical = {"delay_spread": "30ns", "spacing": "30 kHz", "carrier": "28GHz", "speed": "500km/h"}
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in physical.items()]
+    text = "".join(f"{name} = '{value}'\n" for name, value in physical.items())
+    (tmp_path / "run.toml").write_text(f"channel = 'TDL-D'\n{text}[compare]\nsubcarriers = 16")
+    model, options = cw.TDL("tdl-d", **physical), {"draws": 2, "jobs": 1, "ebn0_db": 9}
+    for command, more, expected in [
+        (
+            "simulate",
+            ["--doppler-guard=2", "--pulse-span=24"],
+            cw.simulate(
+                cw.case(19, qam=4, doppler_guard=2, pulse_span=24), channel=model, **options
+            ),
+        ),
+        ("compare", ["--subcarriers=16"], cw.compare(channel=model, subcarriers=16, **options)),
+    ]:
+        common = [command, "--draws=2", "--jobs=1", "--ebn0=9 dB", "--qam=QPSK", *more]
+        output = cawola(*common, "--channel=tdl-d", *flags, "--plot=out.pdf")[1]
+        assert output == cawola(*common, "--config=run.toml")[1]
+        pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(output)), expected, check_dtype=False)
+        assert b"/FontFile2" in (tmp_path / "out.pdf").read_bytes()
+
+
+def test_error_frames_stops_each_point(cawola):
+    output = cawola(
+        "simulate",
+        "--case=8",
+        "--scheme=cawola-est",
+        "--snr=30,50",
+        "--error-frames=25",
+        "--jobs=1",
+    )[1]
+    table = pd.read_csv(io.StringIO(output))
+    assert list(table.frame_errors) == [25, 25] and table.draws[0] == 25 < table.draws[1]

@@ -8,15 +8,10 @@ import pytest
 
 import cawola_lib as cw
 
-VARIABLE = "CAWOLA_REFERENCE_FRAMES"
-DEFAULT_FOLDER = Path(__file__).parents[1] / "../shared/reference/frames"
-FOLDER = Path(os.environ.get(VARIABLE, DEFAULT_FOLDER))
-FILES = sorted(FOLDER.glob("*.npz"))
-
-pytestmark = pytest.mark.skipif(
-    VARIABLE not in os.environ and not DEFAULT_FOLDER.exists(),
-    reason=f"no recorded frames: {VARIABLE} is unset and the default folder is absent",
+FOLDER = Path(
+    os.environ.get("CAWOLA_REFERENCE_FRAMES") or Path(__file__).parent / "reference/frames"
 )
+FILES = sorted(FOLDER.glob("*.npz"))
 
 
 def assert_close(name, actual, expected, tolerance):

@@ -103,7 +103,7 @@ class TDL:
             now = settings | changes
 
             def attempt(name: str, value: Any) -> Link:
-                if name in now:
+                if name in now and name != "max_doppler":
                     return self._link(settings, changes | {name: value})
                 other: dict[str, Any] = (
                     {"speed": None, "carrier": None} if name == "max_doppler" else {}

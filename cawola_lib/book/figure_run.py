@@ -8,9 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import matplotlib.pyplot as plt
 import pandas as pd
-from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from ..campaign.disk import write_atomically
@@ -18,10 +16,13 @@ from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
 from ..campaign.results import Results
 from ..campaign.sweep import Sweep
-from ..link.validation import count, settle, suggestion
-from .checks import check_that
+from ..link.validation import choice, count, settle, suggestion
+from .checks import CheckFailed
 from .files import PUBLISHED_DATA
+from .output import FILE_DPI, FORMATS, rendered, show_figure
 from .style import GREY, use_style
+
+NOT_SEEN = "? Not seen in this run: "
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,7 @@ class FigureRun:
         seed: selects the family of draws.
         data_dir: the CSV files to redraw; the published ones by default.
         output_dir: where figures and their CSV files are written; nowhere by default.
+        figure_format, dpi: "png", "pdf" or "svg", and the resolution of a PNG.
         store, jobs, scheduler: as for `Engine`.
     """
 
@@ -45,6 +47,8 @@ class FigureRun:
     store: str = ""
     jobs: int = 0
     scheduler: str = ""
+    figure_format: str = "png"
+    dpi: int = FILE_DPI
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -53,6 +57,8 @@ class FigureRun:
                 settle(self, **{field.name: count(field.name, value)})
             elif not isinstance(value, str):
                 raise ValueError(f"{field.name} = {value!r}: must be text")
+        settle(self, figure_format=choice("format", self.figure_format, FORMATS))
+        count("dpi", self.dpi, 30, 1200)
         if self.profile:
             settle(self, profile=get_profile(self.profile).name)
             if self.data_dir:
@@ -117,32 +123,38 @@ class FigureRun:
     def expect(self, claim: str, condition: Any) -> None:
         """Back a sentence of the notebook, which describes the published run.
 
-        On that run's stored numbers this is a strict check. A fresh simulation only reports.
+        On that run's stored numbers this is a strict check, marked ■. Any other run only reports.
         """
-        strict = not self.profile and self._sources == {("published", 1)}
-        if strict or bool(pd.Series(condition).all()):
-            check_that("", claim, condition)
+        holds = pd.Series(condition)
+        if holds.dtype != bool or holds.empty:
+            raise CheckFailed(f"{claim}: the condition must be one or more booleans")
+        if holds.all():
+            print(f"✓ {claim}" if self.profile else f"■ Holds in the stored numbers: {claim}")
+        elif self.profile or self.data_dir:
+            print(NOT_SEEN + claim)
         else:
-            print(f"? Not seen in this run: {claim}")
+            raise CheckFailed(f"{claim}: this is not so")
+
+    def save(self, figure: Figure, name: str, **options: Any) -> None:
+        """Write a figure to `output_dir`, if there is one. `options` go to `savefig`."""
+        if self.output_dir:
+            content = rendered(figure, self.figure_format, self.dpi, **options)
+            self._write(f"{name}.{self.figure_format}", content)
 
     def show(self, figure: Figure, name: str, effort: str) -> None:
-        """Mark the figure with its effort, save it as `name`.png if asked to, and display it."""
+        """Mark the figure with its effort, save it under `name` if asked to, and display it."""
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
         mark = f"{sources}: {effort}"
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
-        figure.set_dpi(120)
         figure.set_layout_engine("constrained", rect=above)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")  # the engine makes no room for a legend once it is moved
         for legend in figure.legends:
             legend.set_bbox_to_anchor(above, figure.transFigure)
         figure.text(0.995, strip / 3, mark, ha="right", color=GREY, fontsize=8, parse_math=False)
-        picture = io.BytesIO()
-        figure.savefig(picture, dpi="figure", metadata={"Software": None})
-        self._write(f"{name}.png", picture.getvalue())
-        plt.close(figure)
-        display(Image(picture.getvalue()))
+        self.save(figure, name)
+        show_figure(figure)
 
     def _write(self, name: str, content: bytes) -> None:
         if self.output_dir:

@@ -1,9 +1,7 @@
 """The routine drawing that would otherwise crowd the notebooks."""
 
-import math
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from ..link.arrays import Array
 from .checks import db
-from .style import GREY, RC_PARAMS, scheme_style
+from .style import GREY, scheme_style, styled
 
-_NO_ERRORS = "no errors: BER < 1/bits"
+_NO_ERRORS, _FEW_ERRORS = "No errors seen", "Few errors: interval unreliable"
 _EXACT_DB = -200  # an NMSE below this is round-off, as with the true channel
 MAX_PANELS = 16
 
@@ -27,7 +25,9 @@ def legend_below(figure: Figure | SubFigure, columns: int = 4) -> None:
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
-    labels = sorted(entries, key=lambda label: label == _NO_ERRORS)
+    labels = sorted(
+        entries, key=lambda label: (label in (_NO_ERRORS, _FEW_ERRORS), label == _NO_ERRORS)
+    )
     figure.legend([entries[k] for k in labels], labels, loc="outside lower center", ncols=columns)
 
 
@@ -57,20 +57,24 @@ def draw_curve(
     """One curve of "ber" or "nmse_db" from a summary table, with its 95% intervals.
 
     A point without errors is a hollow triangle at 1/bits, the smallest BER that could have been seen.
+    One that the table flags for `few_errors` has a dotted bar.
     """
     rows = rows[np.isfinite(rows[x])].sort_values(x)
     if rows.empty:
         return
-    style = scheme_style(rows["scheme"].iloc[0]) | style
+    style = scheme_style(rows["scheme" if "scheme" in rows else "waveform"].iloc[0]) | style
     measured = rows[quantity] > (0 if quantity == "ber" else _EXACT_DB)
     if quantity == "ber" or measured.any():
         axes.plot(rows[x], rows[quantity].where(measured), **style)
     known = rows[measured & (rows["draws"] > 1)]
-    axes.vlines(
-        known[x], known[f"{quantity}_low"], known[f"{quantity}_high"], color=style["color"], lw=0.9
-    )
+    few = known.get("few_errors", known["draws"] < 0) & (quantity == "ber")
+    for part, dash in [(known[~few], (0, ())), (known[few], (0, (1, 1.6)))]:
+        ends = part[f"{quantity}_low"], part[f"{quantity}_high"]
+        axes.vlines(part[x], *ends, color=style["color"], lw=0.9, linestyles=dash)
     if quantity != "ber":
         return
+    if few.any():
+        axes.add_line(Line2D([], [], color=GREY, lw=0.9, linestyle="dotted", label=_FEW_ERRORS))
     clean = rows[~measured]
     if not clean.empty:
         hollow: dict[str, Any] = {"marker": "v", "markersize": 6, "mfc": "none", "linestyle": ""}
@@ -85,48 +89,69 @@ def limit_ber_axis(axes: Axes, table: pd.DataFrame) -> None:
     axes.set_ylim(lowest / 2, 1)
 
 
-def _draw_pair(pair: Array, rows: pd.DataFrame, title: str) -> None:
-    for axes, quantity in zip(pair, ("ber", "nmse_db"), strict=True):
-        for _, curve in rows.groupby("scheme", sort=False):
-            draw_curve(axes, curve, quantity)
-    pair[0].set_title(title)
-    pair[1].set_xlabel("SNR (dB)")
-    pair[1].tick_params(labelbottom=True)
+class _StyledFigure(Figure):
+    """Saving draws it again, and the user's settings must not enter then either."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with styled():
+            super().savefig(*arguments, **options)
 
 
-def plot_results(table: pd.DataFrame, title: str = "", figure: Figure | None = None) -> Figure:
-    """BER over NMSE against SNR for a table from `simulate`, in one column of panels for each L_W.
+def _draw_panel(axes: Axes, rows: pd.DataFrame, quantity: str) -> None:
+    per_bit = "ebn0_db" in rows
+    for _, curve in rows.groupby("scheme" if "scheme" in rows else "waveform", sort=False):
+        draw_curve(axes, curve, quantity, "ebn0_db" if per_bit else "snr_db")
+    axes.set_xlabel("$E_b/N_0$ (dB)" if per_bit else "SNR (dB)")
+    axes.tick_params(labelbottom=True)
 
-    `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. The figure is
-    new, and needs no display, unless one is passed in.
-    """
+
+def _draw_by_prefix(figure: Figure, table: pd.DataFrame) -> int:
+    """BER over NMSE, in one column of panels for each L_W; return the number of columns."""
     is_yardstick = (table["scheme"] == "perfect-csi") & bool(table["extended_prefix"].any())
     yardstick, extended = table[is_yardstick], table[is_yardstick | (table["extended_prefix"] > 0)]
     groups = list(table[~is_yardstick].groupby("extended_prefix"))
     if len(groups) > MAX_PANELS:
         raise ValueError(f"table has {len(groups)} overheads: a plot takes at most {MAX_PANELS}")
     columns = min(len(groups), 4)
-    bands = math.ceil(len(groups) / columns)
-    with mpl.rc_context(RC_PARAMS):
-        figure = figure or Figure()
-        figure.set_size_inches(max(3 * columns + 0.6, 6.4), 5.2 * bands + 1)
-        panels: Array = figure.subplots(2 * bands, columns, sharex=True, squeeze=False)
-        pairs = panels.reshape(bands, 2, columns).swapaxes(1, 2).reshape(-1, 2)
-        for spare in pairs[len(groups) :].flat:
-            spare.set_visible(False)
-        for pair, (prefix, rows) in zip(pairs, groups, strict=False):
-            pair[1].sharey(pairs[0, 1])
-            if prefix:
-                _draw_pair(pair, pd.concat([rows, yardstick]), f"$L_W$ = {prefix!s} samples")
-                limit_ber_axis(pair[0], extended)
-                continue
-            _draw_pair(pair, rows, "No extended prefix")
-            limit_ber_axis(pair[0], rows)
-            if rows["ber"].min() > 0.02:  # a logarithmic axis would bunch these curves together
-                pair[0].set(yscale="linear", ylim=(0, 0.55))
-        for top, bottom in pairs[::columns]:
-            top.set_ylabel("BER")
-            bottom.set_ylabel("NMSE (dB)")
-        figure.suptitle(title, parse_math=False)
-        legend_below(figure, 5 if columns > 2 else 3)
+    bands = -(-len(groups) // columns)
+    figure.set_size_inches(max(3 * columns + 0.6, 7.6), 5.2 * bands + 1.3)
+    panels: Array = figure.subplots(2 * bands, columns, sharex=True, squeeze=False)
+    pairs = panels.reshape(bands, 2, columns).swapaxes(1, 2).reshape(-1, 2)
+    for spare in pairs[len(groups) :].flat:
+        spare.set_visible(False)
+    for (top, bottom), (prefix, rows) in zip(pairs, groups, strict=False):
+        bottom.sharey(pairs[0, 1])
+        rows = pd.concat([rows, yardstick]) if prefix else rows
+        _draw_panel(top, rows, "ber")
+        _draw_panel(bottom, rows, "nmse_db")
+        top.set(title=f"$L_W$ = {prefix!s} samples" if prefix else "No extended prefix", xlabel="")
+        limit_ber_axis(top, extended if prefix else rows)
+        if not prefix and rows["ber"].min() > 0.02:  # a logarithmic axis would bunch these together
+            top.set(yscale="linear", ylim=(0, 0.55))
+    for top, bottom in pairs[::columns]:
+        top.set_ylabel("BER")
+        bottom.set_ylabel("NMSE (dB)")
+    return columns
+
+
+def plot_results(
+    table: pd.DataFrame, title: str = "", figure: Figure | None = None, *, math: bool = False
+) -> Figure:
+    """Draw a table from `compare`, or one from `simulate` with a column of panels for each L_W.
+
+    `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. The figure is
+    new, and needs no display, unless one is passed in. The title is plain text, unless `math` is set.
+    """
+    with styled():
+        figure, columns = figure or _StyledFigure(), 1
+        if "waveform" in table:
+            figure.set_size_inches(7.6, 5)
+            axes = figure.subplots()
+            _draw_panel(axes, table, "ber")
+            limit_ber_axis(axes, table)
+            axes.set_ylabel("BER")
+        else:
+            columns = _draw_by_prefix(figure, table)
+        figure.suptitle(title, parse_math=math, fontsize=10.5)
+        legend_below(figure, 4 if columns > 2 else 3)
     return figure

@@ -9,6 +9,8 @@ from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from .output import compact_png, half_size, in_notebook
+
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 
@@ -24,7 +26,7 @@ class Slider:
 def _renderer(draw: Callable[..., None]) -> Callable[..., bytes]:
     """A function from slider values to the PNG that `draw(left_axes, right_axes, **values)` makes."""
     # One figure with fixed margins is reused: making axes and laying them out is most of the cost.
-    figure = Figure(figsize=(8, 3.1), dpi=90)
+    figure = Figure(figsize=(8, 3.1), dpi=180)
     figure.set_layout_engine("none")
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.28}
     panels, canvas = figure.subplots(1, 2, gridspec_kw=margins), FigureCanvasAgg(figure)
@@ -43,7 +45,7 @@ def _renderer(draw: Callable[..., None]) -> Callable[..., bytes]:
             axes.relim()
         draw(*panels, **values)
         picture = io.BytesIO()
-        canvas.print_png(picture, pil_kwargs={"compress_level": 3})
+        canvas.print_png(picture, pil_kwargs={"compress_level": 1})
         return picture.getvalue()
 
     return render
@@ -78,10 +80,14 @@ def slider_box(draw: Callable[..., None], sliders: dict[str, Slider]) -> Any:
 def explore(draw: Callable[..., None], **sliders: Slider) -> None:
     """Show `draw(left_axes, right_axes, **values)` under sliders for its values."""
     still = _renderer(draw)(**{name: slider.start for name, slider in sliders.items()})
+    if not in_notebook():
+        print("Open this file as a notebook to move its sliders.")
+        return
+    still = compact_png(still, 180)
     bundle: dict[str, object] = {"image/png": still, "text/plain": "<figure with sliders>"}
     try:
         box = slider_box(draw, sliders)
         bundle[WIDGET_VIEW] = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
     except ImportError:
         print("Install ipywidgets to move the sliders; this is the starting picture.")
-    display(bundle, raw=True)
+    display(bundle, metadata={"image/png": half_size(still)}, raw=True)

@@ -1,10 +1,16 @@
 """One look for every figure: Okabe-Ito colours, and a marker and a dash that survive in grey."""
 
 import zlib
+from contextlib import AbstractContextManager
+from dataclasses import asdict
 from typing import Any
 
-import matplotlib as mpl
 from cycler import cycler
+from matplotlib import style
+
+from ..beyond.tdl import TDL
+from ..link.parameters import Link
+from .output import fix_inline_format
 
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
@@ -29,31 +35,73 @@ RC_PARAMS: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.handlelength": 2.6,
     "image.cmap": "cividis",
+    "pdf.fonttype": 42,  # TrueType, embedded; publishers refuse the default Type 3
+    "svg.fonttype": "path",
+    "svg.hashsalt": "cawola",
 }
 
 _SCHEMES = {
-    "cpp": (BLACK, "x", "-"),
-    "ps-hamming": (ORANGE, "<", ":"),
-    "ps-cheb70": (SKY, ">", ":"),
-    "ps-cheb90": (PINK, "P", ":"),
-    "wola-rc": (BLUE, "s", "--"),
-    "wola-cheb90": (GREEN, "D", "-."),
-    "cawola-true": (WINE, "^", "--"),
-    "cawola-est": (VERMILION, "o", "-"),
-    "perfect-csi": (GREY, "*", "-"),
-    "bem": (INDIGO, "X", "-."),
+    "cpp": (BLACK, "x", "-", "CPP-AFDM, no window"),
+    "ps-hamming": (ORANGE, "<", ":", "PS-AFDM, Hamming"),
+    "ps-cheb70": (SKY, ">", ":", "PS-AFDM, Chebyshev 70 dB"),
+    "ps-cheb90": (PINK, "P", ":", "PS-AFDM, Chebyshev 90 dB"),
+    "wola-rc": (BLUE, "s", "--", "WOLA, raised cosine"),
+    "wola-cheb90": (GREEN, "D", "-.", "WOLA, Chebyshev 90 dB"),
+    "cawola-true": (WINE, "^", "--", "CAWOLA, true Dopplers"),
+    "cawola-est": (VERMILION, "o", "-", "CAWOLA, estimated Dopplers"),
+    "perfect-csi": (GREY, "*", "-", "Perfect channel knowledge"),
+    "bem": (INDIGO, "X", "-.", "Basis expansion"),
+    "ofdm": (BLUE, "s", "--", "OFDM, LMMSE"),
+    "ofdm-one-tap": (BLACK, "x", ":", "OFDM, one-tap equaliser"),
+    "afdm": (VERMILION, "o", "-", "AFDM, LMMSE"),
+    "otfs": (GREEN, "+", "-.", "OTFS, LMMSE"),
+}
+_SYMBOLS = {
+    "subcarriers": "M",
+    "scheduled": r"M_\mathrm{schd}",
+    "paths": "P",
+    "max_delay": r"L_\mathrm{max}",
+    "max_doppler": r"K_\mathrm{max}",
 }
 
 
 def use_style() -> None:
-    """Apply the project's style to all later figures."""
-    mpl.rcParams.update(RC_PARAMS)
+    """Apply the project's style to all later figures, in place of the user's own settings."""
+    fix_inline_format()
+    style.use(["default", RC_PARAMS])
+
+
+def styled() -> AbstractContextManager[None]:
+    """The project's style, for the length of a `with` block."""
+    return style.context(["default", RC_PARAMS])
+
+
+def scheme_label(name: str) -> str:
+    """What a legend calls a scheme. A user's name is text, never mathematics."""
+    return _SCHEMES[name][3] if name in _SCHEMES else name.replace("$", r"\$")
 
 
 def scheme_style(name: str, *, markers: bool = True) -> dict[str, Any]:
     """Keyword arguments for `plot` that give a scheme its colour, marker, dash and label."""
     pick = zlib.crc32(name.encode())
     own = (["#44AA99", "#999933", "#AA4499"][pick % 3], "phHd"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
-    colour, marker, dash = _SCHEMES.get(name, own)
-    label = name.replace("$", r"\$")  # a user's name is text, never mathematics
+    colour, marker, dash = _SCHEMES.get(name, own)[:3]
+    label = scheme_label(name)
     return {"color": colour, "marker": marker if markers else "", "linestyle": dash, "label": label}
+
+
+def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> str:
+    """A link, or the arguments of `compare`, in the paper's symbols."""
+    given = asdict(link) if isinstance(link, Link) else link
+    shown = list(_SYMBOLS)[:2] if channel else _SYMBOLS
+    parts = [f"${_SYMBOLS[name]}$ = {round(given[name], 3):g}" for name in shown if name in given]
+    if "delays" in given:
+        listed = ", ".join(f"{delay:g}" for delay in given["delays"][:6])
+        parts.append(f"delays {listed}" + ", …" * (len(given["delays"]) > 6))
+    parts.append({2: "BPSK", 4: "QPSK"}.get(given["qam"], f"{given['qam']:g}-QAM"))
+    if channel is None:
+        return ", ".join(parts)
+    return (
+        f"{channel.profile.upper()}, {1e9 * channel.delay_spread:g} ns, $\\Delta_F$ = "
+        f"{channel.spacing / 1e3:g} kHz, $K_\\mathrm{{max}}$ = {channel.doppler:.3g}\n{', '.join(parts)}"
+    )

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from IPython.display import Markdown, display
 
+from .output import in_notebook
+
 
 def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
     """A pipe table. Format numbers first, so that no round-off digits are shown."""
@@ -15,5 +17,9 @@ def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -
 
 
 def show_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-    """Display `markdown_table` in a notebook."""
-    display(Markdown(markdown_table(header, rows)))
+    """Display `markdown_table` in a notebook, or print it in a script."""
+    table = markdown_table(header, rows)
+    if in_notebook():
+        display(Markdown(table))
+    else:
+        print(table)

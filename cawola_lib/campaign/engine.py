@@ -152,9 +152,8 @@ class _Run(ExitStack):
             if asked and tally.has_state:
                 self._go_alone("a receiver changes its own variables from one draw to the next")
             tasks |= {(number, request[0]): (tally.parcel, request) for request in asked}
-            # Rounds to come count as this one does, which is an upper bound under a stopping rule.
-            rounds = (tally.sweep.draws - tally.round.start) / max(len(tally.round), 1)
-            work += rounds * tally.sweep.weight * sum(len(request[2]) for request in asked)
+            points = sum(len(request[2]) for request in asked)
+            work += tally.sweep.weight * points * (1 + tally.rounds_ahead())
         if not tasks:
             return
         self.expect(work)

@@ -62,3 +62,7 @@ def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, flo
     if ber == 0:
         high = (1 - 0.05 ** (1 / np.size(bit_errors))) / 2
     return ber, low, min(high, 1.0)
+
+
+def has_few_errors(bit_errors: Array) -> bool:
+    return bool(np.count_nonzero(bit_errors) < 10)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..link.arrays import Array
-from .intervals import ber_interval, mean_interval
+from .intervals import ber_interval, has_few_errors, mean_interval
 from .sweep import Sweep
 
 
@@ -78,4 +78,5 @@ class Results:
         columns += (
             ["nmse_db", "nmse_db_low", "nmse_db_high"] if "nmse" in self.sweep.quantities else []
         )
-        return self._labels().join(pd.DataFrame(rows, columns=columns))
+        flags = [has_few_errors(column[~np.isnan(column)]) for column in self.values[..., 0].T]
+        return self._labels().join(pd.DataFrame(rows, columns=columns)).assign(few_errors=flags)

@@ -1,5 +1,6 @@
 """The two experiments that take one call: the paper's link, and the textbook comparison."""
 
+import logging
 import math
 import os
 from collections.abc import Iterable
@@ -122,5 +123,10 @@ def compare(
         block, tuple(points), draws, seed=seed, channel=channel, error_frames=error_frames
     )
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
-    table = engine.run(sweep).summary().drop(columns=["extended_prefix", "frame_errors"])
+    table = engine.run(sweep).summary()
+    if few := [f"{r.scheme} at {r.snr_db:g} dB" for r in table[table["few_errors"]].itertuples()]:
+        logging.getLogger("cawola").warning(
+            "Too few errors for a sure interval: %s.", ", ".join(few)
+        )
+    table = table.drop(columns=["extended_prefix", "frame_errors", "few_errors"])
     return table.rename(columns={"scheme": "waveform"})

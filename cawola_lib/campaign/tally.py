@@ -142,6 +142,17 @@ class Tally:
         self.stale += self._audit.refused(self._theirs, gaps | computed)
         return self._requests(gaps)
 
+    def rounds_ahead(self) -> float:
+        """A guess at the work after this round, in units of this round's, for the time left."""
+        sweep, seen = self.sweep, self.values[: self.round.start, self.active, 0]
+        if not self.round:
+            return 0
+        ends = np.full(1, sweep.draws)
+        if sweep.error_frames is not None:
+            rate = (np.count_nonzero(seen, axis=0) + 0.5) / (len(seen) + 0.5)
+            ends = np.clip(sweep.error_frames / rate, sweep.min_draws, sweep.draws)
+        return float(np.maximum(ends - self.round.stop, 0).mean() / len(self.round))
+
     def record(self, draw: int, points: list[int], rows: Array) -> None:
         """Keep the result of a request."""
         self._ours[draw - self.round.start, points] = rows

@@ -2,6 +2,8 @@
 
 import os
 import pickle
+import signal
+import warnings
 from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
@@ -17,6 +19,10 @@ def in_this_process(tasks: Tasks) -> Iterator[tuple[Any, Any]]:
     """(tag, result) for each task, in order."""
     for tag, (parcel, arguments) in tasks.items():
         yield tag, one_thread(parcel.function, *arguments)
+
+
+def _start(_code: str) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the caller too, which stops us
 
 
 def _call(tag: Any, token: str, packed: bytes, arguments: Sequence[Any]) -> tuple[Any, bytes]:
@@ -35,13 +41,17 @@ def on_cores(tasks: Tasks, jobs: int, code: str) -> Generator[tuple[Any, Any], N
             jobs,
             return_as="generator_unordered",
             max_nbytes=None,
-            initializer=str,
+            initializer=_start,
             initargs=(code,),
         )
+    results = parallel(calls)
     try:
-        for tag, result in parallel(calls):
+        for tag, result in results:
             yield tag, pickle.loads(result)
     except TerminatedWorkerError:
         raise RuntimeError(
             "a worker process was killed, perhaps for lack of memory: run again with fewer jobs"
         ) from None
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib would list the abandoned tasks
+            results.close()

@@ -54,7 +54,7 @@ class BandedChannel:
         blocks, self.width = taps.shape
         self.rows = columns + taps.size - 1
         self._ramps = _ramps(blocks, columns + self.width - 1, subcarriers)
-        (used,) = taps.any(axis=1).nonzero()
+        (used,) = np.logical_or.reduce(taps != 0, axis=1).nonzero()
         self._used = slice(used[0], used[-1] + 1) if used.size else slice(0, 1)
         self._twisted = taps[self._used] * self._ramps[self._used, : self.width].conj()
 

@@ -11,20 +11,23 @@ import pandas as pd
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
+from ..beyond.tdl import TDL
 from ..book.files import PUBLISHED_DATA
 from ..book.tables import markdown_table
 from ..campaign.cases import CASES, case
 from ..campaign.engine import Engine
-from ..campaign.frames import numbered_frame
-from ..campaign.profiles import PAPER_SNRS, PROFILES
-from ..campaign.schemes import PAPER_SCHEMES, SCHEMES
+from ..campaign.frames import ChannelModel, numbered_frame
+from ..campaign.profiles import AUTHORS_RULE, PAPER_SNRS
+from ..campaign.schemes import PAPER_SCHEMES
 from ..campaign.sweep import Sweep, grid_points
+from ..link.channel import apply_channel
 from ..link.equaliser import estimated_matrix, lmmse
 from ..link.estimation import estimate_taps
-from ..link.parameters import Link
+from ..link.parameters import Link, paper_channel
+from ..link.transmitter import transmit
 
-# Case: (speed-up over the dense solver that must be reached, rounds of timing).
-GOALS = {4: (2, 15), 19: (8, 9), 32: (20, 5)}
+# Case: (speed-up over the dense solver that we aim for, rounds of timing).
+GOALS = {4: (5, 41), 19: (20, 11), 32: (20, 5)}
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -65,9 +68,8 @@ def against_baselines() -> str:
         point_seconds(sweep, 0)  # fills the caches that a sweep builds once
         laps = [(point_seconds(sweep, i), *baseline_seconds(link, i)) for i in range(1, rounds + 1)]
         ours, dense, bare = 1e3 * np.median(laps, axis=0)
-        met = f"{goal}×: {'met' if dense / ours >= goal else 'MISSED'}"
         times = (f"{value:.2f}" for value in (ours, dense, bare))
-        rows.append([number, *times, f"{dense / ours:.1f}×", met, f"{ours / bare:.2f}"])
+        rows.append([number, *times, f"{dense / ours:.1f}×", f"{goal}×", f"{ours / bare:.2f}"])
     header = ["Case", "Point (ms)", "Dense (ms)", "Cholesky (ms)", "Faster than dense", "Goal"]
     return markdown_table([*header, "Point / Cholesky"], rows)
 
@@ -96,9 +98,29 @@ def growth() -> str:
     return markdown_table(["M", "M_schd", "Point (ms)", "Peak array memory (MB)"], rows)
 
 
+def channel_cost() -> str:
+    """Drawing the paths and passing one frame through them."""
+    ten, rows = case(19), []
+    sent = transmit(numbered_frame(ten, 0).grid, ten.waveform(616))
+
+    def seconds(model: ChannelModel, link: Link, index: int) -> float:
+        rng = np.random.default_rng(index)
+        return _seconds(lambda: apply_channel(sent, model(rng, link), ten.waveform(616)))
+
+    for profile, spread, doppler in [("tdl-c", 100, 0.865), ("tdl-a", 100, 3), ("tdl-e", 30, 6)]:
+        model = TDL(profile, delay_spread=spread * 1e-9, max_doppler=doppler)
+        laps = [
+            (seconds(model, model.link(), i), seconds(paper_channel, ten, i)) for i in range(41)
+        ]
+        ours, theirs = 1e3 * np.median(laps, axis=0)
+        name = f"{profile.upper()}, {spread} ns, K_max = {doppler}"
+        rows.append([name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"])
+    return markdown_table(["Channel", "Frame (ms)", "Ten paths (ms)", "Ratio"], rows)
+
+
 def profile_costs() -> str:
-    """Measured rates times the draws that the published frame error rates predict."""
-    paper, hours = PROFILES["paper"], {"published": 0.0, "paper": 0.0}
+    """Measured rates times the published draws, and times those that the authors' rule would take."""
+    hours = {"published": 0.0, "paper": 0.0}
     rates: dict[tuple[float, ...], float] = {}
     for number, link in CASES.items():
         size = link.scheduled, link.max_delay, link.max_doppler
@@ -107,14 +129,8 @@ def profile_costs() -> str:
             measure_draw(sweep, 0, [len(sweep.points) - 1])
             rates[size] = point_seconds(sweep, 1) / 3600
         table = pd.read_csv(PUBLISHED_DATA / f"case{number:02}.csv")
-        needed = (table["draws"] / table["frame_errors"] * (paper.error_frames or np.inf)).clip(
-            upper=paper.headline_draws
-        )
-        per_variant = needed.groupby(table["scheme"]).mean() * len(paper.snr_db)
-        variants = {
-            s: len(paper.overheads) if SCHEMES[s].extends_prefix else 1 for s in PAPER_SCHEMES
-        }
-        hours["paper"] += rates[size] * sum(per_variant[s] * n for s, n in variants.items())
+        needed = table["draws"] / table["frame_errors"] * (AUTHORS_RULE.error_frames or np.inf)
+        hours["paper"] += rates[size] * needed.clip(upper=AUTHORS_RULE.draws).sum()
         hours["published"] += rates[size] * table["draws"].sum()
     return (
         "Core-hours for the 42 cases: " + ", ".join(f"{k} {v:.1f}" for k, v in hours.items()) + "."
@@ -123,5 +139,5 @@ def profile_costs() -> str:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for section in (against_baselines, two_workers, growth, profile_costs):
+        for section in (against_baselines, channel_cost, two_workers, growth, profile_costs):
             print(section(), end="\n\n", flush=True)

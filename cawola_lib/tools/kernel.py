@@ -1,13 +1,47 @@
-"""A kernel that is always this interpreter, whatever the user has registered as "python3"."""
+"""A kernel that is always this interpreter, and that reads none of the user's settings."""
 
+import atexit
 import os
+import shutil
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from traitlets import default
+
+T = TypeVar("T")
+_FAILED_STARTS = ("Kernel died before replying", "Kernel didn't respond", "Address already in use")
+
+
+def plain_environment() -> dict[str, str]:
+    """This process's variables, changed so that Matplotlib and IPython start with their defaults."""
+    empty = tempfile.mkdtemp(prefix="cawola-ipython-")
+    atexit.register(shutil.rmtree, empty, ignore_errors=True)
+    dropped = ("MPLBACKEND", "PYTHONSTARTUP")
+    environment = {name: value for name, value in os.environ.items() if name not in dropped}
+    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
+    search = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH", "")]
+    path = os.pathsep.join(filter(None, search))
+    return environment | {"IPYTHONDIR": empty, "MATPLOTLIBRC": os.devnull, "PYTHONPATH": path}
+
+
+def with_restarts(execute: Callable[[], T]) -> T:
+    """Run a notebook, and again if its kernel did not start: another process may take its port."""
+    for _ in range(3):
+        try:
+            return execute()
+        except (RuntimeError, zmq.ZMQError) as error:
+            if not str(error).startswith(_FAILED_STARTS):
+                raise
+            cause = error
+    raise RuntimeError(
+        f"a notebook kernel failed to start three times ({cause}): check that "
+        "`python -m ipykernel --version` works, and that local ports may be opened"
+    )
 
 
 class OwnKernelManager(AsyncKernelManager):
@@ -18,14 +52,9 @@ class OwnKernelManager(AsyncKernelManager):
         return KernelSpecManager(kernel_dirs=[])
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-        # A user's MPLBACKEND would keep the figures out of the notebook.
-        environment = {name: value for name, value in os.environ.items() if name != "MPLBACKEND"}
-        environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
         if self.has_trait("transport_encryption") and zmq.has("curve"):
             self.transport_encryption = "auto"
-        search = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH", "")]
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, search))
-        await super().start_kernel(**options | {"env": environment})
+        await super().start_kernel(**options | {"env": plain_environment()})
 
     async def _async_interrupt_kernel(self) -> None:
         # Jupyter interrupts even an idle kernel before closing it, which can log a false error.

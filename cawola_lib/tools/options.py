@@ -11,7 +11,8 @@ from typing import Any
 from ..link.validation import suggestion
 
 _MAX_RANGE = 10_000
-_UNITS = {"snr": r"\s*db$", "qam": r"[\s-]*qam$"}
+_NAMED = {"bpsk": "2", "qpsk": "4"}
+_UNITS = {"snr": r"\s*db$", "ebn0": r"\s*db$", "qam": r"[\s-]*qam[\s-]*"}
 
 
 def _pieces(value: Any) -> list[Any]:
@@ -36,6 +37,7 @@ def number(name: str, value: Any) -> float:
         return value
     text = str(value).strip().lower().replace("−", "-").replace("–", "-")
     text = re.sub(_UNITS.get(name, "$^"), "", text)
+    text = _NAMED.get(text, text) if name == "qam" else text
     try:
         if re.fullmatch(r"[+-]?\d+", text):
             return int(text)
@@ -115,13 +117,16 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def read_config(path: Path, known: Collection[str]) -> dict[str, Any]:
-    """A TOML file's options by name. They may stand at the top or under [simulate]."""
+def read_config(path: Path, known: Collection[str], command: str) -> dict[str, Any]:
+    """A TOML file's options by name. They may stand at the top or under the command's name."""
     try:
         table = _parse(path)
     except OSError as error:
         raise ValueError(f"config = {str(path)!r}: cannot be read ({error.strerror})") from None
-    section = table.pop("simulate") if isinstance(table.get("simulate"), dict) else {}
+    section = table.pop(command) if isinstance(table.get(command), dict) else {}
+    table = {
+        k: v for k, v in table.items() if k not in ("simulate", "compare")
+    }  # the other's section
     options: dict[str, Any] = {}
     for key, value in [*table.items(), *section.items()]:
         name = re.sub("[ -]", "_", key.strip("- ").lower())

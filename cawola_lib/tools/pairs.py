@@ -5,6 +5,9 @@ An executed .ipynb records a digest of the cells that it ran. That tells which h
 
 import hashlib
 import json
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +18,14 @@ from nbformat import NotebookNode
 
 from ..book.sliders import WIDGET_VIEW
 from ..campaign.disk import write_atomically
-from .kernel import OwnKernelManager
+from .kernel import OwnKernelManager, with_restarts
 
 _STAMP = "executed_cells"
 _METADATA = {
-    "jupytext": {"formats": "ipynb,py:percent"},
+    "jupytext": {
+        "formats": "ipynb,py:percent",
+        "notebook_metadata_filter": "-jupytext.text_representation",
+    },
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
@@ -41,6 +47,27 @@ def _stamp(notebook: NotebookNode) -> dict[str, str]:
     }
 
 
+def _as_script(notebook: NotebookNode) -> str:
+    return str(jupytext.writes(notebook, "py:percent"))
+
+
+def _tidy_script(source: NotebookNode, script: Path) -> str:
+    """The cells as the text of a .py, with imports sorted and code formatted as `lint` wants."""
+    cells = [cell for cell in source.cells if cell.source.strip()]
+    for cell in cells:
+        kept = {
+            name: cell.metadata[name] for name in ("tags", "jupyter") if cell.metadata.get(name)
+        }
+        cell.metadata = nbformat.from_dict(kept)
+    text = _as_script(nbformat.v4.new_notebook(cells=cells, metadata=_METADATA))
+    for step in (["check", "--fix-only", "--select=I"], ["format"]) if find_spec("ruff") else ():
+        command = [sys.executable, "-m", "ruff", *step, f"--stdin-filename={script}", "-"]
+        done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=script.parent)
+        if done.returncode == 0:  # otherwise it is a syntax error, which running the cell reports
+            text = done.stdout.decode()
+    return text
+
+
 def problem(path: Path) -> str | None:
     """Why the pair at this .ipynb path is not fit to commit, or None if it is."""
     script = path.with_suffix(".py")
@@ -49,6 +76,8 @@ def problem(path: Path) -> str | None:
     notebook = nbformat.read(path, 4)
     if _cells_digest(notebook) != _cells_digest(jupytext.read(script)):
         return "the .py and the .ipynb differ"
+    if _as_script(notebook) != _as_script(jupytext.read(script)):
+        return "the halves differ in layout, so JupyterLab refuses them if the .ipynb is newer"
     counts = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
     if counts != list(range(1, len(counts) + 1)):
         return "it was not run from top to bottom"
@@ -57,9 +86,9 @@ def problem(path: Path) -> str | None:
     return None
 
 
-def _executed(source: NotebookNode, folder: Path) -> NotebookNode:
+def _executed(text: str, folder: Path) -> NotebookNode:
     """A run of the cells with nothing in it that changes from one run to the next."""
-    cells = [cell for cell in source.cells if cell.source.strip()]
+    cells = jupytext.reads(text, "py:percent").cells  # their metadata records the blank lines
     notebook = nbformat.v4.new_notebook(cells=cells, metadata=_METADATA)
     NotebookClient(
         notebook,
@@ -71,9 +100,6 @@ def _executed(source: NotebookNode, folder: Path) -> NotebookNode:
     ).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        cell.metadata = nbformat.from_dict(
-            {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
-        )
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(WIDGET_VIEW, None)  # leaves the slider's still picture
     notebook.metadata = nbformat.from_dict(_METADATA | {_STAMP: _stamp(notebook)})
@@ -105,11 +131,10 @@ def sync(path: Path, rerun: bool = False) -> bool:
                 f"{script.name} and {path.name} were both edited: merge the changes into one, "
                 "delete the other, and sync again"
             )
-    notebook = _executed(source, path.parent)
+    text = _tidy_script(source, script)
+    notebook = with_restarts(lambda: _executed(text, path.parent))
     if _contents(path, script) != before:
         raise ValueError(f"{path.stem} was edited while it ran: sync again")
     write_atomically(path, (nbformat.writes(notebook) + "\n").encode())
-    if from_script is None or _cells_digest(from_script) != _cells_digest(notebook):
-        write_atomically(script, jupytext.writes(notebook, "py:percent").encode())
-    script.touch()  # jupytext refuses to open a pair whose .ipynb is the newer file
+    write_atomically(script, text.encode())
     return True

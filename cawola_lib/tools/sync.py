@@ -6,6 +6,7 @@ import click
 from nbclient.exceptions import CellExecutionError
 
 from ..book.files import NOTEBOOKS, ROOT, notebook_pairs
+from ..campaign.disk import write_atomically
 from .equation_index import equation_index
 from .pairs import sync
 
@@ -27,12 +28,12 @@ def sync_all(rerun: bool, names: tuple[str, ...]) -> None:
                 click.echo(f"executed {path.relative_to(ROOT).as_posix()}")
         except CellExecutionError as error:
             failures.append(f"{path.stem} fails, so it is unchanged: {error.ename}: {error.evalue}")
-        except ValueError as error:
+        except (ValueError, OSError, RuntimeError) as error:
             failures.append(f"{path.stem}: {error}")
     try:
         index = equation_index(NOTEBOOKS / "derivations")
-        (ROOT / "docs" / "equations.md").write_text(index, encoding="utf-8", newline="\n")
-    except ValueError as error:
+        write_atomically(ROOT / "docs" / "equations.md", index.encode())
+    except (ValueError, OSError) as error:
         failures.append(str(error))
     if failures:
         sys.exit("\n".join(failures))

@@ -1,28 +1,31 @@
 """A copy of the notebooks for a student to work in."""
 
-import shutil
 from pathlib import Path
 
 from ..book.files import NOTEBOOKS, notebook_pairs
+from ..campaign.disk import write_atomically
+
+
+def _holds_work(path: Path) -> bool:
+    return path.is_symlink() or (path.exists() and (path.is_dir() or path.stat().st_size > 0))
 
 
 def copy_notebooks(destination: Path, solutions: bool = False) -> tuple[list[Path], list[Path]]:
     """Give `destination` a working copy; return the files written and those left as they were.
 
-    If either half of a pair exists, both are left, since jupytext would let a fresh half win.
+    If either half of a pair was changed, both are left, since jupytext would let a fresh half win.
+    An empty file, or a missing one beside an untouched half, is what a full disk leaves; it is filled.
     """
-    # The .py goes second: jupytext refuses a pair whose .ipynb is the newer file.
     groups = [[notebook, notebook.with_suffix(".py")] for notebook in notebook_pairs()]
     if solutions:
         groups += [[file] for file in sorted((NOTEBOOKS / "solutions").glob("*.py"))]
     written, kept = [], []
     for sources in groups:
-        targets = [destination / source.relative_to(NOTEBOOKS) for source in sources]
-        if existing := [target for target in targets if target.exists() or target.is_symlink()]:
-            kept += existing
-            continue
-        for source, target in zip(sources, targets, strict=True):
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
-            written.append(target)
+        wanted = {destination / s.relative_to(NOTEBOOKS): s.read_bytes() for s in sources}
+        existing = [target for target in wanted if _holds_work(target)]
+        kept += existing
+        if all(target.is_file() and target.read_bytes() == wanted[target] for target in existing):
+            for target in (target for target in wanted if target not in existing):
+                write_atomically(target, wanted[target])
+                written.append(target)
     return written, kept

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import cawola_lib as cw
+from cawola_lib.beyond import iterative
 
 SMALL = cw.Link(subcarriers=1024, scheduled=60, max_delay=2, max_doppler=1, doppler_guard=3)
 VARIANTS = [
@@ -63,3 +64,26 @@ def test_the_estimate_is_below_the_noise(link):
 def test_bem_has_a_tenth_of_cawolas_errors_in_case_19():
     table = cw.simulate(19, ["cawola-est", "bem"], snr_db=45, draws=40, progress=False)
     assert table.ber[1] < table.ber[0] / 10
+
+
+@pytest.mark.parametrize("scheme", ["bem", "perfect-csi"])
+def test_in_overwhelming_noise_the_equaliser_is_still_lmmse(scheme):
+    table = cw.simulate(19, scheme, snr_db=[-200, -120, -60], draws=1, jobs=1, progress=False)
+    assert table.ber.between(0.45, 0.55).all()
+    frame = cw.numbered_frame(SMALL, 0)
+    channel, y = cw.known_channel(frame.paths, SMALL), frame.observe("cpp", -200).y
+    matrix = np.transpose([channel.predict(unit, SMALL) for unit in np.eye(1024)[:60]])
+    np.testing.assert_allclose(
+        cw.equalise_block(y, channel, SMALL, 1e20), cw.lmmse(matrix, y, 1e20), rtol=1e-3
+    )
+
+
+def test_an_unfinished_iteration_is_never_returned(monkeypatch):
+    expected = cw.numbered_frame(SMALL, 0).run("bem", 45).symbols
+    monkeypatch.setattr(iterative, "_MAX_ITERATIONS", 1)
+    np.testing.assert_allclose(
+        cw.numbered_frame(SMALL, 0).run("bem", 45).symbols, expected, atol=1e-3
+    )
+    monkeypatch.setattr(iterative, "MAX_MATRIX_ENTRIES", 0)
+    with pytest.raises(ValueError, match="did not converge"):
+        cw.numbered_frame(SMALL, 0).run("bem", 45)

@@ -1,4 +1,3 @@
-import os
 import time
 from dataclasses import replace
 
@@ -49,21 +48,7 @@ def test_map_keeps_the_order():
     ) == [0, -1, -2, -3, -4]
 
 
-def test_a_dask_cluster_gives_the_same_values_and_survives_a_dead_worker(tmp_path):
-    from distributed import LocalCluster
-
-    mark = str(tmp_path / "died")
-
-    def dying_once(rng, link):
-        try:
-            os.close(os.open(mark, os.O_CREAT | os.O_EXCL))
-        except FileExistsError:
-            return cw.paper_channel(rng, link)
-        os._exit(1)
-
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
-        engine = cw.Engine(scheduler=cluster.scheduler_address, progress=False)
-        values = engine.run(replace(SWEEP, draws=30, channel=dying_once)).values
-    assert os.path.exists(mark)
-    np.testing.assert_array_equal(values, SERIAL.run(replace(SWEEP, draws=30)).values)
+def test_a_point_takes_its_least_draws_before_it_may_stop():
+    sweep = cw.Sweep(LINK, cw.grid_points(LINK, "cawola-est", 0.3, [30, 45]), 40, error_frames=3)
+    early, held = (SERIAL.run(replace(sweep, min_draws=n)).summary().draws for n in (0, 5))
+    assert early[0] == 3 and early[1] > 5 and list(held) == [5, early[1]]

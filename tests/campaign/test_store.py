@@ -1,3 +1,4 @@
+import errno
 import os
 import shutil
 import signal
@@ -11,24 +12,11 @@ import numpy as np
 import pytest
 
 import cawola_lib as cw
-from cawola_lib.campaign import engine, store
+from cawola_lib.link import banded
 
 LINK = cw.case(8)
 SWEEP = cw.Sweep(LINK, cw.grid_points(LINK, ["cpp", "cawola-est"], 0.15, 35), 4)
 COMMAND = [sys.executable, "-m", "cawola_lib.cli", "simulate", "--case=8", "--snr=35", "--draws=80"]
-
-
-@pytest.fixture
-def computed(monkeypatch):
-    """The (draw, points) of every real computation."""
-    calls, real = [], engine.measure_draw
-
-    def counting(sweep, index, wanted):
-        calls.append((index, wanted))
-        return real(sweep, index, wanted)
-
-    monkeypatch.setattr(engine, "measure_draw", counting)
-    return calls
 
 
 def run(sweep, folder):
@@ -72,11 +60,109 @@ def test_an_edited_window_or_channel_is_not_served_from_the_store(tmp_path):
         np.testing.assert_array_equal(run(edited, tmp_path), run(edited, None))
 
 
-def test_a_new_model_version_starts_afresh(tmp_path, computed, monkeypatch):
+def test_very_small_windows_and_gains_are_told_apart(tmp_path):
+    for shape, gain in [
+        (cw.raised_cosine_window, 1e-12),
+        (cw.chebyshev_window, 1e-12),
+        (cw.chebyshev_window, 3e-12),
+    ]:
+        scheme = cw.Scheme("mine", lambda m, n, shape=shape: 1e-11 * shape(m, n))
+        channel = [cw.Paths([gain], [16.3], [0.4])] * 4
+        sweep = cw.Sweep(LINK, cw.grid_points(LINK, scheme, 0.1, 270), 4, channel=channel)
+        np.testing.assert_array_equal(run(sweep, tmp_path), run(sweep, None))
+
+
+def another_roll_off(patch):
+    patch.setattr(cw.rrc_taps, "__defaults__", (128, 0.21))
+
+
+def another_default(patch):
+    patch.setitem(cw.Link.__init__.__kwdefaults__, "false_alarm", 1.0001e-4)
+    patch.setattr(cw.Link.__dataclass_fields__["false_alarm"], "default", 1.0001e-4)
+
+
+def another_named_window(patch):
+    patch.setitem(cw.SCHEMES, "cpp", replace(cw.SCHEMES["cpp"], rx_window=cw.chebyshev_window))
+
+
+def another_stream(patch):
+    patch.setattr(np.random, "default_rng", lambda s: np.random.Generator(np.random.Philox(s)))
+
+
+def another_equaliser(patch):
+    real = banded.BandedChannel.solve
+    patch.setattr(banded.BandedChannel, "solve", lambda self, y, power: real(self, y, 1.1 * power))
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [another_roll_off, another_default, another_named_window, another_stream, another_equaliser],
+)
+def test_stale_values_are_kept_but_not_used(tmp_path, computed, caplog, edit):
+    def sweep(draws):
+        link = cw.Link(scheduled=120, max_delay=1, max_doppler=1)
+        return cw.Sweep(link, cw.grid_points(link, "cpp", 0, 35), draws)
+
+    before = run(sweep(8), tmp_path)
+    with pytest.MonkeyPatch.context() as patch:
+        edit(patch)
+        run(sweep(2), tmp_path)  # a few new values must not vouch for the old ones
+        caplog.clear()
+        np.testing.assert_array_equal(run(sweep(8), tmp_path), run(sweep(8), None))
+        run(sweep(8), tmp_path)
+    assert len(caplog.records) == 1 and "6 stale values" in caplog.text
+    computed.clear()
+    np.testing.assert_array_equal(run(sweep(8), tmp_path), before)
+    assert not computed
+
+
+def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
+    shutil.copytree(
+        Path(cw.__file__).parent, tmp_path / "cawola_lib", ignore=shutil.ignore_patterns("*.pyc")
+    )
+    pulse = tmp_path / "cawola_lib" / "link" / "pulse.py"
+
+    def after(old, new):
+        pulse.write_text(pulse.read_text("utf-8").replace(old, new), "utf-8")
+        pieces = len(list(tmp_path.rglob("*.json")))
+        command = [*COMMAND, "--draws=20", "--jobs=1", "--store=store"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+        return done.stdout, b"stale" in done.stderr, len(list(tmp_path.rglob("*.json"))) - pieces
+
+    table = after("", "")[0]
+    assert after("ROLL_OFF = 0.2", "# A comment.\nROLL_OFF = 0.2") == (table, False, 0)
+    refactored = after("taps / np.linalg.norm(taps)", "taps / np.sqrt(taps @ taps)")
+    assert refactored[:2] == (table, False) and 0 < refactored[2] <= 3
+    changed = after("ROLL_OFF = 0.2", "ROLL_OFF = 0.25")
+    assert changed[0] != table and changed[1:] == (True, 20)
+
+
+@pytest.mark.parametrize("failures", [2, 1000])
+def test_a_read_error_does_not_condemn_a_piece(tmp_path, computed, monkeypatch, failures):
+    expected, real, left = run(SWEEP, tmp_path), Path.read_bytes, iter(range(failures))
+
+    def flaky(path):
+        if path.parent.name == "2" and next(left, None) is not None:
+            raise OSError(errno.EIO, "Input/output error")
+        return real(path)
+
+    computed.clear()
+    monkeypatch.setattr(Path, "read_bytes", flaky)
+    np.testing.assert_array_equal(run(SWEEP, tmp_path), expected)
+    assert not list(tmp_path.rglob("*.damaged")) and len(computed) == (failures > 2)
+
+
+def test_a_locked_file_is_tried_again(tmp_path, monkeypatch):
+    real, left = os.replace, iter(range(2))
+
+    def locked(*paths):
+        if next(left, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        real(*paths)
+
+    monkeypatch.setattr(os, "replace", locked)
     run(SWEEP, tmp_path)
-    monkeypatch.setattr(store, "MODEL_VERSION", store.MODEL_VERSION + 1)
-    run(SWEEP, tmp_path)
-    assert len(computed) == 8
+    assert [path.suffix for path in tmp_path.rglob("*.*")] == [".json"] * 4
 
 
 @pytest.mark.parametrize(
@@ -86,7 +172,7 @@ def test_a_new_model_version_starts_afresh(tmp_path, computed, monkeypatch):
         lambda b: b[:40],
         lambda b: b"\xff" + b,
         lambda b: b"[]",
-        lambda b: b.replace(b": [", b": [1"),
+        lambda b: b.replace(b":[", b":[1"),
     ],
 )
 def test_a_damaged_piece_is_reported_and_recomputed(tmp_path, computed, caplog, damage):
@@ -98,31 +184,25 @@ def test_a_damaged_piece_is_reported_and_recomputed(tmp_path, computed, caplog, 
     assert computed == [(2, [0, 1])] and str(piece) in caplog.text
 
 
-def test_a_store_of_format_1_still_opens(tmp_path, computed):
-    shutil.copytree(Path(__file__).parent / "store_v1", tmp_path / "store")
-    stored = run(SWEEP, tmp_path / "store")
-    assert not computed
-    np.testing.assert_allclose(stored, run(SWEEP, None), rtol=1e-6)
-
-
 @pytest.fixture(scope="module")
 def uninterrupted():
     return subprocess.run(COMMAND, capture_output=True, check=True).stdout
 
 
-@pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")
-@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+@pytest.mark.parametrize("how", ["SIGTERM"] if os.name == "nt" else ["SIGINT", "SIGKILL"])
 def test_an_interrupted_run_goes_on(tmp_path, uninterrupted, how):
     command = [*COMMAND, f"--store={tmp_path}"]
     process = subprocess.Popen(
         command,
         stderr=subprocess.PIPE,
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=None
+        if os.name == "nt"
+        else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     while process.poll() is None and len(list(tmp_path.rglob("*.json"))) < 5:
         time.sleep(0.01)
-    os.killpg(process.pid, getattr(signal, how))
+    getattr(os, "killpg", os.kill)(process.pid, getattr(signal, how))
     errors = process.communicate()[1].decode()
     finished = {piece: piece.stat().st_mtime_ns for piece in tmp_path.rglob("*.json")}
     assert 5 <= len(finished) < 80

@@ -1,0 +1,97 @@
+"""Pictures and text that come out the same in a notebook, in a file and in a plain script."""
+
+import codecs
+import io
+import sys
+import unicodedata
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+FORMATS = ("png", "pdf", "svg")
+FILE_DPI = 150
+SCREEN_DPI = 200  # shown at half its size in pixels, so that it is sharp on a dense screen
+
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_PLAIN = {"✓": "OK", "■": "*", "−": "-", "′": "'", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
+
+
+def in_notebook() -> bool:
+    """Whether a kernel is there to show tables and pictures."""
+    return hasattr(get_ipython(), "kernel")
+
+
+def compact_png(content: bytes, dpi: float) -> bytes:
+    """The picture in 256 colours, which a plot hardly shows, at a third of the size."""
+    picture = (
+        Image.open(io.BytesIO(content)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    )
+    palette = np.array(picture.getpalette(), np.uint8).reshape(-1, 3)
+    palette[(palette >= 252).all(axis=1)] = 255  # averaging dims the white background
+    picture.putpalette(palette.tobytes())
+    picture.save(compact := io.BytesIO(), "png", dpi=(dpi, dpi))
+    return compact.getvalue()
+
+
+def rendered(figure: Figure, kind: str = "png", dpi: float = FILE_DPI, **options: Any) -> bytes:
+    """A figure as the content of a file, with no date in it."""
+    figure.savefig(
+        content := io.BytesIO(), format=kind, dpi=dpi, metadata=_UNDATED.get(kind), **options
+    )
+    return compact_png(content.getvalue(), dpi) if kind == "png" else content.getvalue()
+
+
+def half_size(png: bytes) -> dict[str, int]:
+    """The metadata that makes a notebook show two pixels in the place of one."""
+    return {"width": Image.open(io.BytesIO(png)).width // 2}
+
+
+def _inline(figure: Figure, **options: Any) -> tuple[bytes, dict[str, int]]:
+    png = rendered(figure, "png", SCREEN_DPI, **options)
+    return png, half_size(png)
+
+
+def fix_inline_format() -> None:
+    """Make a notebook show figures as sharp PNG, whatever IPython is set to."""
+    if in_notebook():
+        plt.get_backend()  # starting the inline backend later would undo what follows
+        formatters = get_ipython().display_formatter.formatters  # type: ignore[union-attr]
+        for formatter in formatters.values():
+            formatter.pop(Figure, None)
+        formatters["image/png"].for_type(Figure, lambda f: _inline(f, bbox_inches="tight"))
+
+
+def show_figure(figure: Figure) -> None:
+    """Show a figure whose layout is final, and close it."""
+    if in_notebook():
+        png, size = _inline(figure)
+        display(
+            {"image/png": png, "text/plain": "<figure>"}, metadata={"image/png": size}, raw=True
+        )
+    elif figure.canvas.required_interactive_framework:
+        plt.show()
+    plt.close(figure)
+
+
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "?")
+    letter = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
+    return _PLAIN.get(character) or letter or greek or "?", error.start + 1
+
+
+def allow_narrow_streams() -> None:
+    """Spell out what a stream such as cp1252 cannot hold, where Python would raise an error."""
+    codecs.register_error("cawola", _spelt_out)
+    stream = sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and not codecs.lookup(stream.encoding).name.startswith(
+        "utf"
+    ):
+        stream.reconfigure(errors="cawola")

@@ -1,0 +1,100 @@
+"""From the options of `cawola simulate` and `cawola compare` to the library's arguments."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from ..beyond.tdl import TDL
+from ..beyond.tdl_profiles import RAYLEIGH_TAPS
+from ..beyond.units import doppler_in_spacings
+from ..campaign.profiles import AUTHORS_RULE
+from ..link.validation import choice, count
+from . import options
+
+Given = dict[str, Any]
+
+
+def path(name: str, value: object) -> Path:
+    """A path that was typed."""
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError(f"{name} = {value!r}: must be a path")
+    return Path(value).expanduser()
+
+
+def merged(config: str | None, typed: Given, command: str) -> Given:
+    """The config file's options, overridden by the command line's."""
+    given = {} if config is None else options.read_config(path("config", config), typed, command)
+    typed = {name: value for name, value in typed.items() if value not in (None, ())}
+    for one, other in [({"snr"}, {"ebn0"}), ({"max_doppler"}, {"speed", "carrier"})]:
+        overridden = (other if one & typed.keys() else set()) | (
+            one if other & typed.keys() else set()
+        )
+        given = {name: value for name, value in given.items() if name not in overridden}
+    return given | typed
+
+
+def numbers_among(given: Given, names: Iterable[str]) -> Given:
+    """Those of `names` that were given, as numbers."""
+    return {name: options.number(name, given[name]) for name in names if name in given}
+
+
+def run_arguments(given: Given) -> Given:
+    """The noise, the draws and the engine, which both commands share."""
+    levels = {f"{n}_db": options.numbers(n, given[n]) for n in ("snr", "ebn0") if n in given}
+    store = path("store", given["store"]) if "store" in given else None
+    counts = numbers_among(given, ["draws", "error_frames", "seed", "jobs"])
+    if "error_frames" in counts:
+        counts.setdefault("draws", AUTHORS_RULE.draws)
+    return levels | counts | {"store": store, "scheduler": given.get("scheduler")}
+
+
+def standard_channel(given: Given) -> TDL | None:
+    """The TDL model that was asked for. Without one, a speed and a carrier set `max_doppler`."""
+    physical = {n: given[n] for n in ("delay_spread", "spacing", "carrier", "speed") if n in given}
+    if "speed" in physical:
+        physical["speed"] = str(physical["speed"])  # a bare number in a file needs its unit too
+    name = choice("channel", given.get("channel", "default"), ["default", *RAYLEIGH_TAPS])
+    if name != "default":
+        fastest = numbers_among(given, ["max_doppler"])
+        given.pop("max_doppler", None)
+        return TDL(name, **physical, **fastest)
+    if "delay_spread" in physical:
+        raise ValueError("delay_spread is given: it needs a channel, one of tdl-a to tdl-e")
+    if physical and "max_doppler" in given:
+        raise ValueError(
+            "the Doppler is set twice: give spacing, speed and carrier, or max_doppler"
+        )
+    if physical:
+        motion = (
+            physical.get("speed"),
+            physical.get("carrier"),
+            physical.get("spacing", TDL.spacing),
+        )
+        given["max_doppler"] = doppler_in_spacings(*motion)
+    return None
+
+
+def plot_target(given: Given) -> tuple[Path, int] | None:
+    """The file and the dpi for --plot, checked before any work is done."""
+    if "plot" not in given:
+        return None
+    from ..book.output import FILE_DPI, FORMATS
+
+    target, value = path("plot", given["plot"]), given["plot"]
+    if target.suffix.lower()[1:] not in FORMATS:
+        raise ValueError(f"plot = {value!r}: must end in one of .{', .'.join(FORMATS)}")
+    if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
+        raise ValueError(f"plot = {value!r}: must be a file in a folder that can be written")
+    return target, count("dpi", options.number("dpi", given.get("dpi", FILE_DPI)), 30, 1200)
+
+
+def require_plottable(plot: object, overheads: Iterable[float]) -> None:
+    """Refuse more overheads than a plot has panels."""
+    if plot:
+        from ..book.plots import MAX_PANELS
+
+        if len(panels := {0, *overheads}) > MAX_PANELS:
+            raise ValueError(
+                f"overhead has {len(panels) - 1} values: a plot takes {MAX_PANELS - 1}"
+            )

@@ -1,0 +1,92 @@
+"""A Dask cluster gives the local result, or one line that says why it cannot."""
+
+import os
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import dask
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import cawola_lib as cw
+
+LINK = cw.case(8)
+SWEEP = cw.Sweep(LINK, cw.grid_points(LINK, ["cpp", "cawola-est"], 0.15, [30, 42]), 12)
+SERIAL = cw.Engine(jobs=1, progress=False)
+LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+
+
+@pytest.fixture
+def cluster():
+    with LocalCluster(n_workers=1, threads_per_worker=1, **LOCAL) as running:
+        yield running
+
+
+def engine(cluster, **options):
+    return cw.Engine(scheduler=cluster.scheduler_address, progress=False, **options)
+
+
+def test_own_receivers_and_channels_run_there_and_survive_a_dead_worker(cluster, tmp_path):
+    mark, caller = str(tmp_path / "died"), os.getpid()
+
+    def dying_once(seen):
+        if os.getpid() != caller and not os.path.exists(mark):
+            open(mark, "w").close()
+            os._exit(1)
+        return cw.on_grid_receiver(seen)
+
+    points = SWEEP.points + cw.grid_points(LINK, cw.Scheme("mine", receiver=dying_once), 0.1, 30)
+    sweep = replace(SWEEP, points=points, channel=lambda rng, link: cw.draw_paths(rng, 2, 1, 1))
+    np.testing.assert_array_equal(engine(cluster).run(sweep).values, SERIAL.run(sweep).values)
+    assert os.path.exists(mark)
+    assert engine(cluster).map(lambda n: -n, range(3)) == [0, -1, -2]
+    with pytest.raises(ZeroDivisionError):
+        engine(cluster).map(lambda n: 1 / n, range(3))
+
+
+def test_a_worker_is_judged_by_what_it_computes_and_refused_by_name(cluster, tmp_path):
+    def refactor():
+        from cawola_lib.link import pulse
+
+        pulse.unused = lambda: 1
+
+    def change():
+        from cawola_lib.link import pulse
+
+        pulse.rrc_taps.__defaults__ = (128, 0.21)
+
+    def uninstall():
+        sys.modules["cawola_lib.campaign.parcels"] = None
+
+    with Client(cluster) as client:
+        (address,) = client.run(refactor)
+        np.testing.assert_array_equal(engine(cluster).run(SWEEP).values, SERIAL.run(SWEEP).values)
+        for fault, message in [(change, "does not compute as"), (uninstall, "lacks this version")]:
+            client.run(fault)
+            with pytest.raises(RuntimeError, match=f"Dask worker .*{address}.*{message}"):
+                engine(cluster, store=tmp_path).run(SWEEP)
+    assert not list(tmp_path.rglob("*.json"))
+
+
+def test_a_cluster_without_workers_is_not_waited_for():
+    patience = {"distributed.comm.timeouts.connect": "1s"}
+    refusal = pytest.raises(RuntimeError, match="has had no worker for 1 s")
+    with LocalCluster(n_workers=0, **LOCAL) as empty, dask.config.set(patience), refusal:
+        engine(empty).run(SWEEP)
+
+
+def test_a_lost_scheduler_gives_one_line(tmp_path):
+    with LocalCluster(n_workers=1, threads_per_worker=1, **LOCAL) as cluster:
+        options = ["--case=8", "--snr=35", "--draws=5000", f"--store={tmp_path}"]
+        command = [sys.executable, "-m", "cawola_lib.cli", "simulate", *options]
+        process = subprocess.Popen(
+            [*command, f"--scheduler={cluster.scheduler_address}"], stderr=subprocess.PIPE
+        )
+        while process.poll() is None and not any(tmp_path.rglob("*.json")):
+            time.sleep(0.05)
+    errors = process.communicate(timeout=90)[1].decode()
+    (line,) = (line for line in errors.splitlines() if line and "Simulating" not in line)
+    assert process.returncode == 1 and "was lost" in line

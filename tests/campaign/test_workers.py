@@ -1,0 +1,174 @@
+"""Any number of workers gives the one-worker result, whatever the user's code does."""
+
+import importlib
+import itertools
+import os
+import sys
+import threading
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cawola_lib as cw
+
+LINK = cw.case(8)
+MODULE = """
+import numpy as np
+import cawola_lib as cw
+SHARE = {share}
+
+def window(M, L):
+    return cw.raised_cosine_window(M, L) + SHARE
+
+def channel(rng, link):
+    return cw.Paths([1, SHARE], [16, 16.5], rng.uniform(-1, 1, 2))
+
+def receiver(seen):
+    return (1 + SHARE) * cw.on_grid_receiver(seen)[0]
+
+class Scaled:
+    def __init__(self, x):
+        self.x = SHARE * x
+    def share(self):
+        return SHARE
+"""
+
+
+def simulate(schemes="wola-rc", **options):
+    return cw.simulate(LINK, schemes, **{"snr_db": 40, "draws": 6, "progress": False} | options)
+
+
+@pytest.fixture
+def mine(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "mine.py").write_text(MODULE.format(share=0.01))
+    yield importlib.import_module("mine")
+    del sys.modules["mine"]
+
+
+@pytest.mark.parametrize("part", ["window", "channel", "receiver"])
+def test_a_module_that_is_edited_or_changed_in_memory(mine, tmp_path, caplog, part):
+    def both():
+        scheme = cw.Scheme(
+            "mine",
+            **{"window": {"rx_window": mine.window}, "receiver": {"receiver": mine.receiver}}.get(
+                part, {}
+            ),
+        )
+        options = {"channel": mine.channel} if part == "channel" else {}
+        table = simulate(scheme, jobs=2, store=tmp_path / "store", **options)
+        pd.testing.assert_frame_equal(table, simulate(scheme, jobs=1, **options), check_exact=True)
+        return table.bit_errors[0]
+
+    first = both()
+    (tmp_path / "mine.py").write_text(MODULE.format(share=0.125))
+    importlib.reload(mine)
+    second = both()
+    mine.SHARE = 0.5
+    assert len({first, second, both()}) == 3 and "alone" not in caplog.text
+
+
+def test_map_runs_the_callers_module_and_returns_its_own_classes(mine):
+    engine = cw.Engine(jobs=2, progress=False)
+    engine.map(mine.Scaled, range(4))
+    mine.SHARE = 3
+    results = engine.map(mine.Scaled, range(4))
+    assert [result.x for result in results] == [0, 3, 6, 9]
+    mine.SHARE = 4
+    assert type(results[0]) is mine.Scaled and results[0].share() == 4
+
+
+@pytest.mark.parametrize("options", [{"jobs": 1}, {"jobs": 2}, {"jobs": 2, "store": "store"}])
+def test_a_channel_with_state_is_drawn_once_and_in_order(options, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paths = [cw.draw_paths(np.random.default_rng(n), 3, 1, 1) for n in range(6)]
+    frames = [cw.numbered_frame(LINK, n, channel=lambda *_, p=p: p) for n, p in enumerate(paths)]
+    expected = sum(frame.run("wola-rc", 40, 616).bit_errors for frame in frames)
+    for _ in range(2):
+        recorded = iter(paths)
+        table = simulate(channel=lambda rng, link, source=recorded: next(source), **options)
+        assert table.bit_errors[0] == expected
+    assert simulate(channel=paths, **options).bit_errors[0] == expected
+
+
+def test_a_window_is_sampled_once_for_each_size():
+    sizes = []
+
+    def window(M, L):
+        sizes.append(L)
+        return cw.raised_cosine_window(M, L)
+
+    simulate(cw.Scheme("mine", window), overheads=[0.1, 0.2], snr_db=[30, 40], jobs=2)
+    assert sizes == [410, 820]
+
+
+def test_one_frame_notices_that_a_window_has_changed(mine):
+    frame, scheme = cw.numbered_frame(LINK, 0), cw.Scheme("mine", mine.window)
+    frame.run(scheme, 40, 100)
+    mine.SHARE = 0.3
+    assert frame.run(scheme, 40, 100).nmse == cw.numbered_frame(LINK, 0).run(scheme, 40, 100).nmse
+
+
+def test_a_library_changed_in_memory_is_not_left_to_workers(monkeypatch, caplog):
+    before = simulate(jobs=2)
+    monkeypatch.setattr(cw.rrc_taps, "__defaults__", (128, 0.5))
+    after = simulate(jobs=2)
+    pd.testing.assert_frame_equal(after, simulate(jobs=1), check_exact=True)
+    assert after.nmse_db[0] != before.nmse_db[0]
+    assert len(caplog.records) == 1 and "worker process" in caplog.text
+
+
+def test_a_scheme_registered_by_name_reaches_map(monkeypatch):
+    monkeypatch.setitem(cw.SCHEMES, "wola-rc", cw.Scheme("wola-rc", cw.chebyshev_window))
+
+    def nmse(index):
+        return cw.numbered_frame(LINK, index).run("wola-rc", 40, 616).nmse
+
+    assert cw.Engine(jobs=2, progress=False).map(nmse, range(3)) == [*map(nmse, range(3))]
+
+
+def drifting():
+    calls = [0]
+
+    def receiver(seen):
+        calls[0] += 1
+        return cw.on_grid_receiver(seen)[0] * (1.1 if calls[0] > 4 else 1)
+
+    return receiver
+
+
+def random():
+    np.random.seed(0)
+    return lambda seen: cw.on_grid_receiver(seen)[0] + 0.02 * np.random.randn(120)
+
+
+def locked():
+    lock = threading.Lock()
+    return lambda seen: lock and cw.on_grid_receiver(seen)
+
+
+@pytest.mark.parametrize("make", [drifting, random, locked])
+def test_a_receiver_that_cannot_be_copied_stays_in_this_process(make, caplog):
+    one, two = (simulate(cw.Scheme("mine", receiver=make()), jobs=jobs) for jobs in (1, 2))
+    pd.testing.assert_frame_equal(one, two, check_exact=True)
+    assert len(caplog.records) == 1 and "alone" in caplog.text
+
+
+def test_a_receiver_with_a_memory_is_not_resumed(tmp_path):
+    def scheme():
+        gains = itertools.count(1, 0.01)
+        return cw.Scheme("mine", receiver=lambda seen: cw.on_grid_receiver(seen)[0] * next(gains))
+
+    pd.testing.assert_frame_equal(simulate(scheme(), store=tmp_path), simulate(scheme()))
+    with pytest.raises(ValueError, match="'mine' gives two answers for draw 0"):
+        simulate(scheme(), store=tmp_path, draws=9)
+
+
+def test_a_killed_worker_gives_one_line():
+    caller = os.getpid()
+    with pytest.raises(RuntimeError, match="^a worker process was killed.*fewer jobs$"):
+        cw.Engine(jobs=2, progress=False).map(
+            lambda n: os.getpid() == caller or os._exit(1), range(4)
+        )

@@ -1,0 +1,82 @@
+"""Programs and stored results of a release keep working. The files beside this one are frozen."""
+
+import json
+import runpy
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cawola_lib as cw
+from cawola_lib import cli
+from cawola_lib.tools.gallery import ENTRIES
+
+HERE = Path(__file__).parent
+
+
+@pytest.mark.parametrize(
+    "snapshot", sorted(HERE.glob("interface-*.json")), ids=lambda path: path.stem
+)
+def test_every_released_name_argument_and_flag_is_still_there(snapshot):
+    today = runpy.run_path(str(HERE / "interface.py"))["interface"]()
+    released = json.loads(snapshot.read_text(encoding="utf-8"))
+    assert not released.keys() - today.keys()
+    for name, then in released.items():
+        now = today[name]
+        assert all(argument in now for argument in then), name
+        positional = [argument for argument in then if argument[1].startswith("POSITIONAL")]
+        assert now[: len(positional)] == positional, name
+        added = [argument for argument in now if argument not in then]
+        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+def test_detector_still_chooses_the_receiver():
+    frame = cw.numbered_frame(cw.case(8), 0)
+    for detector, name in [("bem", "bem"), ("perfect", "perfect-csi"), ("on-grid", "cpp")]:
+        scheme = cw.Scheme(
+            "mine", cw.rectangular_window, detector=detector, genie_noise=name == "cpp"
+        )
+        assert cw.SCHEMES[name].detector == detector
+        np.testing.assert_array_equal(frame.run(scheme, 40).symbols, frame.run(name, 40).symbols)
+
+
+def run(sweeps, folder):
+    return [r.values for r in cw.Engine(jobs=1, store=folder, progress=False).run_all(sweeps)]
+
+
+def test_a_store_of_format_1_is_read_and_left_as_it_is(tmp_path, computed, caplog):
+    shutil.unpack_archive(HERE / "store_v1_users.zip", tmp_path)
+    shutil.copytree(HERE / "store_v1", tmp_path, dirs_exist_ok=True)
+    pieces = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
+    link = cw.case(8)
+    plain = cw.Sweep(link, cw.grid_points(link, ["cpp", "cawola-est"], 0.15, 35), 4)
+    sweeps = [plain, *runpy.run_path(str(HERE / "users_sweeps.py"))["SWEEPS"]]
+    stored = run(sweeps, tmp_path)
+    assert len(computed) <= 2 + 3 * 3, "only the audit recomputes"
+    computed.clear()
+    again = run(sweeps, tmp_path)
+    assert not computed and not caplog.text
+    assert all(path.read_bytes() == content for path, content in pieces.items())
+    for first, second, fresh in zip(stored, again, run(sweeps, None), strict=True):
+        np.testing.assert_array_equal(first, second)
+        np.testing.assert_allclose(first, fresh, rtol=2e-2, atol=1e-20)
+
+
+def test_a_store_of_format_1_is_not_served_to_other_code(tmp_path, monkeypatch, caplog):
+    shutil.copytree(HERE / "store_v1", tmp_path, dirs_exist_ok=True)
+    monkeypatch.setattr(cw.rrc_taps, "__defaults__", (128, 0.25))
+    sweeps = [cw.Sweep(cw.case(8), cw.grid_points(cw.case(8), ["cpp", "cawola-est"], 0.15, 35), 4)]
+    np.testing.assert_array_equal(run(sweeps, tmp_path), run(sweeps, None))
+    assert "8 stale values" in caplog.text
+
+
+def test_the_figures_csv_files_of_release_1_are_redrawn_whole(tmp_path):
+    shutil.unpack_archive(HERE / "figure_data_v1.zip", tmp_path / "old")
+    files = sorted((tmp_path / "old").iterdir())
+    names = [e.name for e in ENTRIES if {file.stem for file in files} & set(e.figures)]
+    options = [f"--data={tmp_path / 'old'}", f"--output={tmp_path}", "--only=" + ",".join(names)]
+    assert cli.main(["figures", "--from-data", "--dpi=50", *options]) == 0
+    for file in files:
+        assert (tmp_path / "data" / file.name).read_bytes() == file.read_bytes()
+        assert (tmp_path / f"{file.stem.split('-')[0]}.png").exists()
