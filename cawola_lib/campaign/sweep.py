@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -239,14 +240,28 @@ class Sweep:
         run = frame.curve(scheme, prefix)
         return errors if self.measure == "errors" else condition
 
+    def _same_work(self, scheme: Scheme, prefix: int) -> object:
+        """What schemes share if they are one link in effect: with L = 0 there is no edge to design."""
+        if prefix + self.link.delay_prefix > self.link.removed_prefix or (
+            scheme.receiver,
+            scheme.tx_window,
+        ) != (None, None):
+            return None
+        window = scheme.windows(self.link.waveform(prefix))[0]
+        return window.tobytes(), scheme.genie_noise, scheme.detector
+
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
         """A row for each point numbered in `wanted`: its quantities, then the symbols' mean squared error."""
         place, rows = f"draw {index}", []
+        curves: dict[object, Callable[[float], list[float]]] = {}
         try:
             frame = numbered_frame(self.link, index, self.seed, lambda *_: paths)
             points = (self.points[number] for number in wanted)
             for (scheme, prefix), run in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
-                curve = self._curve(frame, scheme, prefix)
+                same = self._same_work(scheme, prefix)
+                curve = curves.get(same) or cache(self._curve(frame, scheme, prefix))
+                if same:
+                    curves[same] = curve
                 for point in run:
                     place = f"draw {index}, scheme {scheme.name!r} at {point.snr_db:g} dB"
                     rows.append(curve(point.snr_db))

@@ -29,7 +29,7 @@ def _ramps(blocks: int, length: int, subcarriers: int) -> Array:
 def _windows(values: Array, rows: int, step: int, length: int) -> Array:
     """A view of a contiguous array whose row i starts at i·step."""
     strides = (step * values.itemsize, values.itemsize)
-    return np.ndarray((rows, length), values.dtype, values.data, strides=strides)
+    return np.ndarray((rows, length), values.dtype, values, 0, strides)
 
 
 @lru_cache(maxsize=4)
@@ -54,8 +54,9 @@ class BandedChannel:
         blocks, self.width = taps.shape
         self.rows = columns + taps.size - 1
         self._ramps = _ramps(blocks, columns + self.width - 1, subcarriers)
-        (used,) = np.logical_or.reduce(taps != 0, axis=1).nonzero()
-        self._used = slice(used[0], used[-1] + 1) if used.size else slice(0, 1)
+        used = taps.ravel().nonzero()[0]
+        first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
+        self._used = slice(first // self.width, last // self.width + 1)
         self._twisted = taps[self._used] * self._ramps[self._used, : self.width].conj()
 
     def times(self, x: Array) -> Array:
@@ -79,7 +80,7 @@ class BandedChannel:
         length = self.columns + self.width - 1
         parts = _windows(y.conj(), len(self.taps), self.width, length)[self._used]
         mixed = self._twisted.T @ (parts * self._ramps[self._used])
-        return _windows(mixed, self.width, length + 1, self.columns).sum(axis=0).conj()
+        return np.add.reduce(_windows(mixed, self.width, length + 1, self.columns)).conj()
 
     def _diagonal_weights(self) -> Array:
         """Diagonal Δ = aK + k of AᴴA is Σ_i weights[a, i, k]·exp(j2πj(a + i)/M), for i = 0 and 1.

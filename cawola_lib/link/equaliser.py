@@ -70,7 +70,7 @@ class OnGridChannel:
     def __init__(self, taps: Array, link: Link) -> None:
         on_taps, self._on_rows, self._on_columns = _unit_factors(link)
         self._scale = math.sqrt(np.vdot(taps, taps).real)
-        blocks = (taps * (on_taps / (self._scale or 1)))[::-1]
+        blocks = taps[::-1] * (on_taps[::-1] * (1 / (self._scale or 1)))
         self._banded = BandedChannel(blocks, link.scheduled, link.subcarriers)
 
     def times(self, symbols: Array) -> Array:
@@ -88,7 +88,7 @@ class OnGridChannel:
             linalg.LinAlgError
         ):  # no noise and a singular Ĥ: a trace of loading picks the least norm
             solution = self._banded.solve(observed, 1e-12)
-        return self._on_columns.conj() * solution / self._scale
+        return self._on_columns.conj() * solution * (1 / self._scale)
 
     def approximate_inverse(self, noise_power: float) -> Callable[[Array], Array]:
         """Close to multiplying by (ĤᴴĤ + σ²I)⁻¹, for taps of unit energy: a preconditioner."""
