@@ -33,12 +33,16 @@ def test_simulate_examples_run(tmp_path, monkeypatch, capsys):
     (tmp_path / "run.toml").write_text(config, encoding="utf-8")
     lines = [line for page in PAGES for block in blocks(page, "sh") for line in block.splitlines()]
     examples = [
-        shlex.split(line, comments=True) for line in lines if line.startswith("cawola simulate")
+        shlex.split(line, comments=True)
+        for line in lines
+        if line.startswith(("cawola simulate", "cawola compare"))
     ]
     assert len(examples) >= 2
     for example in examples:
         assert cli.main([*example[1:], "--draws=2"]) == 0
-        assert capsys.readouterr().out.startswith("scheme,extended_prefix,snr_db,draws")
+        assert capsys.readouterr().out.startswith(
+            ("scheme,extended_prefix,snr_db,", "waveform,snr_db,")
+        )
 
 
 def test_the_api_page_lists_every_public_name():

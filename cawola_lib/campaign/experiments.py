@@ -19,7 +19,7 @@ from .frames import Frame
 from .schemes import PAPER_SCHEMES, SCHEMES
 from .sweep import Sweep, grid_points
 
-PRECHIRPS = {"0": 0, "1/2M": 1 / 8192, "√2/100": np.sqrt(2) / 100, "π": np.pi}
+PRECHIRPS = {"0": 0, "1/2M": 1 / 8192, "√2/100": np.sqrt(2) / 100, "π": np.pi, "1e-6": 1e-6}
 EMITTERS = {
     "cpp": (Waveform(), "cpp"),
     "ps-cheb90": (Waveform(), "ps-cheb90"),

@@ -91,7 +91,10 @@ class _Basis:
     def window(self, a: Array) -> Array:
         """Ω·a for a_0 = 1."""
         window, overlap = self.prototype.astype(complex), self.waveform.overlap
-        rising, falling = (self.edges @ a[1:].reshape(2, -1).T.copy().view(float)).view(complex).T
+        weights = np.column_stack(np.split(a[1:], 2))
+        rising, falling = (
+            (self.edges @ weights.view(float)).view(complex).T
+        )  # a real product is quicker
         window[:overlap] += rising
         window[self.waveform.subcarriers :] += falling
         return window

@@ -77,13 +77,14 @@ def spectra(rows: Array, waveform: Waveform, shifts: Array, bins: Array) -> Arra
     size, length = waveform.subcarriers, rows.shape[1]
     # Writing ℓ = coarse + fine turns the sum into a matrix product with few exponentials.
     step = math.isqrt(length) + 1
-    blocks = np.zeros((len(rows), -(-length // step) * step), rows.dtype)
+    pieces = -(-length // step)
+    blocks = np.zeros((len(rows), pieces * step), rows.dtype)
     blocks[:, :length] = rows
     times = np.r_[:step, -waveform.overlap : length - waveform.overlap : step][:, None] / -size
     turns = (phasor(times * shifts)[:, :, None] * phasor(times * bins)[:, None]).reshape(
         len(times), -1
     )
-    sums = blocks.reshape(len(rows), -1, step) @ turns[:step]
+    sums = blocks.reshape(len(rows), pieces, step) @ turns[:step]
     sums *= turns[step:]
     return sums.sum(axis=1).reshape(len(rows), shifts.size, bins.size) / size
 

@@ -5,8 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..book.output import FORMATS
+from ..book.style import scheme_label
+from ..book.tables import markdown_table
 from ..campaign.cases import CASES
 from ..link.validation import count, suggestion
+from .captions import CAPTIONS, CASE_CAPTION, SCHEME_KEY
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,7 @@ class Entry:
     Attributes:
         name: what `--only` calls it.
         notebook: its path under notebooks/, without a suffix.
-        figures: the caption of each file that it writes, by the file's stem.
+        figures: the title of each file that it writes, by the file's stem.
         case: the value of the notebook's `case` parameter, if it has one.
         needs_cases: the cases of Table VIII whose sweeps it reads.
     """
@@ -41,8 +45,8 @@ def _paper(number: int, notebook: str, stem: str, caption: str, *needs: int) -> 
 def _case(number: int) -> Entry:
     link = CASES[number]
     caption = (
-        f"Case {number}: M_schd = {link.scheduled}, P = {link.paths}, L_max = {link.max_delay}, "
-        f"K_max = {link.max_doppler}"
+        f"Case {number}: {link.scheduled} symbols, {link.paths} paths, delay spread {link.max_delay}, "
+        f"Doppler up to {link.max_doppler}"
     )
     return Entry(
         f"case{number}", "results/06_case", {f"case{number:02}": caption}, number, (number,)
@@ -103,7 +107,7 @@ def select(only: Iterable[str]) -> list[Entry]:
     chosen = set()
     for typed in only:
         word = re.sub(r"^(fig|case)(?:ure)?[ ._-]*0*(?=\d)", r"\1", typed.strip().lower())
-        word = stems.get(typed.strip().removesuffix(".png"), word)
+        word = stems.get(typed.strip().rsplit(".", 1)[0], word)
         if re.fullmatch(r"case\d+", word):
             count("case", int(word[4:]), 1, len(CASES))
         elif word not in known:
@@ -118,20 +122,34 @@ def select(only: Iterable[str]) -> list[Entry]:
     return [entry for entry in ENTRIES if entry.name in chosen or not chosen]
 
 
+def _section(folder: Path, entry: Entry, stem: str) -> list[str]:
+    files = [f"{stem}.{kind}" for kind in FORMATS if (folder / f"{stem}.{kind}").exists()]
+    if not files:
+        return []
+    title, source = entry.figures[stem], f"../notebooks/{entry.notebook}.ipynb"
+    notebook = source if (folder.parent / source[3:]).exists() else f"notebooks/{entry.name}.ipynb"
+    tables = sorted((folder / "data").glob(f"{stem}.csv")) + sorted(
+        (folder / "data").glob(f"{stem}-*.csv")
+    )
+    links = [f"[notebook]({notebook})", *(f"[{table.name}](data/{table.name})" for table in tables)]
+    pictures = [f"![{title}]({file})" for file in files if not file.endswith(".pdf")]
+    links += [f"[{file}]({file})" for file in files if len(files) > 1 or not pictures]
+    caption = CAPTIONS.get(stem, CASE_CAPTION)
+    return [f"## {title}", *pictures[:1], f"{caption} Sources: {', '.join(links)}."]
+
+
 def index_page(folder: Path) -> str:
-    """A Markdown gallery of the figures that `folder` holds, with links to their numbers."""
-    lines = [
+    """A Markdown gallery of the figures that `folder` holds, with links to notebooks and numbers."""
+    key = [(scheme_label(name), f"`{name}`", text) for name, text in SCHEME_KEY.items()]
+    paragraphs = [
         "# Figures",
-        "",
-        "Each simulated figure states its effort in its lower right corner. Bars and bands are 95%",
-        "intervals over channel draws. `cawola figures` generates this page.",
+        "BER is the uncoded bit error rate, and NMSE the normalised mean squared error of the channel\n"
+        "estimate. The overhead is the extended prefix $L_W$ over the block length $M$. Bars and bands are\n"
+        "95% intervals over channel draws; a dotted bar rests on too few errors to be trusted. Each\n"
+        "simulated figure states its number of draws in its lower right corner. `cawola figures` generates\n"
+        "this page.",
+        markdown_table(["In a legend", "In the code", "What it is"], key),
     ]
     for entry in ENTRIES:
-        for stem, caption in entry.figures.items():
-            if (folder / f"{stem}.png").exists():
-                tables = sorted((folder / "data").glob(f"{stem}.csv"))
-                tables += sorted((folder / "data").glob(f"{stem}-*.csv"))
-                links = "".join(f" [{table.name}](data/{table.name})" for table in tables)
-                source = f"Notebook `{entry.notebook}`." + (f" Numbers:{links}" if links else "")
-                lines += ["", f"## {caption}", "", f"![{caption}]({stem}.png)", "", source]
-    return "\n".join(lines) + "\n"
+        paragraphs += [part for stem in entry.figures for part in _section(folder, entry, stem)]
+    return "\n\n".join(paragraphs) + "\n"

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -32,6 +33,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -184,6 +187,7 @@ check(
     U.conj().T @ np.diag(equivalent(W, 0.3)) @ U @ H_rect,
 )
 
+
 # %% [markdown]
 # ## Result 4: using fewer bins helps
 #
@@ -228,6 +232,7 @@ print(
 )
 check("", "the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 
+
 # %% [markdown]
 # ## Against the ten-path channels of Fig. 9
 #
@@ -255,27 +260,41 @@ def simulate():
 table = run.table("beyond_conditioning", simulate)
 
 # %%
-figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.2))
+figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.7))
 fine = np.linspace(0, 0.49, 100)
-left.semilogy(fine, 1 / np.cos(np.pi * fine), "k-", lw=0.8, label="1/|cos πk|")
+left.semilogy(fine, 1 / np.cos(np.pi * fine), "k-", lw=0.8, label="$1/|\\cos\\pi k|$")
 left.plot(ks, measured, **book.scheme_style("wola-rc") | {"linestyle": ""})
 designed = [cond(one_path(k, cw.design_window([1], [k], waveform))) for k in [*ks, 0.5]]
 left.plot([*ks, 0.5], designed, **book.scheme_style("cawola-true"))
-left.set(title="One path, all bins, M = 128", xlabel="Doppler k", ylabel="Condition number of H")
+left.set(
+    title="One path, all bins, $M$ = 128, $L$ = 24",
+    xlabel="Doppler $k$",
+    ylabel="Condition number of $\\mathbf{H}$",
+)
 
 own, fading = np.logspace(0, 3.3, 50), table.fading_alone.median()
-right.loglog(own, own * fading, "k--", lw=0.8, label="product with median fading")
-right.plot(own, np.maximum(own, fading), "k:", lw=1, label="larger of the two")
-for (name, _), rows in table.groupby(["scheme", "extended_prefix"], sort=False):
+right.loglog(own, own * fading, "k--", lw=0.8, label="Product with the median fading")
+right.plot(own, np.maximum(own, fading), "k:", lw=1, label="Larger of the two")
+for (name, prefix), rows in table.groupby(["scheme", "extended_prefix"], sort=False):
     low, middle, high = rows.condition_number.quantile([0.05, 0.5, 0.95])
     style = book.scheme_style(name) | {"linestyle": ""}
     right.errorbar(rows.window_alone.iloc[0], middle, [[middle - low], [high - middle]], **style)
+    if name == "wola-cheb90":
+        place = rows.window_alone.iloc[0], high
+        right.annotate(
+            f"$L_W$ = {prefix}",
+            place,
+            (-2, 7),
+            textcoords="offset points",
+            ha="right",
+            color=style["color"],
+        )
 right.set(
-    title="Ten paths, 600 bins: median and 5 to 95%",
-    xlabel="Predicted for the window alone",
-    ylabel="Measured",
+    title="Case 19 (ten paths, 600 bins): median, and 5 to 95%",
+    xlabel="Condition number of the window alone",
+    ylabel="Measured condition number",
 )
-book.legend_below(figure, 5)
+book.legend_below(figure, 3)
 run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
 
 # %%
@@ -291,9 +310,12 @@ excess = (
 )
 print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
 print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
-run.expect("the two curves bracket over nine in ten of them", between.mean() > 0.9)
 run.expect(
-    "the prediction gives the order of their medians",
+    "over nine in ten tapered draws lie between their maximum and their product",
+    between.mean() > 0.9,
+)
+run.expect(
+    "the prediction gives the order of the tapered schemes' medians",
     tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,
 )
 rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")

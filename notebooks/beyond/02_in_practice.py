@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -28,6 +29,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 from dataclasses import replace
@@ -118,9 +121,11 @@ units = {
     "doppler": "Doppler drift (bins)",
 }
 looks = {
-    "stale": dict(color="#999933", marker="d", linestyle="-", label="stale window"),
-    "fresh": book.scheme_style("cawola-true") | {"label": "redesigned (cawola-true)"},
-    "jakes": dict(color="#44AA99", marker="p", linestyle=":", label="one fixed Jakes design"),
+    "stale": dict(color="#999933", marker="d", linestyle="-", label="CAWOLA, not updated"),
+    "fresh": book.scheme_style("cawola-true") | {"label": "CAWOLA, redesigned"},
+    "jakes": dict(
+        color="#44AA99", marker="p", linestyle=":", label="One fixed design for Jakes Dopplers"
+    ),
 }
 figure, panels = plt.subplots(
     2, 3, figsize=(9.6, 5.6), sharex="col", sharey=True, width_ratios=[2, 2, 3]
@@ -132,10 +137,15 @@ for row, P in zip(panels, (10, 3), strict=True):
             axes.loglog(part.amount, part.ratio, **look)
             axes.vlines(part.amount, part.low, part.high, color=look["color"], lw=0.9)
         axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
-        axes.set(xlabel=units[kind], ylabel=f"BER over wola-rc's, {P} paths", ylim=(0.01, 4))
+        axes.set(
+            xlabel=units[kind], ylabel=f"BER over the raised cosine's\n$P$ = {P}", ylim=(0.01, 4)
+        )
         axes.set_xticks(drifts[kind], [f"{amount:g}" for amount in drifts[kind]])
         axes.set_xticks([], minor=True)
         axes.label_outer()
+figure.suptitle(
+    "Cases 19 and 26 at 45 dB SNR: $M_\\mathrm{schd}$ = 600, $L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3, 1024-QAM, $L_W$ = 616"
+)
 book.legend_below(figure)
 run.show(figure, "beyond_stale_window", f"{aged.draws.max()} draws")
 
@@ -158,10 +168,17 @@ run.expect(
     stale[stale.kind != "doppler"].high < 1,
 )
 doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
-run.expect("with three paths it crosses RC between 1 and 2 bins", doppler[3, 1] < 1 < doppler[3, 2])
-run.expect("and has over half of RC's errors at 0.3 bin", doppler[3, 0.3] > 0.5)
-run.expect("with ten it never does", doppler[10] < 1)
+run.expect(
+    "with three paths, the stale window falls behind RC between 1 and 2 bins of drift",
+    doppler[3, 1] < 1 < doppler[3, 2],
+)
+run.expect(
+    "with three paths, the stale window has over half of RC's errors at 0.3 bin",
+    doppler[3, 0.3] > 0.5,
+)
+run.expect("with ten paths, the stale window never falls behind RC", doppler[10] < 1)
 run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.ratio < 0.35)
+
 
 # %% [markdown]
 # Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Phases and
@@ -178,7 +195,7 @@ run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.r
 # A longer $L_W$ lowers the error floor, but takes air time. We count only frames with no wrong bit:
 #
 # $$
-# \text{throughput} = (1-\text{FER})\;\frac{M_\text{schd}\log_2(\text{QAM order})}{M+L_D+L_W}\quad\text{bits a sample}
+# \text{throughput} = (1-\text{FER})\;\frac{M_\text{schd}\log_2(\text{QAM order})}{M+L_D+L_W}\quad\text{bits per sample}
 # $$
 #
 # where FER is the share of frames with an error. There is no channel code, so this is a strict measure.
@@ -231,11 +248,14 @@ for row, L_R in zip(panels, (288, 42), strict=True):
         axes.set(
             title=f"{snr:g} dB, $L_R$ = {L_R}",
             xlabel="Overhead $L_W/M$",
-            ylabel="Error-free bits a sample",
+            ylabel="Error-free bits per sample",
         )
         axes.label_outer()
+figure.suptitle(
+    "CAWOLA, estimated Dopplers, uncoded, in case 19: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, $L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
+)
 book.legend_below(figure)
-run.show(figure, "beyond_throughput", f"cawola-est, case 19, {rates.draws.max()} draws")
+run.show(figure, "beyond_throughput", f"{rates.draws.max()} draws")
 
 # %%
 best = rates.loc[rates.groupby(["snr_db", "qam", "removed_prefix"]).rate.idxmax()]
@@ -267,6 +287,7 @@ run.expect("dropping less prefix raises the best rate at every SNR", top[42] > t
 chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
 run.expect("at 55 dB the best L_W are 616, 820 and 1230", list(chosen) == [616, 820, 1230])
 run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min() / 5)
+
 
 # %% [markdown]
 # Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
@@ -353,7 +374,7 @@ knowledge = run.table("beyond_noise_knowledge", simulate_knowledge)
 
 # %%
 titles = {"nominal": "Nominal noise power in place of the genie's", "whitened": "LMMSE with $R_w$"}
-figure, panels = plt.subplots(1, 2, figsize=(9, 3.6))
+figure, panels = plt.subplots(1, 2, figsize=(9, 4))
 for axes, (change, title) in zip(panels, titles.items(), strict=True):
     for name, part in knowledge[knowledge.change == change].groupby("scheme", sort=False):
         axes.plot(part.snr_db, part.ratio, **book.scheme_style(name))
@@ -362,8 +383,9 @@ for axes, (change, title) in zip(panels, titles.items(), strict=True):
         )
     axes.axhline(1, color="k", lw=0.8)
     axes.set(title=title, xlabel="SNR (dB)", ylabel="BER ratio to the authors' receiver")
+figure.suptitle(f"Case 19: {book.setting_title(cw.case(19))}, $L_W$ = 616")
 book.legend_below(figure)
-run.show(figure, "beyond_noise_knowledge", f"case 19, {knowledge.draws.max()} draws")
+run.show(figure, "beyond_noise_knowledge", f"{knowledge.draws.max()} draws")
 
 ratio = knowledge.set_index(["change", "scheme", "snr_db"]).ratio.sort_index()
 book.show_table(
@@ -376,9 +398,12 @@ book.show_table(
 run.expect("the genie is worth under 2% of BER", abs(ratio["nominal"] - 1) < 0.02)
 whitened = ratio["whitened"]
 run.expect(
-    "so is R_w for the raised-cosine family", abs(whitened[["wola-rc", "cawola-true"]] - 1) < 0.02
+    "knowing R_w is worth under 2% of BER to the raised cosine and CAWOLA",
+    abs(whitened[["wola-rc", "cawola-true"]] - 1) < 0.02,
 )
-run.expect("for Chebyshev it saves over a quarter of the errors", whitened["wola-cheb90"] < 0.75)
+run.expect(
+    "knowing R_w saves Chebyshev WOLA over a quarter of its errors", whitened["wola-cheb90"] < 0.75
+)
 
 # %% [markdown]
 # Neither simplification changes CAWOLA's own BER. The genie averages over hundreds of bins, so it

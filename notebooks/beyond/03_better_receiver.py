@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -31,6 +32,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import time
@@ -81,8 +84,8 @@ _, root_mu, v = linalg.svd(
 )
 
 figure, axes = plt.subplots(figsize=(6, 2.8))
-axes.plot(db(root_lambda[:20] ** 2), marker="o", label="over delay, λ")
-axes.plot(db(root_mu[:15] ** 2), marker="s", label="over time, μ")
+axes.plot(db(root_lambda[:20] ** 2), marker="o", label="Over delay, λ")
+axes.plot(db(root_mu[:15] ** 2), marker="s", label="Over time, μ")
 axes.set(xlabel="Index", ylabel="Eigenvalue (dB)", ylim=(-120, 0), xticks=range(0, 20, 2))
 book.legend_below(figure)
 plt.show()
@@ -235,9 +238,9 @@ curves = run.table("beyond_receiver", lambda: results.summary())
 summary = run.table("beyond_receiver-summary", lambda: comparisons(results)).set_index("quantity")
 
 # %%
-figure, panels = plt.subplots(1, 2, figsize=(9, 4))
+figure, panels = plt.subplots(1, 2, figsize=(9.6, 4.5))
 for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False):
-    style = {"label": f"{name}, $L_W$ = {prefix}"} | (
+    style = {"label": f"{book.scheme_label(name)}, $L_W$ = {prefix}"} | (
         {"linestyle": "--", "mfc": "w"} if prefix > 616 else {}
     )
     book.draw_curve(panels[0], rows, "ber", **style)
@@ -245,8 +248,9 @@ for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=F
 book.limit_ber_axis(panels[0], curves)
 panels[0].set(xlabel="SNR (dB)", ylabel="BER")
 panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
+figure.suptitle(f"Case 19: {book.setting_title(link)}")
 book.legend_below(figure, 3)
-run.show(figure, "beyond_receiver", f"case 19, {curves.draws.max()} draws")
+run.show(figure, "beyond_receiver", f"{curves.draws.max()} draws")
 
 book.show_table(
     ["BER", "L_W", "30 dB", "45 dB", "55 dB"],
@@ -269,13 +273,14 @@ print(
 print(
     f"At a BER of 1e-3 it is {gap.value:.2f} dB ({gap.low:.2f} to {gap.high:.2f}) from perfect-csi."
 )
-run.expect("bem has under a tenth of the errors at 45 dB", ratio.high < 0.1)
-run.expect("and is within 1.5 dB of the limit", gap.high < 1.5)
+run.expect("at 45 dB, bem has under a tenth of the errors of CAWOLA at 0.15M", ratio.high < 0.1)
+run.expect("at a BER of 1e-3, bem is within 1.5 dB of perfect channel knowledge", gap.high < 1.5)
 at_45 = curves[curves.snr_db == 45].set_index(["scheme", "extended_prefix"])
 run.expect(
-    "CAWOLA at 0.3M is within its interval there",
+    "at 45 dB, the BER of CAWOLA at 0.3M lies within bem's interval",
     at_45.ber_low["bem", 0] < at_45.ber["cawola-est", 1230] < at_45.ber_high["bem", 0],
 )
+
 
 # %% [markdown]
 # `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA
@@ -293,7 +298,7 @@ run.expect(
 
 # %%
 def cost_ms(number):
-    """The median time a frame of the two practical receivers."""
+    """The median time per frame of the two practical receivers."""
     frames = [
         cw.numbered_frame(cw.case(number), index, seed) for index in range(run.effort(3, 21, 21))
     ]
@@ -344,15 +349,18 @@ def draw_categories(axes, table, column):
 
 
 cost = cases.pivot(index="case", columns="scheme", values="cost_ms")
-figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8))
+figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.4))
 draw_categories(left, cases, "case")
 for name in ("cawola-est", "bem"):
     right.semilogy(
         cost.index.astype(str), cost[name], **book.scheme_style(name) | {"linestyle": ""}
     )
 left.set_xlabel("Case")
-right.set(xlabel="Case", ylabel="Receiver time a frame (ms)")
-book.legend_below(figure)
+right.set(xlabel="Case", ylabel="Receiver time per frame (ms)")
+figure.suptitle(
+    "Eight cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for CAWOLA and 0 for the others"
+)
+book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 
 ber = cases.pivot(index="case", columns="scheme", values="ber")
@@ -367,8 +375,12 @@ book.show_table(
         for number in ber.index
     ],
 )
-run.expect("bem has the lower BER in every case", ber.bem < ber["cawola-est"])
-run.expect("and costs more in every case", cost.bem > cost["cawola-est"])
+run.expect(
+    "at 45 dB, bem has a lower BER than CAWOLA at 0.15M in all eight cases",
+    ber.bem < ber["cawola-est"],
+)
+run.expect("bem costs more than CAWOLA in all eight cases", cost.bem > cost["cawola-est"])
+
 
 # %% [markdown]
 # `bem` wins in all eight, and always costs more. Its FFTs have length $M$ however few symbols there are,
@@ -423,10 +435,11 @@ def broken_priors():
 
 
 priors = run.table("beyond_receiver_priors", broken_priors)
-figure, axes = plt.subplots(figsize=(8, 3.8))
+figure, axes = plt.subplots(figsize=(9.6, 4.4))
 draw_categories(axes, priors, "channel")
-book.legend_below(figure)
-run.show(figure, "beyond_receiver_priors", f"case 19, {priors.draws.max()} draws")
+axes.set_title(f"Receivers set up for case 19: {book.setting_title(link)}; $L_W$ = 616 for CAWOLA")
+book.legend_below(figure, 3)
+run.show(figure, "beyond_receiver_priors", f"{priors.draws.max()} draws")
 
 ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
 book.show_table(

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -108,6 +109,7 @@ check_that(
     "", "leakage in an empty slot exceeds the weak path", fractional[38:47].max() > whole[32]
 )
 
+
 # %% [markdown]
 # On the left there are two paths and two lines. On the right the strong path has leaked into every
 # slot, and the weak path, in bin 32, is lost among false ones.
@@ -144,7 +146,9 @@ def draw_leak(left, right, k):
     right.axvspan(-Q - 0.5, Q + 0.5, color="k", alpha=0.08)
     left.set(xlabel="Sample", ylabel="Window magnitude", ylim=(0, 1.3))
     right.set(xlabel=f"Bin, for k = {k:g}", ylabel="Power (dB)", ylim=(-110, 3))
-    left.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=4)
+    left.legend(
+        loc="lower left", bbox_to_anchor=(-0.15, 1.02), ncols=4, fontsize=8, columnspacing=1
+    )
 
 
 book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
@@ -172,7 +176,7 @@ check_that(
 # %%
 one_path = cw.Paths(gains=[1], delays=[1], dopplers=[k])
 condition = {}
-figure, axes = plt.subplots(figsize=(6, 3))
+figure, axes = plt.subplots(figsize=(6, 3.4))
 for name, (W, waveform) in receivers(k).items():
     window = {"tx_window": W} if name.startswith("ps") else {"rx_window": W}
     singular = svdvals(cw.channel_matrix(one_path, waveform, pulse_span=0, **window))
@@ -180,7 +184,7 @@ for name, (W, waveform) in receivers(k).items():
     condition[name] = singular[0] / singular[-1]
     print(f"{name:12} condition number {condition[name]:7.1f}")
 axes.set(xlabel="Index", ylabel="Singular value of H")
-book.legend_below(figure)
+book.legend_below(figure, 2)
 plt.show()
 check_that(
     "", "the taper is over 100 times worse", condition["ps-cheb90"] > 100 * condition["wola-rc"]
@@ -265,7 +269,7 @@ plt.show()
 # | $L_\text{max}$, $K_\text{max}$ | delay spread, largest Doppler | `max_delay`, `max_doppler` | 1 to 100, 1 to 6 |
 # | $K_\text{res}$ | spare bins on each side of a slot | `doppler_guard` | 4 |
 # | $Q$ | half a slot, $K_\text{max}+K_\text{res}$ | `half_band()` | 5, 7, 10 |
-# | $N$, $\epsilon$ | basis functions an edge, loading | `basis_order`, `loading` | 8, $10^{-5}$ |
+# | $N$, $\epsilon$ | basis functions per edge, loading | `basis_order`, `loading` | 8, $10^{-5}$ |
 # | $x$, $y$, $w$ | sent symbols, received symbols, noise | `grid`, `y` | |
 #
 # We add three shorthands: $K = 2Mc_1 = 2Q+1$ bins a slot, $D = L_\text{max}+L_T+1$ delay taps, and
@@ -334,6 +338,7 @@ check_answer("0.1", None)
 
 # %%
 check_answer("0.2", None)
+
 
 # %% [markdown]
 # **0.3** Write the share of a tone's energy that its strongest bin holds, without a window.

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -174,7 +175,8 @@ for name, start, stop in parts:
     )
     axes.text((start + stop) / 2, 1.22, name, ha="center")
 axes.axvspan(M, M + L_O, color="k", alpha=0.1, label="overlap: the two are added")
-axes.set(xlabel="Sample $\\ell'$", ylabel="$W_{tx}$", ylim=(0, 1.4))
+axes.set(xlabel="Sample $\\ell'$", ylabel="$W_\\mathrm{tx}$", ylim=(0, 1.4))
+axes.set_title(f"Two symbols with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
 book.legend_below(figure)
 plt.show()
 
@@ -286,6 +288,7 @@ check("", "for whole K and even M the prefix is cyclic", s[flat], s[np.flatnonze
 
 # %%
 check_answer("1.1", None)
+
 
 # %% [markdown]
 # **1.2** Derive the counterpart of (A10) for the *suffix*: the factor in

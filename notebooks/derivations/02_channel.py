@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -109,6 +110,7 @@ def on_air(t):
 mixed_down = beta_p * on_air(t - tau_p - v_p * t / c) * turn(-f_c * t)
 check("A13", "it equals mixing up, delaying and mixing down", s_R(t), mixed_down, 1e-8)
 
+
 # %% [markdown]
 # **Approximation 1: the speed is constant**, so $\tau_p(t) = \tau_p + v_pt/c$. The carrier's phase
 # then splits into a constant and a steady rotation. The constant joins the gain,
@@ -215,6 +217,7 @@ check(
     r,
     receive_filter @ narrowband(t),
 )
+
 
 # %% [markdown]
 # **Approximation 3: the Doppler phase barely moves during one pulse**, so it can be taken outside the
@@ -369,6 +372,7 @@ check(
     np.arange(taps[-1]),
     0,
 )
+
 
 # %% [markdown]
 # Those samples must be dropped. The paper does impose the right condition, on $L_R$, two equations

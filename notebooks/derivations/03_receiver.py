@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -196,24 +197,35 @@ check(
 )
 
 # %% tags=["fig04_folding"]
-figure, (top, bottom) = plt.subplots(2, figsize=(8, 3.8), sharex=True)
-top.axvspan(-L - L_R, -L, color="k", alpha=0.12, label="dropped, $L_R$")
-top.plot(kept, RC, label="window $W_T$")
-top.fill_between(kept[: L + 1], RC[: L + 1], color="C1", alpha=0.4, label="kept prefix, $L$")
+W_designed = cw.design_window(paths.powers, paths.dopplers, waveform)
+folded = S @ W_designed
+colour = book.scheme_style("cawola-est")["color"]
+prototype = book.scheme_style("wola-rc", markers=False) | {"label": "Raised-cosine prototype"}
+figure, (top, bottom) = plt.subplots(2, figsize=(8, 4.8), sharex=True)
+top.axvspan(-L - L_R, -L, color="k", alpha=0.12, label="Dropped, $L_R$")
+top.fill_between(
+    kept[:L], W_designed.real[:L], color=colour, alpha=0.25, lw=0, label="Kept prefix, $L$"
+)
 top.annotate("", (M - L / 2, 0.3), (-L / 3, 0.3), arrowprops=dict(arrowstyle="->"))
 top.text(M / 3, 0.38, "move by $M$ samples and add", ha="center")
-bottom.plot(mp, RC[L:])
-bottom.fill_between(mp, RC[L:], S @ RC, color="C1", alpha=0.4)
-bottom.plot(mp, S @ RC, "k--", label="their sum")
-top.set(ylabel="Before folding")
+bottom.fill_between(mp, W_designed.real[L:], folded.real, color=colour, alpha=0.25, lw=0)
+for axes, time, W, plain in [(top, kept, W_designed, RC), (bottom, mp, folded, S @ RC)]:
+    axes.plot(time, W.real, color=colour, linestyle="-", label="CAWOLA window, real part")
+    axes.plot(time, W.imag, color=colour, linestyle=":", label="CAWOLA window, imaginary part")
+    axes.plot(time, plain, **prototype, lw=1)
+top.set(ylabel="Before folding", title=f"$M$ = {M}, $L$ = {L}; designed for Dopplers 0.4 and −0.7")
 bottom.set(ylabel="After folding", xlabel="Sample $\\ell$")
-book.legend_below(figure)
+book.legend_below(figure, 3)
 plt.show()
 
 # %% [markdown]
-# That is Fig. 4. The prefix fills in exactly what the fade-out removed. For a signal that repeats
-# every $M$ samples, nothing has changed. For any other, the jump at the block's end has become a gentle
-# cross-fade.
+# That is Fig. 4. Follow the dashed raised cosine first. Its prefix fills in exactly what the fade-out
+# removed, so it folds to one. For a signal that repeats every $M$ samples, nothing has changed. For any
+# other, the jump at the block's end has become a gentle cross-fade.
+#
+# CAWOLA is folded in the same way, but its two edges are bent to suit the channel's Dopplers. They are
+# complex, and no longer add up to one. Notebooks [4](04_window_basis.ipynb) and
+# [5](05_rayleigh_quotient.ipynb) derive that shape.
 #
 # ## The FFT samples the window's spectrum
 #
@@ -281,7 +293,7 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
         )
         bins = np.fft.fft(S @ (W * turn(k * kept / M)))[q] / M
         axes.plot(q, db(abs(bins) ** 2), **style | {"linestyle": ""})
-    axes.set(title=f"A tone at k = {k}", xlabel="Bin", ylim=(-75, 3))
+    axes.set(title=f"A tone at $k$ = {k}, for $M$ = {M}, $L$ = {L}", xlabel="Bin", ylim=(-75, 3))
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
 plt.show()
@@ -334,6 +346,7 @@ check(
     cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T),
 )
 check("A28, 2", "the library's g_W is this sum", cw.window_spectrum(W_T, waveform, fine), g_W(fine))
+
 
 # %% [markdown]
 # Here is $\mathbf H$ for two paths with whole delays, 2 and 5. At $K = 0$, which is OFDM, they share the
@@ -468,6 +481,7 @@ plt.show()
 
 # %%
 check_answer("3.1", None)
+
 
 # %% [markdown]
 # **3.2** Code the fold (A24) without a matrix. `weighted` holds $W_T[\ell]\,r_2[\ell]$ for $-L\le\ell<M$.

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -61,6 +62,7 @@ W_R = np.where(d <= 0, 1, np.cos(np.pi * d / (2 * alpha * M)) ** 2)
 check("C1", "the formula is the library's prototype", W_R, cw.raised_cosine_window(M, L))
 check("C1", "it folds to one", cw.fold(W_R, M), 1)
 
+
 # %% [markdown]
 # ## The window that a path really sees
 #
@@ -105,6 +107,7 @@ right.set(
 book.legend_below(figure)
 plt.show()
 check("", "at k = 0.5 it passes through zero", abs(equivalent(W_R, 0.5)).min(), 0)
+
 
 # %% [markdown]
 # Over the last $L$ samples the equivalent window travels from 1 to $e^{-j2\pi k_p}$. That unwinds the
@@ -296,6 +299,7 @@ check_that("", "and it no longer folds to a constant", abs(cw.fold(W, M) - 1).ma
 
 # %%
 check_answer("4.1", None)
+
 
 # %% [markdown]
 # **4.2** Code the equivalent window of *any* window `W` of length $M+L$.

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -103,6 +104,7 @@ check(
     share,
     1 - cw.leakage(W_T, rhos, ks, waveform),
 )
+
 
 # %% [markdown]
 # ## The spectrum is linear in the coefficients
@@ -296,6 +298,7 @@ book.legend_below(figure)
 plt.show()
 print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
 
+
 # %% [markdown]
 # The histogram stops dead at the eigenvector.
 #
@@ -450,6 +453,7 @@ check(
     0.01,
 )
 
+
 # %% [markdown]
 # ## What we learned
 #
@@ -476,6 +480,7 @@ check_answer("5.1", quotient)
 
 # %%
 check_answer("5.2", None)
+
 
 # %% [markdown]
 # **5.3** Follow the proof: return the best share using only `np.linalg.cholesky`, `inv` and `eigvalsh`.

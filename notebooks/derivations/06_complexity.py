@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -86,6 +87,7 @@ product = counted(u) @ counted(v)
 print(dict(tally))
 check("", "counted numbers compute the right value", product.value, u @ v)
 check("", "an inner product of n terms takes 4n and 4n - 2", list(tally.values()), [40, 38], 0)
+
 
 # %% [markdown]
 # Remember that last result. Ten products take 40 multiplications and 20 additions, and summing them
@@ -269,6 +271,7 @@ print(
 )
 check_that("", "without those entries the design is worse than none", right < prototype < wrong)
 
+
 # %% [markdown]
 # ## The rows that cannot be reproduced
 #
@@ -421,6 +424,7 @@ check("", "measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 
 
 # %%
 check_answer("6.1", None)
+
 
 # %% [markdown]
 # **6.2** With the raised-cosine prototype, the window is exactly 1 outside its edges. Derive the real

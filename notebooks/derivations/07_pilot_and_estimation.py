@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -105,18 +106,21 @@ def signed(bins):
 
 figure, axes = plt.subplots(figsize=(8, 2.4))
 for row, bins, text, colour in [
-    (1, np.arange(-2 * B + 1, -B), "guard, B − 1", "0.9"),
-    (1, np.arange(-B + 1, 0), "guard, B − 1", "0.9"),
-    (1, np.arange(M_schd), "data, $M_{schd}$", "#56B4E9"),
-    (0, signed(pilot_region), "pilot region, B", "#E69F00"),
-    (0, signed(data_region), "data region, $M_{schd}$ + B − 1", "#56B4E9"),
+    (1, np.arange(-2 * B + 1, -B), "guard, $B-1$", "0.9"),
+    (1, np.arange(-B + 1, 0), "guard, $B-1$", "0.9"),
+    (1, np.arange(M_schd), "data, $M_\\mathrm{schd}$", "#56B4E9"),
+    (0, signed(pilot_region), "pilot region, $B$", "#E69F00"),
+    (0, signed(data_region), "data region, $M_\\mathrm{schd}+B-1$", "#56B4E9"),
 ]:
     axes.barh(row, bins.size, 0.55, left=bins[0] - 0.5, color=colour, edgecolor="k", lw=0.6)
     axes.text(bins.mean(), row, text, ha="center", va="center")
 axes.annotate(
     "pilot", (-B, 0.72), (-B, 1.45), ha="center", arrowprops=dict(arrowstyle="-", lw=3, color="C1")
 )
-axes.set(yticks=[0, 1], yticklabels=["Received", "Sent"], xlabel="Bin, modulo M", ylim=(-0.5, 1.7))
+axes.set(
+    yticks=[0, 1], yticklabels=["Received", "Sent"], xlabel="Bin, modulo $M$", ylim=(-0.5, 1.7)
+)
+axes.set_title(f"$M$ = {M}, $M_\\mathrm{{schd}}$ = {M_schd}, $B$ = {B}")
 axes.grid(False)
 plt.show()
 check(
@@ -300,7 +304,7 @@ for axes, (name, W) in zip(panels, windows.items(), strict=True):
     print(f"  symbol error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
     axes.plot(d.real, d.imag, "+", color="0.7")
     axes.plot(x_hat.real, x_hat.imag, ".", color=book.scheme_style(name)["color"])
-    axes.set(title=name, xlabel="In phase", aspect="equal")
+    axes.set(title=book.scheme_label(name), xlabel="In phase", aspect="equal")
 panels[0].set_ylabel("Quadrature")
 plt.show()
 check_that(
@@ -354,6 +358,7 @@ check_that(
 
 # %%
 check_answer("7.1", None)
+
 
 # %% [markdown]
 # **7.2** A receiver underestimates $\sigma_w^2$, using `share` times the true value. Derive the

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -21,7 +22,8 @@
 # $L_\text{max} = 10$ and $K_\text{max} = 3$. The WOLA schemes use $L_W = 616$, which is $0.15M$.
 #
 # As it stands, every results notebook redraws the published numbers. Set `profile = "quick"` below to
-# simulate afresh; `cawola figures` does that through papermill.
+# simulate afresh; `cawola figures` does that through papermill. A line that starts with ■ says that a
+# statement holds in the stored numbers, and one with ✓ that it has just been computed.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -32,6 +34,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -45,11 +49,13 @@ run = book.start_run(globals())
 link = cw.case(19)
 shown = ["cpp", "ps-cheb90", "wola-cheb90", "wola-rc", "cawola-est"]
 
+
 # %% [markdown]
 # ## Three measurements
 #
 # (a) The pilot's response on the first channel draw, without noise. (b) The condition number of the
-# true $\mathbf H$, over its scheduled columns. (c, d) Uncoded BER and the NMSE of the channel estimate.
+# true $\mathbf H$, over its scheduled columns. (c, d) The uncoded bit error rate (BER), and the
+# normalised mean squared error (NMSE) of the channel estimate.
 # Every scheme sees the same channels, bits and noise.
 
 
@@ -70,7 +76,7 @@ conditions = run.table("fig02_headline-condition", simulate_conditions)
 curves = run.table("fig02_headline", lambda: at_616(run.case_results(19).summary()))
 
 # %%
-figure, axes = plt.subplot_mosaic("aaa;bcd", figsize=(9.6, 6.4), height_ratios=[1, 1.35])
+figure, axes = plt.subplot_mosaic("aaa;bcd", figsize=(9.6, 6.9), height_ratios=[1, 1.35])
 centre = pilots["wola-rc"].idxmax()
 near = pilots.iloc[max(centre - 45, 0) : centre + 46]
 for name in shown:
@@ -86,13 +92,16 @@ axes["a"].set(
     ylabel="Power (dB)",
     ylim=(-105, 3),
 )
-axes["b"].set(title="(b) Conditioning", xlabel="Condition number of H", ylabel="Share of channels")
+axes["b"].set(
+    title="(b) Conditioning", xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels"
+)
 axes["c"].set(title="(c) Bit errors", xlabel="SNR (dB)", ylabel="Uncoded BER")
 axes["d"].set(title="(d) Channel estimate", xlabel="SNR (dB)", ylabel="NMSE (dB)")
-book.legend_below(figure, 5)
-run.show(
-    figure, "fig02_headline", f"{curves.draws.max()} draws; {conditions.draw.nunique()} in (b)"
-)
+figure.suptitle(f"Case 19: {book.setting_title(link)}; $L_W$ = 616 for WOLA and CAWOLA")
+book.legend_below(figure, 3)
+drawn = curves[curves.scheme.isin(shown)].draws
+effort = f"{drawn.min()} to {drawn.max()} draws per point; {conditions.draw.nunique()} in (b)"
+run.show(figure, "fig02_headline", effort)
 
 # %% [markdown]
 # ## Reading it
@@ -119,16 +128,19 @@ book.show_table(
     ],
 )
 run.expect(
-    "Chebyshev windows estimate best",
+    "at 55 dB, Chebyshev WOLA's NMSE is over 10 dB below CAWOLA's",
     at_55.nmse_db["wola-cheb90"] < at_55.nmse_db["cawola-est"] - 10,
 )
-run.expect("and are over ten times worse conditioned", median["wola-cheb90"] > 10 * median["cpp"])
+run.expect(
+    "Chebyshev WOLA's median condition number is over ten times plain AFDM's",
+    median["wola-cheb90"] > 10 * median["cpp"],
+)
 run.expect(
     "CAWOLA's median condition number is within 30% of plain AFDM's",
     abs(median["cawola-est"] / median["cpp"] - 1) < 0.3,
 )
 run.expect(
-    "at 45 dB it has under a third of WOLA's errors",
+    "at 45 dB, CAWOLA has under a third of the raised cosine's errors",
     at_45.ber["cawola-est"] < at_45.ber["wola-rc"] / 3,
 )
 
@@ -140,14 +152,17 @@ run.expect(
 
 # %%
 both = run.authors("monte_carlo").merge(curves, on=["scheme", "snr_db"], suffixes=("_authors", ""))
-our_ber_se = both.ber * np.log(both.ber_high / both.ber) / 1.96
+our_ber_se = both.ber * np.log(both.ber / both.ber_low) / 1.96
 our_nmse_se = (both.nmse_db_high - both.nmse_db) / 1.96
 ber_gap = (both.ber - both.ber_authors) / np.hypot(both.ber_se, our_ber_se)
 nmse_gap = (both.nmse_db - both.nmse_db_authors) / np.hypot(both.nmse_db_se, our_nmse_se)
 print(
     f"Worst of {len(both)} points: {ber_gap.abs().max():.1f} in BER, {nmse_gap.abs().max():.1f} in NMSE"
 )
-run.expect("all agree within four standard errors", (ber_gap.abs() < 4) & (nmse_gap.abs() < 4))
+run.expect(
+    "every point agrees with the authors' within four standard errors",
+    (ber_gap.abs() < 4) & (nmse_gap.abs() < 4),
+)
 
 # %% [markdown]
 # ## What we learned

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -16,7 +17,7 @@
 #
 # **Read first:** [The transmitter](../derivations/01_transmitter.ipynb). **Covers:** Fig. 7.
 #
-# A long burst of 1024-QAM symbols is shaped at four samples a sample, by a root-raised cosine of order
+# A long burst of 1024-QAM symbols is oversampled four times and shaped by a root-raised cosine of order
 # 16384. Welch's method estimates its spectrum, with a Hamming window of 32768 samples. WOLA has
 # $L_W = 0.2M$ and three suffix lengths. CAWOLA transmits exactly as WOLA does.
 
@@ -29,6 +30,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -92,10 +95,10 @@ titles = {
 }
 styles = {name: book.scheme_style(name) for name in ("cpp", "ps-cheb90")}
 for suffix, dash, fill in [(8, ":", "none"), (16, "--", "left"), (32, "-", "full")]:
-    own = {"linestyle": dash, "fillstyle": fill, "label": f"wola, $L_O$ = {suffix}"}
+    own = {"linestyle": dash, "fillstyle": fill, "label": f"WOLA and CAWOLA, $L_O$ = {suffix}"}
     styles[f"wola L_O={suffix}"] = book.scheme_style("wola-rc") | own
 
-figure, panels = plt.subplot_mosaic("111222;334455", figsize=(10, 6.4), sharex=True, sharey=True)
+figure, panels = plt.subplot_mosaic("111222;334455", figsize=(10, 6.9), sharex=True, sharey=True)
 for axes, (analysis, title) in zip(panels.values(), titles.items(), strict=True):
     for number, emitter in enumerate(EMITTERS):
         axes.plot(level[(*analysis, emitter)], **styles[emitter], markevery=(3 * number, 15))
@@ -107,9 +110,12 @@ for first in "13":
     panels[first].set_ylabel("Power density (dB)")
 for _, row in authors.iterrows():
     panels["1"].plot(
-        row, "o", color="0.3", mfc="none", markersize=8, mew=0.7, label="authors' simulation"
+        row, "o", color="0.3", mfc="none", markersize=8, mew=0.7, label="Authors' simulation"
     )
-book.legend_below(figure, 6)
+figure.suptitle(
+    "$M$ = 4096, 1024-QAM, $L_D$ = 288, root-raised-cosine roll-off 0.2; $L_W$ = 820 for WOLA"
+)
+book.legend_below(figure, 3)
 run.show(figure, "fig07_out_of_band", f"{table.symbols.max()} symbols")
 
 # %%
@@ -128,19 +134,19 @@ def gain(method, frequency, window="hamming"):
     return level[method, window, "cpp", frequency] - level[method, window, "wola L_O=32", frequency]
 
 
-run.expect("(a) agrees with the authors within 1 dB", gap < 1)
-run.expect("in (a) the fades gain over 15 dB", gain("a", 3000) > 15)
-run.expect("and over 30 dB with the better analysis window", gain("a", 3000, "blackmanharris") > 30)
+run.expect("panel (a) agrees with the authors' spectra within 1 dB", gap < 1)
+run.expect("in (a), the transmit window lowers the emission by over 15 dB", gain("a", 3000) > 15)
+run.expect("in (a′), it lowers the emission by over 30 dB", gain("a", 3000, "blackmanharris") > 30)
 run.expect(
-    "in the roll-off of (b) and (c), at 2400, they gain under 1 dB",
+    "in the roll-off of (b) and (c), at 2400, the window changes the emission by under 1 dB",
     [abs(gain(m, 2400, BH)) < 1 for m in "bc"],
 )
 best_when_cut = min(level["a", BH, e, 3000] for e in EMITTERS)
 run.expect(
-    "at 3000, (b) without fades is lower than (a′) with them",
+    "at 3000, (b) without the window is lower than (a′) with it",
     level["b", BH, "cpp", 3000] < best_when_cut,
 )
-run.expect("in (d) they gain over 10 dB", gain("d", 1000, BH) > 10)
+run.expect("in (d), the window lowers the emission by over 10 dB", gain("d", 1000, BH) > 10)
 
 # %% [markdown]
 # ## What we learned

@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -28,6 +29,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -43,30 +46,62 @@ K = link.doppler_bins
 pilots = run.table("fig08_pilot_profiles", lambda: pilot_profiles(cw.numbered_frame(link, 0, seed)))
 
 # %% [markdown]
-# The left column shows all 43 slots of 15 bins; delay grows to the left. The right column enlarges the
-# three slots around the peak, with their borders dotted.
+# In the first two rows, the left panel shows all 43 slots of 15 bins; delay grows to the left. The right
+# panel enlarges the three slots around the peak, with their borders dotted.
+#
+# The raised cosine and CAWOLA share their peaks, and differ only in the valleys between them. So the last
+# row has a finer scale, and shades what CAWOLA removes. Its right panel gives that difference at each
+# position within a slot, as the median over all slots.
 
 # %%
 groups = {
-    "No window, and a mild taper": ["cpp", "ps-hamming"],
-    "Chebyshev windows": ["ps-cheb70", "ps-cheb90", "wola-cheb90"],
-    "Raised cosine, fixed and designed": ["wola-rc", "cawola-true", "cawola-est"],
+    "(a) No window, and a mild taper": ["cpp", "ps-hamming"],
+    "(b) Chebyshev windows": ["ps-cheb70", "ps-cheb90", "wola-cheb90"],
 }
-first = np.clip(pilots["wola-rc"].idxmax() // K - 1, 0, len(pilots) // K - 3) * K
-zoom = pilots.iloc[first : first + 3 * K]
+
+
+def around_peak(slots):
+    first = np.clip(pilots["wola-rc"].idxmax() // K - slots // 2, 0, len(pilots) // K - slots)
+    return pilots.iloc[first * K : (first + slots) * K]
+
+
+def mark_borders(axes, rows):
+    for border in rows.bin.iloc[0] - 0.5 + np.arange(0, len(rows) + 1, K):
+        axes.axvline(border, color="0.4", linestyle=":", lw=0.8)
+
+
 figure, panels = plt.subplots(
-    3, 2, figsize=(9.6, 7), sharex="col", sharey=True, width_ratios=[3, 2]
+    3, 2, figsize=(9.6, 8.6), width_ratios=[3, 2], height_ratios=[1, 1, 1.4]
 )
-for (wide, close), (title, names) in zip(panels, groups.items(), strict=True):
+zoom = around_peak(3)
+for (wide, close), (title, names) in zip(panels, groups.items(), strict=False):
     for name in names:
         wide.plot(pilots.bin, pilots[name], color=book.scheme_style(name)["color"], lw=0.6, ls="-")
         close.plot(zoom.bin, zoom[name], **book.scheme_style(name), markersize=3.5, lw=1)
-    for border in zoom.bin.iloc[0] - 0.5 + K * np.arange(4):
-        close.axvline(border, color="0.4", linestyle=":", lw=0.8)
-    wide.set(title=title, ylabel="Power (dB)", ylim=(-125, 3))
-for axes in panels[-1]:
-    axes.set_xlabel("DAFT bin")
-book.legend_below(figure)
+    mark_borders(close, zoom)
+    wide.set(title=title, xlabel="DAFT bin", ylabel="Power (dB)", ylim=(-125, 3))
+    close.set(xlabel="DAFT bin", ylim=(-125, 3))
+
+valleys, difference = panels[2]
+zoom = around_peak(7)
+for name in ("cawola-est", "wola-rc"):
+    valleys.plot(zoom.bin, zoom[name], **book.scheme_style(name), markersize=2.5, lw=1)
+lower = np.minimum(zoom["wola-rc"], zoom["cawola-est"])
+valleys.fill_between(
+    zoom.bin, lower, zoom["wola-rc"], color="#E69F00", alpha=0.45, lw=0, label="Removed by CAWOLA"
+)
+mark_borders(valleys, zoom)
+valleys.set(title="(c) The raised cosine against CAWOLA", xlabel="DAFT bin", ylabel="Power (dB)")
+position = pilots.index % K - K // 2
+change = (
+    pilots[["cawola-true", "cawola-est"]].sub(pilots["wola-rc"], axis=0).groupby(position).median()
+)
+for name in change:
+    difference.plot(change[name], **book.scheme_style(name))
+difference.axhline(0, **book.scheme_style("wola-rc", markers=False))
+difference.set(xlabel="Bin within its slot", ylabel="Median change from the raised cosine (dB)")
+figure.suptitle(f"The pilot of case 19 without noise: {book.setting_title(link)}, $L_W$ = 616")
+book.legend_below(figure, 3)
 run.show(figure, "fig08_pilot_profiles", "one channel draw")
 
 # %% [markdown]
@@ -80,12 +115,19 @@ book.show_table(
     ["Scheme", "Energy at the borders"], [[f"`{n}`", f"{v:.0f} dB"] for n, v in at_border.items()]
 )
 run.expect("the raised cosine lowers the borders", at_border["wola-rc"] < at_border["cpp"] - 3)
-run.expect("the 90 dB windows lower them most", at_border.idxmin() in ("ps-cheb90", "wola-cheb90"))
+run.expect("CAWOLA lowers the borders further", change["cawola-est"].iloc[[0, -1]] < -1)
+run.expect(
+    "CAWOLA leaves the middle of a slot within 1 dB", abs(change["cawola-est"].loc[-2:2]) < 1
+)
+run.expect(
+    "the 90 dB windows lower the borders most", at_border.idxmin() in ("ps-cheb90", "wola-cheb90")
+)
 
 # %% [markdown]
 # ## What we learned
 #
 # The Chebyshev windows buy their deep valleys with broad, smooth humps, in which neighbouring Dopplers
-# merge. The raised-cosine family keeps the sharp detail of the unwindowed response. What CAWOLA lowers
-# is the energy that crosses *into other slots*, which this picture cannot tell apart from those slots'
-# own. [The claims notebook](09_claims.ipynb) measures it tap by tap, over many draws.
+# merge. The raised-cosine family keeps the sharp detail of the unwindowed response. CAWOLA leaves that
+# detail alone, and lowers the slots' borders, where energy crosses from one delay into the next. A few
+# valleys of this draw rise instead, since leakage from two slots can also cancel.
+# [The claims notebook](09_claims.ipynb) measures the leakage tap by tap, over many draws.

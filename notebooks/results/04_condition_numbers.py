@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -29,6 +30,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -47,15 +50,16 @@ sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
 table = run.table("fig09_condition_numbers", lambda: run.engine.run(sweep).per_draw())
 
 # %%
-figure, panels = plt.subplots(2, 2, figsize=(9, 5.8), sharex=True, sharey=True)
+figure, panels = plt.subplots(2, 2, figsize=(9.6, 6.2), sharex=True, sharey=True)
 for axes, (prefix, rows) in zip(panels.flat, table.groupby("extended_prefix"), strict=True):
     with_baseline = table[table.scheme == "cpp"] if prefix else rows[:0]
     for part in (with_baseline, rows):
         for name, curve in part.groupby("scheme", sort=False):
             book.draw_cdf(axes, curve.condition_number, **book.scheme_style(name))
-    axes.set(xlabel="Condition number of H", ylabel="Share of channels")
+    axes.set(xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels")
     axes.set_title(f"$L_W$ = {prefix} samples" if prefix else "No extended prefix")
     axes.label_outer()
+figure.suptitle(f"Case 19: {book.setting_title(sweep.link)}")
 book.legend_below(figure)
 run.show(figure, "fig09_condition_numbers", f"{table.draw.nunique()} draws")
 
@@ -75,15 +79,18 @@ book.show_table(
 median = median.sort_index()
 plain = median["cpp", 0]
 run.expect(
-    "deeper tapers are worse",
+    "a taper with lower sidelobes has a higher condition number",
     plain < median["ps-hamming", 0] < median["ps-cheb70", 0] < median["ps-cheb90", 0],
 )
 run.expect(
-    "a longer prefix helps the Chebyshev receive window",
+    "a longer prefix lowers Chebyshev WOLA's condition number",
     median["wola-cheb90"].is_monotonic_decreasing,
 )
 family = median[["wola-rc", "cawola-true", "cawola-est"]]
-run.expect("the raised-cosine family stays within 30% of no window", abs(family / plain - 1) < 0.3)
+run.expect(
+    "the raised cosine and CAWOLA stay within 30% of plain AFDM's condition number",
+    abs(family / plain - 1) < 0.3,
+)
 
 # %% [markdown]
 # ## What we learned

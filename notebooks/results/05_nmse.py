@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -17,7 +18,7 @@
 # Fig. 10.
 #
 # At 55 dB SNR, noise matters only to the very best estimates. Well above −55 dB, the NMSE of case
-# 19 shows the floor that leakage sets. The schemes without an extended prefix are drawn as level
+# 19 shows the floor that leakage sets. The schemes without an extended prefix are drawn as horizontal
 # lines, with their 95% intervals as bands.
 
 # %% tags=["parameters"]
@@ -29,6 +30,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -44,7 +47,7 @@ table = run.table(
 table["overhead"] = table.extended_prefix / 4096
 
 # %%
-figure, axes = plt.subplots(figsize=(7, 4.6))
+figure, axes = plt.subplots(figsize=(7.6, 5.2))
 for name, rows in table.groupby("scheme", sort=False):
     if cw.SCHEMES[name].extends_prefix:
         book.draw_curve(axes, rows, "nmse_db", x="overhead")
@@ -55,8 +58,9 @@ for name, rows in table.groupby("scheme", sort=False):
             [-0.01, 0.31], row.nmse_db_low, row.nmse_db_high, color=style["color"], alpha=0.15, lw=0
         )
 axes.set(xlabel="Overhead $L_W/M$", ylabel="NMSE at 55 dB SNR (dB)")
-book.legend_below(figure)
-run.show(figure, "fig10_nmse", f"{table.draws.max()} draws")
+axes.set_title(f"Case 19: {book.setting_title(cw.case(19))}")
+book.legend_below(figure, 3)
+run.show(figure, "fig10_nmse", f"{table.draws.min()} to {table.draws.max()} draws per point")
 
 # %%
 nmse = table.pivot(index="extended_prefix", columns="scheme", values="nmse_db")
@@ -68,12 +72,13 @@ book.show_table(
 run.expect(
     "with L_W = 0 the raised cosine is plain AFDM", abs(nmse["wola-rc"][0] - nmse["cpp"][0]) < 0.01
 )
-run.expect("each step of overhead helps CAWOLA", nmse["cawola-est"].is_monotonic_decreasing)
+run.expect("each step of overhead lowers CAWOLA's NMSE", nmse["cawola-est"].is_monotonic_decreasing)
 run.expect(
-    "the design beats its prototype at every overhead", (nmse["cawola-est"] < nmse["wola-rc"])[1:]
+    "CAWOLA's NMSE is below the raised cosine's at every non-zero overhead",
+    (nmse["cawola-est"] < nmse["wola-rc"])[1:],
 )
 run.expect(
-    "the Chebyshev window moves by under 2 dB",
+    "overhead moves Chebyshev WOLA's NMSE by under 2 dB",
     nmse["wola-cheb90"].max() - nmse["wola-cheb90"].min() < 2,
 )
 

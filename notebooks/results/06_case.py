@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -25,6 +26,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 case = 19  # 1 to 42
 
 # %%
@@ -36,50 +39,46 @@ from cawola_lib import book
 run = book.start_run(globals())
 link = cw.case(case)
 name = f"case{int(case):02}"
-title = (
-    f"Case {int(case)}: M_schd = {link.scheduled}, P = {link.paths}, "
-    f"L_max = {link.max_delay}, K_max = {link.max_doppler}"
-)
+title = f"Case {int(case)}: {book.setting_title(link)}"
 if link.layout.shared_bins:
     title += f" (pilot and data share {link.layout.shared_bins} outer guard bins)"
-print(title)
 table = run.table(name, lambda: run.case_results(case).summary())
 
 # %% [markdown]
 # ## The figure
 #
-# Each column of panels is one extended prefix, with BER above NMSE; the first has its own BER
-# scale. Bars are 95% intervals over channel draws. A hollow triangle is a point with no errors,
-# drawn at one over the number of bits sent.
+# The top row shows what the overhead buys: the BER of the four schemes that extend the prefix, against
+# $L_W/M$, at three SNRs. Below it are the paper's curves of BER and NMSE against SNR. The first column
+# holds the schemes without an extended prefix. Each other column is one scheme, and its curves darken as
+# $L_W$ grows.
 #
-# Case 19 has two extras. Rings mark what the authors' simulation gave. `perfect-csi` is our yardstick:
-# no window, and the true channel in place of an estimate, so it has no NMSE.
+# Bars are 95% intervals over channel draws. A dotted bar rests on too few errors to be trusted. A hollow
+# triangle is a point with no errors, drawn at one over the number of bits sent.
+#
+# Case 19 has two extras. Rings mark what the authors' simulation gave. Perfect channel knowledge
+# (`perfect-csi`) is our yardstick: it has no window and no estimate, and so no NMSE.
 
 # %%
-same_as_cpp = (table.extended_prefix == 0) & table.scheme.isin(
-    ["wola-rc", "cawola-true", "cawola-est"]
-)
-figure = book.plot_results(table[~same_as_cpp], title, plt.figure())
+figure = book.plot_case(table, title, plt.figure())
 if case == 19:
-    ring = dict(marker="o", linestyle="", markersize=9, color="0.3", mfc="none", mew=0.7)
-    prefixes = sorted(set(table.extended_prefix))
-    for prefix, rows in run.authors("monte_carlo").groupby("extended_prefix"):
-        column = prefixes.index(prefix)
-        figure.axes[column].plot(rows.snr_db, rows.ber, **ring, label="authors' simulation")
-        figure.axes[column + 4].plot(rows.snr_db, rows.nmse_db, **ring)
-    figure.legends.clear()
-    book.legend_below(figure, 6)
-run.show(figure, name, f"up to {table.draws.max()} draws a point")
+    panels = {axes.get_label(): axes for axes in figure.axes}
+    ring = dict(marker="o", linestyle="", markersize=8, color="0.3", mfc="none", mew=0.7)
+    for scheme, rows in run.authors("monte_carlo").groupby("scheme"):
+        column = scheme if cw.SCHEMES[scheme].extends_prefix else "plain"
+        for quantity in ("ber", "nmse_db"):
+            axes = panels[f"{quantity} {column}"]
+            axes.plot(rows.snr_db, rows[quantity], **ring, label="Authors' simulation")
+book.legend_below(figure, 5)
+run.show(figure, name, f"{table.draws.min()} to {table.draws.max()} draws per point")
 
 # %% [markdown]
-# With $L_W = 0$ the raised-cosine schemes are plain `cpp`, so they are not drawn twice.
-#
 # ## The numbers at 45 dB
 #
-# BER with its interval, and NMSE, without an extended prefix and with $L_W = 616$.
+# The table gives the BER with its interval, and the NMSE, with $L_W = 616$ where it applies.
 
 # %%
-rows = table[~same_as_cpp].query("snr_db == 45 and extended_prefix in (0, 616)")
+extends = table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
+rows = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
 book.show_table(
     ["Scheme", "L_W", "BER", "95% interval", "NMSE (dB)"],
     [

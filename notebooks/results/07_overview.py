@@ -2,6 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
 #   kernelspec:
 #     display_name: Python 3
 #     language: python
@@ -27,6 +28,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -55,7 +58,7 @@ table = run.table("overview", collect)
 
 # %%
 figure, panels = plt.subplots(
-    2, 3, figsize=(12, 7), sharex="col", sharey="row", width_ratios=[16, 14, 12]
+    2, 3, figsize=(12, 7.5), sharex="col", sharey="row", width_ratios=[16, 14, 12]
 )
 for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled"), strict=True):
     for offset, name in enumerate(shown):
@@ -66,13 +69,13 @@ for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled")
         book.draw_curve(bottom, rows, "nmse_db", x="position", linestyle="")
     labels = [f"{r.case}\n{r.paths}\n{r.max_delay}\n{r.max_doppler}" for r in rows.itertuples()]
     bottom.set_xticks(rows.case, labels, fontsize=7.5)
-    top.set_title(f"$M_{{schd}}$ = {scheduled}")
+    top.set_title(f"$M_\\mathrm{{schd}}$ = {scheduled}")
     for axes in (top, bottom):
         axes.grid(False, axis="x")
         for number in rows.case[::2]:
             axes.axvspan(number - 0.5, number + 0.5, color="k", alpha=0.05, lw=0)
 panels[1, 0].annotate(
-    "Case\nP\nL_max\nK_max",
+    "Case\n$P$\n$L_\\mathrm{max}$\n$K_\\mathrm{max}$",
     (0, 0),
     (-3, -7),
     "axes fraction",
@@ -84,8 +87,9 @@ panels[1, 0].annotate(
 panels[0, 0].set_ylabel("BER at 45 dB")
 panels[1, 0].set_ylabel("NMSE at 45 dB (dB)")
 book.limit_ber_axis(panels[0, 0], table)
-book.legend_below(figure, 6)
-run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws a case")
+figure.suptitle("All 42 cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for WOLA and CAWOLA")
+book.legend_below(figure, 4)
+run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws per point")
 
 # %%
 ber = table.pivot(index="case", columns="scheme", values="ber")
@@ -102,7 +106,10 @@ for parameter in ("scheduled", "paths", "max_delay", "max_doppler"):
         f"Mean NMSE of cawola-est by {parameter}: "
         + ", ".join(f"{k}: {v:.0f} dB" for k, v in means.items())
     )
-run.expect("cawola-est has the lowest BER in every case", winners == "cawola-est")
+run.expect(
+    "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five in every case",
+    winners == "cawola-est",
+)
 
 
 def steps(parameter):
@@ -114,14 +121,20 @@ def steps(parameter):
 
 
 run.expect(
-    "in matched cases, a larger allocation raises its NMSE on average",
+    "in matched cases, a larger allocation raises CAWOLA's NMSE on average",
     steps("scheduled").mean().dropna() > 0,
 )
-run.expect("going from L_max = 10 to 100 always does", steps("max_delay")[100].dropna() > 1)
-run.expect("a larger K_max lowers it on average", steps("max_doppler").mean().dropna() < 0)
+run.expect(
+    "going from L_max = 10 to 100 always raises CAWOLA's NMSE by over 1 dB",
+    steps("max_delay")[100].dropna() > 1,
+)
+run.expect(
+    "a larger K_max lowers CAWOLA's NMSE on average", steps("max_doppler").mean().dropna() < 0
+)
 by_delay = designed.query("paths == 10 and scheduled == 120").groupby("max_delay").ber.mean()
 run.expect(
-    "with ten paths and 120 symbols, the shortest delay spread errs most", by_delay.idxmax() == 1
+    "with ten paths and 120 symbols, CAWOLA's BER is highest at the shortest delay spread",
+    by_delay.idxmax() == 1,
 )
 
 # %% [markdown]

@@ -21,6 +21,10 @@
 # picker is another matter. It interpolates *between* bins, and the prechirp has given neighbouring bins
 # unrelated phases. The authors' picker leaves those phases in. Ours removes them first. We run both on
 # case 19 with $L_W = 616$, and on the same draws for every $c_2$.
+#
+# The rates are our own choice, and may differ from those in the paper's figure. The paper follows earlier
+# work in recommending either a rate far below $1/2M$ or an irrational one. So we take $10^{-6}$, which is
+# about a hundredth of $1/2M$, then $1/2M$ itself, and two irrational rates.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -31,6 +35,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -69,24 +75,28 @@ pickers = {
     "c2-ignored": "Prechirp left in (authors' picker)",
     "cawola-est": "Prechirp undone (our default)",
 }
-figure, panels = plt.subplots(2, 2, figsize=(8, 5.8), sharex=True, sharey="row")
+looks = {
+    "0": ("0", book.scheme_style("cawola-est")["color"], "o", "-"),
+    "1e-6": ("$10^{-6}$", "#000000", "+", ":"),
+    "1/2M": ("$1/2M$", "#332288", "p", "--"),
+    "√2/100": ("$\\sqrt{2}/100$", "#44AA99", "X", "-."),
+    "π": ("$\\pi$", "#999933", "d", ":"),
+}
+figure, panels = plt.subplots(2, 2, figsize=(8.4, 6.2), sharex=True, sharey="row")
 for (top, bottom), (scheme, title) in zip(panels.T, pickers.items(), strict=True):
-    curves = table[table.scheme == scheme].groupby("prechirp", sort=False)
-    for number, (label, rows) in enumerate(curves):
-        colour = [book.scheme_style("cawola-est")["color"], "#332288", "#44AA99", "#999933"][number]
-        style = dict(
-            color=colour,
-            marker="opXd"[number],
-            linestyle=["-", "--", "-.", ":"][number],
-            label=label,
-        )
+    for rate, (label, colour, marker, dash) in looks.items():
+        rows = table[(table.scheme == scheme) & (table.prechirp == f"c2 = {rate}")]
+        style = dict(color=colour, marker=marker, linestyle=dash, label=f"$c_2$ = {label}")
         book.draw_curve(top, rows, "ber", **style)
         book.draw_curve(bottom, rows, "nmse_db", **style)
     top.set_title(title)
     bottom.set_xlabel("SNR (dB)")
 panels[0, 0].set_ylabel("BER")
 panels[1, 0].set_ylabel("NMSE (dB)")
-book.legend_below(figure)
+figure.suptitle(
+    f"CAWOLA, estimated Dopplers, in case 19\n{book.setting_title(cw.case(19))}, $L_W$ = 616"
+)
+book.legend_below(figure, 5)
 run.show(figure, "fig11_prechirp", f"{table.draws.max()} draws")
 
 # %%
@@ -104,11 +114,20 @@ book.show_table(
     ],
 )
 left_in, undone = (top[top.scheme == scheme] for scheme in pickers)
-run.expect("left in, every non-zero rate loses over 0.5 dB", book.db(left_in.nmse_ratio) > 0.5)
-run.expect("undone, none differs by 0.2 dB", abs(book.db(undone.nmse_ratio)) < 0.2)
+lost, small = book.db(left_in.nmse_ratio), left_in.prechirp == "c2 = 1e-6"
+run.expect(
+    "with the prechirp left in, a rate of 1e-6 loses under 0.2 dB",
+    small.any() and abs(lost[small]).max() < 0.2,
+)
+run.expect("with the prechirp left in, each larger rate loses over 0.5 dB", lost[~small] > 0.5)
+run.expect(
+    "with the prechirp undone, no rate changes the NMSE by 0.2 dB",
+    abs(book.db(undone.nmse_ratio)) < 0.2,
+)
 
 # %% [markdown]
 # ## What we learned
 #
-# The paper's conclusion is right for a picker that undoes the prechirp, which takes one multiplication a
-# bin. With the picker of the authors' simulation there is a modest but clear loss.
+# The paper's conclusion is true for a small prechirp rate, such as it recommends, whichever picker is used.
+# For a large rate, the picker must first remove the prechirp, which takes one multiplication per bin.
+# Without that step there is a modest but clear loss.

@@ -18,14 +18,27 @@
 #
 # ## The method
 #
-# Each claim becomes a ratio of two means, measured on *the same draws*, with a 95% interval. Pairing
-# cancels the luck of the channel, so small differences can be seen. A claim names a range for its ratio.
-# In one setting it is **supported** if the whole interval lies in that range, **contradicted** if the
-# whole interval lies outside, and **undecided** otherwise.
+# Each claim becomes a ratio of two means, such as CAWOLA's bit errors over the raised cosine's. Both are
+# measured on *the same draws*. That pairing cancels the luck of the channel, so small differences can be
+# seen. The claim names a range for its ratio, and each setting gets one of four outcomes.
+#
+# | Outcome | Meaning |
+# |---|---|
+# | supported | The ratio is significantly inside the claimed range. |
+# | contradicted | It is significantly outside. |
+# | undecided | The draws cannot tell. This speaks of our effort, and is no evidence against the claim. |
+# | too few errors | Fewer than 30 frames have an error under either scheme, so we do not test. |
+#
+# We run several hundred tests, and at the usual 5% level some would be significant by chance. Holm's
+# correction keeps the chance of *any* false verdict in this notebook to about 5%.
+#
+# A small effect can be undecided in each case and still be plain in all of them together. So we also
+# *pool* each claim. The pooled ratio is the geometric mean over the cases, and its interval treats each
+# case as one sample. It is a statement about the typical case, not about every case.
 #
 # The paper's words are qualitative. The operating points and the margins are ours: "significantly"
 # or "considerably" is a factor of 2, "comparable" is within 1.5, and "no appreciable difference" is
-# within 0.5 dB.
+# within 0.5 dB. RC stands for the raised cosine.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -36,6 +49,8 @@ output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
@@ -44,26 +59,28 @@ import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.campaign import experiments
+from cawola_lib.campaign import experiments, verdicts
 
 run = book.start_run(globals())
 MUCH_LOWER, LOWER, HIGHER, MUCH_HIGHER = (0, 0.5), (0, 1), (1, np.inf), (2, np.inf)
 COMPARABLE, UNCHANGED = (1 / 1.5, 1.5), (10**-0.05, 10**0.05)
 
 
-def test(claim, setting, first, second, allowed):
-    ratio, low, high = cw.ratio_interval(first, second)
-    bounds = dict(allowed_low=allowed[0], allowed_high=allowed[1])
-    return dict(
-        claim=claim, setting=setting, draws=len(first), ratio=ratio, low=low, high=high, **bounds
-    )
+def test(claim, setting, first, second, allowed, interval=None):
+    common = min(len(first), len(second))  # the stopping rule may end one side sooner
+    first, second = np.asarray(first[:common]), np.asarray(second[:common])
+    ratio, low, high = interval or cw.ratio_interval(first, second)
+    row = dict(claim=claim, setting=setting, draws=common, ratio=ratio, low=low, high=high)
+    bad_frames = np.count_nonzero(first + second)  # for an NMSE, every frame counts
+    return row | dict(allowed_low=allowed[0], allowed_high=allowed[1], bad_frames=bad_frames)
 
 
 # %% [markdown]
 # ## Claims about BER and NMSE, in all 42 cases
 #
 # Each row gives the quantity, the SNR, the two (scheme, $L_W$) that are compared, and the claimed range.
-# The overhead is $0.15M$, and a primed letter repeats a claim at $0.3M$.
+# The overhead is $0.15M$, and a primed letter repeats a claim at $0.3M$. Row X is not a claim of the paper. We
+# add it to show where CAWOLA's lead ends.
 
 # %%
 RC, CHEB, PS = ("wola-rc", 616), ("wola-cheb90", 616), ("ps-cheb90", 0)
@@ -93,6 +110,13 @@ per_case = {
     "H. CAWOLA has a lower BER than RC WOLA": ("bit_errors", 45, ("cawola-true", 616), RC, LOWER),
     "I. That stays so with estimated Dopplers": ("bit_errors", 45, ("cawola-est", 616), RC, LOWER),
     "I′. The same at L_W = 0.3M": ("bit_errors", 45, ("cawola-est", 1230), LONG_RC, LOWER),
+    "X. At 55 dB, Chebyshev WOLA errs less than CAWOLA": (
+        "bit_errors",
+        55,
+        CHEB,
+        ("cawola-est", 616),
+        LOWER,
+    ),
 }
 
 
@@ -101,25 +125,15 @@ def case_tests():
         results = run.case_results(number)
         for claim, (quantity, snr, *pair, allowed) in per_case.items():
             first, second = (results.samples(quantity, name, snr, prefix) for name, prefix in pair)
-            common = min(len(first), len(second))  # the paper profile can stop one side early
-            yield test(claim, f"case {number}", first[:common], second[:common], allowed)
-        if number == 19:
-            for prefix in (206, 1230):
-                first, second = (
-                    results.samples("nmse", "wola-cheb90", 55, n) for n in (prefix, 616)
-                )
-                common = min(len(first), len(second))
-                claim = "O. Overhead leaves Chebyshev WOLA's NMSE unchanged"
-                yield test(
-                    claim, f"L_W = {prefix} against 616", first[:common], second[:common], UNCHANGED
-                )
+            yield test(claim, f"case {number}", first, second, allowed)
 
 
 # %% [markdown]
 # ## Claims that the paper makes for case 19
 #
 # Condition numbers have a heavy tail, so we average each draw's own ratio. Leakage is the share of a
-# path's energy outside its slot, and the main lobe is measured between its half-power points.
+# path's energy outside its slot, and the main lobe is measured between its half-power points. For claim O we
+# take the whole range of the NMSE over the seven overheads: the highest over the lowest.
 
 
 # %%
@@ -163,6 +177,15 @@ def lobe_tests():
     yield test(claim, "width", chebyshev[1], rc[1], HIGHER)
 
 
+def overhead_tests():
+    link = cw.case(19)
+    points = cw.grid_points(link, "wola-cheb90", np.arange(7) / 20, 55)
+    draws = run.effort(quick=30, published=2000, paper=2000)
+    nmse = run.engine.run(cw.Sweep(link, points, draws, seed=seed)).values[..., 1].T
+    claim = "O. Overhead leaves Chebyshev WOLA's NMSE unchanged"
+    yield test(claim, "range", nmse[0], nmse[1], (0, UNCHANGED[1]), verdicts.range_interval(nmse))
+
+
 def prechirp_tests():
     sweeps = experiments.prechirp_sweeps(
         (55,), run.effort(quick=20, published=200, paper=2000), seed
@@ -172,8 +195,10 @@ def prechirp_tests():
         for label, result in zip(list(experiments.PRECHIRPS)[1:], others, strict=True):
             first, second = (r.samples("nmse", scheme, 55) for r in (result, zero))
             yield test(
-                "P. The prechirp rate makes no difference",
-                f"{label} {picker}",
+                "P. A small prechirp rate makes no difference"
+                if label == "1e-6"
+                else "P′. Nor does a large one",
+                f"{label}, {picker}",
                 first,
                 second,
                 UNCHANGED,
@@ -196,116 +221,152 @@ def emission_tests():
     for cut_tails, setting in [(True, "symbols cut"), (False, "stream filtered")]:
         first, second = ([level(b, e, cut_tails) for b in bursts] for e in ("cpp", "wola L_O=32"))
         yield test(
-            "Q. Transmit fades lower out-of-band emission", setting, first, second, MUCH_HIGHER
+            "Q. The transmit window lowers out-of-band emission",
+            setting,
+            first,
+            second,
+            MUCH_HIGHER,
         )
 
 
+def with_outcomes(tests):
+    """The tests and their pooled forms, judged together."""
+    pools = [
+        verdicts.pooled(rows) for _, rows in tests[tests.claim.isin(per_case)].groupby("claim")
+    ]
+    both = pd.concat([tests, pd.DataFrame(pools)], ignore_index=True)
+    return both.assign(outcome=verdicts.outcomes(both))
+
+
 def all_tests():
-    groups = case_tests, condition_tests, lobe_tests, prechirp_tests, emission_tests
+    groups = case_tests, condition_tests, lobe_tests, overhead_tests, prechirp_tests, emission_tests
     tests = pd.DataFrame([row for group in groups for row in group()])
-    inside = (tests.low >= tests.allowed_low) & (tests.high <= tests.allowed_high)
-    outside = (tests.high < tests.allowed_low) | (tests.low > tests.allowed_high)
-    return tests.assign(
-        outcome=np.select([inside, outside], ["supported", "contradicted"], "undecided")
-    )
+    return with_outcomes(tests).query("setting != 'pooled'")
 
 
 tests = run.table("claims", all_tests)
+if "bad_frames" not in tests:
+    print("This file does not count the frames with errors, so no test is held back for too few.")
+    tests["bad_frames"] = tests.draws
+tests = with_outcomes(tests)
+pools = tests[tests.setting == "pooled"].set_index("claim")
+grid = tests[tests.setting.str.startswith("case ")]
 
 # %% [markdown]
-# ## The verdicts
+# ## The verdicts over the 42 cases
+#
+# "In range" counts the cases whose measured ratio lies in the claimed range, whether or not that is
+# significant. The last column counts the verdicts on single cases.
 
 
 # %%
-def verdict(rows):
-    named = {outcome: list(part.setting) for outcome, part in rows.groupby("outcome")}
-    if "supported" not in named:
-        return "not supported" if "contradicted" in named else "undecided at this effort", ""
-    if len(named) == 1:
-        return "holds", ""
-    commonest = max(named, key=lambda outcome: len(named[outcome]))
-    where = [
-        f"{outcome}: {', '.join(named[outcome]).replace(', case', ',')}"
-        for outcome in ("supported", "contradicted", "undecided")
-        if outcome in named and outcome != commonest
-    ] + [f"the rest {commonest}"]
-    return "holds in these cases only", "; ".join(where)
+def in_range(rows):
+    return rows.ratio.between(rows.allowed_low, rows.allowed_high)
 
 
-verdicts = {c.split(".")[0]: (c, *verdict(rows), rows) for c, rows in tests.groupby("claim")}
-book.show_table(
-    ["Claim", "Verdict", "Supported", "Where"],
-    [
-        [claim, f"**{label}**", f"{sum(rows.outcome == 'supported')} of {len(rows)}", where]
-        for claim, label, where, rows in verdicts.values()
-    ],
-)
-
-# %%
-marks = {"supported": ("o", "#0072B2"), "undecided": (".", "0.5"), "contradicted": ("X", "#D55E00")}
-grid = tests[tests.claim.isin(per_case)]
-figure, axes = plt.subplots(figsize=(11, 3.8))
-for outcome, (marker, colour) in marks.items():
-    rows = grid[grid.outcome == outcome]
-    row_numbers = [list(per_case).index(claim) for claim in rows.claim]
-    axes.plot(
-        rows.setting.str[5:].astype(int),
-        row_numbers,
-        marker,
-        color=colour,
-        markersize=7,
-        label=outcome,
+def claimed(row):
+    if row.allowed_high == np.inf:
+        return f"above {row.allowed_low:.3g}"
+    return (
+        f"{row.allowed_low:.3g} to {row.allowed_high:.3g}"
+        if row.allowed_low
+        else f"below {row.allowed_high:.3g}"
     )
-for border in (16.5, 30.5):
-    axes.axvline(border, color="k", lw=0.8)
-axes.set_yticks(range(len(per_case)), per_case)
-axes.set_xticks(range(1, 43), range(1, 43), fontsize=7)
-axes.set(
-    xlabel="Case ($M_{schd}$ = 120, 600 and 1800)",
-    xlim=(0.3, 42.7),
-    ylim=(len(per_case) - 0.5, -0.5),
-)
-book.legend_below(figure)
-run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws a case")
 
-# %% [markdown]
-# The other claims rest on a few ratios each, so here they are in full.
 
-# %%
+def single_cases(rows):
+    parts = []
+    for outcome in ("supported", "contradicted", "undecided", "too few errors"):
+        cases = rows[rows.outcome == outcome].setting.str[5:]
+        named = (
+            f" (cases {', '.join(cases)})" if outcome == "contradicted" and len(cases) < 9 else ""
+        )
+        parts += [f"{len(cases)} {outcome}{named}"] if len(cases) else []
+    return ", ".join(parts)
+
+
 book.show_table(
-    ["Claim", "Setting", "Ratio", "95% interval", "Claimed", "Outcome"],
+    ["Claim", "Claimed ratio", "Pooled ratio (95%)", "Pooled", "In range", "Single cases"],
     [
         [
-            r.claim[0],
-            r.setting,
-            f"{r.ratio:.3g}",
-            f"{r.low:.3g} to {r.high:.3g}",
-            f"{r.allowed_low:.3g} to {r.allowed_high:.3g}",
-            r.outcome,
+            claim,
+            claimed(pool := pools.loc[claim]),
+            f"{pool.ratio:.3g} ({pool.low:.3g} to {pool.high:.3g})",
+            f"**{pool.outcome}**",
+            f"{in_range(rows).sum()} of {rows.ratio.count()}",
+            single_cases(rows),
         ]
-        for r in tests[~tests.claim.isin(per_case)].sort_values("claim", kind="stable").itertuples()
+        for claim, rows in grid.groupby("claim", sort=False)
     ],
 )
+
+# %%
+marks = {
+    "supported": dict(marker="o", color="#0072B2"),
+    "undecided": dict(marker="o", color="0.45", mfc="none"),
+    "too few errors": dict(marker=".", color="0.45", markersize=4),
+    "contradicted": dict(marker="X", color="#D55E00"),
+}
+shown = pd.concat([grid, pools.reset_index().assign(setting="case 44")])
+names = list(grid.claim.unique())
+figure, axes = plt.subplots(figsize=(12, 4.6))
+for outcome, mark in marks.items():
+    rows = shown[shown.outcome == outcome]
+    look = dict(linestyle="", markersize=7, label=outcome.capitalize()) | mark
+    axes.plot(rows.setting.str[5:].astype(int), rows.claim.map(names.index), **look)
+for border in (16.5, 30.5, 42.8):
+    axes.axvline(border, color="k", lw=0.8)
+axes.set_yticks(range(len(names)), [name.replace("L_W = 0.3M", "$L_W = 0.3M$") for name in names])
+axes.set_xticks([*range(1, 43), 44], [*range(1, 43), "Pooled"], fontsize=7)
+axes.set(
+    xlabel="Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)",
+    xlim=(0.3, 45.2),
+    ylim=(len(names) - 0.5, -0.5),
+)
+axes.set_title(
+    "Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = 0.15M$ unless stated"
+)
+book.legend_below(figure)
+run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws per test")
+
+# %% [markdown]
+# ## The verdicts on case 19
+#
+# These claims rest on a few ratios each, so here they are in full. The prechirp rates are our own choice;
+# "left in" is the authors' peak picker, and "undone" is ours.
+
+# %%
+others = tests[~tests.claim.isin(per_case)].sort_values("claim", kind="stable")
+book.show_table(
+    ["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"],
+    [
+        [r.claim, r.setting, claimed(r), f"{r.ratio:.3g} ({r.low:.3g} to {r.high:.3g})", r.outcome]
+        for r in others.itertuples()
+    ],
+)
+
+
+def of(*letters):
+    return tests[tests.claim.str.split(".").str[0].isin(letters)]
+
+
 run.expect(
-    "C and D always point the right way",
-    [*(verdicts["C"][3].high <= 1), *(verdicts["D"][3].low > 1)],
+    "claims G, H and I are supported in every case", of("G", "H", "I").outcome == "supported"
+)
+run.expect("claims J and K are supported", of("J", "K").outcome == "supported")
+run.expect(
+    "claims C and D point the right way in every case", [*(of("C").high < 1), *(of("D").low > 1)]
+)
+run.expect("claim I′ is contradicted in no case", of("I′").outcome != "contradicted")
+run.expect(
+    "claim I′ is supported when pooled",
+    of("I′").query("setting == 'pooled'").outcome == "supported",
 )
 run.expect(
-    "the central claims G to K hold throughout",
-    [verdicts[letter][1] == "holds" for letter in "GHIJK"],
+    "a small prechirp rate makes no difference with either picker", of("P").outcome == "supported"
 )
 
 # %% [markdown]
 # ## What we learned
 #
-# The paper's central claims stand in every case at an overhead of $0.15M$. At $0.3M$ CAWOLA still
-# estimates better, but the difference in BER is mostly too small, or the errors too few, to decide.
-#
-# Claims C and D always point the right way, and miss only our factor of 2. Claim O sits on our margin
-# because its baseline, $L_W = 616$, happens to be the best of the seven overheads, by about 0.4 dB.
-#
-# The [out-of-band](02_out_of_band.ipynb) and [prechirp](08_prechirp.ipynb) notebooks trace the last two
-# exceptions to details of the simulation.
-#
-# Bear in mind that these are several hundred tests at 95%, each at one operating point. A lone exception
-# among 42 cases can be chance; a run of them is not.
+# LEARNED

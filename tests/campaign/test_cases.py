@@ -29,7 +29,7 @@ def test_case_19_agrees_with_the_authors_simulation():
     both = authors.merge(
         ours, on=["scheme", "extended_prefix", "snr_db"], suffixes=("_authors", "")
     )
-    ber_error = np.hypot(both.ber_se, both.ber * np.log(both.ber_high / both.ber) / 1.972)
+    ber_error = np.hypot(both.ber_se, both.ber * np.log(both.ber / both.ber_low) / 1.972)
     nmse_error = np.hypot(both.nmse_db_se, (both.nmse_db_high - both.nmse_db) / 1.972)
     assert len(both) == 21
     assert (abs(both.ber - both.ber_authors) < 4 * ber_error).all()
@@ -44,12 +44,14 @@ def test_the_published_tables_hold_the_published_profile():
         )
         points = [(p.scheme.name, p.extended_prefix, p.snr_db) for p in sweep.points]
         assert list(zip(table.scheme, table.extended_prefix, table.snr_db, strict=True)) == points
-        assert set(table.draws) == {sweep.draws} and set(table.profile) == {"published"}
+        assert table.draws.between(sweep.min_draws, sweep.draws).all()
+        assert ((table.frame_errors >= sweep.error_frames) | (table.draws == sweep.draws)).all()
+        assert table.extended_prefix.nunique() == 7 and set(table.profile) == {"published"}
 
 
 def test_todays_code_reproduces_a_published_point():
     published = pd.read_csv(PUBLISHED_DATA / "case04.csv").query(
-        "scheme == 'cawola-est' and snr_db == 35"
+        "scheme == 'cawola-est' and snr_db == 35 and extended_prefix == 616"
     )
     fresh = cw.simulate(4, "cawola-est", snr_db=35, draws=400, progress=False)
     assert fresh.bit_errors[0] == published.bit_errors.iloc[0]

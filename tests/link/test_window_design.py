@@ -71,3 +71,9 @@ def test_overheads_round_up_to_even_lengths():
     ]
     assert cw.prefix_for_overhead(0.07, 200) == 14
     assert cw.prefix_for_overhead(1, 63) == 63
+
+
+@pytest.mark.parametrize("doppler", [0.3, 0.375], ids=["off the picker's grid", "on it"])
+def test_without_basis_functions_the_design_is_the_prototype(doppler):
+    window = cw.design_window([1], [doppler], cw.Waveform(extended_prefix=100), basis_order=0)
+    np.testing.assert_array_equal(window, cw.raised_cosine_window(4096, 100))

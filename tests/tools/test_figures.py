@@ -4,10 +4,12 @@ import nbformat
 import pandas as pd
 import papermill
 import pytest
+from PIL import Image
 
 import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
+from cawola_lib.tools.captions import CAPTIONS, SCHEME_KEY
 from cawola_lib.tools.gallery import ENTRIES, index_page, select
 from cawola_lib.tools.kernel import OwnKernelManager
 
@@ -18,26 +20,15 @@ def figures(folder, *options):
     )
 
 
-def test_every_notebook_simulates_and_draws(tmp_path):
-    entries = [entry for entry in ENTRIES if entry.case in (None, 1, 19)]
-    assert (
-        figures(tmp_path, "--draws=2", "--only=" + ",".join(entry.name for entry in entries)) == 0
-    )
-    drawn = {file.stem for file in (tmp_path / "out").glob("*.png")}
-    assert drawn == {stem for entry in entries for stem in entry.figures}
-    for file in (tmp_path / "out" / "data").glob("*.csv"):
-        table = pd.read_csv(file)
-        assert set(table.profile) == {"quick (2 draws)"}
-        assert list(table.columns) == list(pd.read_csv(PUBLISHED_DATA / file.name).columns)
-
-    redrawn = tmp_path / "again"
-    assert (
-        figures(redrawn, "--from-data", f"--data={tmp_path / 'out' / 'data'}", "--only=case1") == 0
-    )
-    assert (redrawn / "out" / "case01.png").read_bytes() == (
-        tmp_path / "out" / "case01.png"
-    ).read_bytes()
-    assert not (redrawn / "store").exists()
+def test_statements_that_a_run_does_not_bear_out_are_listed(tmp_path, capfd):
+    table = pd.read_csv(PUBLISHED_DATA / "fig07_out_of_band.csv")
+    table.loc[table.method == "a", "level_db"] -= 21
+    table.to_csv(tmp_path / "fig07_out_of_band.csv", index=False)
+    assert figures(tmp_path, "--from-data", f"--data={tmp_path}", "--only=fig7", "--dpi=77") == 0
+    errors = capfd.readouterr().err
+    assert "fig7: not seen in this run: panel (a) agrees with the authors'" in errors
+    assert "in (d)" not in errors
+    assert Image.open(tmp_path / "out" / "fig07_out_of_band.png").width == 10 * 77
 
 
 def test_the_published_gallery_is_complete():
@@ -46,6 +37,8 @@ def test_the_published_gallery_is_complete():
         stem for e in ENTRIES for stem in e.figures
     }
     assert (folder / "index.md").read_text(encoding="utf-8") == index_page(folder)
+    assert {stem for e in ENTRIES for stem in e.figures if not e.case} == set(CAPTIONS)
+    assert set(SCHEME_KEY) == set(cw.SCHEMES)
     committed = [*folder.glob("*.png"), *folder.glob("data/*")]
     assert sum(file.stat().st_size for file in committed) < 30e6
 
@@ -82,7 +75,10 @@ def test_a_sentence_is_checked_strictly_on_the_published_numbers_only(capsys):
     with pytest.raises(book.CheckFailed):
         published.expect("so", False)
     quick.expect("so", False)
-    assert capsys.readouterr().out == "? Not seen in this run: so\n"
+    quick.expect("so", True)
+    published.expect("so", True)
+    lines = ["? Not seen in this run: so", "✓ so", "■ Holds in the stored numbers: so"]
+    assert capsys.readouterr().out.splitlines() == lines
 
 
 def test_a_users_names_stay_text_and_clean_points_are_drawn_as_bounds():

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -88,3 +90,18 @@ def test_a_foreign_default_kernel_is_ignored(pair, tmp_path, monkeypatch):
     )
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
     assert sync(pair[0], rerun=True) and printed(pair[0]) == "2\n"
+
+
+def test_code_typed_in_jupyterlab_comes_out_fit_for_lint(pair):
+    edit_cell(
+        pair[0], source="import sys\nimport os\ndef f( x ):\n  return os.sep+sys.prefix+'a'\nf( 1 )"
+    )
+    sync(pair[0])
+    for step in (["check", "--select=E,W,I"], ["format", "--check"]):
+        subprocess.run([sys.executable, "-m", "ruff", *step, pair[1]], check=True)
+    assert problem(pair[0]) is None
+
+
+def test_halves_that_differ_only_in_blank_lines_are_a_problem(pair):
+    pair[1].write_text(pair[1].read_text() + "\n\n\n")
+    assert "layout" in problem(pair[0])

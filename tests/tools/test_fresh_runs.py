@@ -1,0 +1,115 @@
+"""Every experiment behind a figure, run afresh on a few draws and held against the published numbers.
+
+Two draws can only show a gross fault by statistics. They are the same two draws on every machine, so
+their totals are also pinned, in `first_draws.json`. After publishing new figures, renew that file with
+`python tests/tools/test_fresh_runs.py`.
+"""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cawola_lib import cli
+from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.tools.gallery import ENTRIES
+
+PINNED = Path(__file__).with_name("first_draws.json")
+CHOSEN = [entry for entry in ENTRIES if entry.case in (None, 1, 19)]
+TABLES = sorted(
+    path.name
+    for path in PUBLISHED_DATA.glob("*.csv")
+    if any(path.stem.split("-")[0] in entry.figures for entry in CHOSEN)
+)
+LABELS = [
+    "scheme",
+    "extended_prefix",
+    "snr_db",
+    "case",
+    "channel",
+    "prechirp",
+    "qam",
+    "removed_prefix",
+]
+LABELS += ["claim", "setting", "paths", "kind", "amount", "window", "change", "quantity"]
+LABELS += ["draw", "bin", "method", "emitter", "frequency", "max_doppler"]
+
+
+def run_all(folder):
+    places = [f"--output={folder / 'out'}", f"--store={folder / 'store'}", "--dpi=50"]
+    names = ",".join(entry.name for entry in CHOSEN if entry.name != "fig7")
+    assert cli.main(["figures", *places, "--draws=2", f"--only={names}"]) == 0
+    assert cli.main(["figures", *places, "--draws=20", "--only=fig7"]) == 0
+    return folder / "out"
+
+
+def totals(path):
+    numbers = pd.read_csv(path).select_dtypes("number").drop(columns=LABELS, errors="ignore")
+    steady = numbers.loc[:, ~numbers.columns.str.contains("low|high|cost|seed")].abs()
+    return {
+        name: float(f"{total:.6g}") for name, total in steady.where(steady < np.inf).sum().items()
+    }
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    return run_all(tmp_path_factory.mktemp("fresh"))
+
+
+def test_every_figure_is_drawn_and_can_be_redrawn_from_its_numbers(fresh, tmp_path):
+    assert {file.stem for file in fresh.glob("*.png")} == {s for e in CHOSEN for s in e.figures}
+    places = [f"--data={fresh / 'data'}", f"--output={tmp_path}", f"--store={tmp_path / 'store'}"]
+    assert cli.main(["figures", "--from-data", "--only=case1", "--dpi=50", *places]) == 0
+    assert (tmp_path / "case01.png").read_bytes() == (fresh / "case01.png").read_bytes()
+    assert not (tmp_path / "store").exists()
+
+
+def standard_errors(both, column, low, logarithmic):
+    """Each difference, over the spread that the published interval predicts for so few draws."""
+    ours, theirs, edge = both[column], both[f"{column}_published"], both[f"{low}_published"]
+    usable = np.isfinite(ours + theirs + edge) & (theirs > edge)
+    usable &= (ours > 0) & (edge > 0) if logarithmic else theirs > -200
+    scale = np.log if logarithmic else np.positive
+    ours, theirs, edge = (scale(values[usable]) for values in (ours, theirs, edge))
+    more = (both["draws_published"] / both["draws"])[usable]
+    return (ours - theirs) / ((theirs - edge) / 1.96 * np.sqrt(1 + more))
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_a_small_run_agrees_with_the_published_one(fresh, name):
+    ours, published = pd.read_csv(fresh / "data" / name), pd.read_csv(PUBLISHED_DATA / name)
+    assert list(ours.columns) == list(published.columns)
+    labels = [label for label in LABELS if label in ours]
+    both = ours.merge(published, on=labels, suffixes=("", "_published"), validate="1:1")
+    assert len(both) == len(ours)
+    if "draw" in labels or "bin" in labels:  # single draws, so they must be the same
+        for column in ours.select_dtypes("number").columns.difference(labels):
+            np.testing.assert_allclose(
+                both[column], both[f"{column}_published"], rtol=1e-4, atol=1e-6
+            )
+    elif (
+        "level_db" in ours
+    ):  # 20 symbol edges give about 1 dB of scatter, down to the analysis floor
+        assert (both.level_db - both.level_db_published)[
+            both.level_db_published > -100
+        ].abs().max() < 4
+    elif "nmse_db" in ours:
+        assert (standard_errors(both, "nmse_db", "nmse_db_low", False).abs() < 4).all()
+        assert (standard_errors(both, "ber", "ber_low", True).abs() < 4).mean() > 0.95
+    elif "ratio" in ours:
+        assert (standard_errors(both, "ratio", "low", True).abs() < 4).mean() > 0.95
+    assert totals(fresh / "data" / name) == pytest.approx(
+        json.loads(PINNED.read_text(encoding="utf-8"))[name],
+        rel=2e-2 if "receiver" in name else 1e-4,
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        data = run_all(Path(scratch)) / "data"
+        PINNED.write_text(
+            json.dumps({name: totals(data / name) for name in TABLES}, indent=1) + "\n"
+        )
