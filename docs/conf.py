@@ -1,10 +1,13 @@
 """Sphinx settings for the HTML book. Its source folder is the project's root."""
 
+import re
 import shutil
 from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+
+import cawola_lib
 
 project = html_title = "CAWOLA-AFDM in notebooks"
 root_doc = "README"
@@ -17,6 +20,7 @@ nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 napoleon_use_ivar = True
 default_role = "literal"
+autodoc_member_order = "alphabetical"
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True
 html_theme = "sphinx_book_theme"
@@ -36,12 +40,27 @@ _PARTS = {
     "Beyond the paper": "notebooks/beyond/*",
     "Look-up": "docs/*",
 }
+_NAME = re.compile(
+    r"\[`(\w+)`\]\([^)]+\)"
+)  # a forge links a name to its file, and the book to its entry
 _API = """
 ## Reference
 
 ```{eval-rst}
 .. automodule:: cawola_lib
    :members:
+
+.. py:data:: CASES
+
+   The 42 links of Table VIII, by case number.
+
+.. py:data:: SCHEMES
+
+   Every named scheme, by name.
+
+.. py:data:: PAPER_SCHEMES
+
+   The names of the paper's eight schemes.
 
 .. automodule:: cawola_lib.book
    :members:
@@ -60,7 +79,15 @@ def _add_directives(_app: Any, page: str, source: list[str]) -> None:
                 f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pages}\n```\n"
             )
     if page == "docs/api":
-        source[0] += _API
+        linked = _NAME.sub(
+            lambda m: f"{{py:obj}}`~cawola_lib.{m[1]}`" if m[1] in cawola_lib.__all__ else m[0],
+            source[0],
+        )
+        source[0] = linked + _API
+
+
+def _skip_tuple_fields(_app: Any, _what: str, _name: str, member: Any, *_rest: Any) -> bool | None:
+    return True if str(member.__doc__).startswith("Alias for field number") else None
 
 
 def _keep_equations_whole(_app: Any, doctree: nodes.document) -> None:
@@ -77,5 +104,6 @@ def _add_front_page(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> None:
     app.connect("source-read", _add_directives)
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("doctree-read", _keep_equations_whole)
     app.connect("build-finished", _add_front_page)

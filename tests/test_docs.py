@@ -46,8 +46,12 @@ def test_simulate_examples_run(tmp_path, monkeypatch, capsys):
 
 
 def test_the_api_page_lists_every_public_name():
-    listed = re.findall(r"`(\w+)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"))
-    assert set(cw.__all__) <= set(listed)
+    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    files = dict(re.findall(r"\[`(\w+)`\]\((.+?)\)", page))
+    assert set(cw.__all__) == set(files)
+    for name, file in files.items():
+        source = (ROOT / "docs" / file).read_text(encoding="utf-8")
+        assert re.search(rf"^(def |class )?{name}\b", source, re.M), name
 
 
 def test_the_book_builds_with_no_broken_link_and_needs_no_network(tmp_path):
@@ -56,6 +60,11 @@ def test_the_book_builds_with_no_broken_link_and_needs_no_network(tmp_path):
     assert result.returncode == 0, result.stderr
     pages = [page for page in tmp_path.rglob("*.html") if "_static" not in page.parts]
     assert len(pages) > 25 and (tmp_path / "index.html").exists()
+    api = (tmp_path / "docs" / "api.html").read_text(encoding="utf-8")
+    table = api[api.index("<table") : api.index("</table>")]
+    assert "Alias for field" not in api and all(
+        f'href="#cawola_lib.{n}"' in table for n in cw.__all__
+    )
     for page in pages:
         html = page.read_text(encoding="utf-8")
         assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', html), page

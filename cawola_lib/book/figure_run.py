@@ -2,6 +2,7 @@
 
 import ast
 import io
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -144,7 +145,7 @@ class FigureRun:
     def show(self, figure: Figure, name: str, effort: str) -> None:
         """Mark the figure with its effort, save it under `name` if asked to, and display it."""
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
-        mark = f"{sources}: {effort}"
+        mark = f"{sources}: " + re.sub(r"\b(\d+) to \1\b", r"\1", effort)
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
         figure.set_layout_engine("constrained", rect=above)

@@ -6,7 +6,7 @@ from .validation import count
 
 
 class Cost(NamedTuple):
-    """Real operations of one step."""
+    """The real multiplications, additions, divisions, square roots and exponentials of one step."""
 
     multiplications: int = 0
     additions: int = 0

@@ -197,23 +197,26 @@ check(
 )
 
 # %% tags=["fig04_folding"]
-W_designed = cw.design_window(paths.powers, paths.dopplers, waveform)
-folded = S @ W_designed
+frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
+large = frame.link.waveform(616)
+W_designed = cw.design_window(frame.paths.powers, frame.paths.dopplers, large)
+W_prototype, time = cw.raised_cosine_window(4096, 616), large.kept_indices
 colour = book.scheme_style("cawola-est")["color"]
 prototype = book.scheme_style("wola-rc", markers=False) | {"label": "Raised-cosine prototype"}
+shade = dict(color=colour, alpha=0.25, lw=0)
+
 figure, (top, bottom) = plt.subplots(2, figsize=(8, 4.8), sharex=True)
-top.axvspan(-L - L_R, -L, color="k", alpha=0.12, label="Dropped, $L_R$")
-top.fill_between(
-    kept[:L], W_designed.real[:L], color=colour, alpha=0.25, lw=0, label="Kept prefix, $L$"
-)
-top.annotate("", (M - L / 2, 0.3), (-L / 3, 0.3), arrowprops=dict(arrowstyle="->"))
-top.text(M / 3, 0.38, "move by $M$ samples and add", ha="center")
-bottom.fill_between(mp, W_designed.real[L:], folded.real, color=colour, alpha=0.25, lw=0)
-for axes, time, W, plain in [(top, kept, W_designed, RC), (bottom, mp, folded, S @ RC)]:
-    axes.plot(time, W.real, color=colour, linestyle="-", label="CAWOLA window, real part")
-    axes.plot(time, W.imag, color=colour, linestyle=":", label="CAWOLA window, imaginary part")
-    axes.plot(time, plain, **prototype, lw=1)
-top.set(ylabel="Before folding", title=f"$M$ = {M}, $L$ = {L}; designed for Dopplers 0.4 and −0.7")
+top.axvspan(-large.prefix, -616, color="k", alpha=0.12, label="Dropped, $L_R$")
+top.fill_between(time[:616], W_designed.real[:616], **shade, label="Kept prefix, $L$")
+top.annotate("", (3850, 0.3), (-200, 0.3), arrowprops=dict(arrowstyle="->"))
+top.text(1800, 0.38, "move by $M$ samples and add", ha="center")
+bottom.fill_between(time[616:], W_designed.real[616:], cw.fold(W_designed.real, 4096), **shade)
+for axes, step in [(top, lambda W: W), (bottom, lambda W: cw.fold(W, 4096))]:
+    W = step(W_designed)
+    axes.plot(time[-W.size :], W.real, "-", color=colour, label="CAWOLA window, real part")
+    axes.plot(time[-W.size :], W.imag, ":", color=colour, label="CAWOLA window, imaginary part")
+    axes.plot(time[-W.size :], step(W_prototype), **prototype, lw=1)
+top.set(ylabel="Before folding", title="$M$ = 4096, $L$ = 616; designed for one channel of case 19")
 bottom.set(ylabel="After folding", xlabel="Sample $\\ell$")
 book.legend_below(figure, 3)
 plt.show()

@@ -99,7 +99,7 @@ change = (
 for name in change:
     difference.plot(change[name], **book.scheme_style(name))
 difference.axhline(0, **book.scheme_style("wola-rc", markers=False))
-difference.set(xlabel="Bin within its slot", ylabel="Median change from the raised cosine (dB)")
+difference.set(xlabel="Bin within its slot", ylabel="Median change (dB)")
 figure.suptitle(f"The pilot of case 19 without noise: {book.setting_title(link)}, $L_W$ = 616")
 book.legend_below(figure, 3)
 run.show(figure, "fig08_pilot_profiles", "one channel draw")
