@@ -209,3 +209,17 @@ def test_error_frames_stops_each_point(cawola):
     )[1]
     table = pd.read_csv(io.StringIO(output))
     assert list(table.frame_errors) == [25, 25] and table.draws[0] == 25 < table.draws[1]
+
+
+@pytest.mark.parametrize(
+    ("in_file", "flags"),
+    [
+        ("spacing = '30kHz'\ncarrier = '4GHz'\nspeed = '9km/h'", ["--max-doppler=1"]),
+        ("[Compare]\ndelays = [0, 3]\nsnr = 5", ["--channel=tdl-a", "--max-doppler=1", "--ebn0=3"]),
+        ("channel = 'tdl-a'\ndelay-spread = '30ns'", ["--delays=0,1"]),
+    ],
+)
+def test_a_flag_displaces_the_files_other_way_of_saying_it(cawola, tmp_path, in_file, flags):
+    (tmp_path / "run.toml").write_text(in_file)
+    command = ["compare", "--draws=2", "--jobs=1", *flags]
+    assert cawola(*command, "--config=run.toml")[:2] == (0, cawola(*command)[1])

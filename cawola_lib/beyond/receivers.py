@@ -31,6 +31,3 @@ def bem_receiver(seen: Seen) -> Answer:
 def known_channel_receiver(seen: Seen) -> Answer:
     """LMMSE on the true channel. It needs the rectangular window and `genie=True`."""
     return _equalised(seen, known_channel(seen.paths, seen.link, seen.pulse_taps))
-
-
-SINGLE_PRECISION = (bem_receiver, known_channel_receiver)  # their last digits vary by processor

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..link.arrays import Array
-from ..link.parameters import DoesNotFit, Link
+from ..link.parameters import MAX_DELAY, DoesNotFit, Link
 from ..link.paths import Paths, complex_noise
-from ..link.validation import choice, count, real, settle
+from ..link.validation import choice, count, generator, real, settle, suggestion
 from .tdl_profiles import RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
 from .units import doppler_in_spacings, quantity, subcarrier_spacing
 
@@ -71,7 +71,7 @@ class TDL:
         specular = 10 ** (SPECULAR_DB.get(self.profile, -np.inf) / 10)
         total = powers.sum() + specular
         angles = max(16, math.ceil(4.5 * self.doppler) + 4)  # closer than one frame can resolve
-        cosines = np.cos(np.pi * (np.arange(angles) + rng.uniform()) / angles)
+        cosines = np.cos(np.pi * (np.arange(angles) + generator(rng).uniform()) / angles)
         gains = (
             complex_noise(rng, (powers.size, angles)) * np.sqrt(powers / total / angles)[:, None]
         )
@@ -85,6 +85,12 @@ class TDL:
     def _link(self, base: dict[str, Any], changes: dict[str, Any]) -> Link:
         settings = base | changes
         longest = math.ceil(self.delays(count("subcarriers", settings["subcarriers"], 1)).max())
+        if longest > MAX_DELAY:
+            raise ValueError(
+                f"{self.profile}'s longest delay is {longest} samples at {settings['subcarriers']} × "
+                f"{self.spacing:g} samples per second, and the pilot allows {MAX_DELAY} at most: lower "
+                "delay_spread or spacing"
+            )
         needed = longest + count("pulse_span", settings["pulse_span"]) + settings["suffix"]
         prefixes = {name: max(base[name], needed) for name in ("delay_prefix", "removed_prefix")}
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
@@ -97,6 +103,8 @@ class TDL:
                 f"{name} = {changes[name]!r}: cannot be set, as it follows from the channel"
             )
         settings = asdict(base or Link())
+        for name in sorted(changes.keys() - settings.keys()):
+            raise ValueError(f"{name!r} is not a field of Link{suggestion(name, settings)}")
         try:
             return self._link(settings, changes)
         except DoesNotFit as error:

@@ -10,8 +10,6 @@ from ..link.arrays import Array
 from .store import OTHER_LINK
 from .sweep import Sweep
 
-AUDITS = 3  # the most draws that are recomputed for a point; never more than half of them
-
 Stored = dict[tuple[str, int], Array]  # by (origin, point): a row for each draw, NaN where absent
 
 
@@ -21,10 +19,11 @@ class Audit:
     def __init__(self, sweep: Sweep) -> None:
         self._sweep = sweep
         self._trusted: dict[tuple[str, int], bool] = {}
+        self._hardest: dict[tuple[str, int], float] = {}  # the most errors in a draw checked so far
 
     def _refuted(self, origin: str, point: int, theirs: Array, ours: Array) -> bool:
         both = ~np.isnan(theirs[:, 0] + ours[:, point, 0])
-        agree = self._sweep.agree(ours[both, point], theirs[both], point)
+        agree = self._sweep.agree(ours[both, point], theirs[both])
         return origin == OTHER_LINK or not (agree and self._trusted.get((origin, point), True))
 
     def candidates(self, stored: Stored, ours: Array) -> Stored:
@@ -36,30 +35,36 @@ class Audit:
             and not self._refuted(origin, point, theirs, ours)
         }
 
-    def wanted(self, stored: Stored, ours: Array) -> Array:
-        """What to recompute: the hardest draw, which takes the rare branches, and both ends."""
-        wanted, hardness = np.zeros(ours.shape[:2], bool), np.zeros(len(ours))
-        for theirs in stored.values():
-            hardness += np.nan_to_num(theirs[:, 0]) / (np.nansum(theirs[:, 0]) or 1)
-        for (origin, point), theirs in self.candidates(stored, ours).items():
-            if (origin, point) not in self._trusted:
-                held = np.flatnonzero(~np.isnan(theirs[:, 0]))
-                chosen = list(dict.fromkeys([held[hardness[held].argmax()], held[0], held[-1]]))
-                wanted[chosen[: min(AUDITS, (held.size + 1) // 2)], point] = True
+    def wanted(self, stored: Stored, ours: Array, is_last: bool) -> Array:
+        """What to recompute: the hardest draw so far, which takes the rare branches, and both ends."""
+        wanted = np.zeros(ours.shape[:2], bool)
+        for key, theirs in self.candidates(stored, ours).items():
+            held = np.flatnonzero(~np.isnan(theirs[:, 0]))
+            hardest, before = held[theirs[held, 0].argmax()], self._hardest.get(key)
+            chosen = [hardest] if before is None or theirs[hardest, 0] > before else []
+            chosen += [held[0]] if before is None else []
+            chosen += [held[-1]] if is_last or held[-1] + 1 < len(ours) else []
+            wanted[list(dict.fromkeys(chosen))[: (held.size + 1) // 2], key[1]] = True
+            self._hardest[key] = max(theirs[hardest, 0], before or 0)
         return wanted & np.isnan(ours[..., 0])
 
-    def admit(self, stored: Stored, ours: Array, active: Array) -> Array:
-        """A copy of `ours` whose gaps are filled from the origins that passed."""
-        filled = ours.copy()
+    def admit(self, stored: Stored, ours: Array) -> tuple[Array, bool]:
+        """`ours` with its gaps filled from the origins that pass, and whether a trusted one failed."""
+        filled, misled = ours.copy(), False
         for (origin, point), theirs in stored.items():
-            held = ~np.isnan(theirs[:, 0])
+            gaps = ~np.isnan(theirs[:, 0]) & np.isnan(filled[:, point, 0])
             if self._refuted(origin, point, theirs, ours):
+                misled |= self._trusted.get((origin, point), False)
                 self._trusted[origin, point] = False
-            elif active[point] and np.isnan(ours[held, point, 0]).any():
+            elif gaps.any():
                 self._trusted[origin, point] = True
-                gaps = held & np.isnan(filled[:, point, 0])
                 filled[gaps, point] = theirs[gaps]
-        return filled
+        return filled, misled
+
+    @property
+    def has_trusted(self) -> bool:
+        """Whether values of another origin are in use."""
+        return any(self._trusted.values())
 
     def refused(self, stored: Stored, gaps: Array) -> int:
         """How many of the gaps, a mask over draws and points, have a stored value that failed."""

@@ -1,40 +1,33 @@
 """Run independent calls on a Dask cluster, and never wait for one that cannot answer."""
 
 import logging
-import pickle
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
-from .parcels import Unfit
-from .workers import Tasks
+from .parcels import NotPortable, Unfit, packed, unpacked
+from .workers import Stream, Tasks
 
 
-def _courier() -> Callable[..., tuple[str, Any]]:
+def _courier() -> Callable[..., bytes | str]:
     """A nested function travels whole, so it also runs on a worker that lacks this package."""
 
-    def deliver(token: str, packed: bytes, arguments: bytes) -> tuple[str, Any]:
-        import pickle
-
+    def deliver(token: str, content: bytes, arguments: bytes) -> bytes | str:
         from distributed import get_worker
 
         worker = get_worker()
-        name = f"Dask worker {worker.name}" + (
-            f" ({worker.address})" * (worker.name != worker.address)
+        name = f"Dask worker {worker.name}" + f" ({worker.address})" * (
+            worker.name != worker.address
         )
         try:
-            from cawola_lib.campaign.parcels import Unfit, serve
-
-            given = pickle.loads(arguments)
+            from cawola_lib.campaign.parcels import serve
         except Exception as error:
-            return "unfit", f"{name} lacks this version of the package ({error})"
-        try:
-            return "done", serve(token, packed, name, given)
-        except Unfit as error:
-            return "unfit", str(error)
+            return f"{name} lacks this version of the package ({error})"
+        return serve(token, lambda: content, arguments, name, True)
 
     return deliver
 
@@ -72,13 +65,17 @@ def _connected(scheduler: str) -> Iterator[Any]:
             logger.setLevel(level)
 
 
-def _stream(client: Any, tasks: Tasks) -> Iterator[tuple[Any, tuple[str, Any]]]:
+def _outcomes(client: Any, tasks: Tasks) -> Iterator[bytes | str]:
     import dask
 
     patience = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
-    waiting, deliver = iter(tasks.items()), _courier()
-    running: dict[Any, Any] = {}
-    held: dict[str, Any] = {}  # each parcel goes to the cluster once
+    parcels, arguments = zip(*tasks.values(), strict=True)
+    held = {parcel: client.submit(bytes, parcel.content, pure=False) for parcel in set(parcels)}
+    waiting, deliver, running = (
+        zip(parcels, packed(*arguments), strict=True),
+        _courier(),
+        deque[Any](),
+    )
     threads, asked, staffed = 0, 0.0, time.monotonic()
     while True:
         if time.monotonic() > asked + 1:
@@ -89,49 +86,44 @@ def _stream(client: Any, tasks: Tasks) -> Iterator[tuple[Any, tuple[str, Any]]]:
             staffed = asked if threads else staffed
             if asked > staffed + patience:
                 raise Unfit(f"the Dask scheduler has had no worker for {patience:g} s")
-        # A bounded queue keeps memory flat however many draws are asked for.
-        for tag, (parcel, given) in islice(waiting, max(max(8, 4 * threads) - len(running), 0)):
-            if parcel.token not in held:
-                held[parcel.token] = client.submit(bytes, parcel.packed, pure=False)
-            sent: Sequence[Any] = parcel.token, held[parcel.token], pickle.dumps(given)
-            running[client.submit(deliver, *sent, pure=False)] = tag
+        # A bounded queue keeps the scheduler's memory flat however many draws are asked for.
+        for parcel, given in islice(waiting, max(8 * max(threads, 1) - len(running), 0)):
+            running.append(client.submit(deliver, parcel.token, held[parcel], given, pure=False))
         if not running:
             return
-        finished = [future for future in running if future.done()]
-        time.sleep(0 if finished else 0.005)
-        for future in finished:
-            if future.status == "error" and not _is_dasks(error := future.exception(patience)):
-                yield running.pop(future), ("error", error)
-            else:
-                yield running.pop(future), future.result(patience)
+        if running[0].done():
+            yield running.popleft().result(patience)
+        else:
+            time.sleep(0.005)
 
 
-def _is_dasks(error: BaseException) -> bool:
-    return type(error).__module__.startswith("distributed")
+def _checked(outcomes: Iterator[bytes | str], scheduler: str) -> Iterator[bytes]:
+    try:
+        for outcome in outcomes:
+            if isinstance(outcome, str):
+                raise Unfit(outcome)
+            yield outcome
+    except Unfit:
+        raise
+    except (Exception, CancelledError) as error:
+        killed = type(error).__name__ == "KilledWorker"
+        cause = "keeps losing its workers, perhaps for lack of memory" if killed else "was lost"
+        raise RuntimeError(
+            f"the Dask scheduler at {scheduler} {cause}: start the cluster again; with a store, the "
+            "same command then goes on from here"
+        ) from None
 
 
-def on_cluster(tasks: Tasks, scheduler: str) -> Generator[tuple[Any, Any], None, None]:
-    """(tag, result) for each task, in the order of finishing. Dask reruns a lost worker's tasks."""
+def on_cluster(tasks: Tasks, scheduler: str) -> Stream:
+    """(tag, result) for each task. Dask reruns the tasks of a lost worker."""
     with _connected(scheduler) as client:
         try:
-            for tag, (state, result) in _stream(client, tasks):
-                if state == "error":
-                    break
-                if state == "unfit":
-                    raise Unfit(result)
-                yield tag, pickle.loads(result)
-            else:
-                return
+            outcomes = _checked(_outcomes(client, tasks), scheduler)
+            yield from zip(tasks, map(unpacked, outcomes), strict=True)
+        except NotPortable:
+            raise
         except Unfit as error:
             raise RuntimeError(
                 f"{error}: every worker needs the same version of this package, and of whatever "
                 "your own code imports. Start such workers, or run without a scheduler"
             ) from None
-        except (Exception, CancelledError) as error:
-            killed = type(error).__name__ == "KilledWorker"
-            cause = "keeps losing its workers, perhaps for lack of memory" if killed else "was lost"
-            raise RuntimeError(
-                f"the Dask scheduler at {scheduler} {cause}: start the cluster again; with a store, "
-                "the same command then goes on from here"
-            ) from None
-    raise result  # the task's own error, as it would be without a cluster

@@ -1,7 +1,7 @@
 """The textbook comparison of waveforms, as a sweep that the engine can run."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Comparison(Sweep):
     """A sweep whose `link` is a `Block`, and whose schemes are `Modulation`s."""
 
     link: Any
+    prefix: float = field(default=np.inf, kw_only=True)
 
     def _require_possible(self, scheme: Any, prefix: int) -> None:
         """A block suits every waveform."""
@@ -47,8 +48,19 @@ class Comparison(Sweep):
     def ingredients(self) -> list[object]:
         return [None] * len(self.points)
 
-    def _tolerance(self, point: int) -> tuple[float, Any]:
-        return 1e-3, 1e-9  # conjugate gradients may stop a step sooner on another processor
+    def draw_paths(self, index: int) -> Paths:
+        paths, size = super().draw_paths(index), self.link.subcarriers
+        longest = paths.delays.max()
+        if longest >= size or longest > self.prefix:
+            limit = (
+                f"below subcarriers = {size}"
+                if longest >= size
+                else f"at most prefix = {self.prefix}"
+            )
+            raise ValueError(
+                f"draw {index}: the longest delay is {longest:g} samples: must be {limit}"
+            )
+        return paths
 
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
         block: Block = self.link

@@ -65,14 +65,14 @@ class Engine:
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
         """`function` of each item, in order, computed in parallel. Nothing is stored."""
-        listed, finished = list(items), {}
+        listed, finished = list(items), []
         with _Run(self) as run:
-            parcel = Parcel(lambda n: function(listed[n]), run.own, uses_tables=True)
+            parcel = Parcel(function, run.own, users_code=function, uses_tables=True)
             run.expect(len(listed))
-            for number, result in run.results({n: (parcel, (n,)) for n in range(len(listed))}):
-                finished[number] = result
+            for _, result in run.results({n: (parcel, (item,)) for n, item in enumerate(listed)}):
+                finished.append(result)
                 run.advance(1)
-        return [finished[number] for number in range(len(listed))]
+        return finished
 
     def run(self, sweep: Sweep) -> Results:
         """Run one sweep."""
@@ -127,7 +127,7 @@ class _Run(ExitStack):
         self._alone = True
 
     def results(self, tasks: workers.Tasks) -> Iterator[tuple[Any, Any]]:
-        """(tag, result) for each task. What local workers cannot be trusted with is done here."""
+        """(tag, result) for each task. What workers cannot be trusted with is done here."""
         left, engine = dict(tasks), self.engine
         if tasks and not self._alone:
             try:

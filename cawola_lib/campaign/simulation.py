@@ -4,6 +4,7 @@ import logging
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -29,7 +30,11 @@ def one_scale(
     """Whichever of the two was given."""
     if ebn0_db is not None and snr_db is not default:
         raise ValueError("the noise is set twice: give either an SNR or an Eb/N0")
-    return snr_db if ebn0_db is None else ebn0_db
+    if ebn0_db is None:
+        return snr_db
+    return [
+        x if x == math.inf else real("ebn0_db", x, -150, 250) for x in several("ebn0_db", ebn0_db)
+    ]
 
 
 def simulate(
@@ -89,6 +94,8 @@ def compare(
     of your own, for which `max_doppler` sets AFDM's chirp. `qam=2` is BPSK. `snr_db` is Es/N0, and
     `ebn0_db` also charges the `prefix`, which by default just covers the longest delay.
     """
+    if channel is paper_channel:
+        raise ValueError("channel = paper_channel needs the paper's link: give delays instead")
     if channel is not None and delays is not None:
         raise ValueError("delays cannot be set, as they follow from the channel")
     if isinstance(channel, TDL) and max_doppler is not None:
@@ -104,10 +111,6 @@ def compare(
         channel, longest = partial(equal_power_paths, delays=listed), max(listed)
     elif isinstance(channel, TDL):
         longest = channel.delays(block.subcarriers).max()
-    if longest is not None and longest >= block.subcarriers:
-        raise ValueError(
-            f"the longest delay is {longest:g} samples: must be below subcarriers = {block.subcarriers}"
-        )
     needed = math.ceil(longest or 0)
     if ebn0_db is not None and prefix is None and longest is None:
         raise ValueError("prefix is not set: Eb/N0 charges it, and your channel does not tell it")
@@ -122,11 +125,16 @@ def compare(
     sweep = Comparison(
         block, tuple(points), draws, seed=seed, channel=channel, error_frames=error_frames
     )
+    sweep = sweep if prefix is None else replace(sweep, prefix=prefix)
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
     table = engine.run(sweep).summary()
-    if few := [f"{r.scheme} at {r.snr_db:g} dB" for r in table[table["few_errors"]].itertuples()]:
+    few = table[table["few_errors"]]
+    if named := [
+        f"{w} at {x:g} dB"
+        for w, x in zip(few["scheme"], few["ebn0_db" if per_bit else "snr_db"], strict=True)
+    ]:
         logging.getLogger("cawola").warning(
-            "Too few errors for a sure interval: %s.", ", ".join(few)
+            "Too few errors to trust the interval of %s.", ", ".join(named)
         )
     table = table.drop(columns=["extended_prefix", "frame_errors", "few_errors"])
     return table.rename(columns={"scheme": "waveform"})

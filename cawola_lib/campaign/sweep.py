@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from functools import cache
 from itertools import groupby
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 
 from ..beyond import bem
 from ..beyond.energy import snr_over_ebn0_db
-from ..beyond.receivers import SINGLE_PRECISION, bem_receiver
+from ..beyond.receivers import bem_receiver
 from ..link import validation
 from ..link.arrays import Array
-from ..link.detection import on_grid_receiver
 from ..link.effective_channel import condition_number
 from ..link.parameters import Link, paper_channel
 from ..link.paths import Paths
@@ -79,10 +79,16 @@ def grid_points(
     return tuple(points)
 
 
+def _is_ours(receiver: object) -> bool:
+    return isinstance(receiver, FunctionType) and receiver.__globals__.get(
+        "__name__", ""
+    ).startswith("cawola_lib.")
+
+
 class _Samples(dict[tuple[int, ...], Array]):
     """Stands in for a window function, with what it returned for each size."""
 
-    __hash__ = object.__hash__  # type: ignore[assignment]
+    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__  # type: ignore[assignment]
 
     def __call__(self, *size: int) -> Array:
         return self[size]
@@ -154,10 +160,13 @@ class Sweep:
 
     def sampled(self) -> "Sweep":
         """This sweep with each window function called, once for each size, and replaced by that."""
-        taken: dict[int, _Samples] = {}
+        taken: list[tuple[object, _Samples]] = []  # a function need not be hashable
 
         def take(function: Callable[..., Any], *size: int) -> _Samples:
-            samples = taken.setdefault(id(function), _Samples())
+            taken.append((function, _Samples()))
+            samples = next(
+                known for other, known in taken if other is function or other == function
+            )
             if size not in samples:
                 samples[size] = np.array(function(*size))
             return samples
@@ -183,7 +192,7 @@ class Sweep:
         return {
             number: receiver
             for number, receiver in given.items()
-            if receiver is not None and receiver not in (on_grid_receiver, *SINGLE_PRECISION)
+            if receiver is not None and not _is_ours(receiver)
         }
 
     def ingredients(self) -> list[object]:
@@ -203,18 +212,12 @@ class Sweep:
         parts = {variant: of(*variant) for variant in variants}
         return [parts[point.scheme, point.extended_prefix] for point in self.points]
 
-    def _tolerance(self, point: int) -> tuple[float, Any]:
-        """Relative, and absolute for each column: several times what another processor changes."""
-        if self.measure == "condition":
-            return 1e-4, 0
-        rough = self.points[point].scheme.receiver_in_use()[0] in SINGLE_PRECISION
-        return (2e-2, [2, 1e-20, 1e-9]) if rough else (1e-6, 1e-18)
-
-    def agree(self, ours: Array, theirs: Array, point: int) -> bool:
+    def agree(self, ours: Array, theirs: Array) -> bool:
         """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
         theirs = theirs.copy()
         theirs[:, -1] = np.where(np.isnan(theirs[:, -1]), ours[:, -1], theirs[:, -1])
-        return np.allclose(ours, theirs, *self._tolerance(point), equal_nan=True)
+        relative = 1e-4 if self.measure == "condition" else 1e-6  # that measure amplifies round-off
+        return np.allclose(ours, theirs, relative, 1e-18, equal_nan=True)
 
     def draw_paths(self, index: int) -> Paths:
         """The paths of one draw. A user's model is called here, and nowhere else."""
@@ -222,6 +225,9 @@ class Sweep:
             return numbered_paths(self.link, index, self.seed, self.channel)
         except ValueError as error:
             raise ValueError(f"draw {index}: {error}") from error
+        except Exception as error:
+            error.add_note(f"The channel model raised this in draw {index}.")
+            raise
 
     def _curve(self, frame: Frame, scheme: Scheme, prefix: int) -> Callable[[float], list[float]]:
         """One scheme's row of `measure_draw`, as a function of the SNR."""

@@ -1,5 +1,6 @@
 """One sweep's table of values as it fills, from the store and from computed draws."""
 
+import logging
 import os
 from dataclasses import replace
 from functools import partial
@@ -10,8 +11,9 @@ from ..link.arrays import Array
 from ..link.parameters import paper_channel
 from ..link.paths import Paths
 from .audit import Audit, Stored
+from .copying import state_of
 from .fingerprint import Fingerprint, digest
-from .parcels import Parcel, one_thread, snapshot
+from .parcels import Parcel, one_thread
 from .store import SweepStore
 from .sweep import Sweep
 
@@ -22,11 +24,7 @@ Request = tuple[int, Paths, list[int]]  # a draw's index, its paths, and the num
 
 
 def _reproduces(sweep: Sweep, known: list[tuple[Request, Array]]) -> bool:
-    return all(
-        sweep.agree(again[None], row[None], point)
-        for request, rows in known
-        for point, again, row in zip(request[2], sweep.measure_draw(*request), rows, strict=True)
-    )
+    return all(sweep.agree(sweep.measure_draw(*request), rows) for request, rows in known)
 
 
 class Tally:
@@ -42,6 +40,12 @@ class Tally:
         library = own.code, own.versions, own.sample, repr(sweep.link)
         self._origins = [digest([library, part]) for part in self._job.ingredients()]
         self._opening: list[tuple[Request, Array]] = []
+        self._drawn: dict[int, Paths] = {}  # from a user's model, which is asked only once
+        self._failure: ValueError | None = None
+        self._fallback: tuple[int, Array] | None = (
+            None  # the round before any audited value was used
+        )
+        self._misled = False
         self._repeats = False  # whether the receivers are known to give one frame one answer
         self.values = np.full((sweep.draws, len(sweep.points), len(sweep.quantities)), np.nan)
         self.active = np.ones(len(sweep.points), bool)
@@ -56,14 +60,14 @@ class Tally:
         certain = sweep.draws if stop is None else max(stop, sweep.min_draws)
         step = min(max(certain - done, min(stop or 0, 16), done // 8), ROUND)
         self.round = range(done, min(done + step, sweep.draws) if self.active.any() else done)
-        by_index = sweep.channel is paper_channel
-        self._drawn = {} if by_index else {draw: sweep.draw_paths(draw) for draw in self.round}
+        if sweep.channel is not paper_channel:
+            self._draw_channels()
         # A row holds the measures, and one more number that makes the audit keener.
         self._ours = np.full(
             (len(self.round), len(sweep.points), len(sweep.quantities) + 1), np.nan
         )
         self._theirs: Stored = {}
-        opens = bool(self._receivers) and not done
+        opens = bool(self._receivers) and not self._opening
         if opens:
             self._open()
         self._load()
@@ -71,6 +75,21 @@ class Tally:
         for (draw, _, _), rows in self._opening if opens else ():
             self.record(draw, np.flatnonzero(self._absent[draw]).tolist(), rows[self._absent[draw]])
         self._require_repeatable()
+
+    def _draw_channels(self) -> None:
+        if self._fallback is None:
+            self._drawn.clear()
+        for draw in self.round:
+            try:
+                if draw not in self._drawn:
+                    if self._failure:
+                        raise self._failure
+                    self._drawn[draw] = self.sweep.draw_paths(draw)
+            except ValueError as error:
+                if draw == self.round.start or self.sweep.error_frames is None:
+                    raise
+                self._failure, self.round = error, range(self.round.start, draw)
+                return  # the rule may stop before a recording runs out
 
     def _load(self) -> None:
         if self._store is None:
@@ -92,16 +111,14 @@ class Tally:
         """Compute two draws here. They show what the receivers do, and are the workers' trial."""
         receivers, states = list(self._receivers.values()), []
         for draw in self.round[:OPENING]:
-            states.append(snapshot(receivers))
+            states.append(state_of(receivers))
             request = self._request(draw, self.active)
             self._opening.append((request, one_thread(self._job.measure_draw, *request)))
-        self.has_state = states[-1] != snapshot(receivers)  # the first draw may fill a cache
+        self.has_state = states[-1] != state_of(receivers)  # the first draw may fill a cache
         trial = partial(_reproduces, self._job, self._opening)
-        self.parcel = Parcel(self._job.measure_draw, self._own, trial, always_try=bool(receivers))
-        for point in self._receivers:
-            answers = [rows[point].tolist() for _, rows in self._opening]
-            code = states[0] or self.parcel.token
-            self._origins[point] = digest([self._origins[point], code, answers])
+        self.parcel = Parcel(self._job.measure_draw, self._own, receivers, trial)
+        for point in self._receivers:  # no digest covers all that they may read, so audit every run
+            self._origins[point] = self.parcel.token[:20]
 
     def prepare_trial(self) -> None:
         """Let a worker with other code or another processor show that it computes the same."""
@@ -110,20 +127,27 @@ class Tally:
 
     def _require_repeatable(self) -> None:
         """Stored draws are skipped, which a receiver with a memory would notice."""
-        others = {point for _, point in self._audit.candidates(self._theirs, self._ours)}
-        later = ~self._absent[0 if self.round.start else OPENING :] & self.active
-        skipped = [point for point in self._receivers if point in others or later[:, point].any()]
-        if skipped and not self._repeats:
-            (draw, paths, _), rows = self._opening[0]
-            for point in skipped:
-                known = [((draw, paths, [point]), rows[[point]])]
-                if not one_thread(_reproduces, self._job, known):
-                    raise ValueError(
-                        f"scheme {self.sweep.points[point].scheme.name!r} gives two answers for draw "
-                        f"{draw}, so its stored values cannot be trusted: make its receiver depend "
-                        "on `seen` alone, or run without a store"
-                    )
-            self._repeats = True
+        candidates = self._audit.candidates(self._theirs, self._ours)
+        skipped = sorted({point for _, point in candidates} & self._receivers.keys())
+        if not skipped or self._repeats:
+            return
+        (draw, paths, _), rows = self._opening[0]
+        for point in skipped:
+            if not one_thread(_reproduces, self._job, [((draw, paths, [point]), rows[[point]])]):
+                raise self._memory_error(point, draw)
+        self._repeats = True
+        if self.has_state:
+            logging.getLogger("cawola").warning(
+                "A receiver changes its own variables, and will not see the stored draws. If those "
+                "variables affect its answers, run without a store."
+            )
+
+    def _memory_error(self, point: int, draw: int) -> ValueError:
+        return ValueError(
+            f"scheme {self.sweep.points[point].scheme.name!r} gives two answers for draw {draw}, so its "
+            "stored values cannot be trusted: make its receiver depend on `seen` alone, or run "
+            "without this store"
+        )
 
     def _requests(self, wanted: Array) -> list[Request]:
         return [
@@ -132,12 +156,21 @@ class Tally:
 
     def audits(self) -> list[Request]:
         """What to recompute before values of another origin can be trusted."""
-        return self._requests(self._audit.wanted(self._theirs, self._ours))
+        self._on_trial = self._audit.candidates(self._theirs, self._ours)
+        is_last = self.round.stop == self.sweep.draws
+        return self._requests(self._audit.wanted(self._theirs, self._ours, is_last))
 
     def gaps(self) -> list[Request]:
         """Take the stored values that passed, and return what is left to compute."""
         computed = self._absent & ~np.isnan(self._ours[..., 0])
-        self._ours = self._audit.admit(self._theirs, self._ours, self.active)
+        for (_, point), theirs in self._on_trial.items() if self.has_state else ():
+            for row in np.flatnonzero(computed[:, point] & ~np.isnan(theirs[:, 0])):
+                same = self.sweep.agree(self._ours[[row], point], theirs[[row]])
+                if point in self._receivers and not same:  # it saw this draw out of turn
+                    raise self._memory_error(point, self.round[row])
+        self._ours, self._misled = self._audit.admit(self._theirs, self._ours)
+        if self._fallback is None and self._audit.has_trusted:
+            self._fallback = self.round.start, self.active.copy()
         gaps = np.isnan(self._ours[..., 0]) & self.active
         self.stale += self._audit.refused(self._theirs, gaps | computed)
         return self._requests(gaps)
@@ -164,6 +197,10 @@ class Tally:
 
     def end_round(self) -> None:
         """Cut each point at its exact stopping draw, so the rounds leave no trace in the result."""
+        if self._misled and self._fallback:  # earlier rounds used values that have now failed
+            start, self.active = self._fallback[0], self._fallback[1].copy()
+            self.values[start:], self.round = np.nan, range(start)
+            return
         sweep, so_far = self.sweep, self.values[: self.round.stop]
         so_far[self.round.start :, self.active] = self._ours[:, self.active, :-1]
         if sweep.error_frames is not None and self.round:

@@ -155,7 +155,7 @@ def detect(
             paths if genie else None,
         )
     )
-    paired = isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) > 0
+    paired = isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]) > 0
     estimates, prediction = answer if paired else (answer, None)
     estimates = vector("the receiver's symbols", estimates, link.scheduled, "scheduled")
     errors = np.count_nonzero(qam_demodulate(estimates, link.qam).ravel() != bits.ravel())

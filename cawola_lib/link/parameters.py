@@ -17,6 +17,7 @@ from .waveform import Waveform
 
 MAX_SUBCARRIERS = 65_536
 MAX_PATHS = 100
+MAX_DELAY = 1000
 MAX_SOLVER_ENTRIES = 16_000_000
 
 
@@ -94,7 +95,7 @@ class Link:
             self,
             scheduled=count("scheduled", self.scheduled, 1),
             paths=count("paths", self.paths, 1, MAX_PATHS),
-            max_delay=count("max_delay", self.max_delay, 0, 1000),
+            max_delay=count("max_delay", self.max_delay, 0, MAX_DELAY),
             max_doppler=int(fastest) if fastest.is_integer() else fastest,
             qam=2 ** bits_per_symbol(self.qam),
             prechirp=real("prechirp", self.prechirp),

@@ -18,9 +18,9 @@ class Transceiver:
     """Windows, their design, and a receiver. `cawola_lib.Scheme` describes each field."""
 
     name: str
-    rx_window: Callable[[int, int], ArrayLike] = raised_cosine_window
+    rx_window: Callable[[int, int], ArrayLike] = field(default=raised_cosine_window, hash=False)
     _: KW_ONLY
-    tx_window: Callable[[int], ArrayLike] | None = None
+    tx_window: Callable[[int], ArrayLike] | None = field(default=None, hash=False)
     design: str = "fixed"
     extends_prefix: bool = True
     genie_noise: bool = True

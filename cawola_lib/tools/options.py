@@ -120,7 +120,7 @@ def _parse(path: Path) -> dict[str, Any]:
 def read_config(path: Path, known: Collection[str], command: str) -> dict[str, Any]:
     """A TOML file's options by name. They may stand at the top or under the command's name."""
     try:
-        table = _parse(path)
+        table = {k.lower() if isinstance(v, dict) else k: v for k, v in _parse(path).items()}
     except OSError as error:
         raise ValueError(f"config = {str(path)!r}: cannot be read ({error.strerror})") from None
     section = table.pop(command) if isinstance(table.get(command), dict) else {}

@@ -13,6 +13,15 @@ from ..link.validation import choice, count
 from . import options
 
 Given = dict[str, Any]
+# An option on the command line also overrides a file's other way of saying the same thing.
+_DISPLACES = {
+    "snr": ["ebn0"],
+    "ebn0": ["snr"],
+    "max_doppler": ["speed", "carrier"],
+    "speed": ["max_doppler"],
+    "carrier": ["max_doppler"],
+    "delays": ["channel", "delay_spread"],
+}
 
 
 def path(name: str, value: object) -> Path:
@@ -26,12 +35,11 @@ def merged(config: str | None, typed: Given, command: str) -> Given:
     """The config file's options, overridden by the command line's."""
     given = {} if config is None else options.read_config(path("config", config), typed, command)
     typed = {name: value for name, value in typed.items() if value not in (None, ())}
-    for one, other in [({"snr"}, {"ebn0"}), ({"max_doppler"}, {"speed", "carrier"})]:
-        overridden = (other if one & typed.keys() else set()) | (
-            one if other & typed.keys() else set()
-        )
-        given = {name: value for name, value in given.items() if name not in overridden}
-    return given | typed
+    displaced = {other for name in typed for other in _DISPLACES.get(name, ())}
+    if "channel" in typed:
+        is_default = typed["channel"].strip().lower() == "default"
+        displaced |= {"delay_spread"} if is_default else {"delays", "max_delay", "paths"}
+    return {name: value for name, value in given.items() if name not in displaced} | typed
 
 
 def numbers_among(given: Given, names: Iterable[str]) -> Given:
@@ -61,11 +69,10 @@ def standard_channel(given: Given) -> TDL | None:
         return TDL(name, **physical, **fastest)
     if "delay_spread" in physical:
         raise ValueError("delay_spread is given: it needs a channel, one of tdl-a to tdl-e")
-    if physical and "max_doppler" in given:
-        raise ValueError(
-            "the Doppler is set twice: give spacing, speed and carrier, or max_doppler"
-        )
-    if physical:
+    moving = physical.keys() & {"speed", "carrier"}
+    if moving and "max_doppler" in given:
+        raise ValueError("the Doppler is set twice: give speed and carrier, or else max_doppler")
+    if physical and "max_doppler" not in given:
         motion = (
             physical.get("speed"),
             physical.get("carrier"),

@@ -87,7 +87,7 @@ def test_the_store_knows_a_receiver_by_what_it_does(tmp_path, computed, caplog):
     faded, options = worst.paths.powers.sum(), {"draws": 20, "genie": True}
     assert frames.index(worst) > 1, "the opening draws must not see the edit"
     expected = simulate(first, store=tmp_path, **options)
-    for receiver, most in [(first, 0), (refactored, 2)]:
+    for receiver, most in [(first, 2), (refactored, 2)]:
         computed.clear()
         pd.testing.assert_frame_equal(simulate(receiver, store=tmp_path, **options), expected)
         assert len(computed) <= most and not caplog.text
@@ -114,3 +114,23 @@ def test_two_receivers_share_a_sweep_a_store_and_a_plot(tmp_path):
     figure = book.plot_results(first)
     figure.savefig(io.BytesIO())
     assert {"gain 1", "gain 1.2"} <= {text.get_text() for text in figure.legends[0].texts}
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+def test_an_edit_that_shows_in_a_late_round_condemns_the_earlier_rounds_too(tmp_path, recorded):
+    paths = [cw.numbered_frame(LINK, n).paths for n in range(40)]
+
+    def run(bugs, store):
+        def receiver(seen):
+            draw = [p.delays[0] for p in paths].index(seen.paths.delays[0])
+            symbols = cw.numbered_frame(LINK, draw).symbols
+            return np.where(np.arange(120) < bugs.get(draw, 0), -symbols, symbols)
+
+        source = iter(paths)
+        channel = (lambda *_: next(source)) if recorded else cw.paper_channel
+        scheme = cw.Scheme("mine", receiver=receiver, genie=True)
+        options = {"snr_db": 40, "draws": 40, "error_frames": 8, "jobs": 1, "progress": False}
+        return cw.simulate(LINK, scheme, channel=channel, store=store, **options).bit_errors[0]
+
+    assert run({3: 9, 5: 1, 20: 50}, tmp_path) == 2 * 60
+    assert run({3: 9}, tmp_path) == 2 * 9

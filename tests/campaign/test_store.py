@@ -116,6 +116,14 @@ def test_stale_values_are_kept_but_not_used(tmp_path, computed, caplog, edit):
     assert not computed
 
 
+@pytest.mark.parametrize("scheme", ["bem", "perfect-csi"])
+def test_a_small_edit_is_noticed_in_single_precision_too(tmp_path, monkeypatch, scheme):
+    sweep = cw.Sweep(LINK, cw.grid_points(LINK, scheme, 0, 30), 8)
+    run(sweep, tmp_path)
+    another_roll_off(monkeypatch)
+    np.testing.assert_array_equal(run(sweep, tmp_path), run(sweep, None))
+
+
 def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
     shutil.copytree(
         Path(cw.__file__).parent, tmp_path / "cawola_lib", ignore=shutil.ignore_patterns("*.pyc")
@@ -132,7 +140,9 @@ def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
     table = after("", "")[0]
     assert after("ROLL_OFF = 0.2", "# A comment.\nROLL_OFF = 0.2") == (table, False, 0)
     refactored = after("taps / np.linalg.norm(taps)", "taps / np.sqrt(taps @ taps)")
-    assert refactored[:2] == (table, False) and 0 < refactored[2] <= 3
+    assert (
+        refactored[:2] == (table, False) and 0 < refactored[2] <= 2 + 8
+    )  # the ends, and each point's hardest
     changed = after("ROLL_OFF = 0.2", "ROLL_OFF = 0.25")
     assert changed[0] != table and changed[1:] == (True, 20)
 

@@ -5,6 +5,7 @@ import itertools
 import os
 import sys
 import threading
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import cawola_lib as cw
 
 LINK = cw.case(8)
 MODULE = """
+import functools
 import numpy as np
 import cawola_lib as cw
 SHARE = {share}
@@ -26,6 +28,14 @@ def channel(rng, link):
 
 def receiver(seen):
     return (1 + SHARE) * cw.on_grid_receiver(seen)[0]
+
+@functools.lru_cache
+def cached(x):
+    return {share} * x
+
+def importing(x):
+    import mine
+    return mine.SHARE * x
 
 class Scaled:
     def __init__(self, x):
@@ -149,7 +159,18 @@ def locked():
     return lambda seen: lock and cw.on_grid_receiver(seen)
 
 
-@pytest.mark.parametrize("make", [drifting, random, locked])
+def adapting_late():
+    seen_marker, marker = [], cw.numbered_frame(LINK, 3).observe("wola-rc", 40, 616).y[0]
+
+    def receiver(seen):
+        if np.isclose(seen.y[0], marker):
+            seen_marker.append(True)
+        return cw.on_grid_receiver(seen)[0] * (1.1 if seen_marker else 1)
+
+    return receiver
+
+
+@pytest.mark.parametrize("make", [drifting, random, locked, adapting_late])
 def test_a_receiver_that_cannot_be_copied_stays_in_this_process(make, caplog):
     one, two = (simulate(cw.Scheme("mine", receiver=make()), jobs=jobs) for jobs in (1, 2))
     pd.testing.assert_frame_equal(one, two, check_exact=True)
@@ -164,6 +185,55 @@ def test_a_receiver_with_a_memory_is_not_resumed(tmp_path):
     pd.testing.assert_frame_equal(simulate(scheme(), store=tmp_path), simulate(scheme()))
     with pytest.raises(ValueError, match="'mine' gives two answers for draw 0"):
         simulate(scheme(), store=tmp_path, draws=9)
+
+
+def test_a_receiver_with_a_warm_up_is_not_resumed(tmp_path):
+    simulate(cw.Scheme("mine", receiver=drifting()), store=tmp_path)
+    with pytest.raises(ValueError, match="two answers"):
+        simulate(cw.Scheme("mine", receiver=drifting()), store=tmp_path, draws=9)
+
+
+def test_map_follows_caches_inner_imports_state_and_the_folder(mine, tmp_path, monkeypatch, caplog):
+    engine = cw.Engine(jobs=2, progress=False)
+    engine.map(mine.cached, range(4))
+    (tmp_path / "mine.py").write_text(MODULE.format(share=100))
+    importlib.reload(mine)
+    assert engine.map(mine.cached, range(4)) == [0, 100, 200, 300]
+    monkeypatch.chdir(tmp_path)
+    assert set(engine.map(lambda _: os.getcwd(), range(4))) == {str(tmp_path)}
+    link = cw.case(8, qam=4)
+    assert engine.map(lambda n: link.layout.data_region.size, range(2)) and not caplog.text
+    mine.SHARE = 7
+    assert engine.map(mine.importing, range(4)) == [0, 7, 14, 21]
+    rng = np.random.default_rng(0)
+    assert engine.map(lambda _: rng.random(), range(9)) == list(np.random.default_rng(0).random(9))
+
+
+def test_windows_may_be_methods_or_unhashable_objects():
+    @dataclass
+    class Window:
+        floor: float
+
+        def __call__(self, M, L):
+            return cw.raised_cosine_window(M, L) + self.floor
+
+    class Owner:
+        def window(self, M, L):
+            return Window(0.1)(M, L)
+
+    owner = Owner()
+    points = [
+        p for x in (0.1, 0.2) for p in cw.grid_points(LINK, cw.Scheme("m", owner.window), x, 40)
+    ]
+    points += cw.grid_points(LINK, cw.Scheme("o", Window(0.1)), [0.1, 0.2], 40)
+    values = cw.Engine(progress=False).run(cw.Sweep(LINK, points, 2)).values
+    np.testing.assert_array_equal(values[:, :2], values[:, 2:])
+
+
+def test_a_recording_need_only_last_until_the_rule_stops():
+    recorded = (cw.Paths([1e-3 if n in (0, 4) else 10], [16], [0]) for n in range(5))
+    table = simulate(channel=lambda *_: next(recorded), draws=100, error_frames=2, jobs=1)
+    assert table.draws[0] == 5
 
 
 def test_a_killed_worker_gives_one_line():

@@ -3,6 +3,7 @@
 import json
 import runpy
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,16 +52,17 @@ def test_a_store_of_format_1_is_read_and_left_as_it_is(tmp_path, computed, caplo
     pieces = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
     link = cw.case(8)
     plain = cw.Sweep(link, cw.grid_points(link, ["cpp", "cawola-est"], 0.15, 35), 4)
-    sweeps = [plain, *runpy.run_path(str(HERE / "users_sweeps.py"))["SWEEPS"]]
-    stored = run(sweeps, tmp_path)
-    assert len(computed) <= 2 + 3 * 3, "only the audit recomputes"
+    mixed, *others = runpy.run_path(str(HERE / "users_sweeps.py"))["SWEEPS"]
+    sweeps = [mixed, plain, replace(mixed, points=mixed.points[2:3]), *others]
+    stored = run(sweeps[1:], tmp_path)
+    assert sum(len(points) for _, points in computed) <= 2 * 2 + 3 * 3, "only the audit recomputes"
     computed.clear()
-    again = run(sweeps, tmp_path)
+    np.testing.assert_array_equal(run(sweeps[1:2], tmp_path), stored[:1])
     assert not computed and not caplog.text
+    # Single precision varies by processor, so the first sweep's values may rightly be recomputed.
+    for values, fresh in zip(run(sweeps[:1], tmp_path) + stored, run(sweeps, None), strict=True):
+        np.testing.assert_allclose(values, fresh, rtol=1e-4, atol=1e-20)
     assert all(path.read_bytes() == content for path, content in pieces.items())
-    for first, second, fresh in zip(stored, again, run(sweeps, None), strict=True):
-        np.testing.assert_array_equal(first, second)
-        np.testing.assert_allclose(first, fresh, rtol=2e-2, atol=1e-20)
 
 
 def test_a_store_of_format_1_is_not_served_to_other_code(tmp_path, monkeypatch, caplog):
