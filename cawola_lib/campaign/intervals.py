@@ -5,7 +5,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..link.arrays import Array
-from ..link.validation import vector
+from ..link.validation import count, vector
+
+FEW_BAD_FRAMES = 10
 
 
 def _factor(relative: Array) -> float:
@@ -52,17 +54,43 @@ def ratio_interval(first: ArrayLike, second: ArrayLike) -> tuple[float, float, f
     return ratio, ratio / factor, ratio * factor
 
 
+def _gamma_quantile(mean: float, variance: float, share: float) -> float:
+    return float(special.gammaincinv(mean**2 / variance, share) * variance / mean)
+
+
 def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, float, float]:
     """BER, low and high, from each draw's count of bit errors.
+
+    The total count is taken as gamma-distributed, with the variance that the draws show. A rare deep
+    fade may have gone unseen, so the upper end adds a frame twice as far from the mean as the worst
+    one. The interval is never narrower than the exact one for independent bits.
 
     With no errors at all, a share 1 − 0.05^(1/n) of channels may still be bad and have gone unseen.
     The bound allows each of those a BER of one half.
     """
-    ber, low, high = mean_interval(np.asarray(bit_errors) / bits_per_frame)
-    if ber == 0:
-        high = (1 - 0.05 ** (1 / np.size(bit_errors))) / 2
-    return ber, low, min(high, 1.0)
+    errors, size = (
+        vector("bit_errors", bit_errors, real_only=True),
+        count("bits_per_frame", bits_per_frame, 1),
+    )
+    ber, draws, total = mean_interval(errors / size)[0], errors.size, errors.sum()
+    if errors.max() > size:
+        raise ValueError(
+            f"bit_errors holds {errors.max():g}: must be at most bits_per_frame = {size}"
+        )
+    if total == 0:
+        return 0.0, 0.0, (1 - 0.05 ** (1 / draws)) / 2
+    if draws == 1:
+        return ber, 0.0, 1.0
+    bits, widening = draws * size, special.stdtrit(draws - 1, 0.975) / special.ndtri(0.975)
+    variance = max(draws * errors.var(ddof=1) * widening**2, 1e-12 * total)
+    unseen = 2 * (errors.max() - errors.mean())
+    low = max(_gamma_quantile(total, variance, 0.025) / bits, 0.025 * ber)  # Markov's bound
+    high = _gamma_quantile(total + unseen, variance + unseen**2, 0.975) / bits
+    exact_low = special.betaincinv(total, bits - total + 1, 0.025)  # Clopper and Pearson's
+    exact_high = special.betaincinv(total + 1, bits - total, 0.975) if total < bits else 1
+    return ber, float(min(low, exact_low)), float(min(max(high, exact_high), 1))
 
 
 def has_few_errors(bit_errors: Array) -> bool:
-    return bool(np.count_nonzero(bit_errors) < 10)
+    """Whether so few frames have an error that `ber_interval` covers less than it should."""
+    return bool(np.count_nonzero(bit_errors) < FEW_BAD_FRAMES)

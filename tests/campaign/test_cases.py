@@ -25,11 +25,15 @@ def test_cases_follow_table_viii():
 
 def test_case_19_agrees_with_the_authors_simulation():
     authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv")
-    ours = cw.simulate(19, authors.scheme.unique(), snr_db=[30, 45, 55], draws=200, progress=False)
+    points = cw.grid_points(cw.case(19), authors.scheme.unique(), 0.15, [30, 45, 55])
+    results = cw.Engine(progress=False).run(cw.Sweep(cw.case(19), points, 200))
+    ours = results.summary().assign(
+        ber_se=results.values[..., 0].std(axis=0, ddof=1) / 6000 / 200**0.5
+    )
     both = authors.merge(
         ours, on=["scheme", "extended_prefix", "snr_db"], suffixes=("_authors", "")
     )
-    ber_error = np.hypot(both.ber_se, both.ber * np.log(both.ber / both.ber_low) / 1.972)
+    ber_error = np.hypot(both.ber_se_authors, both.ber_se)
     nmse_error = np.hypot(both.nmse_db_se, (both.nmse_db_high - both.nmse_db) / 1.972)
     assert len(both) == 21
     assert (abs(both.ber - both.ber_authors) < 4 * ber_error).all()
