@@ -7,7 +7,7 @@ from scipy import special
 from ..link.arrays import Array
 from ..link.validation import count, vector
 
-FEW_BAD_FRAMES = 10
+FEW_BAD_FRAMES = 20
 
 
 def _factor(relative: Array) -> float:

@@ -16,13 +16,14 @@ LEVEL = 0.05
 def range_interval(samples: Array) -> tuple[float, float, float]:
     """The largest mean over the smallest, low and high, for rows of samples paired by column.
 
-    The bounds hold for all pairs of rows at once, by Bonferroni's correction.
+    Any pair may be the extreme one by chance, so the lower bound has Bonferroni's correction. The
+    upper one needs none, since it is at least that of the pair which is truly extreme.
     """
     pairs, freedom = list(combinations(samples, 2)), max(samples.shape[1] - 1, 1)
     widen = stats.t.isf(LEVEL / 2 / len(pairs), freedom) / stats.t.isf(LEVEL / 2, freedom)
     ratio, _, high = np.log(np.maximum([ratio_interval(*pair) for pair in pairs], 1e-300)).T
-    size, half = np.abs(ratio), widen * (high - ratio)
-    return tuple(np.exp([size.max(), max((size - half).max(), 0), (size + half).max()]))
+    size, half = np.abs(ratio), high - ratio
+    return tuple(np.exp([size.max(), max((size - widen * half).max(), 0), (size + half).max()]))
 
 
 def pooled(tests: pd.DataFrame) -> dict[str, object]:
@@ -41,7 +42,7 @@ def _p_above(tests: pd.DataFrame, bound: pd.Series, sign: int) -> Array:
     """The one-sided p-value for "the ratio is above `bound`", or with sign −1 "below"."""
     ratio, freedom = tests["ratio"].to_numpy(), np.maximum(tests["draws"] - 1, 1)
     with np.errstate(all="ignore"):
-        half = sign * np.log(ratio / tests["low" if sign > 0 else "high"].to_numpy())
+        half = np.abs(np.log(ratio / tests["low" if sign > 0 else "high"].to_numpy()))
         distance = sign * np.log(ratio / bound.to_numpy())
         p = stats.t.sf(distance / half * stats.t.isf(LEVEL / 2, freedom), freedom)
     # If one side has no errors at all, every bad frame points the same way: a sign test.

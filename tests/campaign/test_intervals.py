@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import cawola_lib as cw
 
@@ -24,6 +25,13 @@ def test_pairing_tightens_the_ratio_and_keeps_its_coverage():
 def test_no_errors_gives_a_bound_over_draws():
     ber, low, high = cw.ber_interval(np.zeros(300), 6000)
     assert (ber, low) == (0, 0) and high == pytest.approx(0.5 * 3 / 300, rel=0.01)
+
+
+@pytest.mark.parametrize("errors", [[1, 1, 1], [40] * 25, [1200, 1200], [0, 3, 2, 1]])
+def test_the_ber_interval_is_never_narrower_than_independent_bits_allow(errors):
+    _, low, high = cw.ber_interval(errors, 1200)
+    exact = stats.binomtest(sum(errors), 1200 * len(errors)).proportion_ci()
+    assert 0 < low <= exact.low * (1 + 1e-6) and exact.high * (1 - 1e-6) <= high <= 1
 
 
 def test_too_little_data_decides_nothing():

@@ -30,6 +30,7 @@ def test_each_outcome():
             row(*paired(rng, 4), (2, np.inf)),
             row(*paired(rng, 1), (0.5, 2)),
             row(0 * some, some),
+            row(np.full(50, 1.73), np.ones(50), (1, np.inf)),  # no scatter at all
         ],
         "contradicted": [
             row(*paired(rng, 2)),
