@@ -17,6 +17,7 @@ FORMATS = ("png", "pdf", "svg")
 FILE_DPI = 150
 SCREEN_DPI = 200  # shown at half its size in pixels, so that it is sharp on a dense screen
 
+_PLACES = np.array([2**16, 2**8, 1], np.int32)
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _PLAIN = {"✓": "OK", "■": "*", "−": "-", "′": "'", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
 
@@ -28,12 +29,18 @@ def in_notebook() -> bool:
 
 def compact_png(content: bytes, dpi: float) -> bytes:
     """The picture in 256 colours, which a plot hardly shows, at a third of the size."""
-    picture = (
-        Image.open(io.BytesIO(content)).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+    full = Image.open(io.BytesIO(content)).convert("RGB")
+    rough = full.quantize(192, Image.Quantize.FASTOCTREE)
+    # The commonest colours stay exact, or a faint band would merge with the background.
+    counted = sorted(full.getcolors(full.width * full.height) or [], reverse=True)[:64]
+    exact = np.array([colour for _, colour in counted], np.uint8)
+    pixels, indices = np.asarray(full).astype(np.int32) @ _PLACES, np.array(rough)
+    table = np.zeros(2**24, np.uint8)
+    table[exact @ _PLACES] = 192 + np.arange(len(exact))
+    picture = Image.fromarray(np.maximum(indices, table[pixels]))
+    picture.putpalette(
+        bytes(rough.getpalette() or []).ljust(3 * 192, b"\0")[: 3 * 192] + exact.tobytes()
     )
-    palette = np.array(picture.getpalette(), np.uint8).reshape(-1, 3)
-    palette[(palette >= 252).all(axis=1)] = 255  # averaging dims the white background
-    picture.putpalette(palette.tobytes())
     picture.save(compact := io.BytesIO(), "png", dpi=(dpi, dpi))
     return compact.getvalue()
 

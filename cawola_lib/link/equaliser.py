@@ -81,14 +81,14 @@ class OnGridChannel:
         """(ĤᴴĤ + σ²I)⁻¹Ĥᴴy, for y on the data region."""
         if self._scale == 0:
             return np.zeros_like(self._on_columns)
-        observed = self._on_rows.conj() * region
+        observed = self._on_rows.conj() * region * (1 / self._scale)
         try:
             solution = self._banded.solve(observed, noise_power / self._scale**2)
         except (
             linalg.LinAlgError
         ):  # no noise and a singular Ĥ: a trace of loading picks the least norm
             solution = self._banded.solve(observed, 1e-12)
-        return self._on_columns.conj() * solution * (1 / self._scale)
+        return self._on_columns.conj() * solution
 
     def approximate_inverse(self, noise_power: float) -> Callable[[Array], Array]:
         """Close to multiplying by (ĤᴴĤ + σ²I)⁻¹, for taps of unit energy: a preconditioner."""

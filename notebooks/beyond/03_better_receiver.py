@@ -293,7 +293,7 @@ run.expect(
 #
 # Eight cases span Table VIII, at 45 dB. The cost is one thread's time for the receiver's work on a frame.
 # For `cawola-est` it includes redesigning the window every frame; for `bem` it leaves out the filter,
-# which is built once.
+# which is built once. These times come from a shared machine, and can move by a factor of two between runs.
 
 
 # %%

@@ -140,7 +140,8 @@ run.expect(
 # %% [markdown]
 # ## What we learned
 #
-# CAWOLA leads everywhere at this operating point. What changes is the size of its lead.
+# Of these five schemes, CAWOLA has the lowest BER in every case at 45 dB and $L_W = 616$. What changes is the
+# size of its lead. At 55 dB [the Chebyshev receive window draws level](09_claims.ipynb).
 #
 # - Leaked energy is credited to the wrong delay, and that mistake grows with a symbol's distance from
 #   the pilot. A larger allocation puts symbols further away, and so does the wide guard of

@@ -1,14 +1,17 @@
 import io
 
 import nbformat
+import numpy as np
 import pandas as pd
 import papermill
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
+from cawola_lib.book.output import rendered
 from cawola_lib.tools.captions import CAPTIONS, SCHEME_KEY
 from cawola_lib.tools.gallery import ENTRIES, index_page, select
 from cawola_lib.tools.kernel import OwnKernelManager
@@ -90,3 +93,14 @@ def test_a_users_names_stay_text_and_clean_points_are_drawn_as_bounds():
         line for line in figure.axes[0].lines if line.get_marker() == "v" and len(line.get_xdata())
     )
     assert bound.get_xydata().tolist() == [[50, 1 / 480]]
+
+
+def test_a_compact_picture_keeps_faint_bands_apart_from_the_background():
+    figure = Figure()
+    figure.subplots().axvspan(0.2, 0.6, color="k", alpha=0.03, lw=0)
+    figure.savefig(plain := io.BytesIO(), dpi=150)
+    full, compact = (
+        np.array(Image.open(file).convert("RGB"), int)
+        for file in (plain, io.BytesIO(rendered(figure)))
+    )
+    assert (full == compact).mean() > 0.99 and abs(full - compact).max() < 40
