@@ -28,6 +28,7 @@ dependencies:
   - papermill>=2.6
   - pillow>=10.0
   - pytest>=8.3
+  - pytest-xdist>=3.6
   - ruff>=0.9
   - scipy>=1.14
   - sphinx-book-theme>=1.1

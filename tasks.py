@@ -103,7 +103,12 @@ def figures(
 def test(_: Context) -> None:
     """Run pytest, and nbval on every notebook."""
     parts = [f"notebooks/{part}" for part in ("derivations", "results", "beyond")]
-    module("pytest", "--nbval", "--nbval-current-env", "tests", *parts)
+    workers = [
+        "--numprocesses=auto",
+        "--maxprocesses=4",
+        "--dist=loadfile",
+    ]  # a notebook stays whole
+    module("pytest", "--nbval", "--nbval-current-env", *workers, "tests", *parts)
 
 
 @task

@@ -43,7 +43,8 @@ def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
         below = layers[: layers.index(file.parent.name)]
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level > 1:
-                assert node.module.split(".")[0] in below, file
+                names = [node.module] if node.module else [alias.name for alias in node.names]
+                assert all(name.split(".")[0] in below for name in names), file
             elif len(below) < 2 and isinstance(node, ast.Import | ast.ImportFrom):
                 name = node.names[0].name if isinstance(node, ast.Import) else node.module
                 known = {"numpy", "scipy", *sys.stdlib_module_names}

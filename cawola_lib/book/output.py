@@ -66,7 +66,7 @@ def _inline(figure: Figure, **options: Any) -> tuple[bytes, dict[str, int]]:
 def fix_inline_format() -> None:
     """Make a notebook show figures as sharp PNG, whatever IPython is set to."""
     if in_notebook():
-        plt.get_backend()  # starting the inline backend later would undo what follows
+        plt.close(plt.figure())  # starting the inline backend later would undo what follows
         formatters = get_ipython().display_formatter.formatters  # type: ignore[union-attr]
         for formatter in formatters.values():
             formatter.pop(Figure, None)

@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +12,7 @@ from typing import Any, TypeVar
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from nbclient import NotebookClient
 from traitlets import default
 
 T = TypeVar("T")
@@ -29,6 +31,13 @@ def plain_environment() -> dict[str, str]:
     return environment | {"IPYTHONDIR": empty, "MATPLOTLIBRC": os.devnull, "PYTHONPATH": path}
 
 
+def _forget_clients(error: Exception) -> None:
+    """After a failed start, nbclient would clean up again at exit, and print a traceback."""
+    for frame, _ in traceback.walk_tb(error.__traceback__):
+        if isinstance(client := frame.f_locals.get("self"), NotebookClient):
+            atexit.unregister(client._cleanup_kernel)
+
+
 def with_restarts(execute: Callable[[], T]) -> T:
     """Run a notebook, and again if its kernel did not start: another process may take its port."""
     for _ in range(3):
@@ -38,6 +47,7 @@ def with_restarts(execute: Callable[[], T]) -> T:
             if not str(error).startswith(_FAILED_STARTS):
                 raise
             cause = error
+            _forget_clients(error)
     raise RuntimeError(
         f"a notebook kernel failed to start three times ({cause}): check that "
         "`python -m ipykernel --version` works, and that local ports may be opened"

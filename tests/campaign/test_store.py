@@ -132,10 +132,11 @@ def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
 
     def after(old, new):
         pulse.write_text(pulse.read_text("utf-8").replace(old, new), "utf-8")
-        pieces = len(list(tmp_path.rglob("*.json")))
+        pieces = set(tmp_path.rglob("*.json"))
         command = [*COMMAND, "--draws=20", "--jobs=1", "--store=store"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
-        return done.stdout, b"stale" in done.stderr, len(list(tmp_path.rglob("*.json"))) - pieces
+        recomputed = {piece.parent for piece in set(tmp_path.rglob("*.json")) - pieces}
+        return done.stdout, b"stale" in done.stderr, len(recomputed)
 
     table = after("", "")[0]
     assert after("ROLL_OFF = 0.2", "# A comment.\nROLL_OFF = 0.2") == (table, False, 0)

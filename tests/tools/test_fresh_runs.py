@@ -42,7 +42,7 @@ def run_all(folder):
     places = [f"--output={folder / 'out'}", f"--store={folder / 'store'}", "--dpi=50"]
     names = ",".join(entry.name for entry in CHOSEN if entry.name != "fig7")
     assert cli.main(["figures", *places, "--draws=2", f"--only={names}"]) == 0
-    assert cli.main(["figures", *places, "--draws=20", "--only=fig7"]) == 0
+    assert cli.main(["figures", *places, "--draws=40", "--only=fig7"]) == 0
     return folder / "out"
 
 
@@ -83,6 +83,7 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
     ours, published = pd.read_csv(fresh / "data" / name), pd.read_csv(PUBLISHED_DATA / name)
     assert list(ours.columns) == list(published.columns)
     labels = [label for label in LABELS if label in ours]
+    ours = ours.astype({label: published[label].dtype for label in labels})
     both = ours.merge(published, on=labels, suffixes=("", "_published"), validate="1:1")
     assert len(both) == len(ours)
     if "draw" in labels or "bin" in labels:  # single draws, so they must be the same
@@ -92,7 +93,7 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
             )
     elif (
         "level_db" in ours
-    ):  # 20 symbol edges give about 1 dB of scatter, down to the analysis floor
+    ):  # 40 symbol edges give about 0.7 dB of scatter, down to the analysis floor
         assert (both.level_db - both.level_db_published)[
             both.level_db_published > -100
         ].abs().max() < 4

@@ -77,7 +77,7 @@ def test_a_stripped_notebook_is_a_problem(pair, changes):
 
 
 def test_outputs_from_older_cells_are_a_problem(pair):
-    pair[1].write_text("# %%\nprint(5)\n")
+    pair[1].write_text(pair[1].read_text().replace("1 + 1", "5"))
     edit_cell(pair[0], source="print(5)")
     assert "other cells" in problem(pair[0])
 
