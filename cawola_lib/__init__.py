@@ -1,8 +1,11 @@
 """CAWOLA-AFDM: the link of Zhang et al. (arXiv:2603.17935), block by block."""
 
+from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
-from .beyond.receivers import bem_receiver, known_channel_receiver
+from .beyond.jakes import jakes_spectrum
+from .beyond.rate import achievable_rate, bit_llrs
+from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from .beyond.tdl import TDL
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine
@@ -44,7 +47,7 @@ from .link.windows import (
     window_spectrum,
 )
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "CASES",
@@ -65,12 +68,15 @@ __all__ = [
     "TDL",
     "VaryingChannel",
     "Waveform",
+    "achievable_rate",
+    "adaptive_receiver",
     "apply_channel",
     "apply_oversampled_channel",
     "apply_tapped_channel",
     "ber_interval",
     "bem_receiver",
     "best_coefficients",
+    "bit_llrs",
     "case",
     "channel_matrix",
     "chebyshev_window",
@@ -86,11 +92,13 @@ __all__ = [
     "energy_matrices",
     "equalise",
     "equalise_block",
+    "estimate_adaptive",
     "estimate_bem",
     "estimate_taps",
     "estimated_matrix",
     "fold",
     "grid_points",
+    "jakes_spectrum",
     "join_symbols",
     "known_channel",
     "known_channel_receiver",

@@ -116,11 +116,12 @@ def cawola() -> None:
     "ebn0", "LIST", "In dB, in place of --snr. It charges the pilot and the prefix.", multiple=True
 )
 @_option("draws", "N", "Channel draws per point. Default 20, or 10000 with --error-frames.")
+@_option("measure", "NAME", "errors (the default), or rate for what a channel code can achieve.")
 @_link
 @_channel
 @_run
 def simulate_command(config: str | None, **typed: Any) -> None:
-    """Print the paper's link's BER and NMSE as CSV, one row per point."""
+    """Print the paper's link's BER and NMSE, or its rate, as CSV, one row per point."""
     given = settings.merged(config, typed, "simulate")
     model, plot = settings.standard_channel(given), settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
@@ -130,6 +131,7 @@ def simulate_command(config: str | None, **typed: Any) -> None:
     settings.require_plottable(plot, overheads)
     schemes = options.words("scheme", given.get("scheme", PAPER_SCHEMES))
     more: settings.Given = settings.run_arguments(given) | ({"channel": model} if model else {})
+    more["measure"] = given.get("measure", "errors")
     _report(simulate(link, schemes, overheads=overheads, **more), plot, lambda: _title(link, model))
 
 

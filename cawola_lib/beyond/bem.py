@@ -41,7 +41,8 @@ def require_size(link: Link) -> None:
     if link.layout.spread > MAX_SPREAD or link.max_delay > MAX_DELAY:
         raise ValueError(
             f"max_delay = {link.max_delay}, max_doppler = {link.max_doppler}: the pilot region has "
-            f"{link.layout.spread} bins; 'bem' allows {MAX_SPREAD}, and max_delay up to {MAX_DELAY}"
+            f"{link.layout.spread} bins; 'bem' and 'adaptive' allow {MAX_SPREAD}, and max_delay up to "
+            f"{MAX_DELAY}"
         )
 
 
@@ -67,17 +68,23 @@ def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Arr
     return np.hstack(columns)
 
 
+def prior_examples(link: Link, max_doppler: float) -> Paths:
+    """Quadrature nodes that stand for uniform delays, with gains that are the roots of the weights.
+
+    Doppler detunes the receive filter slightly, so each delay is taken at two Dopplers.
+    """
+    nodes, weights = special.roots_legendre(2 * link.max_delay + 16)
+    lags = np.tile(link.pulse_span / 2 + link.max_delay * (nodes + 1) / 2, 2)
+    detuning = np.repeat([-1, 1], nodes.size) * max_doppler / np.sqrt(2)
+    return Paths(np.sqrt(np.tile(weights, 2) / 4), lags, detuning)
+
+
 @lru_cache(maxsize=1)
 def _model(link: Link) -> _Model:
     require_size(link)
     size, layout = link.subcarriers, link.layout
-    # Quadrature nodes stand for the prior: uniform delays, and Jakes Dopplers. Doppler also
-    # detunes the receive filter slightly, so each delay is taken at two of them.
-    nodes, weights = special.roots_legendre(2 * link.max_delay + 16)
-    lags = np.tile(link.pulse_span / 2 + link.max_delay * (nodes + 1) / 2, 2)
-    detuning = np.repeat([-1, 1], nodes.size) * link.max_doppler / np.sqrt(2)
-    examples = Paths(np.sqrt(np.tile(weights, 2) / 4), lags, detuning)
-    delays, pulses, _ = simulated_taps(examples, size, merge=False)
+    delays, pulses, _ = simulated_taps(prior_examples(link, link.max_doppler), size, merge=False)
+    # Chebyshev nodes have the Jakes distribution.
     dopplers = link.max_doppler * special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)[0]
     delay_power, over_delay = _modes(pulses)
     time_power, over_time = _modes(doppler_phases(dopplers, 0, size, size) / np.sqrt(dopplers.size))

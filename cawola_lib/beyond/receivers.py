@@ -8,6 +8,7 @@ from ..link.arrays import Array
 from ..link.detection import Seen
 from ..link.pilot import pilot_grid
 from ..link.windows import rectangular_window
+from .adaptive import estimate_adaptive
 from .bem import estimate_bem
 from .iterative import VaryingChannel, equalise_block, known_channel
 
@@ -26,6 +27,11 @@ def _equalised(seen: Seen, channel: VaryingChannel) -> Answer:
 def bem_receiver(seen: Seen) -> Answer:
     """LMMSE on a basis-expansion estimate of the channel. It needs the rectangular window."""
     return _equalised(seen, estimate_bem(seen.y, seen.link, seen.noise_power))
+
+
+def adaptive_receiver(seen: Seen) -> Answer:
+    """LMMSE on `estimate_adaptive`'s channel. It needs the rectangular window."""
+    return _equalised(seen, estimate_adaptive(seen.y, seen.link, seen.noise_power, seen.pulse_taps))
 
 
 def known_channel_receiver(seen: Seen) -> Answer:

@@ -54,7 +54,7 @@ def draw_cdf(axes: Axes, samples: ArrayLike, **style: Any) -> None:
 def draw_curve(
     axes: Axes, rows: pd.DataFrame, quantity: str, x: str = "snr_db", **style: Any
 ) -> None:
-    """One curve of "ber" or "nmse_db" from a summary table, with its 95% intervals.
+    """One curve of "ber", "nmse_db" or "net_rate" from a summary table, with its 95% intervals.
 
     A point without errors is a hollow triangle at 1/bits, the smallest BER that could have been seen.
     One that the table flags for `few_errors` has a dotted bar.
@@ -134,13 +134,25 @@ def _draw_by_prefix(figure: Figure, table: pd.DataFrame) -> int:
     return columns
 
 
+def _draw_rates(axes: Axes, table: pd.DataFrame) -> None:
+    """The net rate of each scheme, at the best of its overheads in the table."""
+    best = table.groupby(["scheme", "ebn0_db" if "ebn0_db" in table else "snr_db"], sort=False)
+    _draw_panel(axes, table.loc[best["net_rate"].idxmax()], "net_rate")
+    prefixes = table.loc[table["extended_prefix"] > 0, "extended_prefix"].unique()
+    if prefixes.size:
+        which = "the best of " * (prefixes.size > 1) + ", ".join(map(str, prefixes))
+        axes.set_title(f"For the windowed schemes, $L_W$ is {which} samples")
+    axes.set(ylabel="Net rate (bits per data symbol)", ylim=0)
+
+
 def plot_results(
     table: pd.DataFrame, title: str = "", figure: Figure | None = None, *, math: bool = False
 ) -> Figure:
     """Draw a table from `compare`, or one from `simulate` with a column of panels for each L_W.
 
-    `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. The figure is
-    new, and needs no display, unless one is passed in. The title is plain text, unless `math` is set.
+    `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. A table of rates
+    has one panel, with each scheme at its best L_W. The figure is new, and needs no display, unless one
+    is passed in. The title is plain text, unless `math` is set.
     """
     with styled():
         figure, columns = figure or _StyledFigure(), 1
@@ -150,6 +162,9 @@ def plot_results(
             _draw_panel(axes, table, "ber")
             limit_ber_axis(axes, table)
             axes.set_ylabel("BER")
+        elif "net_rate" in table:
+            figure.set_size_inches(7.6, 5)
+            _draw_rates(figure.subplots(), table.reset_index(drop=True))
         else:
             columns = _draw_by_prefix(figure, table)
         figure.suptitle(title, parse_math=math, fontsize=10.5)

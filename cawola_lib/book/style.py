@@ -14,7 +14,7 @@ from .output import fix_inline_format
 
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
-INDIGO, WINE = "#332288", "#882255"
+INDIGO, WINE, TEAL, OLIVE = "#332288", "#882255", "#44AA99", "#999933"
 
 RC_PARAMS: dict[Any, Any] = {
     "figure.figsize": (8, 3),
@@ -51,6 +51,8 @@ _SCHEMES = {
     "cawola-est": (VERMILION, "o", "-", "CAWOLA, estimated Dopplers"),
     "perfect-csi": (GREY, "*", "-", "Perfect channel knowledge"),
     "bem": (INDIGO, "X", "-.", "Basis expansion"),
+    "adaptive": (TEAL, "h", "-", "Adaptive estimator"),
+    "wola-jakes": (OLIVE, "p", ":", "WOLA, fixed Jakes design"),
     "ofdm": (BLUE, "s", "--", "OFDM, LMMSE"),
     "ofdm-one-tap": (BLACK, "x", ":", "OFDM, one-tap equaliser"),
     "afdm": (VERMILION, "o", "-", "AFDM, LMMSE"),
@@ -84,7 +86,7 @@ def scheme_label(name: str) -> str:
 def scheme_style(name: str, *, markers: bool = True) -> dict[str, Any]:
     """Keyword arguments for `plot` that give a scheme its colour, marker, dash and label."""
     pick = zlib.crc32(name.encode())
-    own = (["#44AA99", "#999933", "#AA4499"][pick % 3], "phHd"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
+    own = (["#117733", "#CC6677", "#AA4499"][pick % 3], "18Hd"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
     colour, marker, dash = _SCHEMES.get(name, own)[:3]
     label = scheme_label(name)
     return {"color": colour, "marker": marker if markers else "", "linestyle": dash, "label": label}

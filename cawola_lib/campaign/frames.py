@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike
 from ..link import validation
 from ..link.arrays import Array, read_only
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
-from ..link.frame import Observation, Outcome, detect, observe, shaped_window, sounded_peaks
+from ..link.frame import (
+    Observation,
+    Outcome,
+    assumed_window,
+    detect,
+    observe,
+    shaped_window,
+    sounded_peaks,
+)
 from ..link.parameters import Link, paper_channel
 from ..link.paths import Paths, complex_noise
 from ..link.pilot import pilot_grid
@@ -101,6 +109,8 @@ class Frame:
             window, design = checked_rx_window(rx_window, waveform), "fixed"
             if not window.any():
                 raise ValueError("rx_window is all zero: must pass some signal")
+        if callable(design):
+            window = assumed_window(design(link), window, waveform, link)
         if design == "true":
             window = self._once(self._true_window, waveform, window)
         if design != "estimated":

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..link.arrays import Array
+from ..link.qam import bits_per_symbol
 from .intervals import ber_interval, has_few_errors, mean_interval
 from .sweep import Sweep
 
@@ -30,7 +31,7 @@ class Results:
     def samples(
         self, quantity: str, scheme: str, snr_db: float, extended_prefix: int | None = None
     ) -> Array:
-        """One point's "bit_errors", "nmse" or "condition_number" for each draw, in draw order.
+        """One point's "bit_errors", "nmse", "rate" or "condition_number" for each draw, in draw order.
 
         `extended_prefix` may be left out where the scheme has only one. A sweep over Eb/N0 is
         asked by that, in place of `snr_db`.
@@ -62,8 +63,19 @@ class Results:
         table[list(self.sweep.quantities)] = self.values[draws, points]
         return table
 
+    def _rates(self) -> pd.DataFrame:
+        link, table = self.sweep.link, self._labels().assign(draws=len(self.values))
+        intervals = [mean_interval(column) for column in self.values[..., 0].T]
+        rates = np.minimum(intervals, bits_per_symbol(link.qam))
+        sent = link.subcarriers + link.delay_prefix + table[["extended_prefix"]].to_numpy()
+        table[["rate", "rate_low", "rate_high"]] = rates
+        table[["net_rate", "net_rate_low", "net_rate_high"]] = rates * link.subcarriers / sent
+        return table
+
     def summary(self) -> pd.DataFrame:
-        """One row a point: counts, BER and NMSE, with 95% intervals over draws."""
+        """One row per point: counts, BER and NMSE, or else rates, with 95% intervals over draws."""
+        if self.sweep.measure == "rate":
+            return self._rates()
         if self.sweep.measure != "errors":
             raise ValueError(f"measure = {self.sweep.measure!r}: has no summary; use per_draw()")
         rows, bits = [], self.sweep.link.bits_per_frame

@@ -5,7 +5,8 @@ from functools import partial
 
 from scipy.signal import windows
 
-from ..beyond.receivers import bem_receiver, known_channel_receiver
+from ..beyond.jakes import jakes_spectrum
+from ..beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from ..link.arrays import Array
 from ..link.detection import Receiver
 from ..link.transceiver import Transceiver
@@ -26,7 +27,8 @@ class Scheme(Transceiver):
             default is the raised cosine.
         tx_window: M → PS-AFDM's transmit taper; it is scaled to unit mean power.
         design: "fixed" uses `rx_window` as it is; "true" and "estimated" shape its edges to the
-            true paths or to the peaks of a sounding frame.
+            true paths or to the peaks of a sounding frame. A function from the `Link` to (powers,
+            Dopplers) shapes them once, to those.
         extends_prefix: whether L_W applies. If not, the scheme always runs with L_W = 0.
         genie_noise: take σ_w² from the noise as it fell, as the authors do, or else its nominal value.
         undo_prechirp: whether the peak picker removes c2 first.
@@ -74,6 +76,8 @@ SCHEMES = {
         Scheme("cawola-est", design="estimated"),
         _plain("perfect-csi", detector="perfect", genie_noise=False),
         _plain("bem", detector="bem", genie_noise=False),
+        _plain("adaptive", receiver=adaptive_receiver, genie_noise=False),
+        Scheme("wola-jakes", design=jakes_spectrum),
     )
 }
 PAPER_SCHEMES = tuple(SCHEMES)[:8]

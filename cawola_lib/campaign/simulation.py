@@ -48,6 +48,7 @@ def simulate(
     error_frames: int | None = None,
     seed: int = 1,
     channel: Channel = paper_channel,
+    measure: str = "errors",
     jobs: int | None = None,
     scheduler: str | None = None,
     store: str | os.PathLike[str] | None = None,
@@ -57,13 +58,23 @@ def simulate(
 
     `link` is a `Link` or a case number; a `TDL` channel sets its guards. `ebn0_db` takes the place of
     `snr_db`, and charges the pilot and the prefix to the data bits. All points share the same draws.
+    With `measure="rate"` the table holds the rate that a channel code can achieve, in place of the BER.
     `Sweep` and `Engine` describe the other arguments, and give the values draw by draw.
     """
     setting = link if isinstance(link, Link) else cases.case(link)
     setting = channel.link(setting) if isinstance(channel, TDL) else setting
     grid = one_scale(snr_db, ebn0_db, DEFAULT_SNRS)
     points = grid_points(setting, schemes, overheads, grid, per_bit=ebn0_db is not None)
-    sweep = Sweep(setting, points, draws, seed=seed, channel=channel, error_frames=error_frames)
+    measure = choice("measure", measure, ("errors", "rate"))
+    sweep = Sweep(
+        setting,
+        points,
+        draws,
+        seed=seed,
+        channel=channel,
+        error_frames=error_frames,
+        measure=measure,
+    )
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
     return engine.run(sweep).summary()
 

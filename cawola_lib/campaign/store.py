@@ -63,6 +63,8 @@ def _point_keys(sweep: Sweep, sampled: Sweep, version: int) -> dict[str, list[in
         # A user's window is known by its samples. A receiver has only its name.
         windows = twin.scheme.windows(sweep.link.waveform(point.extended_prefix))
         options = _changed_fields(scheme, skip=("name", "rx_window", "tx_window"))
+        if callable(scheme.design):  # its work is in the samples
+            del options["design"]
         if "receiver" in options:
             options["receiver"] = scheme.name
         return "custom-" + _digest([_array_digest(version, *windows), options])

@@ -12,10 +12,12 @@ import numpy as np
 
 from ..beyond import bem
 from ..beyond.energy import snr_over_ebn0_db
-from ..beyond.receivers import bem_receiver
+from ..beyond.rate import achievable_rate
+from ..beyond.receivers import adaptive_receiver, bem_receiver
 from ..link import validation
 from ..link.arrays import Array
 from ..link.effective_channel import condition_number
+from ..link.frame import assumed_window
 from ..link.parameters import Link, paper_channel
 from ..link.paths import Paths
 from ..link.waveform import prefix_for_overhead
@@ -25,7 +27,7 @@ from .schemes import Scheme, get_scheme
 MAX_DRAWS = 1_000_000
 MAX_POINTS = 10_000
 MAX_VALUES = 20_000_000
-MEASURES = {"errors": ("bit_errors", "nmse"), "condition": ("condition_number",)}
+MEASURES = {"errors": ("bit_errors", "nmse"), "rate": ("rate",), "condition": ("condition_number",)}
 
 
 @dataclass(frozen=True)
@@ -106,7 +108,8 @@ class Sweep:
         channel: the model that draws the paths, or a list with the `Paths` of each draw.
         error_frames: if given, a point stops at the draw that brings this many frames with an error.
         min_draws: the draws that a point takes before `error_frames` may stop it.
-        measure: "errors" for bit errors and NMSE, "condition" for the true H's condition number.
+        measure: "errors" for bit errors and NMSE, "rate" for the achievable rate with a code, or
+            "condition" for the true H's condition number.
     """
 
     link: Link
@@ -131,6 +134,8 @@ class Sweep:
         if self.error_frames is not None:
             stop = validation.count("error_frames", self.error_frames, 1)
             validation.settle(self, error_frames=stop)
+            if self.measure == "rate":
+                raise ValueError("error_frames is given: the rate counts no errors, so set draws")
         if self.draws * len(self.points) > MAX_VALUES:
             raise ValueError(
                 f"draws = {self.draws}: {self.draws} draws × {len(self.points)} points is above the "
@@ -145,7 +150,7 @@ class Sweep:
 
     def _require_possible(self, scheme: Scheme, prefix: int) -> None:
         self.link.waveform(prefix)
-        if scheme.receiver_in_use()[0] is bem_receiver:
+        if scheme.receiver_in_use()[0] in (bem_receiver, adaptive_receiver):
             bem.require_size(self.link)
 
     @property
@@ -171,7 +176,7 @@ class Sweep:
                 samples[size] = np.array(function(*size))
             return samples
 
-        twins = {}
+        twins, designs = {}, dict[Scheme, tuple[object, _Samples]]()
         for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
             waveform, twin = self.link.waveform(prefix), scheme
             if scheme.detector == "on-grid":  # the others have no window to choose
@@ -182,7 +187,14 @@ class Sweep:
                     else take(scheme.tx_window, waveform.subcarriers)
                 )
                 twin = replace(scheme, rx_window=receive, tx_window=taper)
-            twin.windows(waveform)  # a bad window fails before any work
+            window = twin.windows(waveform)[0]  # a bad window fails before any work
+            if callable(scheme.design):
+                if scheme not in designs:
+                    designs[scheme] = scheme.design(self.link), _Samples()
+                assumed, shaped = designs[scheme]
+                size = waveform.subcarriers, waveform.overlap
+                shaped[size] = assumed_window(assumed, window, waveform, self.link)
+                twin = replace(twin, rx_window=shaped, design="fixed")
             twins[scheme] = twin
         return replace(self, points=tuple(replace(p, scheme=twins[p.scheme]) for p in self.points))
 
@@ -232,10 +244,13 @@ class Sweep:
     def _curve(self, frame: Frame, scheme: Scheme, prefix: int) -> Callable[[float], list[float]]:
         """One scheme's row of `measure_draw`, as a function of the SNR."""
 
-        def errors(snr_db: float) -> list[float]:
+        def detected(snr_db: float) -> list[float]:
             outcome = run(snr_db)
             missed = outcome.symbols - frame.symbols
-            return [outcome.bit_errors, outcome.nmse, np.vdot(missed, missed).real / missed.size]
+            witness = np.vdot(missed, missed).real / missed.size
+            if self.measure == "rate":
+                return [achievable_rate(outcome.symbols, frame.bits, frame.link.qam), witness]
+            return [outcome.bit_errors, outcome.nmse, witness]
 
         def condition(snr_db: float) -> list[float]:
             seen, link = frame.observe(scheme, snr_db, prefix), frame.link
@@ -244,7 +259,7 @@ class Sweep:
             return [condition_number(frame.paths, seen.waveform, *windows, **sizes), 0]
 
         run = frame.curve(scheme, prefix)
-        return errors if self.measure == "errors" else condition
+        return condition if self.measure == "condition" else detected
 
     def _same_work(self, scheme: Scheme, prefix: int) -> object:
         """What schemes share if they are one link in effect: with L = 0 there is no edge to design."""

@@ -1,6 +1,7 @@
 """One frame through the whole link, from bits to bit errors. Start reading at `run_frame`."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -91,6 +92,8 @@ def run_frame(
     sent = transmit(pilot_grid(symbols, link.layout), waveform, taper)
     arrived = apply_channel(sent, paths, waveform)
 
+    if callable(scheme.design):
+        window = assumed_window(scheme.design(link), window, waveform, link)
     if scheme.design == "true":
         window = shaped_window(paths.powers, paths.dopplers, window, waveform, link)
     if scheme.design == "estimated":
@@ -123,6 +126,13 @@ def shaped_window(
     return design_window(
         powers, dopplers, waveform, prototype, basis_order=link.basis_order, loading=link.loading
     )
+
+
+def assumed_window(assumed: Any, prototype: Array, waveform: Waveform, link: Link) -> Array:
+    """The window for the powers and Dopplers that a scheme's `design` function returned."""
+    if not (isinstance(assumed, tuple | list | np.ndarray) and len(assumed) == 2):
+        raise ValueError(f"design returned {assumed!r:.60}: must return (powers, dopplers)")
+    return shaped_window(assumed[0], assumed[1], prototype, waveform, link)
 
 
 def detect(

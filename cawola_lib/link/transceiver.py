@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array, read_only
 from .detection import Receiver, on_grid_receiver
+from .parameters import Link
 from .validation import choice, settle, vector
 from .waveform import Waveform
 from .windows import raised_cosine_window
@@ -21,7 +22,7 @@ class Transceiver:
     rx_window: Callable[[int, int], ArrayLike] = field(default=raised_cosine_window, hash=False)
     _: KW_ONLY
     tx_window: Callable[[int], ArrayLike] | None = field(default=None, hash=False)
-    design: str = "fixed"
+    design: str | Callable[[Link], tuple[ArrayLike, ArrayLike]] = field(default="fixed", hash=False)
     extends_prefix: bool = True
     genie_noise: bool = True
     undo_prechirp: bool = True
@@ -38,7 +39,8 @@ class Transceiver:
             given = getattr(self, role)
             if not (callable(given) or (given is None and role != "rx_window")):
                 raise ValueError(f"{role} = {given!r:.60}: must be a function of {takes}")
-        settle(self, design=choice("design", self.design, ("fixed", "true", "estimated")))
+        if not callable(self.design):
+            settle(self, design=choice("design", self.design, ("fixed", "true", "estimated")))
 
     def receiver_in_use(self) -> tuple[Receiver, bool]:
         """The receiver, which is the paper's by default, and whether it sees the true paths."""

@@ -1,0 +1,55 @@
+"""Channel estimation that learns from the pilot whether it faces a few paths or diffuse scattering."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..link.parameters import Link
+from ..link.paths import Paths
+from ..link.pulse import centred_taps
+from ..link.validation import real, vector
+from .bem import require_size
+from .diffuse_fit import DiffuseFit, fit_diffuse, unknowns
+from .iterative import VaryingChannel, known_channel
+from .path_fit import MAX_PATHS, PathFit, fit_paths
+from .pilot_view import PilotView, energy, view_pilot
+
+
+def best_fit(view: PilotView) -> PathFit | DiffuseFit:
+    """The better of the two models. The diffuse one is only fitted if it has a chance."""
+    link = view.geometry.link
+    # A path has four real parameters, so it takes up as much noise as two coefficients.
+    most = min(MAX_PATHS, math.ceil(unknowns(view, link.doppler_bins // 2) / 4))
+    paths = fit_paths(view, most)
+    unexplained = max(paths.misfit - view.noise_energy, 0) + math.sqrt(view.noise_energy)
+    fastest = min(np.abs(paths.places[1]).max(), link.max_doppler)
+    if 4 * paths.gains.size + unexplained < unknowns(view, fastest):
+        return paths
+    diffuse = fit_diffuse(view)
+    likelier = paths.log_evidence(view.geometry) > diffuse.log_evidence
+    # The evidence forgives a misfit if the diffuse prior is poor, so Mallows's Cp must agree.
+    spared = unknowns(view, diffuse.width) - 2 * paths.gains.size
+    closer = energy(paths.residual) - energy(diffuse.residual) < 2 * spared
+    return paths if likelier and closer else diffuse
+
+
+def estimate_adaptive(
+    y: ArrayLike, link: Link, noise_power: float, pulse_taps: ArrayLike | None = None
+) -> VaryingChannel:
+    """The channel over the block, from the rectangular receiver's grid (M,) and the nominal σ².
+
+    It assumes nothing of the channel's power or its number of paths, and allows any Doppler within
+    the pilot's guard.
+    """
+    require_size(link)
+    grid, pulse = vector("y", y, link.subcarriers, "subcarriers"), centred_taps(pulse_taps)
+    view = view_pilot(grid, link, real("noise_power", noise_power, 0), pulse)
+    fit = best_fit(view)
+    if isinstance(fit, DiffuseFit):
+        return fit.channel(view)
+    unit = known_channel(
+        Paths(np.ones(fit.gains.size), fit.places[0].clip(0), fit.places[1]), link, pulse
+    )
+    filters = view.amplitude * fit.gains[:, None] * unit.filters
+    return VaryingChannel(unit.delays, filters, unit.profiles)

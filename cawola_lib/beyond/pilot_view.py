@@ -1,0 +1,135 @@
+"""The received pilot, cleared of the data, and what any channel would have made of it.
+
+After the dechirp the pilot is one tone, and delay tap d lowers it by K·d bins. So its whole response
+fits in a few hundred time samples, and a model of the channel is cheap to hold against it.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, signal
+
+from ..link.arrays import Array, chirp, phasor
+from ..link.parameters import Link
+from ..link.pulse import OVERSAMPLING
+
+TAPERS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of the block under a Tukey window's edges
+_MODEL_FLOOR = 1e-9  # the model's own error, relative to the channel's power
+
+
+def energy(values: Array) -> float:
+    """The sum of the squared magnitudes."""
+    return float(np.vdot(values, values).real)
+
+
+class Geometry:
+    """What depends on the link and the pulse alone.
+
+    Attributes:
+        taps: the delay taps d of the model, shape (D,).
+        times: ℓ/M at the K·D samples of the model.
+        offsets: the bins of the pilot region, counted from the pilot.
+    """
+
+    def __init__(self, link: Link, pulse: bytes) -> None:
+        self.link, self._pulse, layout = link, np.frombuffer(pulse, complex), link.layout
+        length = fft.next_fast_len(link.max_delay + max(link.pulse_span, 32) + 13)
+        self.taps = np.arange(length) + (layout.delay_taps - length) // 2
+        self.times = np.arange(length * link.doppler_bins) / (length * link.doppler_bins)
+        self.offsets = np.arange(1 - layout.spread, 1) + link.doppler_bins // 2
+        self.tap_phases = chirp(link.chirp, self.taps)
+        self.tap_phases *= phasor(-layout.pilot_index * self.taps / link.subcarriers)
+        # A root-raised-cosine pair passes nothing above one cycle per sample.
+        self._frequencies = np.arange(-length, length) / length
+        self._lags = (np.arange(self._pulse.size) - self._pulse.size // 2) / OVERSAMPLING
+        transform = phasor(-np.outer(self._lags, self._frequencies))
+        self._through_both = transform * (self._pulse @ transform) / OVERSAMPLING
+
+    def pulses(self, delays: Array, dopplers: Array, order: int = 0) -> Array:
+        """The taps of unit paths, as in `simulated_taps`, and derivatives in delay: (order+1, P, D)."""
+        detuned = self._pulse * phasor(-np.outer(dopplers, self._lags) / self.link.subcarriers)
+        spectra = detuned @ self._through_both
+        spectra *= phasor(-np.outer(delays - self.taps[0], self._frequencies))
+        spectra = spectra * (-2j * np.pi * self._frequencies) ** np.arange(order + 1)[:, None, None]
+        return fft.ifft(spectra[..., : self.taps.size] + spectra[..., self.taps.size :])
+
+    def delay_grid(self, steps: int) -> Array:
+        """The delays that the link allows, `steps` per sample."""
+        return self.link.pulse_span / 2 + np.arange(steps * self.link.max_delay + 1) / steps
+
+
+geometry_of = lru_cache(maxsize=4)(Geometry)
+
+
+@lru_cache(maxsize=4)
+def _leakage(geometry: Geometry) -> Array:
+    """The power that the data put in each bin of the pilot region, for each of `TAPERS`."""
+    link, size = geometry.link, geometry.link.subcarriers
+    delays, lag = geometry.delay_grid(4), fft.fftfreq(2 * size, 1 / (2 * size))
+    tap_powers = (np.abs(geometry.pulses(delays, 0 * delays)[0]) ** 2).mean(axis=0)
+    shifts = np.bincount(link.doppler_bins * geometry.taps % size, tap_powers, size)
+    correlation = np.tile(fft.ifft(np.arange(size) < link.scheduled) * fft.fft(shifts), 2)
+    correlation *= np.sinc(link.doppler_bins * lag / size)  # any Doppler within the guard
+    tapers = [signal.windows.tukey(size, share, sym=False) for share in TAPERS]
+    overlap = fft.ifft(np.abs(fft.fft(tapers, 2 * size)) ** 2) / size
+    return np.abs(fft.fft(correlation * overlap)[:, 2 * link.layout.pilot_region])
+
+
+@lru_cache(maxsize=32)
+def _tukey(size: int, share: float) -> Array:
+    return signal.windows.tukey(size, share, sym=False)
+
+
+@dataclass(frozen=True, eq=False)
+class PilotView:
+    """One frame's pilot, scaled so that the channel has power 1 and the disturbance variance 1.
+
+    Attributes:
+        geometry: the link's constants.
+        observed: the tapered pilot region, shape (B,).
+        weights: what the pilot's amplitude has become in each bin.
+        taper: the Tukey window at `geometry.times`.
+        amplitude: the channel's measured RMS gain, by which a fitted channel must be multiplied.
+    """
+
+    geometry: Geometry
+    observed: Array
+    weights: Array
+    taper: Array
+    amplitude: float
+
+    @property
+    def noise_energy(self) -> float:
+        """What a perfect model would leave of ‖observed‖², on average."""
+        return float(self.observed.size * np.mean(self.taper**2))
+
+    def response(self, filters: Array, profiles: Array) -> Array:
+        """`observed` without noise, for each tap filter (..., D) varying as a profile (..., K·D)."""
+        geometry, length = self.geometry, self.geometry.taps.size
+        sweep = fft.fft(np.roll(filters * geometry.tap_phases, geometry.taps[0], axis=-1))
+        shaped = (profiles * self.taper).reshape(*profiles.shape[:-1], -1, length)
+        samples = shaped * sweep[..., None, :]
+        samples = samples.reshape(*samples.shape[:-2], -1)
+        spectrum = fft.fft(samples, norm="forward", overwrite_x=True)
+        return spectrum.take(geometry.offsets, axis=-1, mode="wrap") * self.weights
+
+
+def view_pilot(y: Array, link: Link, noise_power: float, pulse_taps: Array) -> PilotView:
+    """Taper the block just enough to put the data's leakage under the noise, and cut out the pilot."""
+    geometry = geometry_of(link, np.asarray(pulse_taps, complex).tobytes())
+    size, layout = link.subcarriers, link.layout
+    received = energy(y[layout.pilot_region])
+    # A pilot that is lost in the noise can hide a channel as strong as the noise's own scatter.
+    power = max(received - layout.spread * noise_power, np.sqrt(layout.spread) * noise_power)
+    amplitude = np.sqrt(power) / layout.pilot_amplitude or 1.0
+    noise, leakage = noise_power / amplitude**2 + _MODEL_FLOOR, _leakage(geometry)
+    middle = leakage[:, layout.spread // 2]
+    choice = min(int(np.sum(middle > max(noise / 20, 2 * middle[-1]))), len(TAPERS) - 1)
+    deviation = np.sqrt(noise + 4 * leakage[choice])  # one frame may leak more than the mean
+
+    block = fft.ifft(y / amplitude * chirp(link.prechirp, np.arange(size)))
+    observed = fft.fft(block * _tukey(size, TAPERS[choice]))[layout.pilot_region]
+    observed *= chirp(-link.prechirp, layout.pilot_index) / deviation
+    taper = _tukey(geometry.times.size, TAPERS[choice])
+    return PilotView(geometry, observed, layout.pilot_amplitude / deviation, taper, amplitude)
