@@ -2,7 +2,7 @@
 
 from .case_plot import plot_case
 from .checks import CheckFailed, check, check_db, check_that, db
-from .exercises import check_answer
+from .exercises import check_answer, is_solved
 from .figure_run import FigureRun, start_run
 from .output import allow_narrow_streams
 from .plots import draw_cdf, draw_curve, draw_matrix, legend_below, limit_ber_axis, plot_results
@@ -25,6 +25,7 @@ __all__ = [
     "draw_curve",
     "draw_matrix",
     "explore",
+    "is_solved",
     "legend_below",
     "limit_ber_axis",
     "plot_case",

@@ -9,6 +9,7 @@ from ..link.arrays import phasor
 from ..link.paths import complex_noise
 from ..link.validation import choice
 from ..link.windows import fold
+from .capstone import STAGES
 from .marking import CodeExercise, NumberExercise
 
 _rng = np.random.default_rng(0)
@@ -23,6 +24,10 @@ def _dirichlet(offset: float, size: int) -> float:
 
 def _equivalent(window: Any, size: int, k: float) -> Any:
     return fold(window * np.where(np.arange(len(window)) < len(window) - size, phasor(-k), 1), size)
+
+
+def _subcarrier_gains(gains: Any, delays: Any, size: int) -> Any:
+    return phasor(-np.outer(np.arange(size), delays) / size) @ gains
 
 
 EXERCISES: dict[str, NumberExercise | CodeExercise] = {
@@ -44,7 +49,7 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "0.3": CodeExercise(
         lambda k, size: _dirichlet(k - round(k), size) ** 2,
         [(0.4, 64), (2.8, 16), (-1.25, 32)],
-        "Take the FFT of the tone, and divide its largest power by the sum of all powers.",
+        "How is a tone's energy related to the powers in its bins?",
         [
             (lambda k, size: _dirichlet(k - round(k), size), "Energy is the squared magnitude."),
             (
@@ -53,13 +58,31 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
             ),
         ],
     ),
+    "0a.1": NumberExercise(
+        0.078,
+        "This notebook has a law for the interference. What is −20 dB as a ratio of powers?",
+        [(0.247, "That gives −10 dB."), (0.0551, "The paths come from all directions.")],
+        0.02,
+    ),
+    "0a.2": NumberExercise(
+        1e-5,
+        "How does the chance of a deep fade depend on the diversity order?",
+        [(1e-4, "That is the slope of a single path."), (5e-5, "The order is an exponent.")],
+        0.02,
+    ),
+    "0a.3": CodeExercise(
+        _subcarrier_gains,
+        [(_vector, np.array([0, 1, 3, 6]), 9)],
+        "What does a delay do to the phase of the tone in bin m?",
+        [(lambda h, lags, size: _subcarrier_gains(h, -lags, size), "A delay makes the phase lag.")],
+    ),
     "1.1": NumberExercise(
         -1, "Put c1 = K/2M into the factor of (A10).", [(1, "That holds if K·M is even. Is it?")]
     ),
     "1.2": CodeExercise(
         lambda c1, size, n: phasor(c1 * (n**2 - (n - size) ** 2)),
         [(0.0137, 16, 17), (0.031, 9, 12)],
-        "Remove the chirp of position ℓ′ − M, and apply the chirp of position ℓ′.",
+        "Which chirp does the copied sample carry, and which one should it carry?",
         [
             (lambda c1, size, n: phasor(-c1 * (2 * size * n - size**2)), "Check the overall sign."),
             (lambda c1, size, n: phasor(c1 * (2 * size * n + size**2)), "Expand (ℓ′ − M)² again."),
@@ -67,7 +90,7 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     ),
     "1.3": NumberExercise(
         70_016,
-        "A symbol starts every L_D + L_W + M samples. What sticks out at the end?",
+        "A frame starts every L_D + L_W + M samples. What sticks out at the end?",
         [
             (70_224, "Suffixes overlap the next prefix."),
             (70_000, "The last suffix has no successor."),
@@ -92,7 +115,7 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     ),
     "2.3": NumberExercise(
         19.3,
-        "Solve (π·δℓ)²/9 = 1e-4 for the slide δℓ, then use δℓ = k·M·Δ_F/f_c.",
+        "Find first how far the delay may slide during one block.",
         [(19.3e9, "Give it in GHz."), (1930, "−40 dB is a power of 1e-4; take its root.")],
         0.04,
     ),
@@ -108,12 +131,12 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "3.2": CodeExercise(
         fold,
         [(_samples, 8), (_samples, 6), (_samples, 11)],
-        "Add the first L samples onto the last L of the other M. Does L = 0 work too?",
+        "Go back to the fold by hand. Does your code also work for L = 0?",
         [(lambda w, size: w[-size:], "That drops the prefix; it has to be added.")],
     ),
     "3.3": NumberExercise(
         0.9,
-        "Average u² + (1 − u)² over the fade, and weigh that by the fade's share of the block.",
+        "Where two independent noise samples are added, what happens to their powers?",
         [(0.925, "That is the raised cosine's."), (1, "Noise powers add, not noise amplitudes.")],
         0.003,
     ),
@@ -125,8 +148,8 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     ),
     "4.2": CodeExercise(
         _equivalent,
-        [(_samples, 8, 0.3), (_samples.real, 7, -1.1)],
-        "Turn the first L samples by exp(−j2πk), then fold. The result is complex even if W is not.",
+        [(_samples, 8, 0.3), (_samples.real, 7, -1.1), (_samples, 11, 0.3)],
+        "Only the prefix needs a phase. Does your code also work for L = 0?",
         [
             (
                 lambda w, size, k: _equivalent(w, size, -k),
@@ -153,7 +176,7 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     "5.3": CodeExercise(
         lambda inner, total: linalg.eigvalsh(inner, total)[-1],
         [_matrices],
-        "NumPy's factor G is lower, with R_all = G·Gᴴ. Take the top eigenvalue of G⁻¹·R_inn·G⁻ᴴ.",
+        "Test your factor: does it multiply back to R_all in the order that the proof uses?",
         [
             (
                 lambda inner, total: linalg.eigvalsh(inner, total)[0],
@@ -174,12 +197,12 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     ),
     "6.3": NumberExercise(
         487,
-        "Solve L_W/(M + L_D + L_W) ≤ 0.1 for a whole L_W.",
+        "What share of the whole frame does the extra prefix take?",
         [(438, "That is 10% more latency, not 10% less rate."), (486, "An odd length will do.")],
     ),
     "7.1": NumberExercise(
         2719,
-        "Find K, D and B = K·D; the pilot and its two guards take 2B − 1 bins.",
+        "Over how many bins does the channel spread one symbol?",
         [(2745, "There are L_max + L_T + 1 taps."), (2718, "Each guard has B − 1 bins.")],
     ),
     "7.2": CodeExercise(
@@ -190,18 +213,47 @@ EXERCISES: dict[str, NumberExercise | CodeExercise] = {
     ),
     "7.3": NumberExercise(
         5 / 6,
-        "For one bin the equaliser is h*/(|h|² + σ²), and the mean of y is h.",
+        "Write the LMMSE formula for a matrix with one entry.",
         [(1, "That is zero forcing. LMMSE shrinks towards zero."), (5 / 3, "y is h·x, not x.")],
         0.01,
     ),
+    **STAGES,
 }
+
+
+# A first hint only nudges. These follow it, from the second wrong answer on.
+_STRONGER_HINTS = {
+    "0.3": "Take the FFT of the tone, and divide its largest power by the sum of all powers.",
+    "1.2": "Remove the chirp of position ℓ′ − M, and apply the chirp of position ℓ′.",
+    "2.3": "Solve (π·δℓ)²/9 = 1e-4 for the slide δℓ, then use δℓ = k·M·Δ_F/f_c.",
+    "3.2": "Add the first L samples onto the last L of the other M.",
+    "3.3": "Average u² + (1 − u)² over the edge, and weigh that by the edge's share of the block.",
+    "4.2": "Turn the first L samples by exp(−j2πk), then fold. The result is complex even if W is not.",
+    "5.3": "NumPy's factor G is lower, with R_all = G·Gᴴ, so it is the proof's Uᴴ.",
+    "6.3": "Solve L_W/(M + L_D + L_W) ≤ 0.1 for a whole L_W.",
+    "7.1": "Find K, D and B = K·D; the pilot and its two guards take 2B − 1 bins.",
+    "7.3": "For one bin the equaliser is h*/(|h|² + σ²), and the mean of y is h.",
+}
+_missed: set[str] = set()
+
+
+def _hint(exercise: str, answer: Any) -> str | None:
+    marked = EXERCISES[choice("exercise", exercise, EXERCISES)]
+    return "" if answer is None else marked.mark(answer)
+
+
+def is_solved(exercise: str, answer: Any) -> bool:
+    """Whether an answer is right. It prints nothing."""
+    return _hint(str(exercise), answer) is None
 
 
 def check_answer(exercise: str, answer: Any) -> None:
     """Say whether an answer is right, with a hint if it is not. A wrong one never stops a notebook."""
-    marked = EXERCISES[choice("exercise", str(exercise), EXERCISES)]
-    hint = "" if answer is None else marked.mark(answer)
-    if hint is None:
-        print(f"Exercise {exercise}: correct.")
-    else:
-        print(f"Exercise {exercise}: " + (f"not yet. {hint}" if hint else "no answer yet."))
+    name = str(exercise)
+    hint = _hint(name, answer)
+    if not hint:
+        print(f"Exercise {name}: " + ("correct." if hint is None else "no answer yet."))
+        return
+    stronger = _STRONGER_HINTS.get(name, "") if name in _missed else ""
+    _missed.add(name)
+    print(f"Exercise {name}: not yet. {hint} {stronger}".rstrip())

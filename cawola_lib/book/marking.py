@@ -3,9 +3,12 @@
 import copy
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any
 
 import numpy as np
+
+from ..link.arrays import Array
 
 
 def _close(answer: Any, expected: Any, tolerance: float) -> bool:
@@ -14,11 +17,17 @@ def _close(answer: Any, expected: Any, tolerance: float) -> bool:
     )
 
 
-def _is_numeric(value: object) -> bool:
+def _as_numbers(value: object) -> Array | None:
+    """An array of the numbers in `value`, Fractions too, with a lone one as a scalar; or None."""
     try:
-        return np.asarray(value).dtype.kind in "iufc"
+        array = np.asarray(value)
     except ValueError:  # a ragged list
-        return False
+        return None
+    if array.dtype == object and all(isinstance(item, Number) for item in array.flat):
+        array = array.astype(complex)
+    if array.dtype.kind not in "iufc":
+        return None
+    return array.reshape(()) if array.size == 1 else array
 
 
 @dataclass(frozen=True)
@@ -32,7 +41,8 @@ class NumberExercise:
 
     def mark(self, answer: Any) -> str | None:
         """A hint, or None for a right answer."""
-        if not _is_numeric(answer) or np.ndim(answer):
+        answer = _as_numbers(answer)
+        if answer is None or answer.ndim:
             return "Give one number, without quotes or units."
         if _close(answer, self.expected, self.tolerance):
             return None
@@ -63,7 +73,8 @@ class CodeExercise:
             return f"Your function raised {type(error).__name__}: {error}. {self.hint}"
         if all(result is None for result in results):
             return ""
-        if not all(map(_is_numeric, results)):
+        results = [_as_numbers(result) for result in results]
+        if any(result is None for result in results):
             return "Return numbers, for every input."
 
         def behaves_like(function: Callable[..., Any]) -> bool:

@@ -31,12 +31,26 @@ def legend_below(figure: Figure | SubFigure, columns: int = 4) -> None:
     figure.legend([entries[k] for k in labels], labels, loc="outside lower center", ncols=columns)
 
 
-def draw_matrix(axes: Axes, matrix: ArrayLike, title: str, floor_db: float = -60) -> AxesImage:
-    """A matrix's magnitudes in dB below its largest entry."""
-    power = np.abs(matrix) ** 2
+def draw_matrix(
+    axes: Axes,
+    matrix: ArrayLike,
+    title: str,
+    floor_db: float = -60,
+    *,
+    is_power: bool = False,
+    peak: float | None = None,
+) -> AxesImage:
+    """A matrix's magnitudes in dB below `peak`, which is its largest entry by default.
+
+    Set `is_power` for a covariance or another matrix whose entries are already powers.
+    """
+    magnitudes = np.abs(matrix)
+    relative = magnitudes / (magnitudes.max() if peak is None else peak)
     axes.set_title(title)
     axes.grid(False)
-    return axes.imshow(db(power / power.max()), vmin=floor_db, vmax=0, interpolation="nearest")
+    return axes.imshow(
+        db(relative if is_power else relative**2), vmin=floor_db, vmax=0, interpolation="nearest"
+    )
 
 
 def draw_cdf(axes: Axes, samples: ArrayLike, **style: Any) -> None:

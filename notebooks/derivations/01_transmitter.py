@@ -17,8 +17,14 @@
 #
 # **Read first:** [Start here](00_start_here.ipynb). **Covers:** (A1) to (A11) and Fig. 3.
 #
-# We use $M = 64$ subcarriers, so that everything can be drawn. In the code, `lp` is $\ell'$ and `mp`
-# is $m'$.
+# The idea is short. OFDM sends each symbol on a tone of fixed frequency. If we multiply the whole signal by
+# a *chirp*, a tone whose frequency climbs steadily, then every subcarrier climbs with it. Nothing else has
+# to change, provided that we add the prefix first and the chirp afterwards. This notebook takes those steps
+# one at a time.
+#
+# We use $M = 64$ subcarriers, so that everything can be drawn. In the code, `lp` is the sample index $\ell'$
+# and `mp` is the bin $m'$. The constants $c_1$ and $c_2$ are the rates of the chirp and of a second chirp
+# that we meet first.
 
 # %%
 from dataclasses import replace
@@ -90,8 +96,10 @@ check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(ab
 # %% [markdown]
 # ## Prefix and suffix
 #
-# Now repeat the block periodically: $L_D + L_W$ samples before it and $L_O$ after. The $L_D$ samples
-# absorb the echoes, as in OFDM. The $L_W$ are new, and feed the receive window. With
+# An echo arrives late, so the start of the received block would hold the end of the previous one. OFDM
+# prevents that by sending a copy of the block's tail first, and we do the same. We repeat the block
+# periodically, for $L_D + L_W$ samples before it and $L_O$ after it. The $L_D$ samples absorb the echoes.
+# The $L_W$ samples are new, and give the receive window room to rise. With
 # $\langle\cdot\rangle_M$ for the remainder modulo $M$,
 #
 # $$
@@ -111,7 +119,8 @@ check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(ab
 # s_1[\ell'] = \frac{1}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}\right)} \tag{A5}
 # $$
 #
-# This is the fact that everything later rests on. Each subcarrier is one unbroken tone, longer than $M$.
+# Everything later rests on this fact. Each subcarrier is one unbroken tone that lasts longer than $M$
+# samples, so a delayed copy of it is still the same tone, with another phase.
 
 # %%
 lp = np.arange(-(L_D + L_W), M + L_O)
@@ -127,10 +136,10 @@ check(
 check("A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1)
 
 # %% [markdown]
-# ## Fading one symbol into the next
+# ## Blending one frame into the next
 #
-# Where one symbol stops and the next starts, the signal can jump. The transmitter softens that with a
-# window:
+# Where one frame stops and the next starts, the signal can jump. A jump spreads power into other
+# people's bands, so the transmitter softens both ends of the frame with a window:
 #
 # $$
 # s_2[\ell'] = W_\text{tx}[\ell']\,s_1[\ell'] \tag{A6}
@@ -142,8 +151,8 @@ check("A5", "the sum, continued past the block, gives the copies", subcarrier_su
 # W_\text{tx}[\ell'] = 1 \quad\text{for}\quad -(L_D+L_W-L_O)\le\ell'<M \tag{A7}
 # $$
 #
-# The receiver will drop both faded ends, so this window never reaches $\mathbf H$. That sets it apart
-# from PS-AFDM's taper, which covers the block itself. The paper gives no formula for the fades; we use
+# The receiver will drop both soft edges, so this window never reaches $\mathbf H$. That sets it apart
+# from PS-AFDM's taper, which covers the block itself. The paper gives no formula for the edges; we use
 # the $\sin^2$ shape of the authors' simulation.
 
 # %%
@@ -151,23 +160,27 @@ rising = np.sin(np.pi * (np.arange(L_O) + 0.5) / (2 * L_O)) ** 2
 W_tx = np.concatenate([rising, np.ones(L_D + L_W + M - L_O), rising[::-1]])
 s2 = W_tx * s1
 untouched = lp[cw.edge_taper(waveform) == 1]
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
 check(
     "A7",
-    "the library's window is one on just that range",
+    "the library's transmit window is one on the range of (A7)",
     untouched,
     np.arange(-(L_D + L_W - L_O), M),
     0,
 )
 
 # %% [markdown]
-# The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next symbol's prefix,
-# so a new symbol still starts every $L_D + L_W + M$ samples (Fig. 3).
+# The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next frame's prefix,
+# so a new frame still starts every $L_D + L_W + M$ samples (Fig. 3).
 
-# %% tags=["fig03_transmit_overlap"]
+# %% tags=["fig03_transmit_overlap", "hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 period = L_D + L_W + M
 figure, axes = plt.subplots(figsize=(8, 2.6))
 for i in range(2):
-    axes.plot(lp + i * period, W_tx, label=f"window of symbol {i}")
+    axes.plot(lp + i * period, W_tx, label=f"window of frame {i}")
 parts = [("$L_D+L_W$", -(L_D + L_W), 0), ("$M$", 0, M), ("$L_O$", M, M + L_O)]
 for name, start, stop in parts:
     axes.annotate(
@@ -176,15 +189,16 @@ for name, start, stop in parts:
     axes.text((start + stop) / 2, 1.22, name, ha="center")
 axes.axvspan(M, M + L_O, color="k", alpha=0.1, label="overlap: the two are added")
 axes.set(xlabel="Sample $\\ell'$", ylabel="$W_\\mathrm{tx}$", ylim=(0, 1.4))
-axes.set_title(f"Two symbols with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
+axes.set_title(f"Two frames with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
 book.legend_below(figure)
 plt.show()
 
+# %%
 windows_added = cw.join_symbols([W_tx, W_tx], waveform)
-check("", "the fade-out and the next fade-in sum to one", windows_added[L_O:-L_O], 1)
+check("", "the falling edge and the next rising edge sum to one", windows_added[L_O:-L_O], 1)
 
 # %% [markdown]
-# In the shaded strip one symbol hands over to the next. The fade-in uses up $L_O$ samples of the
+# In the shaded strip one frame hands over to the next. The rising edge uses up $L_O$ samples of the
 # prefix, so that much less of it is left for echoes.
 #
 # ## The chirp
@@ -198,11 +212,19 @@ check("", "the fade-out and the next fade-in sum to one", windows_added[L_O:-L_O
 
 # %%
 s = s2 * turn(c1 * lp**2)
-check("A6, A8", "these steps give the library's transmitter", s, cw.transmit(x, waveform))
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "A6, A8",
+    "prechirp, inverse FFT, prefix, edges and chirp give the library's transmitter",
+    s,
+    cw.transmit(x, waveform),
+)
 
 # %% [markdown]
 # Frequency is the slope of phase. Differentiating $m'\ell'/M + c_1\ell'^2$ shows that subcarrier $m'$
-# is at $m' + 2Mc_1\,\ell'$ bins at time $\ell'$. It climbs $K = 2Mc_1$ bins each sample and wraps
+# is at $m' + 2Mc_1\,\ell'$ bins at time $\ell'$. It climbs $K = 2Mc_1$ bins per sample and wraps
 # around at $M$, so it crosses the whole band $K$ times in a block.
 
 # %%
@@ -224,8 +246,9 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# OFDM puts a symbol at one frequency, where a fade can wipe it out. AFDM spreads it evenly over all of
-# them. In the middle panel you can also see why delay becomes a shift: slide a ramp one sample to the
+# OFDM puts a symbol at one frequency, where echoes can cancel it; that is called a *fade*. AFDM spreads
+# it evenly over all frequencies.
+# In the middle panel you can also see why delay becomes a shift: slide a sweep one sample to the
 # right, and it lies $K$ bins lower.
 #
 # ## The same thing as a chirp-periodic prefix
@@ -272,7 +295,7 @@ check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - on
 
 # %%
 flat = (lp >= -(L_D + L_W - L_O)) & (lp < 0)
-check("", "for whole K and even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
+check("", "for a whole K and an even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
 
 # %% [markdown]
 # ## What we learned
@@ -303,8 +326,8 @@ def suffix_factor(c1, M, lp):
 check_answer("1.2", suffix_factor)
 
 # %% [markdown]
-# **1.3** How many samples long is a burst of 14 symbols with $M = 4096$, $L_D = 288$, $L_W = 616$ and
-# $L_O = 16$? Predict it, then try `cw.join_symbols`.
+# **1.3** How many samples long is a burst of 14 frames with $M = 4096$, $L_D = 288$, $L_W = 616$ and
+# $L_O = 16$? Predict it, then try `cw.join_symbols`, which joins frames.
 
 # %%
 check_answer("1.3", None)

@@ -17,7 +17,13 @@
 #
 # **Read first:** [The transmitter](01_transmitter.ipynb). **Covers:** (A12) to (A20).
 #
-# The derivation makes three approximations and then cuts a sum short. We build a continuous-time
+# A path does two things to a signal. It delays it, by the path's length over the speed of light. And
+# because that length changes, the carrier's phase turns steadily, which is the Doppler shift. We would like
+# to model each path as just that: a fixed delay, and then a rotation. A *tap* is one whole-sample delay
+# with its own gain, and we shall see that one path needs several.
+#
+# The derivation makes three approximations and then cuts a sum short.
+# We build a continuous-time
 # simulation that makes none of them, and measure each in turn. Errors are powers relative to the
 # signal, in dB. For scale, the paper runs at SNRs up to 55 dB.
 
@@ -52,7 +58,8 @@ def error_db(approximate, exact):
 # %% [markdown]
 # ## From samples to a waveform
 #
-# Each sample $s[\ell']$ of (A8) launches one pulse. We keep $s[\ell']$ as a shorthand, where the paper
+# An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse. The pulses
+# are $\Delta_T$ seconds apart. We keep $s[\ell']$ as a shorthand, where the paper
 # writes out its sum over subcarriers each time.
 #
 # $$
@@ -75,15 +82,16 @@ def s_T(t):
     return g_tx(t[:, None] - Delta_T * lp) @ s
 
 
-t = Delta_T * np.arange(-150, 200, 0.25)  # four points a sample, with room for the tails
-long_filter = 2 * cw.rrc_taps(order=16384)  # the 2 makes its energy 1 a sample, not 1 a tap
+t = Delta_T * np.arange(-150, 200, 0.25)  # four points per sample, with room for the tails
+long_filter = 2 * cw.rrc_taps(order=16384)  # the 2 makes its energy 1 per sample, not per tap
 filtered = cw.shape_pulse(s, long_filter)[8192 + 4 * (L_D - 150) :][: t.size]
 check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered, 1e-4)
 
 # %% [markdown]
 # ## Moving paths
 #
-# On air the signal is $s_T(t)e^{j2\pi f_ct}$. Path $p$ scales it by $\beta_p$ and delays it by
+# On air the signal rides on a carrier of frequency $f_c$, as $s_T(t)e^{j2\pi f_ct}$.
+# Path $p$ scales it by $\beta_p$ and delays it by
 # $\tau_p(t)$, which changes as things move. The receiver multiplies by $e^{-j2\pi f_ct}$. The delay is
 # then left in two places, the envelope and the carrier's phase:
 #
@@ -108,7 +116,13 @@ def on_air(t):
 
 
 mixed_down = beta_p * on_air(t - tau_p - v_p * t / c) * turn(-f_c * t)
-check("A13", "it equals mixing up, delaying and mixing down", s_R(t), mixed_down, 1e-8)
+check(
+    "A13",
+    "the received envelope equals mixing up, delaying and mixing down",
+    s_R(t),
+    mixed_down,
+    1e-8,
+)
 
 
 # %% [markdown]
@@ -160,6 +174,8 @@ second = [
 ]
 first_law, second_law = db((np.pi * drifts) ** 2 / 5), db((np.pi * slides) ** 2 / 9)
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, (left, right) = plt.subplots(1, 2, sharey=True)
 for axes, size, measured, law in [
     (left, drifts, first, first_law),
@@ -172,6 +188,8 @@ left.set(title="1. Constant speed", xlabel="Doppler drift in a block (bins)", yl
 right.set(title="2. Rigid envelope", xlabel="Delay slide in a block (samples)")
 book.legend_below(figure)
 plt.show()
+
+# %%
 check_that("", "both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
 
 drift = 10 * f_c / (c * Delta_F**2)
@@ -189,7 +207,8 @@ print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide)
 #
 # ## The receive filter
 #
-# The receiver convolves with its own pulse:
+# Before it samples, the receiver must remove the noise outside the signal's band. It does so by
+# convolving with its own copy of the pulse:
 #
 # $$
 # \begin{aligned} r(t) &= s_R(t) * g_{T,\text{rx}}(t)\\
@@ -239,31 +258,64 @@ def pulled_out(nu, tau=tau_p):
     return cw.raised_cosine_pulse((instants - Delta_T * lp - tau) / Delta_T) * turn(nu * instants)
 
 
-check("A16", "without Doppler it is exact", pulled_out(0), filtered_pulses(0), 1e-6)
+check("A16", "without Doppler, (A16) is exact", pulled_out(0), filtered_pulses(0), 1e-6)
 check_db(
-    "A16", "with k = 1.3 of M = 64", pulled_out(nu_p), filtered_pulses(nu_p), above=-30, below=-20
+    "A16",
+    "(A16) with k = 1.3 and M = 64",
+    pulled_out(nu_p),
+    filtered_pulses(nu_p),
+    above=-30,
+    below=-20,
 )
 r_A17 = h_p * pulled_out(nu_p) @ s
 check_db("A17", "the whole signal, against (A15)", r_A17, r, above=-35, below=-20)
 
 # %% [markdown]
-# This error is large because our block is short. Doppler pushes the signal's band edge out of the
-# receive filter by a share $k/M$ of the bandwidth, so only that ratio matters. It is worst at a
-# half-sample delay, where the two band edges alias onto each other with opposite signs.
+# This error is large because our block is short. To see why, look at it in frequency. Let $G(f)$ be the
+# response of either filter, with $f$ in cycles per sample. The pair should give $G(f)\,G(f)$. But Doppler
+# moves the signal by $\delta = k/M$ before it meets the second filter, so the pair gives
+#
+# $$
+# G(f)\,G(f+\delta) \approx G^2 + \delta\,GG' + \tfrac12\delta^2\,GG''.
+# $$
+#
+# So only the ratio $k/M$ matters. $G$ is flat except at its two band edges, each $\beta = 0.2$ wide, where
+# it falls like a cosine whose angle runs at the rate $\pi/2\beta$. Sampling lays those two edges on top of
+# each other, and a delay of $\ell_p$ samples puts a phase of $2\pi\ell_p$ between them.
+#
+# - **The first-order term** has opposite signs on the rising and the falling edge. At a half-sample delay
+#   the phase reverses one of them, and the two add up. Integrating $\vert2\delta\,GG'\vert^2$ over the edge
+#   gives an error power of $\pi^2\delta^2/8\beta$. The signal's own edges cancel there, which leaves it a
+#   power of $1-\beta/2$. The error rises by 20 dB per decade of $k/M$.
+# - **At a whole delay** the first-order terms cancel. On the edges $G'' = -(\pi/2\beta)^2\,G$, and the two
+#   $G^2$ sum to one, so the second-order term has the power $\frac14\beta\,(\pi\delta/2\beta)^4$. It rises by
+#   40 dB per decade, from a far lower start.
 
 # %%
-shares = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64])
-figure, axes = plt.subplots(figsize=(6, 3))
+shares, beta = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64]), 0.2
+laws = {
+    16.5: db(np.pi**2 * shares**2 / (8 * beta) / (1 - beta / 2)),
+    16.0: db(beta / 4 * (np.pi * shares / (2 * beta)) ** 4),
+}
 third = {}
-for delay in (16.5, 16.0):
+for delay in laws:
     pairs = [(share / Delta_T, delay * Delta_T) for share in shares]
     third[delay] = np.array([error_db(pulled_out(*p), filtered_pulses(*p)) for p in pairs])
-    axes.semilogx(shares, third[delay], marker="o", label=f"delay {delay:g} samples")
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, axes = plt.subplots(figsize=(6.5, 3.3))
+for (delay, law), colour, marker in zip(laws.items(), ("C0", "C1"), "os", strict=True):
+    axes.semilogx(shares, third[delay], marker, color=colour, label=f"delay {delay:g}, measured")
+    axes.semilogx(shares, law, "-", color=colour, lw=1, label=f"delay {delay:g}, predicted")
 axes.axhline(-55, color="k", linestyle=":", label="noise at 55 dB SNR")
 axes.set(title="3. Doppler outside the filter", xlabel="k / M", ylabel="Error (dB)")
-book.legend_below(figure)
+book.legend_below(figure, 3)
 plt.show()
+
+# %%
 print("M = 4096, half-sample delay, k = 1, 3, 6:", third[16.5][:3].round().astype(int), "dB")
+check_that("A16", "both laws of k/M hold within 1 dB", [abs(third[d] - laws[d]) < 1 for d in laws])
 check_that(
     "A16", "at M = 4096 and k = 6 the error is above the noise at 55 dB", third[16.5][2] > -55
 )
@@ -271,7 +323,7 @@ check_that(
 # %% [markdown]
 # So even at the paper's size this error reaches the noise at the top SNR. The paper's *analysis* makes
 # the approximation, and the authors' *simulation* does not. The library has both:
-# `apply_tapped_channel` is the model, and `apply_channel` is the simulation, at four samples a sample.
+# `apply_tapped_channel` is the model, and `apply_channel` is the simulation, oversampled four times.
 #
 # ## Sampling
 #
@@ -321,11 +373,11 @@ taps = np.arange(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1
 r_A20 = np.array([tap_sum(n, taps) for n in l])
 path = cw.Paths(gains=[h_p], delays=[l_p], dopplers=[k_p])
 model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
-check("A20", "the tap sum is the library's tapped channel", r_A20, model)
 check_db("A20", "cutting the pulse short, against (A19)", r_A20, r_A19, below=-55)
 simulated = cw.apply_channel(s, path, waveform)[L_D:]
-check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(7, 2.6))
 fine = np.linspace(taps[0], taps[-1], 2000)
 axes.plot(
@@ -335,6 +387,18 @@ axes.plot(taps, db(g_T(taps - l_p) ** 2), "o", label="its taps")
 axes.set(xlabel="Tap $\\ell'$", ylabel="Power (dB)", ylim=(-90, 3))
 book.legend_below(figure)
 plt.show()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check("A20", "the tap sum is the library's tapped channel", r_A20, model)
+check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
+check(
+    "A12",
+    "the library's filter is g_tx at 129 points",
+    2 * cw.rrc_taps(),
+    g_tx(Delta_T * np.arange(-64, 65) / 4),
+    0.01,
+)
 
 # %% [markdown]
 # A whole delay would put every tap but one in a null. A fractional delay makes one path into many taps,
@@ -357,7 +421,7 @@ check_that(
 # %% [markdown]
 # **The prefix condition is too weak at this point.** To fit these taps inside the limits of (A19), the
 # paper uses $\ell + L_D + L_W \ge L_D + L_W$, which assumes $\ell\ge0$. But this receiver keeps samples
-# from the prefix. The first $\lceil\ell_p\rceil + L_T/2$ of them reach back before the symbol's start,
+# from the prefix. The first $\lceil\ell_p\rceil + L_T/2$ of them reach back before the frame's start,
 # however long the prefix is.
 
 # %%
@@ -367,7 +431,7 @@ after_silence = cw.apply_tapped_channel(cw.join_symbols([0 * s, s], waveform), p
 disturbed = np.flatnonzero(abs(in_stream - after_silence)[L_D + M :] > 1e-10)
 check(
     "A20",
-    f"the previous symbol reaches the first {taps[-1]} samples",
+    f"the previous frame reaches the first {taps[-1]} samples",
     disturbed,
     np.arange(taps[-1]),
     0,
@@ -383,7 +447,7 @@ check(
 # - A path becomes a short filter $h_pg_T(\ell'-\ell_p)$ followed by a rotation at $k_p$ bins.
 # - Constant speed is a safe assumption. A rigid envelope needs a narrow band. Pulling Doppler out of
 #   the filter needs $k \ll M$, and is marginal at 55 dB.
-# - The start of the prefix belongs partly to the previous symbol. The
+# - The start of the prefix belongs partly to the previous frame. The
 #   [receiver](03_receiver.ipynb) starts by dropping it.
 #
 # ## Exercises

@@ -17,9 +17,8 @@
 #
 # **Read first:** [The channel](02_channel.ipynb). **Covers:** (A21) to (A32), (1), (2), Figs. 4 and 5.
 #
-# We follow one signal through the receiver. At each step we compute it twice: by processing the
-# previous step's samples, and from the paper's closed form. Our symbol travels between two random
-# neighbours, so any interference would show.
+# We first fold eight samples by hand, to see what folding is for. Then we follow a real frame through
+# the receiver.
 
 # %%
 from dataclasses import replace
@@ -34,6 +33,61 @@ from cawola_lib.book import check, check_answer, check_that, db
 book.use_style()
 rng = np.random.default_rng(3)
 
+# %% [markdown]
+# ## One fold by hand
+#
+# Take a block of $M = 8$ samples, and keep $L = 3$ samples of its prefix. The window rises in quarters over
+# the prefix, stays at one, and falls in quarters over the block's last three samples. We multiply by the
+# window, and then add each prefix sample to the sample that is $M$ places later.
+#
+# First try a signal that repeats every eight samples, as a frame does in a channel without Doppler.
+#
+# | Sample $\ell$ | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
+# |---|---|---|---|---|---|---|---|---|---|---|---|
+# | Window | ¼ | ½ | ¾ | 1 | 1 | 1 | 1 | 1 | ¾ | ½ | ¼ |
+# | Repeating signal | 8 | 4 | 12 | 3 | 1 | 5 | 9 | 2 | 8 | 4 | 12 |
+# | Weighted | 2 | 2 | 9 | 3 | 1 | 5 | 9 | 2 | 6 | 2 | 3 |
+# | Folded | | | | 3 | 1 | 5 | 9 | 2 | 6 + 2 | 2 + 2 | 3 + 9 |
+#
+# The block comes back unchanged, because the two weights of each pair sum to one. Now try a signal that
+# drifts and does not repeat, as Doppler makes it do. The simplest is a straight line.
+#
+# | Sample $\ell$ | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
+# |---|---|---|---|---|---|---|---|---|---|---|---|
+# | Drifting signal | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
+# | Weighted | −¾ | −1 | −¾ | 0 | 1 | 2 | 3 | 4 | 3¾ | 3 | 1¾ |
+# | Folded | | | | 0 | 1 | 2 | 3 | 4 | 3 | 2 | 1 |
+#
+# The DFT would have seen a sawtooth, which jumps from 7 back to 0. It now sees a triangle, which has no
+# jump at all. The fold has steered the block's end back to its start.
+
+# %%
+quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
+repeating, drifting = np.array([8, 4, 12, 3, 1, 5, 9, 2, 8, 4, 12]), np.arange(-3, 8)
+check("", "a repeating signal folds to itself", cw.fold(quarters * repeating, 8), repeating[3:], 0)
+triangle = cw.fold(quarters * drifting, 8)
+check("", "a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, axes = plt.subplots(figsize=(7, 2.6))
+for label, block in [("The block alone", drifting[3:]), ("Windowed and folded", triangle)]:
+    axes.plot(np.tile(block, 3), marker="o", label=label)
+axes.set(xlabel="Sample", ylabel="Value", xticks=range(0, 25, 4))
+axes.set_title("What the DFT sees: its input, repeated for ever")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# That is the whole trick. A signal with no jump has little energy in distant bins, and no sample has been
+# thrown away to get there.
+#
+# ## A real frame
+#
+# We now compute each step of the receiver twice: by processing the previous step's samples, and from the
+# paper's closed form. Our frame travels between two random neighbours, so any interference would show.
+
+# %%
 M, L_D, L_W, L_R, L_O, L_T = 64, 10, 16, 10, 2, 4
 L, K = L_D + L_W - L_R, 5
 c1, c2 = K / (2 * M), np.sqrt(2) / 100
@@ -55,10 +109,10 @@ def turn(cycles):
 
 
 def arrive(waveform):
-    """The samples r[ℓ] of the middle symbol of three, by (A20) and without noise."""
+    """The samples r[ℓ] of the middle frame of three, by (A20) and without noise."""
     period = waveform.prefix + M
     stream = cw.join_symbols([cw.transmit(grid, waveform) for grid in (before, x, after)], waveform)
-    # The channel counts time from the first symbol, so turn the gains back by one period.
+    # The channel counts time from the first frame, so turn the gains back by one period.
     earlier = replace(paths, gains=paths.gains * turn(-paths.dopplers * period / M))
     return cw.apply_tapped_channel(stream, earlier, waveform, L_T)[period:][: period + L_O]
 
@@ -69,29 +123,31 @@ r = arrive(waveform)
 # %% [markdown]
 # ## Dechirping turns delay into a shift
 #
+# The receiver's first step is to undo the transmitter's chirp. A delayed chirp does not quite cancel,
+# and what is left over is the reason for AFDM.
 # Tap $\ell'$ delivers $s[\ell-\ell']$, whose chirp is
 # $c_1(\ell-\ell')^2 = c_1\ell^2 - 2c_1\ell'\ell + c_1\ell'^2$. Multiplying by
 # $e^{-j2\pi c_1\ell^2}$ removes the first term. The second is *linear* in $\ell$, so it is a
 # frequency shift, of $-2Mc_1\ell'$ bins. The third is a constant.
 #
 # Each combination of a path $p$, a tap $\ell'$ and a subcarrier $m'$ has therefore become a pure tone.
-# Let us name its amplitude and its frequency, which the paper writes out in full each time:
+# Let us name its amplitude $A$ and its frequency $\mu$, in bins, which the paper writes out in full each time:
 #
 # $$
 # \begin{aligned} A_{p\ell'm'} &= h_p\,g_T\big(\Delta_T(\ell'-\ell_p)\big)\,e^{j2\pi\left(c_2m'^2-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
-# f_{p\ell'm'} &= m'-(2Mc_1\ell'-k_p) \end{aligned}
+# \mu_{p\ell'm'} &= m'-(2Mc_1\ell'-k_p) \end{aligned}
 # $$
 #
 # Then, with the taps of (A20),
 #
 # $$
 # \begin{aligned} r_1[\ell] &= r[\ell]\,e^{-j2\pi c_1\ell^2}\\
-# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
+# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
 # $$
 
 # %%
 mp = np.arange(M)
-tones = []  # one entry for each path and tap; A and f run over m′
+tones = []  # one entry for each path and tap; A and mu run over m′
 for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
     for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
         A = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
@@ -99,20 +155,22 @@ for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True)
 
 
 def tone_sum(l, W_tx=lambda n: 1):
-    return sum(W_tx(l - tap) * (turn(np.outer(l, f) / M) @ (A * x)) for tap, A, f in tones) / M**0.5
+    return (
+        sum(W_tx(l - tap) * (turn(np.outer(l, mu) / M) @ (A * x)) for tap, A, mu in tones) / M**0.5
+    )
 
 
 r1 = r * turn(-c1 * l**2)
 
-# Near its ends (A21) leaves the neighbours out, and needs W_tx to be zero outside the symbol.
+# Near its ends (A21) leaves the neighbours out, and needs W_tx to be zero outside the frame.
 alone = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T) * turn(-c1 * l**2)
-faded = tone_sum(l, lambda n: np.interp(n, l, cw.edge_taper(waveform), left=0, right=0))
-check("A21", "a lone symbol's dechirped samples are a sum of tones", alone, faded)
+softened = tone_sum(l, lambda n: np.interp(n, l, cw.edge_taper(waveform), left=0, right=0))
+check("A21", "a lone frame's dechirped samples are a sum of tones", alone, softened)
 
 # %% [markdown]
 # ## Dropping the spoiled samples
 #
-# The first samples hold echoes of the previous symbol, and of this symbol's fade-in. Drop
+# The first samples hold echoes of the previous frame, and of this frame's soft edge. Drop
 #
 # $$
 # L_R \ge \max_p\lceil\ell_p\rceil + L_T/2 + L_O
@@ -122,10 +180,10 @@ check("A21", "a lone symbol's dechirped samples are a sum of tones", alone, fade
 # For $-L\le\ell<M$,
 #
 # $$
-# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
+# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
 # $$
 #
-# As a matrix, the selection is
+# As a matrix, which the paper calls $\mathbf B$, the selection is
 #
 # $$
 # \mathbf B = \begin{bmatrix}\mathbf 0_{(M+L)\times L_R} & \mathbf I_{M+L} & \mathbf 0_{(M+L)\times L_O}\end{bmatrix} \tag{A23}
@@ -136,7 +194,10 @@ kept = np.arange(-L, M)
 B = np.hstack([np.zeros((M + L, L_R)), np.eye(M + L), np.zeros((M + L, L_O))])
 r2 = B @ r1
 check(
-    "A22, A23", "the samples that B keeps are tones, with no trace of the fades", r2, tone_sum(kept)
+    "A22, A23",
+    "the samples that B keeps are tones, with no trace of the soft edges",
+    r2,
+    tone_sum(kept),
 )
 
 # %% [markdown]
@@ -160,7 +221,7 @@ check(
 #
 # $$
 # \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,W'_{T}[\ell] + n_3[\ell]\\
-# W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}f_{p\ell'm'}\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}f_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
+# W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
 # $$
 #
 # The paper writes $W'_{T,p}$, though it depends on $\ell'$ and $m'$ too. Nothing here needs a
@@ -183,20 +244,21 @@ S = np.block(
 check("A24, A26", "folding by hand equals the matrix S", r3, S @ weighted)
 
 
-def W_folded(f):
+def W_folded(mu):
     """W′ of (A25), with a row for each ℓ and a column for each frequency."""
     n, shifted = np.arange(M)[:, None], np.r_[np.zeros(M - L), W_T[:L]]
-    return W_T[L:, None] * turn(f * n / M) + shifted[:, None] * turn(f * (n - M) / M)
+    return W_T[L:, None] * turn(mu * n / M) + shifted[:, None] * turn(mu * (n - M) / M)
 
 
 check(
     "A25",
     "the fold acts on each tone",
     r3,
-    sum(W_folded(f) @ (A * x) for _, A, f in tones) / M**0.5,
+    sum(W_folded(mu) @ (A * x) for _, A, mu in tones) / M**0.5,
 )
 
-# %% tags=["fig04_folding"]
+# %% tags=["fig04_folding", "hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
 large = frame.link.waveform(616)
 W_designed = cw.design_window(frame.paths.powers, frame.paths.dopplers, large)
@@ -222,9 +284,9 @@ book.legend_below(figure, 3)
 plt.show()
 
 # %% [markdown]
-# That is Fig. 4. Follow the dashed raised cosine first. Its prefix fills in exactly what the fade-out
+# That is Fig. 4. Follow the dashed raised cosine first. Its prefix fills in exactly what the falling edge
 # removed, so it folds to one. For a signal that repeats every $M$ samples, nothing has changed. For any
-# other, the jump at the block's end has become a gentle cross-fade.
+# other, the jump at the block's end has become a gentle blend, as it did by hand.
 #
 # CAWOLA is folded in the same way, but its two edges are bent to suit the channel's Dopplers. They are
 # complex, and no longer add up to one. Notebooks [4](04_window_basis.ipynb) and
@@ -232,7 +294,9 @@ plt.show()
 #
 # ## The FFT samples the window's spectrum
 #
-# Now take the DFT, scaled to keep energy:
+# We saw by hand that folding smooths the block. The next result says exactly what it does to the
+# spectrum: the $M$-point FFT of the folded block samples the spectrum of the whole, longer window. A longer
+# window can have lower sidelobes without a wider main lobe. To show it, take the DFT, scaled to keep energy:
 #
 # $$
 # y_0[m] = \frac1{\sqrt M}\sum_{\ell=0}^{M-1} r_3[\ell]\,e^{-j\frac{2\pi}{M}m\ell} \tag{A27}
@@ -249,14 +313,14 @@ plt.show()
 # summand as the first. The two join into one sum over the whole window:
 #
 # $$
-# \begin{aligned} \mathcal F\{W'_T\}[m] &= \frac1{\sqrt M}\sum_{\ell=-L}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi}{M}(m-f_{p\ell'm'})\ell}\\
-# &= \sqrt M\,g_W\big(\Delta_F(m-f_{p\ell'm'})\big) \end{aligned} \tag{A29}
+# \begin{aligned} \mathcal F\{W'_T\}[m] &= \frac1{\sqrt M}\sum_{\ell=-L}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi}{M}(m-\mu_{p\ell'm'})\ell}\\
+# &= \sqrt M\,g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) \end{aligned} \tag{A29}
 # $$
 #
 # So each tone appears as a copy of $g_W$, centred on its own frequency:
 #
 # $$
-# y_0[m] = \sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-f_{p\ell'm'})\big) + w_0[m] \tag{A30}
+# y_0[m] = \sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \tag{A30}
 # $$
 
 # %%
@@ -271,21 +335,22 @@ def g_W(bins, W=W_T):
 
 
 check("A27", "the sum is the FFT", y0, np.fft.fft(r3, norm="ortho"))
-f = tones[3][2]
+mu = tones[3][2]
 check(
     "A28, A29",
     "the DFT of a folded tone samples g_W",
-    F @ W_folded(f),
-    M**0.5 * g_W(m[:, None] - f),
+    F @ W_folded(mu),
+    M**0.5 * g_W(m[:, None] - mu),
 )
 check(
     "A30",
     "the output is a sum of shifted g_W",
     y0,
-    sum(g_W(m[:, None] - f) @ (A * x) for _, A, f in tones),
+    sum(g_W(m[:, None] - mu) @ (A * x) for _, A, mu in tones),
 )
 
-# %% tags=["fig05_sampled_spectrum"]
+# %% tags=["fig05_sampled_spectrum", "hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
 figure, panels = plt.subplots(1, 2, sharey=True)
 for axes, k in zip(panels, (0, 0.4), strict=True):
@@ -300,6 +365,8 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
 plt.show()
+
+# %%
 check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.0 * (q == 0))
 
 # %% [markdown]
@@ -339,23 +406,35 @@ check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC)
 
 # %%
 y = y0 * turn(-c2 * m**2)
-H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - f) * A for _, A, f in tones)
-check("A31", "these steps give the library's receiver", y, cw.receive(r, waveform, W_T))
+H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - mu) * A for _, A, mu in tones)
 check("A32, 1", "H times the symbols is the received signal", H @ x, y)
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "A31",
+    "dechirp, window, fold and FFT give the library's receiver",
+    y,
+    cw.receive(r, waveform, W_T),
+)
 check(
     "A32",
     "the library's FFT route gives the same H",
     H,
     cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T),
 )
-check("A28, 2", "the library's g_W is this sum", cw.window_spectrum(W_T, waveform, fine), g_W(fine))
+check(
+    "A28, 2",
+    "the library's window spectrum is the sum of (A28)",
+    cw.window_spectrum(W_T, waveform, fine),
+    g_W(fine),
+)
 
 
 # %% [markdown]
 # Here is $\mathbf H$ for two paths with whole delays, 2 and 5. At $K = 0$, which is OFDM, they share the
-# main diagonal. Raise $K$ and they move apart, each by $K$ bins for a sample of delay, wrapping around
-# at $M$. Colour runs
-# from 0 dB (yellow) to −60 dB (dark blue), and the haze between the stripes is leakage.
+# main diagonal. Raise $K$ and they move apart, each by $K$ bins per sample of delay, wrapping around
+# at $M$. Colour runs from 0 dB (yellow) to −60 dB (dark blue), and the haze between the stripes is leakage.
 
 
 # %%
@@ -375,9 +454,9 @@ book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
 # extension is ours.
 
 # %%
-W_PS = cw.chebyshev_window(M)
+W_PS = cw.chebyshev_window(M) + 0.05 * cw.complex_noise(rng, M)
 tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, W_PS), paths, waveform, L_T)
-H_ps = sum(g_W(m[:, None] - f, W_T * W_PS[(kept - tap) % M]) * A for tap, A, f in tones)
+H_ps = sum(g_W(m[:, None] - mu, W_T * W_PS[(kept - tap) % M]) * A for tap, A, mu in tones)
 check(
     "",
     "one window for each tap describes a transmit taper",
@@ -385,9 +464,19 @@ check(
     cw.receive(tapered, waveform, W_T),
 )
 
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "",
+    "the library's H has the same transmit taper",
+    cw.channel_matrix(paths, waveform, W_T, W_PS, pulse_span=L_T),
+    turn(-c2 * m**2)[:, None] * H_ps,
+)
+
 # %% [markdown]
 # ## What happens to the noise
 #
+# The noise passes through the same steps, and an equaliser needs to know what comes out.
 # Every step is a matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into
 # $\mathbf{TRT}^H$. With diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window and
 # $\mathbf C_2$ for (A31),
@@ -427,20 +516,42 @@ for equation, name, T, noise in [
 # For white noise of variance $\sigma^2$ the product simplifies. The fold adds two *independent* noise
 # samples, so their powers add: the variance at sample $\ell$ is
 # $\sigma^2(\vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2)$. For the raised cosine that dips to one
-# half in mid-fade. Folding thus removes a little noise, a share $L/4M$, and correlates neighbouring bins.
+# half in the middle of the edge. Folding thus removes a little noise, a share $L/4M$, and correlates neighbouring bins.
 
 # %%
-T = C2 @ F @ S @ np.diag(RC) @ B @ C1
-R_w = cw.noise_covariance(waveform, RC)
-check("A32", "the library's R_w for white noise is that product", R_w, T @ T.conj().T)
-check("", "each bin has variance 1 - L/4M", np.diag(R_w), 1 - L / (4 * M))
+sigma2 = 0.37
 
+
+def white_noise_covariance(W):
+    T = C2 @ F @ S @ np.diag(W) @ B @ C1
+    return sigma2 * T @ T.conj().T
+
+
+R_w = white_noise_covariance(RC)
+check(
+    "",
+    "with RC edges, each bin has variance σ²(1 - L/4M)",
+    np.diag(R_w),
+    sigma2 * (1 - L / (4 * M)),
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, (left, right) = plt.subplots(1, 2)
 left.plot(m, S @ RC**2)
-left.set(xlabel="Sample", ylabel="Noise variance after folding", ylim=(0, 1.1))
-figure.colorbar(book.draw_matrix(right, R_w, "$R_w$"), label="Power (dB)")
+left.set(xlabel="Sample", ylabel="Variance after folding, over σ²", ylim=(0, 1.1))
+figure.colorbar(book.draw_matrix(right, R_w, "$R_w$", is_power=True), label="dB below the diagonal")
 right.set(xlabel="Bin", ylabel="Bin")
 plt.show()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "A32",
+    "the library's R_w is that product, for a complex window",
+    cw.noise_covariance(waveform, W_T, sigma2),
+    white_noise_covariance(W_T),
+)
 
 # %% [markdown]
 # ## If too little is dropped
@@ -498,7 +609,7 @@ def my_fold(weighted, M):
 check_answer("3.2", my_fold)
 
 # %% [markdown]
-# **3.3** Replace the raised-cosine fades by straight lines, with $L/M = 0.3$. For large $M$, what is the
+# **3.3** Replace the raised-cosine edges by straight lines, with $L/M = 0.3$. For large $M$, what is the
 # noise variance in each bin, if $\sigma^2 = 1$?
 
 # %%

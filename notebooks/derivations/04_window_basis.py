@@ -17,10 +17,15 @@
 #
 # **Read first:** [The receiver](03_receiver.ipynb). **Covers:** (C1), the equivalent window, (B1) to
 # (B5), (3) and (4).
+#
+# The fold adds two samples that are $M$ apart. Without Doppler they are equal, and any two weights that sum
+# to one will do. With Doppler the later sample has turned, so we are adding two arrows that point in
+# different directions. What comes out depends on the angle between them, and so the best weights do too.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy import optimize
 
 import cawola_lib as cw
 from cawola_lib import book
@@ -43,15 +48,15 @@ l = np.arange(-L, M)
 # %% [markdown]
 # ## The prototype
 #
-# The design starts from a real window, the *prototype*. The paper's is a raised cosine, with roll-off
-# $\alpha_W = L/M$. Let $d = \vert\ell-\frac{M-L}{2}\vert - \frac{(1-\alpha_W)M}{2}$ be how far sample
+# The design starts from a real window, the *prototype*. The paper's is a raised cosine, whose edges take
+# the share $\alpha_W = L/M$ of the block. Let $d = \vert\ell-\frac{M-L}{2}\vert - \frac{(1-\alpha_W)M}{2}$ be how far sample
 # $\ell$ lies outside the flat top. Then
 #
 # $$
 # W_T^{\mathfrak R}[\ell] = \begin{cases}1, & d\le0\\ \cos^2\left(\dfrac{\pi d}{2\alpha_WM}\right), & \text{otherwise}\end{cases} \tag{C1}
 # $$
 #
-# Since $\alpha_WM = L$, each fade is a quarter period of a squared cosine, $L$ samples long. Samples $M$
+# Since $\alpha_WM = L$, each edge is half a period of a squared cosine, $L$ samples long. Samples $M$
 # apart get a $\sin^2$ and a $\cos^2$ of the same angle, which sum to one. A window that folds to a
 # constant like this is called *Nyquist*.
 
@@ -59,8 +64,11 @@ l = np.arange(-L, M)
 alpha = L / M
 d = abs(l - (M - L) / 2) - (1 - alpha) * M / 2
 W_R = np.where(d <= 0, 1, np.cos(np.pi * d / (2 * alpha * M)) ** 2)
-check("C1", "the formula is the library's prototype", W_R, cw.raised_cosine_window(M, L))
-check("C1", "it folds to one", cw.fold(W_R, M), 1)
+check("C1", "the prototype folds to one", cw.fold(W_R, M), 1)
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cosine_window(M, L))
 
 
 # %% [markdown]
@@ -94,6 +102,8 @@ folded_tone = cw.fold(W_R * np.exp(2j * np.pi * k * l / M), M)
 windowed_tone = equivalent(W_R, k) * np.exp(2j * np.pi * k * np.arange(M) / M)
 check("", "folding a tone applies the equivalent window", folded_tone, windowed_tone)
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, (left, right) = plt.subplots(1, 2)
 for k, marker in [(0.1, "o"), (0.25, "s"), (0.4, "^"), (0.5, "D")]:
     V = equivalent(W_R, k)
@@ -106,17 +116,26 @@ right.set(
 )
 book.legend_below(figure)
 plt.show()
-check("", "at k = 0.5 it passes through zero", abs(equivalent(W_R, 0.5)).min(), 0)
+
+# %%
+check(
+    "", "at k = 0.5 the equivalent window passes through zero", abs(equivalent(W_R, 0.5)).min(), 0
+)
 
 
 # %% [markdown]
 # Over the last $L$ samples the equivalent window travels from 1 to $e^{-j2\pi k_p}$. That unwinds the
-# path's extra phase, so the block's end meets its start with no jump. But a real Nyquist window can only
-# take the straight chord, which is different for each Doppler, and the raised cosine fixes the pace too.
+# path's extra phase, so the block's end meets its start with no jump. With real weights that sum to one, it
+# travels along the straight chord between those two points.
 #
-# A window that knew the Dopplers could pick a better route and a better pace. It has to give up being
-# both real and Nyquist. Complex values give it the most freedom, and it only needs to change where
-# samples overlap.
+# The chord explains the condition number that we met in [notebook 0](00_start_here.ipynb). For one path,
+# the singular values of $\mathbf H$ are the magnitudes of the equivalent window. The chord's midpoint has
+# the magnitude $\vert\cos\pi k_p\vert$, and at $k_p = 0.5$ it runs through zero.
+#
+# A designer has three freedoms here. The first is the *pace* along the chord, which the raised cosine
+# fixes without regard to the slot's width. The second is to let the two weights sum to more or less than one,
+# which bends the route. The third is to make them complex. CAWOLA takes all three, and at the end of this
+# notebook we measure what each is worth. The window only needs to change where samples overlap.
 #
 # ## A basis for the two edges
 #
@@ -142,14 +161,19 @@ def omega(n, l):
 
 edge = np.arange(L)
 basis = np.column_stack([omega(n, edge) for n in range(N)])
-check("B1, 4", "the formula is the library's basis", basis, cw.edge_basis(L, N))
 check("B1", "every function is zero at both ends", basis[[0, -1]], 0)
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(6, 2.8))
 axes.plot(edge, basis, label=[f"n = {n}" for n in range(N)])
 axes.set(xlabel="Sample within the edge", ylabel="$\\omega_n$")
 book.legend_below(figure)
 plt.show()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check("B1, 4", "the formula of (B1) is the library's basis", basis, cw.edge_basis(L, N))
 
 # %% [markdown]
 # Even orders are symmetric about the middle of the edge, and odd ones antisymmetric.
@@ -220,8 +244,9 @@ Omega = np.block(
     ]
 )
 check("B2, B3, B4, 3", "Ω times a is the piecewise window", Omega @ a, piecewise)
-check("B5", "these blocks make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N))
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(5, 3.2))
 scaled = Omega / abs(Omega).max(axis=0)
 image = axes.pcolormesh(np.arange(2 * N + 1), l, scaled, cmap="PuOr", vmin=-1, vmax=1)
@@ -229,6 +254,12 @@ axes.set(xlabel="Column, or coefficient", ylabel="Sample $\\ell$", ylim=(M, -L),
 axes.grid(False)
 figure.colorbar(image, label="Value, over the column's peak")
 plt.show()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "B5", "the blocks of (B4) make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N)
+)
 
 # %% [markdown]
 # Most of $\boldsymbol\Omega$ is empty, which the [complexity count](06_complexity.ipynb) will exploit.
@@ -256,6 +287,8 @@ powers, dopplers = np.array([1, 0.5]), np.array([0.4, 1.25])
 q = np.arange(-20, 21)
 
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure, with its sliders.
 def draw_design(left, right, L_W, N):
     shape = geometry(L_W)
     prototype = cw.raised_cosine_window(M, L_W)
@@ -280,17 +313,67 @@ book.explore(
 W = cw.design_window(powers, dopplers, waveform, basis_order=N)
 before, after = (cw.leakage(window, powers, dopplers, waveform) for window in (W_R, W))
 print(f"Leakage goes from {db(before):.0f} dB to {db(after):.0f} dB.")
-check_that("", "the designed window leaks less", after < before / 2)
-check_that("", "and it no longer folds to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
+check_that("", "the designed window leaks under half as much", after < before / 2)
+check_that(
+    "", "the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05
+)
+
 
 # %% [markdown]
 # The design lowers the bins just outside the slot, where most of the leaked energy is, and lets the far
 # ones rise. Note that only the prototype is Nyquist; the designed window is not.
 #
+# ## Where the gain comes from
+#
+# We now grant the three freedoms one at a time, on the same example, and let a general-purpose optimiser
+# find the best window of each kind. To keep a window Nyquist, the correction on one edge must be the
+# negative of that on the other.
+
+
+# %%
+def least_leakage(coefficients, unknowns):
+    """The best window whose edge coefficients are `coefficients(v)`, for a real vector v."""
+
+    def leak(v):
+        return db(cw.leakage(Omega @ np.r_[1, coefficients(v)], powers, dopplers, waveform))
+
+    return optimize.minimize(leak, np.zeros(unknowns)).fun
+
+
+ladder = {
+    "The raised cosine": db(before),
+    "The best real Nyquist window": least_leakage(lambda v: np.r_[v, -v], N),
+    "The best real window": least_leakage(lambda v: v, 2 * N),
+    "The best complex window": least_leakage(lambda v: v.view(complex), 4 * N),
+}
+book.show_table(
+    ["Window", "Leakage (dB)"], [[name, f"{level:.1f}"] for name, level in ladder.items()]
+)
+pace, bend, phase = -np.diff(list(ladder.values()))
+check_that(
+    "", "the pace gives the most, and complex values under 0.5 dB", pace > bend > 0.5 > phase > 0
+)
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "",
+    "the library's design is the best complex window",
+    db(after),
+    ladder["The best complex window"],
+    1e-3,
+)
+
+# %% [markdown]
+# In this example two thirds of the gain come from a better pace alone, and nearly all the rest from giving
+# up the Nyquist condition. Complex values add almost nothing. That suggests that much of CAWOLA's gain
+# does not depend on the exact Dopplers, and the next notebook tests this on random channels.
+#
 # ## What we learned
 #
 # - Each path sees its own equivalent window, set by the fractional part of its Doppler.
 # - CAWOLA adds $N$ pinned cosines to each edge of a prototype, so $\mathbf w_T = \boldsymbol\Omega\mathbf a$.
+# - The raised cosine is not even the best of the real Nyquist windows.
 #
 # ## Exercises
 #
@@ -302,7 +385,7 @@ check_answer("4.1", None)
 
 
 # %% [markdown]
-# **4.2** Code the equivalent window of *any* window `W` of length $M+L$.
+# **4.2** Code the equivalent window of *any* window `W` of length $M+L$, where $L$ may be 0.
 
 
 # %%

@@ -17,11 +17,15 @@
 #
 # **Read first:** [The window and its basis](04_window_basis.ipynb). **Covers:** (B6) to (B24) and (5)
 # to (8).
+#
+# The plan has three steps. The window's spectrum is linear in the coefficients $\mathbf a$. Any energy,
+# being a sum of squares, is then a quadratic function of $\mathbf a$. And the largest ratio of two such
+# functions is a classic problem, which an eigenvector solves.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, signal, special
 
 import cawola_lib as cw
 from cawola_lib import book
@@ -47,6 +51,7 @@ def turn(cycles):
 # %% [markdown]
 # ## What to maximise
 #
+# Energy that leaves its slot is mistaken for another delay, so we want to keep as much as we can inside.
 # By (A32), tap $\ell'$ of path $p$ sends a symbol to the bin $q$ places from the centre of that tap's
 # slot with the power
 #
@@ -98,6 +103,9 @@ check(
     abs(column[(q - (2 * Q + 1) * tap) % M]) ** 2,
 )
 share = G[:, in_band].sum() / G.sum()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
 check(
     "B7, 6",
     "the share is one minus the library's leakage",
@@ -117,7 +125,8 @@ check(
 # &{}+ W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)}\Big)\,e^{-j\frac{2\pi}{M}q\ell} \end{aligned} \tag{B10}
 # $$
 #
-# That is three operations on the window: turn it, fold it, and take one DFT bin. Each is a matrix.
+# That is three operations on the window: turn it by the Doppler, fold it, and take one DFT bin. The
+# matrices $\boldsymbol\Lambda$ and $\mathbf S$ do the first two, and the DFT vector $\mathbf f_q$ does the third.
 #
 # $$
 # \boldsymbol\Lambda_{k_p} = \operatorname{diag}\left\{e^{j\frac{2\pi}{M}k_p(-L)},\dots,e^{j\frac{2\pi}{M}k_p(M-1)}\right\} \tag{B14}
@@ -144,14 +153,14 @@ def Lambda(k):
 
 
 S = np.hstack([np.eye(M)[:, M - L :], np.eye(M)])
-f = turn(np.outer(np.arange(M), q) / M) / np.sqrt(M)  # one column f_q for each q
+F = turn(np.outer(np.arange(M), q) / M) / np.sqrt(M)  # one column f_q for each q
 
 folded = cw.fold(W_T * turn(k * l / M), M)
 check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - k))
 check(
     "B11, B12, B13, B14",
-    "so do the matrices",
-    f.conj().T @ S @ Lambda(k) @ Omega @ a / M**0.5,
+    "the product of the matrices gives g_W too",
+    F.conj().T @ S @ Lambda(k) @ Omega @ a / M**0.5,
     g_W(q - k),
 )
 
@@ -196,7 +205,7 @@ check(
 # $$
 
 # %%
-F_Q = f[:, in_band]
+F_Q = F[:, in_band]
 
 
 def energy_matrices(rhos, ks, Omega=Omega):
@@ -213,7 +222,7 @@ def form(R, a):
 
 
 Z = S @ Lambda(k) @ Omega
-one_bin = [form(rho / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in f.T]
+one_bin = [form(rho / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in F.T]
 R_inn, R_all = energy_matrices(rhos, ks)
 check("B15", "each bin's power is a quadratic form", one_bin, G[4])
 check(
@@ -223,19 +232,30 @@ check(
     G[:, in_band].sum(),
 )
 check("B18, B20", "the form of R_all is the literal total", form(R_all, a), G.sum())
-fast = cw.energy_matrices(rhos, ks, waveform, basis_order=N)
-check("B19, B20", "the library's shortcuts give the same matrices", fast, (R_inn, R_all))
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(8, 2.7))
 for axes, R, title in zip(
     panels, (R_all, R_inn, R_all - R_inn), ("All", "In band", "Leaked"), strict=True
 ):
-    image = book.draw_matrix(axes, R, title, floor_db=-100)
+    image = book.draw_matrix(axes, R, title, -65, is_power=True, peak=abs(R_all).max())
     axes.set(xlabel="Coefficient", xticks=[0, 4, 8], yticks=[0, 4, 8])
-figure.colorbar(image, ax=panels, label="dB below the largest entry")
+figure.colorbar(image, ax=panels, label="dB below the largest entry of all")
 plt.show()
 
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check(
+    "B19, B20",
+    "the library's shortcuts give the same matrices",
+    cw.energy_matrices(rhos, ks, waveform, basis_order=N),
+    (R_inn, R_all),
+)
+
 # %% [markdown]
+# The three panels share one scale. The leaked part is small, since even the prototype keeps nearly all of
+# its energy in the slot.
 # The off-diagonal blocks of $\mathbf R_\text{all}$ are not empty: the two edges fold onto the same
 # samples. The chequered zeros come from even and odd cosines being orthogonal.
 #
@@ -247,7 +267,63 @@ plt.show()
 # \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\mathbf a^H\mathbf R_\text{inn}\mathbf a}{\mathbf a^H\mathbf R_\text{all}\mathbf a} \tag{B21}
 # $$
 #
-# The paper quotes the solution; here is why it holds. Factor
+# Such a ratio is called a *Rayleigh quotient*. Before we solve it, let us look at one with only two real
+# coefficients. Scaling $\mathbf a$ changes nothing, so only its direction matters, and we can try them all.
+
+# %%
+inner, total = np.array([[1.3, 0.2], [0.2, 0.3]]), np.array([[2.0, 0.7], [0.7, 1.0]])
+angles = np.linspace(0, 2 * np.pi, 3601)
+directions = np.array([np.cos(angles), np.sin(angles)])
+in_band_energy, total_energy = (np.sum(directions * (R @ directions), 0) for R in (inner, total))
+quotients = in_band_energy / total_energy
+
+# The vectors with a total energy of 1, and those whose in-band energy is the largest quotient.
+unit, level = directions / total_energy**0.5, directions * (quotients.max() / in_band_energy) ** 0.5
+U, best = linalg.cholesky(total), quotients.argmax()
+check(
+    "",
+    "the extreme quotients are the eigenvalues",
+    [quotients.min(), quotients.max()],
+    linalg.eigvalsh(inner, total),
+    1e-5,
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.5))
+left.plot(np.degrees(angles), quotients, "k-")
+left.plot(np.degrees(angles[best]) % 180, quotients[best], "o", color="C2")
+left.set(
+    xlim=(0, 180), xlabel="Direction of a (degrees)", ylabel="Quotient", title="Every direction"
+)
+for axes, T, name, title in [
+    (middle, np.eye(2), "a", "The two energies"),
+    (right, U, "b", "After the change b = Ua"),
+]:
+    axes.plot(*T @ unit, label="Total energy = 1")
+    axes.plot(*T @ level, label="In-band energy = the largest quotient")
+    axes.plot(*np.outer(T @ unit[:, best], [-1, 1]), "o-", color="C2", label="The best direction")
+    axes.set(
+        aspect="equal",
+        xlim=(-2, 2),
+        ylim=(-2, 2),
+        xlabel=f"${name}_0$",
+        ylabel=f"${name}_1$",
+        title=title,
+    )
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# In the middle panel, the solid ellipse holds all the vectors with a total energy of 1. The dashed ellipse
+# is a contour of the in-band energy, blown up until it only just touches the solid one. No vector on the
+# solid ellipse does better than the point where they touch.
+#
+# On the right we have stretched the plane so that the solid ellipse becomes a circle. The best direction is
+# now simply the short axis of the dashed ellipse, and the axes of an ellipse are the eigenvectors of its
+# matrix.
+#
+# The proof does the same in any number of dimensions. Factor
 # $\mathbf R_\text{all} = \mathbf U^H\mathbf U$ and put $\mathbf b = \mathbf U\mathbf a$. The ratio
 # becomes $\mathbf b^H\mathbf C\mathbf b/\mathbf b^H\mathbf b$, with the Hermitian
 # $\mathbf C = \mathbf U^{-H}\mathbf R_\text{inn}\mathbf U^{-1}$. Expand $\mathbf b$ in the
@@ -285,8 +361,10 @@ sizes = 10 ** rng.uniform(-2, 0, (20_000, 1))
 tries = np.r_[prototype + sizes[::2] * cw.complex_noise(rng, (10_000, 2 * N + 1)),
               a_best + sizes[1::2] * cw.complex_noise(rng, (10_000, 2 * N + 1))]  # fmt: skip
 random_leaks = np.array([1 - form(R_inn, v) / form(R_all, v) for v in tries])
-check_that("B22", "no random window beats it", random_leaks > leak(a_best))
+check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best))
 
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(7, 2.8))
 axes.hist(db(random_leaks), 120, color="0.7", log=True, label="random windows near the two")
 axes.axvline(
@@ -296,12 +374,39 @@ axes.axvline(db(leak(a_best)), color="k", label="eigenvector")
 axes.set(xlabel="Leakage (dB)", ylabel="Count")
 book.legend_below(figure)
 plt.show()
-print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
 
+# %%
+print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
 
 # %% [markdown]
 # The histogram stops dead at the eigenvector.
 #
+# ### An old problem in new clothes
+#
+# Slepian asked which sequence of $M$ samples keeps the largest share of its energy inside a given band. His
+# answer is a top eigenvector too, and is known as the discrete prolate spheroidal sequence (D. Slepian,
+# "Prolate spheroidal wave functions, Fourier analysis, and uncertainty, V: the discrete case", *Bell System
+# Technical Journal* 57, 1978).
+#
+# Problem (B7) is a variant of his. It allows only the windows $\boldsymbol\Omega\mathbf a$, it folds them,
+# and it weights the band by the channel's Dopplers. Take those three things away, by freeing every sample,
+# setting $L = 0$ and spreading the Doppler evenly over one bin, and Slepian's window comes back.
+
+# %%
+nodes, weights = special.roots_legendre(12)  # Dopplers from -1/2 to 1/2, and a slot of three bins
+bins = [turn(np.outer(k - np.arange(-1, 2), np.arange(M)) / M) for k in nodes / 2]
+R_slepian = sum(weight * rows.conj().T @ rows for weight, rows in zip(weights, bins, strict=True))
+top = abs(linalg.eigh(R_slepian)[1][:, -1])
+check(
+    "",
+    "the top eigenvector is SciPy's Slepian window",
+    top,
+    signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0],
+    1e-9,
+)
+
+
+# %% [markdown]
 # ## Why loading is needed
 #
 # The argument needed $\mathbf U^{-1}$. With a single path it does not exist. The path sees only the
@@ -309,7 +414,8 @@ print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1
 # one edge can be cancelled by the other, so $N$ directions of $\mathbf a$ have no effect, and the
 # quotient is $0/0$ along them. The same holds whenever all Dopplers are equal modulo 1.
 #
-# The remedy is to charge a little for the size of $\mathbf a$:
+# The remedy is to charge a little for the size of $\mathbf a$, by adding a small constant to the diagonal.
+# This is called *diagonal loading*:
 #
 # $$
 # \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\left(\mathbf R_\text{all} + \frac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\,\mathbf I\right)\mathbf a^\star \tag{B23}
@@ -340,19 +446,29 @@ check(
     N + 1,
     0,
 )
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
 for name, channel, matrices in [
     ("one path", ([1], [0.4]), one_path),
-    ("three", (rhos, ks), (R_inn, R_all)),
+    ("three paths", (rhos, ks), (R_inn, R_all)),
 ]:
     designed = cw.design_window(*channel, waveform, basis_order=N)
     check(
         "B23, B24, 8",
-        f"{name}: this is the library's window",
+        f"{name}: the loaded eigenvector gives the library's window",
         Omega @ solve(*matrices),
         designed,
         1e-7,
     )
 check("B24", "the flat top stays at one", designed[L:M], 1)
+check(
+    "B23",
+    "the library loads as (B23) says, for ε = 0.03",
+    cw.best_coefficients(R_inn, R_all, 0.03),
+    solve(R_inn, R_all, 0.03),
+    1e-9,
+)
 
 # %% [markdown]
 # The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
@@ -375,58 +491,108 @@ check("B24", "the flat top stays at one", designed[L:M], 1)
 #
 # ## How many functions, and how much loading?
 #
-# The paper takes $N = 8$ and $\epsilon = 10^{-5}$ without a study. The yardstick is a window whose $2L$
-# edge samples are *all* free: the same eigenproblem, with unit vectors as the basis. We use 40 random
-# ten-path channels, and take the median.
+# The paper takes $N = 8$ and $\epsilon = 10^{-5}$ without a study. We make one, on 40 random ten-path
+# channels, and take the median leakage. One yardstick is a window whose $2L$ edge samples are *all* free:
+# the same eigenproblem, with unit vectors as the basis. Since a lesson from one small example may not last,
+# we repeat the study of $N$ at the paper's size, with its longest prefix.
 
 # %%
 free_edges = np.column_stack([Omega[:, 0], np.eye(M + L)[:, (l < 0) | (l >= M - L)]])
 channels = [cw.draw_paths(rng, paths=10, max_doppler=1) for _ in range(40)]
+large, fast_channels = cw.case(19).waveform(1230), [cw.draw_paths(rng) for _ in range(40)]
 
 
-def median_leak(design):
+def median_leak(design, waveform=waveform, channels=channels):
     return db(np.median([cw.leakage(design(c), c.powers, c.dopplers, waveform) for c in channels]))
 
 
-def designer(**options):
+def designer(waveform=waveform, **options):
     return lambda c: cw.design_window(c.powers, c.dopplers, waveform, **options)
 
 
 orders, loadings = np.arange(13), 10.0 ** np.arange(-9, 1)
 by_order = np.array([median_leak(designer(basis_order=n)) for n in orders])
 by_loading = np.array([median_leak(designer(loading=e)) for e in loadings])
+at_full_size = np.array(
+    [median_leak(designer(large, basis_order=n), large, fast_channels) for n in orders]
+)
 limit = median_leak(
     lambda c: free_edges @ solve(*energy_matrices(c.powers, c.dopplers, free_edges), 1e-10)
 )
 
-figure, (left, right) = plt.subplots(1, 2, sharey=True)
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.3))
 left.plot(orders, by_order, marker="o", label="CAWOLA")
-right.semilogx(loadings, by_loading, marker="o")
-for axes in (left, right):
+middle.semilogx(loadings, by_loading, marker="o")
+right.plot(orders, at_full_size, marker="o")
+right.axhline(at_full_size[0], color="k", linestyle="--")
+for axes in (left, middle):
     axes.axhline(by_order[0], color="k", linestyle="--", label="prototype")
     axes.axhline(limit, color="k", linestyle=":", label="all edge samples free")
-left.set(xlabel="N, with ε = 1e-5", ylabel="Median leakage (dB)")
-right.set(xlabel="ε, with N = 8")
+    axes.set_title(f"$M$ = {M}, $L$ = {L}, $Q$ = {Q}")
+left.set(xlabel="N, with ε = 1e-5", ylabel="Median leakage (dB)", xticks=orders[::2])
+middle.set(xlabel="ε, with N = 8")
+right.set(xlabel="N, with ε = 1e-5", title="$M$ = 4096, $L$ = 1230, $Q$ = 7", xticks=orders[::2])
 book.legend_below(figure)
 plt.show()
+
+# %%
+small_share, large_share = ((c[0] - c[4]) / (c[0] - c[8]) for c in (by_order, at_full_size))
 print(
-    f"N = 0: {by_order[0]:.1f} dB, N = 4: {by_order[4]:.1f}, N = 8: {by_order[8]:.1f}, free: {limit:.1f}"
+    f"N = 4 has {small_share:.0%} of the gain of N = 8 here, and {large_share:.0%} at the paper's size."
 )
-check_that("", "each further function helps", np.diff(by_order) < 1e-6)
-print(f"N = 8 is {by_order[8] - limit:.1f} dB short of free edges.")
-free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
-check_that("", "a free window starts with a step of over 5%", abs(free_window[0]) > 0.05)
-check_that("", "free edges are better still", limit < by_order.min())
+check_that("", "each further basis function helps", np.diff([by_order, at_full_size]) < 1e-6)
+check_that(
+    "", "N = 4 is enough here, and not at the paper's size", small_share > 0.9 > 0.7 > large_share
+)
 check_that(
     "",
-    "N = 4 has over 90% of the gain of N = 8",
-    by_order[0] - by_order[4] > 0.9 * (by_order[0] - by_order[8]),
+    "at the paper's size, N = 12 adds under 1 dB to N = 8",
+    at_full_size[8] - at_full_size[12] < 1,
 )
-check_that("", "ε = 1e-5 costs under 0.1 dB", by_loading[4] - by_loading[0] < 0.1)
+check_that(
+    "", "ε = 1e-5 costs under 0.1 dB in the small example", by_loading[4] - by_loading[0] < 0.1
+)
 
 # %% [markdown]
-# The first few functions bring most of the gain, and the paper's values sit on the flat part of both
-# curves. Heavy loading pulls the window back to the prototype. A gap to the free edges remains. A free
+# In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
+# slot, the window must control finer detail, and four are no longer enough. The paper's $N = 8$ is near the
+# flat part of both curves. Heavy loading pulls the window back to the prototype, and the paper's $\epsilon$
+# is far too small for that.
+#
+# ## How much does knowing the channel help?
+#
+# Suppose that we know only the largest Doppler, and not the paths. We can still run the same design, once,
+# on the whole Jakes distribution $k = K_\text{max}\cos\theta$. That gives one fixed window for all channels.
+
+# %%
+jakes_dopplers = np.cos(np.pi * (np.arange(32) + 0.5) / 32)
+fixed = cw.design_window(np.ones(32), jakes_dopplers, waveform)
+ladder = {
+    "The raised cosine": by_order[0],
+    "One fixed window, designed from K_max": median_leak(lambda c: fixed),
+    "CAWOLA, designed for each channel": by_order[8],
+    "The same with all edge samples free": limit,
+}
+book.show_table(
+    ["Window", "Median leakage (dB)"], [[name, f"{v:.1f}"] for name, v in ladder.items()]
+)
+from_design, from_knowledge, from_freedom = -np.diff(list(ladder.values()))
+check_that(
+    "", "with ten paths, knowing them adds under 1 dB", from_design > 3 and 0 < from_knowledge < 1
+)
+free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
+check_that(
+    "",
+    "free edges do better still, and start with a step",
+    from_freedom > 0 and abs(free_window[0]) > 0.05,
+)
+
+# %% [markdown]
+# Most of the gain comes from designing the window at all. Ten Dopplers are already a fair sample of their
+# distribution, so knowing them adds little. With few paths it adds more, as
+# [a later notebook](../beyond/05_with_a_code.ipynb) measures. A gap to the free edges remains, because a free
 # window starts with a step, which functions pinned to zero can only imitate.
 #
 # ### One weight for each path is enough
@@ -460,6 +626,7 @@ check(
 # - In-band and total energy are quadratic forms in $\mathbf a$, so the best window is the top
 #   generalised eigenvector of two small matrices.
 # - The design needs only powers and Dopplers: no delays and no phases.
+# - With many paths, a fixed window designed from $K_\text{max}$ alone comes close.
 # - Loading makes the problem well posed. [Next](06_complexity.ipynb): what it all costs.
 #
 # ## Exercises

@@ -17,10 +17,14 @@
 # **Read first:** [The best window is an eigenvector](05_rayleigh_quotient.ipynb). **Covers:** every row
 # of Tables IV, V and VI, and the latency overhead.
 #
-# Working a formula out twice proves little. So we run the algorithm on numbers that count their own
+# A receiver must redesign its window as the channel changes, so the design has to be cheap. The paper
+# gives a formula for the cost of every step. Working such a formula out a second time proves little, since
+# we could make the same slip. So we run the algorithm on numbers that count their own
 # operations, make sure that it gives the right window, and read off the tally.
 
 # %%
+import cmath
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -45,8 +49,10 @@ rng = np.random.default_rng(6)
 # | real × complex | 2 | 0 |
 # | complex + complex | 0 | 2 |
 #
-# The paper skips the empty blocks of $\boldsymbol\Omega$. We store those as the plain integer 0, which
-# costs nothing to multiply or to add.
+# Divisions, square roots and complex exponentials are tallied apart, as in Table VI. Changing a sign is
+# free. The paper skips the empty blocks of $\boldsymbol\Omega$. We store those as the plain integer 0, which
+# costs nothing to multiply or to add. A counted number supports no other operation, so nothing can be
+# done to it off the books.
 
 # %%
 tally = Counter()
@@ -61,19 +67,34 @@ class Counted:
         return 2 if isinstance(self.value, complex) else 1
 
     def __mul__(self, other):
-        if not isinstance(other, Counted):  # a structural zero
+        if other == 0:  # a structural zero
             return 0
         tally["multiplications"] += self.parts * other.parts
         tally["additions"] += 2 * (self.parts == other.parts == 2)
         return Counted(self.value * other.value)
 
     def __add__(self, other):
-        if not isinstance(other, Counted):
+        if other == 0:
             return self
         tally["additions"] += min(self.parts, other.parts)
         return Counted(self.value + other.value)
 
     __rmul__, __radd__ = __mul__, __add__
+
+    def __truediv__(self, real):
+        tally["divisions"] += self.parts
+        return Counted(self.value / float(real.value))
+
+    def sqrt(self):
+        tally["square_roots"] += 1
+        return Counted(math.sqrt(self.value))
+
+    def phasor(self):
+        tally["exponentials"] += 1
+        return Counted(cmath.exp(1j * self.value))
+
+    def __neg__(self):
+        return Counted(-self.value)
 
     def conjugate(self):
         return Counted(self.value.conjugate())
@@ -95,7 +116,8 @@ check("", "an inner product of n terms takes 4n and 4n - 2", list(tally.values()
 #
 # ## The algorithm, step by step
 #
-# The paper builds (B19) and (B20) one tap at a time, $T = P(L_T+2)$ times over, and names the
+# The paper builds (B19) and (B20) one tap at a time. Each of the $P$ paths has $L_T+2$ taps, so it goes
+# round $T = P(L_T+2)$ times, and names the
 # intermediate results $\mathbf C_0$ to $\mathbf C_6$. They have nothing to do with the chirp matrices
 # $\mathbf C_1$ and $\mathbf C_2$ of the receiver.
 #
@@ -123,8 +145,7 @@ def build_matrices(waveform, N, rhos, ks, step):
     R_inn = R_all = 0
     for rho, k in zip(counted(rhos), counted(ks), strict=True):
         angles = counted(l * 1.0) * np.array(k) * np.array(Counted(2 * np.pi / M))
-        tally["exponentials"] += angles.size
-        Lambda = step("Λ", counted(np.exp(1j * plain(angles))))
+        Lambda = step("Λ", np.array([angle.phasor() for angle in angles]))
         C0 = step("C0", Lambda[:, None] * Omega)
         C1 = step("C1", cw.fold(C0.T, M).T)
         C2 = step("C2", F_Q.conj().T @ C1)
@@ -235,9 +256,35 @@ check(
     0,
 )
 
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+M_, L_, N_, Q_, T_ = sizes[0]
+K_, X_, as_printed = (
+    2 * Q_ + 1,
+    L_ * N_ * (2 + 3 * N_) + M_,
+    cw.operation_counts(*sizes[0], corrected=False),
+)
+from_the_tables = {
+    ("C2", "additions"): T_ * K_ * (6 * L_ * N_ - 2 * N_ + 3 * M_ - 1),
+    ("C5", "additions"): 4 * T_ * (X_ - 3),
+    ("C6", "multiplications"): 2 * T_ * (3 * N_**2 + 1),
+    ("R_all", "additions"): 2 * (T_ - 1) * (3 * N_**2 + 1),
+    ("loading", "multiplications"): 2 * N_ + 1,
+    ("loading", "additions"): 4 * N_ + 1,
+    ("a*", "multiplications"): 2 * N_ * (2 * N_ + 1) * (8 * N_ + 3) / 3,
+    ("a*", "square_roots"): N_,
+}
+check(
+    "",
+    "the library holds the printed formulas that no count confirms",
+    [getattr(as_printed[name], kind) for name, kind in from_the_tables],
+    list(from_the_tables.values()),
+    0,
+)
+
 # %% [markdown]
-# Those checks cover Table VI too: $T(M+L)$ exponentials for $\boldsymbol\Lambda$, and no division or
-# square root outside the eigenproblem. Four entries need mending. With $K = 2Q+1$ and
+# Those checks cover Table VI too. They found $T(M+L)$ exponentials for $\boldsymbol\Lambda$, and no division or
+# square root in the steps that we ran. Four entries need mending. With $K = 2Q+1$ and
 # $X = LN(2+3N)+M$:
 #
 # | Entry | Printed | Corrected |
@@ -288,10 +335,9 @@ check_that("", "without those entries the design is worse than none", right < pr
 def cholesky_counted(R):
     A, U = counted(R), np.zeros(R.shape, object)
     for i in range(len(R)):
-        row = A[i, i:] + (counted(-plain(U[:i, i]).conj()) @ U[:i, i:] if i else 0)
-        pivot = np.sqrt(row[0].value.real)
-        tally.update(square_roots=1, divisions=2 * (len(row) - 1))
-        U[i, i:] = counted(plain(row) / pivot)
+        row = A[i, i:] + (-U[:i, i].conj() @ U[:i, i:] if i else 0)
+        U[i, i] = Counted(row[0].value.real).sqrt()
+        U[i, i + 1 :] = row[1:] / np.array(U[i, i])
     return plain(U)
 
 
@@ -311,6 +357,9 @@ check_that(
     "",
     "Cholesky alone needs 2N + 1 square roots",
     tally["square_roots"] == 2 * N + 1,
+)
+check(
+    "", "its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a*"].divisions, 0
 )
 
 # %% [markdown]
@@ -332,6 +381,9 @@ def total(costs):
 
 
 names = [name for name, cost in corrected.items() if any(cost)]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 3))
 for offset, kind, hatch in [(-0.2, "multiplications", ""), (0.2, "additions", "///")]:
     heights = [getattr(corrected[name], kind) for name in names]
@@ -340,6 +392,8 @@ axes.set_xticks(range(len(names)), names, rotation=35, ha="right")
 axes.set(ylabel="Real operations")
 book.legend_below(figure)
 plt.show()
+
+# %%
 for label, costs in [("printed", printed), ("corrected", corrected)]:
     print(
         f"{label:9}  {total(costs).multiplications:.2e} multiplications, {total(costs).additions:.2e} additions"
@@ -360,7 +414,8 @@ check_that("", "the eigenproblem is under 0.01%", corrected["a*"][0] < 1e-4 * ev
 #
 # That repetition is needless. Taps with the same Doppler give the same $\mathbf C_3$ and $\mathbf C_5$,
 # so their powers can be added first. This shortcut is ours. We confirm it with the counter, on two paths
-# of six taps each.
+# of six taps each. The table then applies it at the paper's size, where the Dopplers may also come from
+# the peaks of a received pilot, as the next notebook explains.
 
 # %%
 tap_powers, path_dopplers = rng.uniform(0, 1, (2, 6)), np.array([0.3, -0.6])
@@ -369,7 +424,7 @@ _, W_merged, by_path = run_counted(32, 8, 3, 2, tap_powers.sum(axis=1), path_dop
 check("", "merging gives the same window", W_merged, W_taps, 1e-7)
 check(
     "",
-    "for a sixth of the work in C2 and C5",
+    "merging leaves a sixth of the work in C2 and C5",
     [by_tap[n][0] / by_path[n][0] for n in ("C2", "C5")],
     6,
     0,
@@ -392,14 +447,57 @@ book.show_table(
 )
 
 # %% [markdown]
-# The library goes further. Estimated Dopplers lie on a fixed grid of $8K$ values, so their
-# $\mathbf C_2$ can be tabulated offline, and $\mathbf R_\text{all}$ has a closed form in one number,
-# $\sum\rho\,e^{-j2\pi k}$. What is left no longer depends on $M$.
+# ## A closed form for $\mathbf R_\text{all}$
 #
-# ## The other cost: air time
+# The product $\mathbf C_5$ can be avoided altogether. Each folded sample is either one sample alone, or the
+# sum of a tail sample and the prefix sample $M$ places before it. Doppler only turns samples, so it does not
+# change their powers. It survives only in the cross term of such a pair, as the phase between the two:
 #
-# Arithmetic is paid only when the window is redesigned. The longer prefix is paid on every symbol. It
-# lengthens the symbol by $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate.
+# $$
+# \big\vert W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]\big\vert^2 = \vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2 + 2\,\mathrm{Re}\big(e^{-j2\pi k}\,W_T^*[\ell]\,W_T[\ell-M]\big)
+# $$
+#
+# Sum this over the samples and the taps. Let $\mathbf X$ be the last $L$ rows of $\boldsymbol\Omega$,
+# transposed, times its first $L$ rows. Then
+#
+# $$
+# M\,\mathbf R_\text{all} = \Big(\sum\rho\Big)\,\boldsymbol\Omega^T\boldsymbol\Omega + c\,\mathbf X + c^*\,\mathbf X^T, \qquad c = \sum\rho\,e^{-j2\pi k}.
+# $$
+#
+# Both matrices are known offline, so the channel enters only through its total power and the number $c$.
+
+# %%
+M, L, N, Q = 32, 8, 3, 2
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+Omega = cw.window_basis(waveform, basis_order=N)
+X, c = Omega[M:].T @ Omega[:L], rhos @ np.exp(-2j * np.pi * ks)
+tap_by_tap = plain(build_matrices(waveform, N, rhos, ks, lambda name, result: result)[2])
+check(
+    "",
+    "the closed form equals the sum over taps",
+    rhos.sum() * Omega.T @ Omega + c * X + c.conjugate() * X.T,
+    tap_by_tap,
+)
+
+# %% [markdown]
+# The library uses this form. It also tabulates $\mathbf C_3$ offline for estimated Dopplers, which lie on a
+# fixed grid of $8K$ values. The work of forming the two matrices then no longer depends on $M$.
+#
+# ## What every frame pays
+#
+# The design is paid for only when the window is renewed. Two other costs recur in every frame. The first is
+# the arithmetic of windowing and folding. We set it beside the roughly $2M\log_2M$ real multiplications of
+# the FFT that follows.
+
+# %%
+windowing, fft = corrected["windowing"].multiplications, 2 * 4096 * 12
+print(
+    f"Windowing takes {windowing:,} multiplications per frame, or {windowing / fft:.0%} of an FFT."
+)
+
+# %% [markdown]
+# The second is air time, and it matters more. The longer prefix lengthens the frame by the share
+# $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate.
 
 # %%
 rows = []
@@ -415,7 +513,8 @@ check("", "measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 
 #
 # - Most of Tables IV to VI is exactly right. Four entries slip, and one row cannot be recounted.
 # - The cost lies in forming the two matrices, and merging taps by Doppler removes most of it.
-# - The lasting price is the prefix. [Next](07_pilot_and_estimation.ipynb): where the Dopplers come from.
+# - Every frame pays a little arithmetic for the window, and air time for the prefix.
+#   [Next](07_pilot_and_estimation.ipynb): where the Dopplers come from.
 #
 # ## Exercises
 #

@@ -19,6 +19,10 @@
 # [The best window is an eigenvector](05_rayleigh_quotient.ipynb). **Covers:** (C2), Fig. 6, and the
 # estimators and equaliser of Appendix C. Where the paper gives no detail, we follow the authors'
 # simulation.
+#
+# The idea is that of clapping once in a hall to hear its echoes. We send one strong, known symbol, the
+# *pilot*, with empty *guard* bins around it. Each delay moves the pilot to a slot of its own, so the bins
+# beside it show the channel directly.
 
 # %%
 import matplotlib.pyplot as plt
@@ -40,13 +44,14 @@ link = cw.Link(
     max_doppler=K_max,
     doppler_guard=K_res,
     qam=64,
+    prechirp=np.sqrt(2) / 100,
     delay_prefix=8,
     removed_prefix=8,
 )
 waveform = link.waveform(L_W)
 Q = K_max + K_res
 K, D = 2 * Q + 1, L_max + L_T + 1
-B, c1 = K * D, K / (2 * M)
+B, c1, c2 = K * D, K / (2 * M), link.prechirp
 
 
 def turn(cycles):
@@ -66,7 +71,7 @@ def turn(cycles):
 # $$
 #
 # with $D = L_\text{max}+L_T+1$ written out, zeros elsewhere, and data symbols
-#  $d_{m'}$ of unit mean power. The amplitude is $\sqrt{2B-1}$, as we
+# $d_{m'}$ of unit mean power. The amplitude is $\sqrt{2B-1}$, as we
 # reasoned. But the index is $-K(D-1)$, one slot nearer to the data than $-KD$. Let us count.
 
 
@@ -90,12 +95,15 @@ bits = rng.integers(0, 2, (M_schd, 6))
 d = cw.qam_modulate(bits, qam=64)
 x = np.zeros(M, complex)
 x[:M_schd], x[m_p] = d, np.sqrt(4 * M * c1 * (L_max + L_T + 1) - 1)
-check("C2", "with that index, this is the library's grid", x, cw.pilot_grid(d, link.layout))
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+check("C2", "with the pilot at -B, (C2) is the library's grid", x, cw.pilot_grid(d, link.layout))
 
 # %% [markdown]
 # This looks like a slip of the pen: the authors' simulation uses $-KD$, and so do we.
 
-# %% tags=["fig06_pilot_layout"]
+# %%
 pilot_region = (m_p - B + Q + 1 + np.arange(B)) % M
 data_region = (-B + Q + 1 + np.arange(M_schd + B - 1)) % M
 
@@ -104,6 +112,8 @@ def signed(bins):
     return (bins + 2 * B + 20) % M - 2 * B - 20
 
 
+# %% tags=["fig06_pilot_layout", "hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 2.4))
 for row, bins, text, colour in [
     (1, np.arange(-2 * B + 1, -B), "guard, $B-1$", "0.9"),
@@ -123,6 +133,8 @@ axes.set(
 axes.set_title(f"$M$ = {M}, $M_\\mathrm{{schd}}$ = {M_schd}, $B$ = {B}")
 axes.grid(False)
 plt.show()
+
+# %%
 check(
     "",
     "the regions are the bins that each reaches",
@@ -147,7 +159,8 @@ check_that("C2", "only cases 1 and 9 overrun, by 13 bins", overruns == {1: 13, 9
 # %% [markdown]
 # ## Telling taps from noise
 #
-# Most bins of the pilot region hold only noise, and keeping them would add noise to $\hat{\mathbf H}$.
+# A bin of the pilot region that holds only noise would add that noise to the estimated channel matrix
+# $\hat{\mathbf H}$. So the receiver keeps only the bins whose magnitude is above a threshold $\gamma$.
 # The power of complex Gaussian noise is exponential: it exceeds $\gamma^2$ with probability
 # $e^{-\gamma^2/\sigma_w^2}$. For a false-alarm rate $P_\text{FA}$ the threshold is therefore
 #
@@ -171,12 +184,16 @@ natural, base_ten = (
 print(f"False alarms in {noise_bins.size:,} bins: {natural:.1e} with ln, {base_ten:.1e} with log10")
 # About 384 alarms are expected, so chance alone moves the rate by 5%.
 check("", "the natural logarithm gives P_FA", natural, P_FA, 0.15)
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
 check(
     "",
-    "that is the library's threshold",
+    "the library's threshold is √(-σ²·ln P_FA)",
     cw.detection_threshold(variance),
     np.sqrt(-variance * np.log(P_FA)),
 )
+
 
 # %% [markdown]
 # ## The on-grid estimate
@@ -186,31 +203,74 @@ check(
 # pilot and by that term's phase gives the gain:
 #
 # $$
-# \hat h_{\ell',q} = \frac{y[m]}{x[m_p]}\;e^{-j2\pi\left(c_1\ell'^2-\frac{m_p\ell'}{M}\right)}
+# \hat h_{\ell',q} = \frac{y[m]}{x[m_p]}\;e^{-j2\pi\left(c_2(m_p^2-m^2)-\frac{m_p\ell'}{M}+c_1\ell'^2\right)}
 # $$
 #
-# Here $c_2 = 0$. Putting these paths back into (A32) gives $\hat{\mathbf H}$, one diagonal for each.
+# It is called *on-grid* because it knows only whole delays and Dopplers.
+# Putting these paths back into (A32) gives $\hat{\mathbf H}$, one diagonal for each.
+
 
 # %%
+def phase(tap, m, mp):
+    """The phase of (A32) from sent bin m′ to received bin m."""
+    return turn(c2 * (mp**2 - m**2) - mp * tap / M + c1 * tap**2)
+
+
+def on_grid_taps(y, gamma):
+    tap, q = np.arange(D)[:, None], np.arange(-Q, Q + 1)
+    m = (m_p - K * tap + q) % M
+    return np.where(abs(y[m]) > gamma, y[m] / x[m_p] / phase(tap, m, m_p), 0)
+
+
+def matrix_of(h_hat, columns):
+    H_hat, mp = np.zeros((M, columns), complex), np.arange(columns)
+    for tap in range(D):
+        for q in range(-Q, Q + 1):
+            m = (mp - K * tap + q) % M
+            H_hat[m, mp] = h_hat[tap, q + Q] * phase(tap, m, mp)
+    return H_hat
+
+
 paths = cw.Paths(gains=[0.85, 0.5j], delays=[2.2, 4.6], dopplers=[0.4, -0.75])
-sigma = 10 ** (-45 / 20)
 arrived = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T)
-sounding_noise, noise = sigma * cw.complex_noise(rng, (2, length))
-y, noise_power = cw.receive(arrived + sounding_noise, waveform, RC), sigma**2 * variance
-gamma = np.sqrt(-noise_power * np.log(P_FA))
+sounding_noise, noise = cw.complex_noise(rng, (2, length))
 
-h_hat, H_hat, mp = np.zeros((D, K), complex), np.zeros((M, M_schd), complex), np.arange(M_schd)
-for tap in range(D):
-    for q in range(-Q, Q + 1):
-        observed = y[(m_p - K * tap + q) % M]
-        if abs(observed) > gamma:
-            h_hat[tap, q + Q] = observed / x[m_p] * turn(-(c1 * tap**2 - m_p * tap / M))
-            H_hat[(mp - K * tap + q) % M, mp] = h_hat[tap, q + Q] * turn(c1 * tap**2 - mp * tap / M)
-H_hat = H_hat[data_region]
-check("", "these are the library's taps", h_hat, cw.estimate_taps(y, link, noise_power))
-check("", "and this is its Ĥ", H_hat, cw.estimated_matrix(h_hat, link))
+estimates = {}
+for snr_db in (10, 45):
+    sigma = 10 ** (-snr_db / 20)
+    y, noise_power = cw.receive(arrived + sigma * sounding_noise, waveform, RC), sigma**2 * variance
+    gamma = np.sqrt(-noise_power * np.log(P_FA))
+    h_hat = on_grid_taps(y, gamma)
+    estimates[snr_db] = y, noise_power, h_hat
+    print(f"At {snr_db} dB, {np.count_nonzero(h_hat)} of the {B} bins pass the threshold.")
 
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+for snr_db, (received, power, taps) in estimates.items():
+    check(
+        "",
+        f"at {snr_db} dB, the library estimates the same taps",
+        cw.estimate_taps(received, link, power),
+        taps,
+    )
+check(
+    "",
+    "the library's Ĥ equals (A32) on the grid",
+    cw.estimated_matrix(h_hat, link),
+    matrix_of(h_hat, M_schd)[data_region],
+)
+
+# %% [markdown]
+# At a low SNR the threshold discards most of the bins. At 45 dB it keeps nearly all, because the leakage of
+# the two paths is above the noise almost everywhere. That is the first sign that leakage, and not noise, will
+# limit this receiver. Here is the estimate at 45 dB.
+
+# %%
 H = cw.channel_matrix(paths, waveform, RC, columns=M_schd, pulse_span=L_T)[data_region]
+H_hat = matrix_of(h_hat, M_schd)[data_region]
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(8, 3.6), sharey=True)
 for axes, matrix, title in zip(
     panels, (H, H_hat, H - H_hat), ("True H", "Estimate", "Error"), strict=True
@@ -221,53 +281,135 @@ for axes, matrix, title in zip(
 panels[0].set_ylabel("Bin of the data region")
 figure.colorbar(image, ax=panels, label="Power (dB)")
 plt.show()
-column_error = np.sum(abs(H - H_hat) ** 2, axis=0)
-check_that(
-    "", "the last column's error exceeds the first's", column_error[-1] > 1.2 * column_error[0]
-)
 
 # %% [markdown]
-# The error is not spread like noise. It lies in stripes, and it grows with the distance from the
-# pilot. Here is why. The part of a tap's energy that stays in its slot is described exactly, by
-# several whole Dopplers. But energy that leaks into the next slot is credited to the wrong delay,
-# and the phase $e^{-j2\pi m'\ell'/M}$ then runs at the wrong rate from one column to the next. More
-# pilot power cannot fix that. Only less leakage can, which is why the window maximises the energy
-# inside the slot.
+# ## Why there is an error floor
+#
+# The error lies in stripes, so it is not noise. To find its cause, take a single tap $\ell'$ and switch the
+# noise off. By (A32), its phase changes from column to column as $e^{-j2\pi m'\ell'/M}$. The estimator
+# measures the pilot's column $m_p$, and carries each bin to column $m'$ with the phase of the delay *whose
+# slot the bin lies in*.
+#
+# For the energy that stays in its own slot, that is exactly right. But some energy $\lambda_\Delta$ has leaked
+# $\Delta$ slots away, and is credited to the delay $\ell'+\Delta$. Its phase is right at the pilot, and is
+# wrong by $2\pi\Delta(m'-m_p)/M$ at column $m'$. Two unit arrows at an angle $\varphi$ differ by
+# $2\sin(\varphi/2)$, so the error in that column has the energy
+#
+# $$
+# E[m'] = \sum_\Delta\lambda_\Delta\cdot4\sin^2\frac{\pi\Delta\,(m'-m_p)}{M} + \lambda_\text{outside},
+# $$
+#
+# where the last term is what leaked out of the pilot region altogether. The two neighbouring slots hold most
+# of the leakage. So the error is least at the pilot, peaks $M/2$ bins away, and then falls again.
+
+# %%
+distance = (np.arange(M) - m_p) % M
+
+
+def column_errors(paths, pulse_span):
+    """The error of a noiseless estimate in every column, whether it carries data or not."""
+    H = cw.channel_matrix(paths, waveform, RC, pulse_span=pulse_span)
+    taps = on_grid_taps(H[:, m_p] * x[m_p], gamma=0)
+    return np.sum(abs(H - matrix_of(taps, M)) ** 2, axis=0), taps, np.sum(abs(H[:, m_p]) ** 2)
+
+
+one_tap, taps, energy = column_errors(cw.Paths([0.6 - 0.8j], [3], [0.4]), pulse_span=0)
+in_slot, Delta = np.sum(abs(taps) ** 2, axis=1), np.arange(D) - 3
+predicted = (
+    4 * np.sin(np.pi * np.outer(distance, Delta) / M) ** 2 @ in_slot + energy - in_slot.sum()
+)
+two_paths = column_errors(paths, L_T)[0]
+check("", "the formula for E gives one tap's error in every column", predicted, one_tap, 1e-9)
+check_that(
+    "",
+    "the error peaks within M/16 of M/2, for one tap and for two paths",
+    abs(distance[[one_tap.argmax(), two_paths.argmax()]] - M / 2) <= M / 16,
+)
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, axes = plt.subplots(figsize=(7.5, 3.2))
+order = np.argsort(distance)
+axes.plot(db(one_tap[order]), "o", markevery=8, label="One tap, measured")
+axes.plot(db(predicted[order]), "k-", lw=1, label="One tap, predicted")
+axes.plot(db(two_paths[order]), "C1--", label="The two paths above")
+axes.axvspan(B, B + M_schd - 1, color="k", alpha=0.08, label="Data")
+axes.set(xlabel="Column's distance from the pilot, $m' - m_p$", ylabel="Error energy (dB)")
+axes.set_xticks(range(0, M + 1, M // 4), ["0", "M/4", "M/2", "3M/4", "M"])
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# Nothing in $E$ depends on the noise or on the pilot's power, so a higher SNR cannot lower it. The bit error
+# rate (BER) levels off, which is called an *error floor*. Only less leakage helps, and that is why the
+# window maximises the energy inside the slot.
 #
 # ## Dopplers for the window
 #
-# The design wants fractional Dopplers, so the receiver interpolates the thresholded pilot region: inverse
-# DFT, a 70 dB Chebyshev taper, and a DFT padded to eight times the length. Each local maximum counts as a
-# tap, and its place within its slot is its Doppler.
+# The design wants fractional Dopplers, but the bins show only whole ones. So the receiver interpolates
+# between them. It takes the thresholded pilot region, removes the prechirp's phase, and goes to the time
+# domain with an inverse DFT. There it applies a 70 dB Chebyshev taper, so that sidelobes do not pass for
+# paths, and returns with a DFT padded to eight times the length. Each local maximum counts as a tap, and its
+# place within its slot is its Doppler.
 
 # %%
-kept = np.where(abs(y[pilot_region]) > gamma, y[pilot_region], 0)
-fine = abs(np.fft.fft(np.fft.ifft(kept) * cw.chebyshev_window(B, attenuation_db=70), 8 * B))
-peaks = 1 + np.flatnonzero((fine[1:-1] > fine[:-2]) & (fine[1:-1] > fine[2:]))
-powers, dopplers = fine[peaks] ** 2, peaks % (8 * K) / 8 - Q
-check("", "these are the library's peaks", (powers, dopplers), cw.pick_peaks(y, link, noise_power))
+taper = cw.chebyshev_window(B, attenuation_db=70)
 
+
+def interpolated(y, gamma):
+    kept = np.where(abs(y[pilot_region]) > gamma, y[pilot_region], 0) * turn(c2 * pilot_region**2)
+    fine = abs(np.fft.fft(np.fft.ifft(kept) * taper, 8 * B))
+    return fine, 1 + np.flatnonzero((fine[1:-1] > fine[:-2]) & (fine[1:-1] > fine[2:]))
+
+
+fine, peaks = interpolated(y, gamma)
+powers, dopplers = fine[peaks] ** 2, peaks % (8 * K) / 8 - Q
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+for snr_db, (received, power, _) in estimates.items():
+    curve, tops = interpolated(received, np.sqrt(-power * np.log(P_FA)))
+    check(
+        "",
+        f"at {snr_db} dB, the library picks the same peaks",
+        cw.pick_peaks(received, link, power),
+        (curve[tops] ** 2, tops % (8 * K) / 8 - Q),
+    )
+
+# %%
+level = db((fine / taper.mean() / x[m_p].real) ** 2)  # the taper's mean is its gain for a tone
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 3))
 axes.plot(db(abs(y[pilot_region] / x[m_p]) ** 2), "k.", label="received bins")
-axes.plot(np.arange(8 * B) / 8, db((fine / x[m_p].real) ** 2), label="interpolated")
-axes.plot(peaks / 8, db(powers / x[m_p].real ** 2), "v", label="peaks")
+axes.plot(np.arange(8 * B) / 8, level, label="interpolated")
+axes.plot(peaks / 8, level[peaks], "v", label="peaks")
 axes.axhline(db((gamma / x[m_p].real) ** 2), color="k", linestyle=":", label="threshold")
 axes.set_xticks(K * np.arange(D) + Q, range(D)[::-1])
 axes.set(xlabel="Centre of the slot of tap", ylabel="Power over the pilot's (dB)", ylim=(-85, 0))
 book.legend_below(figure)
 plt.show()
+
+# %%
 strongest = dopplers[np.argsort(powers)[::-1][:2]]
 print("Dopplers of the two strongest peaks:", strongest)
-check_that("", "they are within 1/8 bin of the true ones", abs(strongest - paths.dopplers) <= 1 / 8)
+check_that(
+    "",
+    "the two strongest peaks are within 1/8 bin of the true Dopplers",
+    abs(strongest - paths.dopplers) <= 1 / 8,
+)
 
 # %% [markdown]
-# One path gives a peak in several slots, because its delay is fractional. That is just what (B19)
+# The curve does not pass through the dots, because the taper widens each peak and lowers what lies
+# between. One path gives a peak in several slots, because its delay is fractional. That is just what (B19)
 # sums over. The many weak peaks are spurious, but carry almost no weight.
 #
 # ## Equalising
 #
-# The first frame, received with the prototype, served to design the window. The next uses it. The
-# linear MMSE equaliser inverts $\hat{\mathbf H}$ where it is strong, and gives up where the noise would
+# The first frame, received with the prototype, served to design the window; we call it the *sounding*
+# frame. The next frame uses that window. Its linear minimum mean squared error (LMMSE) equaliser
+# inverts $\hat{\mathbf H}$ where it is strong, and gives up where the noise would
 # win:
 #
 # $$
@@ -282,34 +424,41 @@ windows = {
     "wola-rc": RC,
     "cawola-est": cw.design_window(powers, dopplers, waveform),
 }
-figure, panels = plt.subplots(1, 3, figsize=(8, 3), sharex=True, sharey=True)
-error = {}
-for axes, (name, W) in zip(panels, windows.items(), strict=True):
-    y = cw.receive(arrived + noise, waveform, W)
+x_hat, error, inputs = {}, {}, {}
+for name, W in windows.items():
+    y = cw.receive(arrived + sigma * noise, waveform, W)
     noise_power = sigma**2 * np.sum(abs(W) ** 2) / M
-    taps = cw.estimate_taps(y, link, noise_power)
-    H_hat = cw.estimated_matrix(taps, link)
-    x_hat = np.linalg.solve(
-        H_hat.conj().T @ H_hat + noise_power * np.eye(M_schd), H_hat.conj().T @ y[data_region]
-    )
-    check(
-        "",
-        f"{name}: the library's fast solver agrees",
-        cw.equalise(y, taps, link, noise_power),
-        x_hat,
-        1e-9,
-    )
-    error[name] = db(np.mean(abs(x_hat - d) ** 2))
-    wrong = np.sum(cw.qam_demodulate(x_hat, qam=64) != bits)
-    print(f"  symbol error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
-    axes.plot(d.real, d.imag, "+", color="0.7")
-    axes.plot(x_hat.real, x_hat.imag, ".", color=book.scheme_style(name)["color"])
-    axes.set(title=book.scheme_label(name), xlabel="In phase", aspect="equal")
-panels[0].set_ylabel("Quadrature")
-plt.show()
+    taps = on_grid_taps(y, np.sqrt(-noise_power * np.log(P_FA)))
+    H_hat = matrix_of(taps, M_schd)[data_region]
+    gram = H_hat.conj().T @ H_hat + noise_power * np.eye(M_schd)
+    x_hat[name] = np.linalg.solve(gram, H_hat.conj().T @ y[data_region])
+    error[name], inputs[name] = db(np.mean(abs(x_hat[name] - d) ** 2)), (y, taps, link, noise_power)
+    wrong = np.sum(cw.qam_demodulate(x_hat[name], qam=64) != bits)
+    print(f"{name:11} symbol error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
 check_that(
     "", "each window improves on the last", error["cpp"] > error["wola-rc"] > error["cawola-est"]
 )
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+figure, panels = plt.subplots(1, 3, figsize=(8, 3), sharex=True, sharey=True)
+for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
+    axes.plot(d.real, d.imag, "+", color="0.7")
+    axes.plot(estimate.real, estimate.imag, ".", color=book.scheme_style(name)["color"])
+    axes.set(title=book.scheme_label(name), xlabel="In phase", aspect="equal")
+panels[0].set_ylabel("Quadrature")
+plt.show()
+
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# Cross-checks against the library.
+for name, arguments in inputs.items():
+    check(
+        "",
+        f"{name}: the library's fast equaliser agrees",
+        cw.equalise(*arguments),
+        x_hat[name],
+        1e-9,
+    )
 
 # %% [markdown]
 # Grey crosses are what was sent. The noise is the same in all three panels; only the window differs.
@@ -319,11 +468,12 @@ check_that(
 # `Frame` does all of the above, over the oversampled channel, with 1024-QAM. Three conventions come
 # from the authors' simulation.
 #
-# - **SNR** is a data symbol's power over the noise variance at the sampler. Averaged over all $M$ bins,
+# - **SNR**, the signal-to-noise ratio, is a data symbol's power over the noise variance at the sampler. Averaged over all $M$ bins,
 #   most of them empty, it would be lower.
 # - **$\sigma_w^2$** is measured on the noise as it actually fell, which only a simulation can do.
 #   We call this the *genie*.
-# - **NMSE** is $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
+# - **NMSE**, the normalised mean squared error of the channel estimate, is
+#   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 
 # %%
@@ -350,6 +500,8 @@ check_that(
 # - One pilot with $B-1$ guard bins on each side shows every tap.
 # - Leakage across slots is credited to the wrong delay, and sets an error floor that power cannot lower.
 # - The same pilot, interpolated, gives the powers and Dopplers for the window.
+#
+# You have now seen every block of the link. In the [capstone](08_capstone.ipynb) you write it yourself.
 #
 # ## Exercises
 #

@@ -1,9 +1,13 @@
 import re
 import runpy
+from fractions import Fraction
 
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 
-from cawola_lib.book import check_answer
+from cawola_lib.book import check_answer, exercises, is_solved
 from cawola_lib.book.exercises import EXERCISES
 from cawola_lib.book.files import NOTEBOOKS
 
@@ -14,7 +18,7 @@ from cawola_lib.book.files import NOTEBOOKS
 def test_the_worked_solutions_pass_every_exercise_that_is_set(script, capsys):
     asked = re.findall(r'check_answer\("(.+?)"', script.read_text(encoding="utf-8"))
     runpy.run_path(str(NOTEBOOKS / "solutions" / script.name))
-    assert len(asked) == 3
+    assert len(asked) == (9 if "capstone" in script.name else 3)
     assert capsys.readouterr().out.splitlines() == [
         f"Exercise {number}: correct." for number in asked
     ]
@@ -35,3 +39,45 @@ def test_no_wrong_answer_passes_or_raises(answer, capsys):
     for number in EXERCISES:
         check_answer(number, answer)
     assert capsys.readouterr().out.count(": not yet. ") == len(EXERCISES)
+
+
+@pytest.mark.parametrize("answer", [Fraction(5, 6), np.array([5 / 6]), [[Fraction(5, 6)]], 0.833])
+def test_a_right_number_is_accepted_in_any_form(answer):
+    assert is_solved("7.3", answer) and not is_solved("0.2", answer)
+
+
+def test_a_function_may_return_a_fraction_or_a_one_element_array():
+    assert is_solved("6.2", lambda M, L: Fraction(8 * L))
+    assert is_solved("6.2", lambda M, L: np.array([8 * L]))
+
+
+def test_an_equivalent_window_that_breaks_without_a_prefix_is_rejected():
+    def equivalent(W, M, k, careful=False):
+        L = len(W) - M
+        V = W[L:].astype(complex)
+        V[M - L if careful else -L :] += np.exp(-2j * np.pi * k) * W[:L]
+        return V
+
+    assert not is_solved("4.2", equivalent)
+    assert is_solved("4.2", lambda *given: equivalent(*given, careful=True))
+
+
+def test_the_stronger_hint_waits_for_a_second_wrong_answer(capsys, monkeypatch):
+    monkeypatch.setattr(exercises, "_missed", set())
+    for answer in (None, 0.1, 0.2):
+        check_answer("3.3", answer)
+    assert ["u²" in line for line in capsys.readouterr().out.splitlines()] == [False, False, True]
+
+
+def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):
+    notebook, solution = (
+        (NOTEBOOKS / part / "08_capstone.py").read_text(encoding="utf-8")
+        for part in ("derivations", "solutions")
+    )
+    stages, finale = notebook.split("# ## One frame, from bits to bits")
+    mpl.use("agg")
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+    with mpl.rc_context():
+        exec(stages + solution + finale, {"__name__": "__main__"})
+    printed = capsys.readouterr().out
+    assert printed.count("within four standard errors") == 4 and "Still to do" not in printed

@@ -1,0 +1,363 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # 8. Capstone: write the link yourself
+#
+# **The question.** Can you build CAWOLA-AFDM from its equations, and does your receiver land on the paper's
+# curve?
+#
+# **Read first:** notebooks [1](01_transmitter.ipynb) to [5](05_rayleigh_quotient.ipynb), and
+# [7](07_pilot_and_estimation.ipynb). **Covers:** (C2), (A8), (A20), (A24), (A31), (A32) and (B23) once more,
+# in your own code.
+#
+# There are nine stages, and together they take about 40 lines of NumPy. Replace each `return None` and run
+# the cell. The checker tries your function on a small link with awkward values, and says what it can about a
+# wrong answer. The stages are marked separately, so you may skip one and come back. The last two sections
+# start to work once all nine are right.
+#
+# Most functions get a `link`, which holds the settings. The function `sizes` unpacks those that you need.
+# To keep things short there is no suffix, so the transmit window is one everywhere.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import linalg  # noqa: F401  (stage 9 needs it)
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check_answer, check_that, db
+from cawola_lib.book.files import PUBLISHED_DATA
+
+book.use_style()
+g_T = cw.raised_cosine_pulse
+
+
+def turn(cycles):
+    return np.exp(2j * np.pi * cycles)
+
+
+def sizes(link):
+    """M bins, slots of K bins, D delay taps, and the two chirp rates."""
+    return link.subcarriers, link.doppler_bins, link.layout.delay_taps, link.chirp, link.prechirp
+
+
+# %% [markdown]
+# ## The transmitter and the channel
+
+# %% [markdown]
+# ### Stage 1. The grid
+#
+# Return the $M$ sent bins $x[m']$. The data symbols `d` fill the first bins. The pilot stands in bin $-B$
+# modulo $M$, where $B = KD$, and has the energy of $2B-1$ data symbols. All other bins are empty.
+#
+# <details><summary>A hint</summary>
+#
+# Start from complex zeros. A negative index already wraps around.
+#
+# </details>
+
+
+# %%
+def my_grid(d, link):
+    return None
+
+
+check_answer("8.1", my_grid)
+
+
+# %% [markdown]
+# ### Stage 2. The transmitter
+#
+# Return the samples $s[\ell']$ of (A8), for $\ell'$ from `-prefix` to $M-1$. The steps are the prechirp, an
+# inverse DFT that keeps energy, the prefix, and the chirp.
+#
+# <details><summary>A hint</summary>
+#
+# Make the array of sample indices first. It serves twice: modulo $M$ to copy the prefix, and as it is for the chirp.
+#
+# </details>
+
+
+# %%
+def my_transmitter(x, prefix, link):
+    return None
+
+
+check_answer("8.2", my_transmitter)
+
+
+# %% [markdown]
+# ### Stage 3. The channel
+#
+# Return the received samples $r[\ell]$ of (A20) without noise, for the same indices as `s`. Each path filters
+# the signal with $h_p\,g_T(\ell'-\ell_p)$, and then turns it by its Doppler. Give every path all the taps
+# $\ell' = 0,\dots,D-1$. The arrays are `paths.gains`, `paths.delays` and `paths.dopplers`.
+#
+# <details><summary>A hint</summary>
+#
+# `np.convolve` returns more samples than you need. Time is zero where the block starts, and not where `s` starts.
+#
+# </details>
+
+
+# %%
+def my_channel(s, paths, link):
+    return None
+
+
+check_answer("8.3", my_channel)
+
+
+# %% [markdown]
+# ## The receiver
+
+# %% [markdown]
+# ### Stage 4. The fold
+#
+# Fold $M+L$ values into $M$, as in (A24). Work along the first axis, so that a matrix with $M+L$ rows is
+# folded column by column; stage 9 will need that. $L$ may be zero.
+#
+# <details><summary>A hint</summary>
+#
+# Copy the last $M$ values before you add to them. Beware that `v[-0:]` is all of `v`.
+#
+# </details>
+
+
+# %%
+def my_fold(v, M):
+    return None
+
+
+check_answer("8.4", my_fold)
+
+
+# %% [markdown]
+# ### Stage 5. From samples to bins
+#
+# Return the $M$ received bins $y[m]$ of (A31). Keep as many of the last samples of `r` as the window `W` is
+# long. Then dechirp, apply the window, fold, take the DFT, and undo the prechirp.
+#
+# <details><summary>A hint</summary>
+#
+# The first sample that you keep has a negative index. The dechirp must come before the fold.
+#
+# </details>
+
+
+# %%
+def my_bins(r, W, link):
+    return None
+
+
+check_answer("8.5", my_bins)
+
+
+# %% [markdown]
+# ### Stage 6. The channel estimate
+#
+# Return the on-grid gains $\hat h_{\ell',q}$ of [notebook 7](07_pilot_and_estimation.ipynb), with a row for
+# each tap $\ell' = 0,\dots,D-1$ and a column for each whole Doppler $q = -Q,\dots,Q$. A bin whose magnitude is
+# not above the threshold for $P_\text{FA} = 10^{-4}$ gives zero.
+#
+# <details><summary>A hint</summary>
+#
+# Make a $D\times K$ array of the bins in which the pilot arrives. The phase of (A32) is needed again in the next stage, so give it a function of its own.
+#
+# </details>
+
+
+# %%
+def my_taps(y, noise_power, link):
+    return None
+
+
+check_answer("8.6", my_taps)
+
+
+# %% [markdown]
+# ### Stage 7. The channel matrix
+#
+# Put those gains back into (A32), and return $\hat{\mathbf H}$. It has a column for each of the
+# `link.scheduled` data symbols, and a row for each bin in `link.layout.data_region`.
+#
+# <details><summary>A hint</summary>
+#
+# Each gain fills one diagonal. It is easiest to build all $M$ rows, and pick the data region at the end.
+#
+# </details>
+
+
+# %%
+def my_matrix(h_hat, link):
+    return None
+
+
+check_answer("8.7", my_matrix)
+
+
+# %% [markdown]
+# ### Stage 8. The equaliser
+#
+# Return the LMMSE estimate of the data symbols. Here `y` holds only the bins of the data region.
+#
+# <details><summary>A hint</summary>
+#
+# Solve a linear system, and do not form an inverse. Remember that $\mathbf H^H$ is conjugated as well as transposed.
+#
+# </details>
+
+
+# %%
+def my_equaliser(H, y, noise_power):
+    return None
+
+
+check_answer("8.8", my_equaliser)
+
+
+# %% [markdown]
+# ### Stage 9. The window
+#
+# Return the CAWOLA window $\boldsymbol\Omega\mathbf a^\star$ for paths with these powers and Dopplers. The
+# basis `Omega` is given. Build the two matrices of (B19) and (B20), load the diagonal with
+# $\epsilon = 10^{-5}$ as in (B23), and scale the eigenvector as in (B24).
+#
+# <details><summary>A hint</summary>
+#
+# For each path, turn the basis, fold it and take its DFT down the columns. All the rows of that give one matrix, and the rows $-Q$ to $Q$ give the other. `linalg.eigh` takes two matrices.
+#
+# </details>
+
+
+# %%
+def my_window(Omega, powers, dopplers, link):
+    return None
+
+
+check_answer("8.9", my_window)
+
+# %% [markdown]
+# ## One frame, from bits to bits
+#
+# This cell joins your stages, at the paper's size: case 19, with 1024-QAM, at an SNR of 45 dB.
+
+# %%
+stages = [
+    my_grid,
+    my_transmitter,
+    my_channel,
+    my_fold,
+    my_bins,
+    my_taps,
+    my_matrix,
+    my_equaliser,
+    my_window,
+]
+unsolved = [n for n, stage in enumerate(stages, 1) if not book.is_solved(f"8.{n}", stage)]
+link, L, sigma = cw.case(19), 616, 10 ** (-45 / 20)
+
+
+def detect(y, noise_power, link):
+    H_hat = my_matrix(my_taps(y, noise_power, link), link)
+    return my_equaliser(H_hat, y[link.layout.data_region], noise_power), H_hat
+
+
+if unsolved:
+    print("Still to do: stages", *unsolved)
+else:
+    rng = np.random.default_rng(8)
+    bits, paths = rng.integers(0, 2, (600, 10)), cw.draw_paths(rng)
+    s = my_transmitter(my_grid(cw.qam_modulate(bits), link), link.delay_prefix + L, link)
+    r = my_channel(s, paths, link) + sigma * cw.complex_noise(rng, s.size)
+    Omega = cw.window_basis(link.waveform(L))
+    windows = {
+        "No window": cw.rectangular_window(4096, L),
+        "Raised cosine": Omega[:, 0],
+        "CAWOLA": my_window(Omega, paths.powers, paths.dopplers, link),
+    }
+    errors = []
+    for name, W in windows.items():
+        x_hat, _ = detect(my_bins(r, W, link), sigma**2 * np.sum(abs(W) ** 2) / 4096, link)
+        errors.append(db(np.mean(abs(x_hat - cw.qam_modulate(bits)) ** 2)))
+        print(f"{name:14} {np.sum(cw.qam_demodulate(x_hat) != bits):5} of 6000 bits are wrong")
+    check_that("", "each window lowers the symbols' error", np.diff(errors) < 0)
+
+
+# %% [markdown]
+# ## Meet the paper's curve
+#
+# One frame is an anecdote. The library's Monte Carlo engine runs any function of `seen` as a receiver, over
+# many random channels. It supplies the transmitter, the oversampled channel and the window. Your stages 6 to 8
+# do the rest, in under a minute.
+#
+# The lines are the published run of this project, and the crosses were measured with the authors' own
+# simulation. Your results will appear as large circles.
+
+
+# %%
+def my_receiver(seen):
+    return detect(seen.y, seen.noise_power, seen.link)
+
+
+designs = {"wola-rc": "fixed", "cawola-true": "true"}
+authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv").set_index("scheme")
+mine = {}
+for name, design in {} if unsolved else designs.items():
+    scheme = cw.Scheme("mine", receiver=my_receiver, design=design)
+    mine[name] = cw.simulate(19, scheme, snr_db=[30, 45, 55], draws=40, progress=False)
+
+    # The authors' standard errors are for 200 draws, and ours rest on 40.
+    ours, theirs = mine[name], authors.loc[name]
+    for column in ("ber", "nmse_db"):
+        allowed = 4 * theirs[f"{column}_se"].to_numpy() * np.sqrt(1 + 200 / 40)
+        gap = abs(ours[column].to_numpy() - theirs[column].to_numpy())
+        check_that(
+            "",
+            f"{name}: your {column} is within four standard errors of the authors'",
+            gap < allowed,
+        )
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+published = pd.read_csv(PUBLISHED_DATA / "fig02_headline.csv").query("extended_prefix == 616")
+figure, panels = plt.subplots(1, 2, figsize=(9, 4))
+for axes, column in zip(panels, ("ber", "nmse_db"), strict=True):
+    for name in designs:
+        curve, theirs = published[published.scheme == name], authors.loc[name]
+        axes.plot(curve.snr_db, curve[column], **book.scheme_style(name, markers=False))
+        axes.plot(theirs.snr_db, theirs[column], "kx", label="The authors' simulation")
+        if name in mine:
+            look = dict(
+                color="C2", marker="o", ms=10, mfc="none", linestyle="", label="Your receiver"
+            )
+            book.draw_curve(axes, mine[name], column, **look)
+panels[0].set(xlabel="SNR (dB)", ylabel="BER", yscale="log")
+panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
+figure.suptitle(f"Case 19: {book.setting_title(link)}, $L_W$ = 616")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# ## What we learned
+#
+# - The whole link is two chirps, two FFTs, a fold, one linear solve and one small eigenproblem.
+# - The rest of the library exists to make those steps fast, and to average them honestly.
+#
+# ## Going further
+#
+# 1. Remove the threshold from stage 6. Predict first at which SNRs that will matter.
+# 2. The equaliser takes the noise as white, and ignores the error of $\hat{\mathbf H}$. Add a constant to
+#    `noise_power` in `detect` to stand for that error. Can you lower the floor at 55 dB?
+# 3. Your receiver is now a research tool. [Your own experiment](../../docs/experiments.md) shows how to try it
+#    on the channels of 3GPP.
