@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import signal
+from scipy import signal, stats
 
 from ..link.arrays import Array
 from ..link.channel import apply_channel
@@ -16,6 +16,7 @@ from ..link.transmitter import join_symbols, transmit
 from ..link.waveform import Waveform
 from .cases import HEADLINE_CASE, case
 from .frames import Frame
+from .results import Results
 from .schemes import PAPER_SCHEMES, SCHEMES
 from .sweep import Sweep, grid_points
 
@@ -55,6 +56,39 @@ def prechirp_sweeps(snr_db: tuple[float, ...], draws: int, seed: int = 1) -> lis
         Sweep(link, grid_points(link, ["cawola-est", ignoring], 0.15, snr_db), draws, seed=seed)
         for link in links
     ]
+
+
+def snr_gap(
+    results: Results, scheme: str, reference: str, ber: float
+) -> tuple[float, float, float]:
+    """How many dB more `scheme` needs than `reference` to reach a BER, with a 95% interval.
+
+    The curves are interpolated in log BER, and the interval comes from resampling the shared draws.
+    The gap is NaN if a curve does not cross that BER within the sweep's SNRs.
+    """
+    sweep = results.sweep
+    snrs = sorted({point.snr_db for point in sweep.points})
+    curves = [
+        np.array([results.samples("bit_errors", name, snr) for snr in snrs])
+        for name in (scheme, reference)
+    ]
+
+    def crossing(errors: Array, outside: float | None) -> float:
+        rates = np.maximum(errors.mean(axis=1) / sweep.link.bits_per_frame, 1e-9)
+        falling = np.maximum.accumulate(-np.log10(rates))
+        return float(np.interp(-np.log10(ber), falling, snrs, outside, outside))
+
+    def gap(chosen: Array, outside: float | None = None) -> float:
+        return crossing(curves[0][:, chosen], outside) - crossing(curves[1][:, chosen], outside)
+
+    everyone = np.arange(sweep.draws)
+    value = gap(everyone, np.nan)
+    if sweep.draws < 2 or np.isnan(value):
+        return value, np.nan, np.nan
+    rng = np.random.default_rng(sweep.seed)
+    resampled = stats.bootstrap([everyone], gap, n_resamples=2000, method="percentile", rng=rng)
+    low, high = resampled.confidence_interval
+    return value, float(low), float(high)
 
 
 def emitted_signal(

@@ -36,6 +36,8 @@ def _call(file: Path, arguments: bytes, folder: str) -> bytes:
 
 def on_cores(tasks: Tasks, jobs: int, code: str) -> Stream:
     """(tag, result) for each task. A new `code` gets new processes."""
+    # joblib replaces a worker whose caches have grown, which loses nothing.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     # The short idle time lets workers go soon after their parent is killed.
     with joblib.parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=20):
         parallel = joblib.Parallel(

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import cawola_lib as cw
+from cawola_lib.campaign.experiments import snr_gap
 
 
 @pytest.mark.parametrize("draws", [5, 40, 400])
@@ -40,3 +41,13 @@ def test_too_little_data_decides_nothing():
     assert cw.ratio_interval([0, 0], [3, 1])[1:] == (0, np.inf)
     assert cw.ratio_interval([0] * 6, [3] * 6)[2] < 1 < cw.ratio_interval([3] * 6, [0] * 6)[1]
     assert cw.ratio_interval([0] * 9, [0] * 9)[1:] == (0, np.inf)
+
+
+def test_the_snr_gap_is_the_shift_between_two_curves():
+    link, snrs = cw.case(4), np.arange(20, 41, 5)
+    sweep = cw.Sweep(link, cw.grid_points(link, ["cpp", "bem"], 0, snrs), 30)
+    fades = np.random.default_rng(0).uniform(0.5, 1, (30, 1))
+    errors = 600 * fades * 10 ** (-(np.r_[snrs - 1.5, snrs] - 20) / 10)
+    results = cw.Results(sweep, np.stack([errors, errors], axis=-1))
+    np.testing.assert_allclose(snr_gap(results, "cpp", "bem", 0.03), 1.5)
+    assert np.isnan(snr_gap(results, "cpp", "bem", 1e-6)).all()
