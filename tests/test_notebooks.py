@@ -3,20 +3,19 @@
 import os
 import runpy
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import jupytext
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import nbformat
-import numpy as np
 import pytest
 
-import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.book import sliders
 from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
-from cawola_lib.link import channel, receiver, window_design
 from cawola_lib.tools.equation_index import EQUATIONS, equation_index
 from cawola_lib.tools.pairs import problem
 
@@ -55,46 +54,45 @@ def run_notebook(monkeypatch):
         yield lambda name: runpy.run_path(str(NOTEBOOKS / "derivations" / f"{name}.py"))
 
 
-def flip_the_doppler_sign(patch):
-    real = channel.doppler_phases
-    patch.setattr(channel, "doppler_phases", lambda k, *rest: real(-k, *rest))
+FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the notebook that must object
+    ("transmitter", "indices % size", "(indices + (indices < 0)) % size", "01_transmitter"),
+    (
+        "channel",
+        "turns = doppler_phases(dopplers",
+        "turns = doppler_phases(-dopplers",
+        "02_channel",
+    ),
+    ("pulse", "order: int = 128", "order: int = 64", "02_channel"),
+    ("receiver", "circulant(variance *", "circulant(variance**2 *", "03_receiver"),
+    ("receiver", "fold(np.abs(checked", "fold((checked", "03_receiver"),
+    ("effective_channel", "(size) - taps[:, None]", "(size) + taps[:, None]", "03_receiver"),
+    ("window_design", "=(size - 1, size - 1)", "=(0, 0)", "04_window_basis"),
+    (
+        "window_design",
+        "rising * phasor(dopplers)",
+        "rising * phasor(-dopplers)",
+        "05_rayleigh_quotient",
+    ),
+    ("complexity", "(c5_products - 3)", "(c5_products + 3)", "06_complexity"),
+    ("estimation", "(np.abs(region) > ", "(np.inf > ", "07_pilot_and_estimation"),
+    ("estimation", "chirp(-link.prechirp", "chirp(link.prechirp", "07_pilot_and_estimation"),
+    (
+        "estimation",
+        "return chirp(link.prechirp",
+        "return chirp(-link.prechirp",
+        "07_pilot_and_estimation",
+    ),
+]
 
 
-def drop_the_fold(patch):
-    patch.setattr(receiver, "fold", lambda samples, size: samples[-size:])
-
-
-def take_the_smallest_eigenvector(patch):
-    real = window_design.best_coefficients
-    patch.setattr(window_design, "best_coefficients", lambda inner, *rest: real(-inner, *rest))
-
-
-def shift_the_prefix_by_one(patch):
-    real = cw.transmit
-
-    def shifted(grid, waveform, *rest):
-        sent = real(grid, waveform, *rest)
-        sent[: waveform.prefix] = np.roll(sent[: waveform.prefix], 1)
-        return sent
-
-    patch.setattr(cw, "transmit", shifted)
-
-
-@pytest.mark.parametrize(
-    ("fault", "notebook", "equation"),
-    [
-        (flip_the_doppler_sign, "02_channel", "A20"),
-        (drop_the_fold, "03_receiver", "A31"),
-        (take_the_smallest_eigenvector, "05_rayleigh_quotient", "B23"),
-        (shift_the_prefix_by_one, "01_transmitter", "A8"),
-    ],
-)
-def test_a_fault_in_the_library_fails_a_notebook(
-    fault, notebook, equation, run_notebook, monkeypatch
-):
-    fault(monkeypatch)
-    with pytest.raises(book.CheckFailed, match=equation):
-        run_notebook(notebook)
+@pytest.mark.parametrize(("module", "sound", "faulty", "notebook"), FAULTS)
+def test_a_fault_in_the_library_fails_a_notebook(module, sound, faulty, notebook, tmp_path):
+    shutil.copytree(ROOT / "cawola_lib", tmp_path / "cawola_lib")
+    file = tmp_path / "cawola_lib" / "link" / f"{module}.py"
+    file.write_text(file.read_text("utf-8").replace(sound, faulty), "utf-8")
+    settings = os.environ | {"PYTHONPATH": str(tmp_path), "MPLBACKEND": "agg"}
+    command = [sys.executable, NOTEBOOKS / "derivations" / f"{notebook}.py"]
+    assert b"CheckFailed" in subprocess.run(command, env=settings, capture_output=True).stderr
 
 
 @pytest.mark.parametrize("notebook", ["00_start_here", "03_receiver", "04_window_basis"])

@@ -2,6 +2,7 @@
 
 import ast
 import io
+import logging
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -24,6 +25,8 @@ from .output import FILE_DPI, FORMATS, rendered, show_figure
 from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
+# A folder that version 1.0 wrote lacks these tables, and must still be redrawn whole.
+_NOT_IN_VERSION_1 = ("beyond_receiver_doppler", "beyond_adaptive", "beyond_rate", "beyond_fixed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +109,11 @@ class FigureRun:
             content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
         else:
             path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
+            if name.startswith(_NOT_IN_VERSION_1) and self.data_dir and not path.is_file():
+                logging.getLogger("cawola").warning(
+                    "%s holds no %s, so the published one is drawn.", path.parent, path.name
+                )
+                path = PUBLISHED_DATA / path.name
             if not path.is_file():
                 raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
             content = path.read_bytes()
@@ -145,11 +153,12 @@ class FigureRun:
     def show(self, figure: Figure, name: str, effort: str) -> None:
         """Mark the figure with its effort, save it under `name` if asked to, and display it."""
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
-        mark = f"{sources}: " + re.sub(r"\b(\d+) to \1\b", r"\1", effort)
+        mark = f"{sources}: " * bool(sources) + re.sub(r"\b(\d+) to \1\b", r"\1", effort)
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
         figure.set_layout_engine("constrained", rect=above)
-        figure.draw_without_rendering()
+        for _ in range(2):  # long tick labels need a second pass
+            figure.draw_without_rendering()
         figure.set_layout_engine("none")  # the engine makes no room for a legend once it is moved
         for legend in figure.legends:
             legend.set_bbox_to_anchor(above, figure.transFigure)

@@ -11,6 +11,8 @@ SCHEME_KEY = {
     "cawola-est": "The same, designed from the Dopplers that a sounding frame shows.",
     "perfect-csi": "Our yardstick: no window, and the receiver is given the channel.",
     "bem": "Our addition: no window, and a basis-expansion estimate of the channel.",
+    "adaptive": "Our addition: no window, and an estimate of the paths, or else of diffuse scattering.",
+    "wola-jakes": "Our addition: one fixed window, designed from the largest Doppler alone.",
 }
 CASE_CAPTION = (
     "The top row shows BER against overhead. Below it are BER and NMSE against SNR, with darker "
@@ -20,7 +22,7 @@ CAPTIONS = {
     "fig01_block_diagram": "Each block names its equation. Grey blocks are CAWOLA's additions.",
     "fig02_headline": "Chebyshev windows estimate the channel best, but make it hard to invert. "
     "CAWOLA keeps plain AFDM's conditioning, and has a lower error floor than the raised cosine.",
-    "fig03_transmit_overlap": "One symbol's suffix is added onto the start of the next one's prefix.",
+    "fig03_transmit_overlap": "One frame's suffix is added onto the start of the next one's prefix.",
     "fig04_folding": "The receiver windows the kept prefix and adds it onto the block's tail.",
     "fig05_sampled_spectrum": "Lines are each window's spectrum, and markers are the FFT's outputs.",
     "fig06_pilot_layout": "Guards keep the received pilot and the received data apart.",
@@ -42,4 +44,13 @@ CAPTIONS = {
     "beyond_receiver": "A basis expansion needs no extended prefix; CAWOLA is shown at two overheads.",
     "beyond_receiver_cases": "The basis expansion's BER and cost, beside CAWOLA's.",
     "beyond_receiver_priors": "The receivers stay as they are, and the channel model changes.",
+    "beyond_receiver_doppler": "All receivers share one waveform. Each basis expansion fails just past "
+    "the Doppler that it expects.",
+    "beyond_adaptive": "Left and middle: the estimation error beside its bound. Right: the BER.",
+    "beyond_adaptive_gaps": "The extra SNR that each receiver needs, over perfect channel knowledge.",
+    "beyond_rate_ldpc": "Left: the rate of each constellation in white noise. Right: block error rates "
+    "of the 5G code, measured with Sionna, beside the SNR at which the rate is just enough.",
+    "beyond_rate": "Each point has its best constellation. Horizontal lines need no extended prefix.",
+    "beyond_rate_settings": "Each scheme has its best overhead and constellation.",
+    "beyond_fixed_windows": "Each window's uncoded BER, as a share of the raised cosine's.",
 }

@@ -90,6 +90,25 @@ ENTRIES = [
             "beyond_receiver": "Beyond the paper: a basis-expansion receiver and the limit",
             "beyond_receiver_cases": "Beyond the paper: that receiver on other cases",
             "beyond_receiver_priors": "Beyond the paper: channels that break its prior",
+            "beyond_receiver_doppler": "Beyond the paper: BER against the true Doppler",
+        },
+    ),
+    Entry(
+        "adaptive",
+        "beyond/04_adaptive_receiver",
+        {
+            "beyond_adaptive": "Beyond the paper: an adaptive receiver and the Cramér-Rao bound",
+            "beyond_adaptive_gaps": "Beyond the paper: its distance from the limit",
+        },
+    ),
+    Entry(
+        "coded",
+        "beyond/05_with_a_code",
+        {
+            "beyond_rate_ldpc": "Beyond the paper: the achievable rate and a real code",
+            "beyond_rate": "Beyond the paper: net rate against overhead",
+            "beyond_rate_settings": "Beyond the paper: net rate on seven channels",
+            "beyond_fixed_windows": "Beyond the paper: windows that need no channel knowledge",
         },
     ),
     *map(_case, CASES),
