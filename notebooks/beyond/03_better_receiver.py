@@ -37,6 +37,7 @@ dpi = 150  # the resolution of a saved PNG
 
 # %%
 import time
+from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -389,8 +390,8 @@ run.expect("bem costs more than CAWOLA in all eight cases", cost.bem > cost["caw
 #
 # ## When the prior is wrong
 #
-# `bem` leans on its prior, and CAWOLA has none, only a guard of $K_\text{res} = 4$ bins. We keep both
-# receivers set up for case 19 and change the channel behind their backs.
+# `bem` leans on its prior. We keep both receivers set up for case 19, and change the channel behind
+# their backs.
 
 
 # %%
@@ -454,25 +455,74 @@ run.expect(
     "with other power profiles bem still wins", wins[["exponential, delays", "one strong, path"]]
 )
 run.expect(
-    "from 10% past K_max, CAWOLA is the better one", ~wins[wins.index.str.startswith("Doppler")]
+    "from 10% past K_max, CAWOLA beats a bem that expects K_max",
+    ~wins[wins.index.str.startswith("Doppler")],
 )
 
 # %% [markdown]
 # The delay profile costs `bem` no more than it costs the limit, but the Doppler limit is a cliff.
 # The time basis has next to nothing beyond $K_\text{max}$, so a channel only 10% faster than
-# promised wipes out the whole advantage, and 20% breaks the receiver. CAWOLA degrades gently,
-# thanks to its guard bins.
+# promised wipes out the whole advantage, and one 20% faster breaks the receiver.
 #
-# ## What we learned
+# ## The same guard for both
 #
-# - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
-#   receiver comes within about 1 dB of the limit, with no extended prefix.
-# - It pays with several times the arithmetic, and with trust in $K_\text{max}$. CAWOLA is the cheaper and
-#   the more forgiving of the two.
+# That test was not fair to `bem`. The waveform has $K_\text{res} = 4$ spare Doppler bins on each side.
+# CAWOLA's estimator reads all of them, and we told `bem` to use none. A link with a larger
+# $K_\text{max}$ and a smaller $K_\text{res}$ sends the very same signal, and only widens `bem`'s prior.
 #
-# ## Exercises
-#
-# 1. `cw.case(19, max_doppler=5, doppler_guard=2)` has the same waveform as case 19, but tells `bem` to
-#    expect more Doppler. What does that insurance cost when the Dopplers stay within 3? Pass
-#    `channel=faster(3)` to keep them there.
-# 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?
+# We now sweep the channel's true largest Doppler up to the edge of the guard, at 7 bins. All
+# receivers meet the same paths. One of them, `adaptive`, measures the Doppler for itself, and is the
+# subject of [the next notebook](04_adaptive_receiver.ipynb).
+
+
+# %%
+def doppler_curves():
+    count = run.effort(quick=4, published=150, paper=1000)
+    speeds = (
+        [3, 3.6, 5] if run.profile == "quick" else [1, 2, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7]
+    )
+    unit = [cw.draw_paths(np.random.default_rng([seed, n]), max_doppler=1) for n in range(count)]
+    settings = [(prior, speed) for prior in (3, 4, 5, 6) for speed in speeds]
+    sweeps = []
+    for prior, speed in settings:
+        told = cw.case(19, max_doppler=prior, doppler_guard=7 - prior)
+        points = cw.grid_points(told, [*schemes, "adaptive"] if prior == 3 else "bem", 0.15, 45)
+        paths = [replace(drawn, dopplers=speed * drawn.dopplers) for drawn in unit]
+        sweeps.append(cw.Sweep(told, points, count, seed=seed, channel=paths))
+    return pd.concat(
+        results.summary().assign(prior=prior, max_doppler=speed)
+        for (prior, speed), results in zip(settings, run.engine.run_all(sweeps), strict=True)
+    )
+
+
+speeds = run.table("beyond_receiver_doppler", doppler_curves)
+
+# %%
+figure, axes = plt.subplots(figsize=(8.6, 5.2))
+for (name, prior), rows in speeds.groupby(["scheme", "prior"]):
+    style = {}
+    if name == "bem":
+        shade = ["#1B1054", "#4B3AA8", "#8374D0", "#B3A8E8"][prior - 3]
+        style = dict(
+            color=shade, marker="Xs^d"[prior - 3], label=f"Basis expansion, prior of {prior}"
+        )
+    book.draw_curve(axes, rows, "ber", x="max_doppler", **style)
+book.limit_ber_axis(axes, speeds)
+axes.set(xlabel="The channel's true largest Doppler (bins)", ylabel="BER at 45 dB")
+axes.set_title(
+    "The waveform of case 19: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, "
+    "$L_\\mathrm{max}$ = 10, 1024-QAM; $L_W$ = 616 for CAWOLA"
+)
+book.legend_below(figure, 3)
+run.show(figure, "beyond_receiver_doppler", f"{speeds.draws.max()} draws")
+
+ber = speeds.pivot(index=["scheme", "prior"], columns="max_doppler", values="ber")
+book.show_table(
+    ["BER at a true Doppler of", "3", "3.6", "5"],
+    [
+        [f"`{name}`" + f", prior of {prior}" * (name == "bem")]
+        + [f"{v:.1e}" if v else "no errors" for v in row[[3, 3.6, 5]]]
+        for (name, prior), row in ber.iterrows()
+    ],
+)
+# CONCLUDE3

@@ -353,7 +353,37 @@ plt.show()
 # In the simulations each path is drawn independently: $h_p$ complex Gaussian with variance $1/P$,
 # $\ell_p$ uniform over $L_\text{max}$ samples, and $k_p = K_\text{max}\cos\theta_p$ for a uniform
 # angle of arrival $\theta_p$. That last is the *Jakes* distribution.
-#
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-checks against the library.
+many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
+moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]
+check(
+    "",
+    "the library's paths have these distributions' moments",
+    moments / np.array([1, 7 / 2, 7**2 / 12, 2.5**2 / 2]),
+    1,
+    0.02,
+)
+spectrum = abs(np.fft.rfft(taper := cw.chebyshev_window(M), 64 * M))
+check(
+    "",
+    "the library's Chebyshev window has its sidelobes at -90 dB",
+    db((spectrum[5 * 64 :].max() / spectrum[0]) ** 2),
+    -90,
+    1e-3,
+)
+check("", "the library's Chebyshev window is symmetric", taper, taper[::-1])
+one_path, designed = cw.Paths([0.6j], [1], [0.4]), receivers(0.4)["cawola-true"]
+check(
+    "",
+    "the library's shortcut gives the same condition number",
+    cw.condition_number(one_path, designed[1], designed[0], pulse_span=0),
+    condition["cawola-true"][4],
+    1e-9,
+)
+
+# %% [markdown]
 # ## How fast, and how far?
 #
 # The paper works in normalised units and names no carrier or spacing. Its $M$ and $L_D$ are those of

@@ -392,6 +392,13 @@ plt.show()
 # Cross-checks against the library.
 check("A20", "the tap sum is the library's tapped channel", r_A20, model)
 check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
+check_db(
+    "A15",
+    "the library's plain form of that simulation",
+    cw.apply_oversampled_channel(s, path, waveform)[L_D:],
+    r,
+    below=-45,
+)
 check(
     "A12",
     "the library's filter is g_tx at 129 points",

@@ -253,6 +253,16 @@ check(
     (R_inn, R_all),
 )
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-checks against the library.
+eighths = np.round(8 * ks) / 8
+check(
+    "B19, B20",
+    "the library's table for Dopplers in eighths gives the same matrices",
+    cw.energy_matrices(rhos, eighths, waveform, basis_order=N),
+    energy_matrices(rhos, eighths),
+)
+
 # %% [markdown]
 # The three panels share one scale. The leaked part is small, since even the prototype keeps nearly all of
 # its energy in the slot.
@@ -404,7 +414,6 @@ check(
     signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0],
     1e-9,
 )
-
 
 # %% [markdown]
 # ## Why loading is needed
@@ -619,7 +628,6 @@ check(
     0.01,
 )
 
-
 # %% [markdown]
 # ## What we learned
 #
@@ -647,7 +655,6 @@ check_answer("5.1", quotient)
 
 # %%
 check_answer("5.2", None)
-
 
 # %% [markdown]
 # **5.3** Follow the proof: return the best share using only `np.linalg.cholesky`, `inv` and `eigvalsh`.

@@ -506,6 +506,13 @@ for overhead in (0.05, 0.1, 0.15, 0.2, 0.25, 0.3):
     longer, base = (cw.transmit(np.ones(4096), cw.Link().waveform(n)).size for n in (L_W, 0))
     rows.append([overhead, L_W, f"{longer / base - 1:.1%}", f"{1 - base / longer:.1%}"])
 book.show_table(["L_W / M", "L_W", "More latency", "Less rate"], rows)
+check(
+    "",
+    "each L_W is the overhead, rounded up to an even length",
+    [row[1] for row in rows],
+    [2 * math.ceil(row[0] * 2048) for row in rows],
+    0,
+)
 check("", "measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
 
 # %% [markdown]

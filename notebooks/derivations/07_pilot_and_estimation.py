@@ -459,6 +459,32 @@ for name, arguments in inputs.items():
         x_hat[name],
         1e-9,
     )
+check(
+    "",
+    "the library's plain LMMSE agrees",
+    cw.lmmse(H_hat, y[data_region], noise_power),
+    x_hat[name],
+    1e-9,
+)
+check(
+    "",
+    "the library predicts Ĥx without forming Ĥ",
+    cw.predict_data_region(taps, d, link),
+    H_hat @ d,
+)
+
+b = 1 - 2 * bits  # 64-QAM as 3GPP TS 38.211 writes it
+in_phase, quadrature = (b[:, i] * (4 - b[:, i + 2] * (2 - b[:, i + 4])) for i in (0, 1))
+check("", "the library's QAM is that of 3GPP", d, (in_phase + 1j * quadrature) / np.sqrt(42))
+labels = np.arange(64)[:, None] >> np.arange(6) & 1
+nearest = abs(x_hat["cpp"][:, None] - cw.qam_modulate(labels, 64)).argmin(axis=1)
+check(
+    "",
+    "the library decides for the nearest point",
+    cw.qam_demodulate(x_hat["cpp"], 64),
+    labels[nearest],
+    0,
+)
 
 # %% [markdown]
 # Grey crosses are what was sent. The noise is the same in all three panels; only the window differs.
@@ -475,6 +501,49 @@ for name, arguments in inputs.items():
 # - **NMSE**, the normalised mean squared error of the channel estimate, is
 #   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-checks against the library.
+small = cw.draw_frame(np.random.default_rng(70), link)
+hamming, powers_true = np.hamming(M), abs(small.paths.gains) ** 2
+for name, shape, W_PS, W in [
+    ("ps-hamming", link.waveform(), hamming / np.mean(hamming**2) ** 0.5, np.ones(M)),
+    ("cawola-true", waveform, None, cw.design_window(powers_true, small.paths.dopplers, waveform)),
+]:
+    r = cw.apply_channel(cw.transmit(small.grid, shape, W_PS), small.paths, shape)
+    W = W / abs(W).max()
+    y_bar, w = (cw.receive(v, shape, W) for v in (r, 10 ** (-23 / 20) * small.noise[-r.size :]))
+    on_pilot, on_data = (np.mean(abs(w[region]) ** 2) for region in (pilot_region, data_region))
+    H_hat = matrix_of(on_grid_taps(y_bar + w, np.sqrt(-on_pilot * np.log(P_FA))), M_schd)[
+        data_region
+    ]
+    nmse = np.sum(abs(y_bar[data_region] - H_hat @ small.symbols) ** 2) / np.sum(
+        abs(y_bar[data_region]) ** 2
+    )
+    outcome, nominal = small.run(name, 23, L_W), small.observe(name, 23, L_W).nominal_noise_power
+    check(
+        "",
+        f"{name}: Frame gives the symbols of our steps",
+        outcome.symbols,
+        cw.lmmse(H_hat, (y_bar + w)[data_region], on_data),
+        1e-8,
+    )
+    check(
+        "",
+        f"{name}: Frame gives their NMSE and nominal noise power",
+        [outcome.nmse / nmse, nominal * 10**2.3],
+        [1, np.sum(abs(W) ** 2) / M],
+        1e-8,
+    )
+noises = small.noise, small.sounding_noise
+plain = cw.run_frame(link, cw.SCHEMES[name], small.paths, small.bits, noises, 23, L_W)
+check(
+    "",
+    "run_frame, the plain form of Frame, gives the same symbols",
+    plain.symbols,
+    outcome.symbols,
+    1e-8,
+)
 
 # %%
 frame = cw.draw_frame(rng, cw.case(19))
@@ -510,7 +579,6 @@ check_that(
 
 # %%
 check_answer("7.1", None)
-
 
 # %% [markdown]
 # **7.2** A receiver underestimates $\sigma_w^2$, using `share` times the true value. Derive the

@@ -1,0 +1,366 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Beyond 4. A receiver at the limit
+#
+# *This notebook is the project's own work, and is not in the paper.*
+#
+# **The question.** The basis expansion `bem` removed the error floor, but it stays about 1 dB from
+# perfect channel knowledge, and it must be told how fast and how strong the channel is. Can a receiver
+# learn all that from the pilot, and close the gap?
+#
+# **Read first:** [A better receiver](03_better_receiver.ipynb).
+#
+# The scheme that we build is called `adaptive`. It has no window and no extended prefix. Its parts are
+# known techniques, which we only put together: matching pursuit, Gauss-Newton fitting with variable
+# projection, and the choice of a model by its Bayesian evidence.
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
+
+# %%
+import time
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import optimize, signal
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, check_db, db
+from cawola_lib.campaign.experiments import snr_gap
+
+run = book.start_run(globals())
+is_quick = run.profile == "quick"
+link = cw.case(19)
+M, layout = link.subcarriers, link.layout
+
+# %% [markdown]
+# ## Every unknown costs noise
+#
+# A least-squares fit cannot tell signal from noise. Each complex unknown that it fits swallows one noise
+# sample's energy $\sigma^2$. With $n$ unknowns and a pilot of energy $E_p$, the error of the channel
+# estimate therefore adds about $n\sigma^2/E_p$ to the noise on each data symbol.
+#
+# In case 19, $E_p = 1289$. The basis expansion has some 200 unknowns, because it must describe every
+# channel that could occur. The channel that did occur has only ten paths. Each has a complex gain, a
+# delay and a Doppler, so it is worth two complex unknowns. A fit of the paths themselves should add only
+# $20\sigma^2/1289$, which is a loss of 0.07 dB.
+#
+# ## Finding the paths, one at a time
+#
+# Write $\mathbf a(\ell, k)$ for the pilot as it would arrive over one path of unit gain, with delay $\ell$
+# and Doppler $k$. We look at the pilot region through a taper, to keep the data out, and observe
+#
+# $$
+# \mathbf z = \sum_p h_p\,\mathbf a(\ell_p, k_p) + \text{noise}.
+# $$
+#
+# *Matching pursuit* correlates $\mathbf z$ with $\mathbf a$ on a grid of delays and Dopplers, and takes the
+# highest peak for a path. The grid is far too coarse for an SNR of 45 dB, so a few Gauss-Newton steps
+# then move all the paths found so far to their best places. We subtract them, and search what is left.
+# The search ends when another path removes less than $12\sigma^2$, which noise alone rarely offers.
+#
+# Here is the plain version, on three paths. The third is 30 dB weaker than the first, and close to it.
+
+# %%
+small = cw.Link(subcarriers=1024, scheduled=100, max_delay=3, max_doppler=2, doppler_guard=2)
+truth = cw.Paths([0.9, 0.4j, -0.02 + 0.02j], [17.3, 18.6, 16.7], [1.37, -1.62, 0.71])
+frame, sigma2 = cw.numbered_frame(small, 0, channel=[truth]), 10**-4.5
+y = frame.observe("cpp", 45).y
+pilot, taper = cw.pilot_grid(np.zeros(100), small.layout), signal.windows.tukey(1024, 0.2)
+
+
+def observation(grid):
+    return np.fft.fft(np.fft.ifft(grid) * taper)[small.layout.pilot_region]
+
+
+def a(delay, doppler):
+    return observation(
+        cw.known_channel(cw.Paths([1], [delay], [doppler]), small).predict(pilot, small)
+    )
+
+
+def left_over(places):
+    """What remains of z after the best gains for these places."""
+    A = np.transpose([a(*place) for place in places.reshape(-1, 2)])
+    return z - A @ np.linalg.lstsq(A, z)[0]
+
+
+delays, dopplers = np.arange(16, 19.1, 0.25), np.arange(-4, 4.1, 0.25)
+atoms = np.array([[a(delay, doppler) for doppler in dopplers] for delay in delays])
+atoms /= np.linalg.norm(atoms, axis=-1, keepdims=True)
+
+z = observation(y)
+places, residual, maps = np.empty(0), z, []
+while True:
+    maps.append(abs(atoms.conj() @ residual) ** 2 / sigma2)
+    if maps[-1].max() < 12:
+        break
+    row, column = np.unravel_index(maps[-1].argmax(), maps[-1].shape)
+    start = np.r_[places, delays[row], dopplers[column]]
+    places = optimize.least_squares(lambda p: left_over(p).view(float), start, method="lm").x
+    residual = left_over(places)
+
+# %%
+figure, panels = plt.subplots(1, len(maps), figsize=(10, 2.9), sharey=True)
+for found, (axes, energy) in enumerate(zip(panels, maps, strict=True)):
+    image = axes.pcolormesh(dopplers, delays, db(energy), vmin=0, vmax=75)
+    axes.plot(truth.dopplers, truth.delays, "o", mfc="none", color="r", ms=8, label="True paths")
+    axes.set(title=f"{found} subtracted", xlabel="Doppler (bins)")
+panels[0].set_ylabel("Delay (samples)")
+figure.colorbar(image, ax=panels, label="Energy over σ² (dB)")
+book.legend_below(figure)
+plt.show()
+
+check(
+    "",
+    "the pursuit finds the three delays and Dopplers",
+    places.reshape(-1, 2),
+    np.column_stack([truth.delays, truth.dopplers]),
+    1e-3,
+)
+check_db(
+    "",
+    "the library's estimator predicts the same frame",
+    cw.estimate_adaptive(y, small, sigma2).predict(frame.grid, small),
+    cw.known_channel(truth, small).predict(frame.grid, small),
+    below=-60,
+)
+
+# %% [markdown]
+# The weak path is invisible in the first panel, where the strong one's sidelobes cover it. It stands out
+# once the other two are gone, and the last panel holds only noise.
+#
+# ## When the paths are too many
+#
+# With a hundred paths, the count of unknowns turns round: the paths have as many as the basis expansion,
+# and no search can separate them. So `adaptive` keeps a basis expansion as its second model. It scales
+# that model's prior to the power of the received pilot, and tries several Doppler widths.
+#
+# The models are compared by their *evidence*, which is the probability that each one gives to the
+# observed pilot. A model earns evidence by fitting, and loses it for each unknown that it had to
+# adjust. The paths are chosen only if they have the greater evidence and also the smaller expected
+# error. The receiver is never told the paths, their number or their power.
+
+# %%
+y = cw.numbered_frame(link, 0).observe("cpp", 45).y
+check(
+    "",
+    "a channel and a noise that are 120 dB weaker give the same estimate, scaled",
+    1e6 * cw.estimate_adaptive(1e-6 * y, link, 1e-12 * sigma2).filters,
+    cw.estimate_adaptive(y, link, sigma2).filters,
+    1e-6,
+)
+
+# %% [markdown]
+# ## How good can an estimate be?
+#
+# The Cramér-Rao bound answers that for any unbiased estimator that uses the pilot alone. Collect the $4P$
+# real parameters of the paths in $\boldsymbol\theta$. Let $\mathbf J_p$ be the derivative of the received
+# pilot with respect to $\boldsymbol\theta$, and $\mathbf J_d$ that of the data region. The Fisher
+# information is $\mathbf F = (2/\sigma^2)\,\mathrm{Re}(\mathbf J_p^H\mathbf J_p)$, and the error of the
+# predicted data region obeys
+#
+# $$
+# \mathbb E\,\lVert(\hat{\mathbf H}-\mathbf H)\,\mathbf x\rVert^2 \ge \operatorname{tr}\big(\mathbf F^{-1}\,\mathrm{Re}(\mathbf J_d^H\mathbf J_d)\big).
+# $$
+#
+# The bound is generous: it knows the number of paths, and sees the pilot with no data beside it.
+
+
+# %%
+def bound_at_0_db(frame):
+    """The Cramér-Rao bound on one frame's NMSE, for σ² = 1."""
+    link, paths, step = frame.link, frame.paths, 1e-4
+    grids = cw.pilot_grid(np.zeros(link.scheduled), link.layout), frame.grid
+
+    def received(gain, delay, doppler):
+        channel = cw.known_channel(cw.Paths([gain], [delay], [doppler]), link)
+        return np.array([channel.predict(grid, link) for grid in grids])
+
+    columns = []
+    for h, l, k in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
+        unit = received(1, l, k)
+        by_delay = (received(h, l + step, k) - received(h, l - step, k)) / (2 * step)
+        by_doppler = (received(h, l, k + step) - received(h, l, k - step)) / (2 * step)
+        columns += [unit, 1j * unit, by_delay, by_doppler]
+    J_p, J_d = np.transpose(columns, (1, 2, 0))
+    J_d, clean = J_d[link.layout.data_region], frame.observe("cpp", 0).signal
+    R = np.linalg.qr(np.vstack([J_p.real, J_p.imag]), mode="r")  # F = 2RᵀR, without squaring
+    error = np.linalg.norm(np.linalg.solve(R.T, J_d.T)) ** 2 / 2
+    return error / np.linalg.norm(clean[link.layout.data_region]) ** 2
+
+
+check(
+    "",
+    "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_p",
+    bound_at_0_db(frame := cw.numbered_frame(link, 0)) * frame.paths.powers.sum(),
+    20 / layout.pilot_amplitude**2,
+    0.25,
+)
+
+# %%
+schemes = ["bem", "adaptive", "perfect-csi"]
+snrs = [30, 40, 50] if is_quick else [0, 10, 20, 30, 35, 37.5, 40, 42.5, 45, 50, 60, 70]
+
+
+def one_bound(job):
+    return bound_at_0_db(cw.numbered_frame(cw.case(job[0]), job[1], seed))
+
+
+def with_bound(number, count):
+    points = cw.grid_points(cw.case(number), ["cawola-est", *schemes], 0.15, snrs)
+    results = run.engine.run(cw.Sweep(cw.case(number), points, count, seed=seed))
+    bound = np.mean(run.engine.map(one_bound, [(number, index) for index in range(count)]))
+    return results, results.summary().assign(case=number, bound_db=lambda t: db(bound) - t.snr_db)
+
+
+def milliseconds(name):
+    """The median time of one thread for a frame of case 19, without simulating the channel."""
+    laps = []
+    for index in range(run.effort(quick=5, published=41, paper=41)):
+        receive = cw.numbered_frame(link, index, seed).curve(name)
+        start = time.perf_counter()
+        receive(42.5)
+        laps.append(time.perf_counter() - start)
+    return 1e3 * np.median(laps)
+
+
+def headline():
+    costs = cw.Engine(jobs=1, progress=False).map(milliseconds, schemes[:2])
+    return pd.DataFrame(
+        [
+            (name, *snr_gap(results, name, "perfect-csi", 1e-3), cost)
+            for name, cost in zip(schemes[:2], costs, strict=True)
+        ],
+        columns=["scheme", "gap_db", "low", "high", "cost_ms"],
+    )
+
+
+if run.profile:
+    results, sparse = with_bound(19, run.effort(quick=6, published=400, paper=2000))
+    crowded = with_bound(22, run.effort(quick=2, published=60, paper=500))[1]
+curves = run.table("beyond_adaptive", lambda: pd.concat([sparse, crowded]))
+summary = run.table("beyond_adaptive-summary", headline).set_index("scheme")
+
+# %%
+figure, panels = plt.subplots(1, 3, figsize=(10.5, 4.6))
+for axes, (number, rows) in zip(panels, curves.groupby("case"), strict=False):
+    for _, curve in rows.groupby("scheme", sort=False):
+        book.draw_curve(axes, curve, "nmse_db")
+    axes.plot(curve.snr_db, curve.bound_db, "k--", lw=1, zorder=5, label="Cramér-Rao bound")
+    title = f"Case {number}: $L_\\mathrm{{max}}$ = {cw.case(number).max_delay}"
+    axes.set(title=title, xlabel="SNR (dB)", ylabel="NMSE (dB)", ylim=(-92, -5))
+shown = curves.query("case == 19 and 30 <= snr_db <= 50")
+for _, curve in shown.groupby("scheme", sort=False):
+    book.draw_curve(panels[2], curve, "ber")
+book.limit_ber_axis(panels[2], shown)
+panels[2].set(title="Case 19", xlabel="SNR (dB)", ylabel="BER")
+figure.suptitle(
+    "$M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, $K_\\mathrm{max}$ = 3, 1024-QAM; "
+    "$L_W$ = 616 for CAWOLA and 0 for the others"
+)
+book.legend_below(figure, 3)
+run.show(figure, "beyond_adaptive", f"{curves.draws.min()} to {curves.draws.max()} draws")
+
+book.show_table(
+    ["Case 19", "Gap to perfect-csi at a BER of 1e-3 (dB)", "Time per frame (ms)"],
+    [
+        [f"`{name}`", f"{row.gap_db:.2f} ({row.low:.2f} to {row.high:.2f})", f"{row.cost_ms:.0f}"]
+        for name, row in summary.iterrows()
+    ],
+)
+# CONCLUDE4A
+
+# %% [markdown]
+# ## All 42 cases, and harder channels
+#
+# The next experiment reads the gap at a BER of $10^{-2}$, which fewer draws can measure. After the paper's
+# cases come channels that are meant to be hard: Dopplers of twice $K_\text{max}$, which is one bin inside
+# the guard; many more paths; and the standard channels of 3GPP, in which every tap has a whole Doppler
+# spectrum.
+
+
+# %%
+def faster(rng, link):
+    return cw.draw_paths(rng, link.paths, link.max_delay, 6)
+
+
+standard = {
+    "TDL-A, 30 ns, Doppler 3": cw.TDL("tdl-a", delay_spread="30ns", max_doppler=3),
+    "TDL-C, 100 ns, Doppler 0.9": cw.TDL("tdl-c", delay_spread="100ns", max_doppler=0.9),
+    "TDL-D, 30 ns, Doppler 1.5": cw.TDL("tdl-d", delay_spread="30ns", max_doppler=1.5),
+    "TDL-E, 30 ns, Doppler 3.3": cw.TDL("tdl-e", delay_spread="30ns", max_doppler=3.3),
+}
+settings = {str(number): (link, cw.paper_channel) for number, link in cw.CASES.items()} | {
+    "Case 19, Doppler 6": (link, faster),
+    "Case 26, Doppler 6": (cw.case(26), faster),
+    "Case 19, 25 paths": (cw.case(19, paths=25), cw.paper_channel),
+    "Case 19, 100 paths": (cw.case(19, paths=100), cw.paper_channel),
+    "Case 18, 100 paths": (cw.case(18, paths=100), cw.paper_channel),
+    **{name: (model.link(), model) for name, model in standard.items()},
+}
+pairs = [("bem", "perfect-csi"), ("adaptive", "perfect-csi"), ("adaptive", "bem")]
+
+
+def all_gaps():
+    names = ["4", "26", "Case 19, Doppler 6", "Case 19, 100 paths"] if is_quick else list(settings)
+    count, rows = run.effort(quick=3, published=50, paper=500), []
+    for name in names:
+        link, channel = settings[name]
+        points = cw.grid_points(link, schemes, 0, [31, 34, 37, 40, 43, 47, 53])
+        results = run.engine.run(cw.Sweep(link, points, count, seed=seed, channel=channel))
+        rows += [(name, *pair, count, *snr_gap(results, *pair, 1e-2)) for pair in pairs]
+    columns = ["setting", "scheme", "reference", "draws", "gap_db", "low", "high"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+gaps = run.table("beyond_adaptive_gaps", all_gaps)
+is_case = gaps.setting.str.isdigit()
+
+# %%
+figure, panels = plt.subplots(2, 1, figsize=(10.5, 6.4))
+for axes, part in zip(panels, (gaps[is_case], gaps[~is_case]), strict=True):
+    for name, rows in part[part.reference == "perfect-csi"].groupby("scheme"):
+        x, style = np.arange(len(rows)), book.scheme_style(name) | {"linestyle": ""}
+        axes.plot(x, rows.gap_db, **style)
+        axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
+        for place in x[rows.gap_db.isna()]:
+            axes.text(
+                place,
+                0.9,
+                "never\ngets there",
+                transform=axes.get_xaxis_transform(),
+                ha="center",
+                va="top",
+                color=style["color"],
+            )
+    axes.set_xticks(x, rows.setting.str.replace(", ", "\n"), fontsize=8)
+    axes.set(ylabel="Gap to perfect knowledge (dB)", xlim=(-0.6, len(rows) - 0.4))
+panels[0].set(
+    xlabel="Case",
+    title="The extra SNR needed for a BER of $10^{-2}$: $M$ = 4096, 1024-QAM, $L_W$ = 0",
+)
+book.legend_below(figure)
+run.show(figure, "beyond_adaptive_gaps", f"{gaps.draws.max()} draws")
+# CONCLUDE4B

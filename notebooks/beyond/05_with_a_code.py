@@ -1,0 +1,378 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Beyond 5. Is CAWOLA worth its prefix, once there is a code?
+#
+# *This notebook is the project's own work, and is not in the paper.*
+#
+# **The question.** The paper counts uncoded bit errors. A real system has a channel code, which repairs
+# those errors, and it cares about how many bits get through per second. Does a longer prefix still pay?
+# And how much of CAWOLA's gain needs knowledge of the channel?
+#
+# **Read first:** [CAWOLA in practice](02_in_practice.ipynb). The receivers `bem` and `adaptive` come from
+# [Beyond 3](03_better_receiver.ipynb) and [Beyond 4](04_adaptive_receiver.ipynb).
+
+# %% tags=["parameters"]
+profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
+draws = 0  # overrides the profile's number of draws
+seed = 1
+data_dir = ""  # the CSV files to redraw; the published ones if empty
+output_dir = ""  # where to write figures and their numbers; nowhere if empty
+store = ""  # a folder that makes the simulation resumable
+jobs = 0  # worker processes; 0 takes every core
+scheduler = ""  # the address of a Dask scheduler
+figure_format = "png"  # or "pdf" or "svg"
+dpi = 150  # the resolution of a saved PNG
+
+# %%
+from dataclasses import replace
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from scipy import optimize, special
+
+import cawola_lib as cw
+from cawola_lib import book
+from cawola_lib.book import check, db
+from cawola_lib.book.files import PUBLISHED_DATA
+
+run = book.start_run(globals())
+is_quick = run.profile == "quick"
+
+# %% [markdown]
+# ## 1. Soft bits, and the rate that they allow
+#
+# A decoder does not want decisions. It wants to know how sure each bit is. If a QAM point $x$ arrives as
+# $z = x + e$, with Gaussian noise of variance $v$, the *log-likelihood ratio* (LLR) of its bit $i$ is
+#
+# $$
+# \lambda_i = \ln\frac{\sum_{x:\,b_i=0}e^{-|z-x|^2/v}}{\sum_{x:\,b_i=1}e^{-|z-x|^2/v}}.
+# $$
+#
+# It is large and positive for a sure 0, and zero for a bit of which nothing is known. The LLRs also tell
+# us what a good code can achieve, with no need to build one. For $m$ bits per symbol, that rate is the
+# *generalised mutual information* (GMI):
+#
+# $$
+# R = m - \sum_{i=1}^m\mathbb E\,\log_2\!\big(1+e^{-(1-2b_i)\lambda_i}\big)\quad\text{bits per symbol.}
+# $$
+#
+# A bit that is sure and right costs nothing, an unknown bit costs 1, and a bit that is sure and wrong
+# costs a great deal. In white noise the expectation is an integral, and that lets us check the library.
+
+
+# %%
+def constellation(qam):
+    m = qam.bit_length() - 1
+    labels = np.arange(qam)[:, None] >> np.arange(m) & 1
+    return cw.qam_modulate(labels, qam), labels
+
+
+def llrs_by_definition(z, v, points, labels):
+    metric = -(abs(z[..., None, None] - points[:, None]) ** 2) / v
+    return special.logsumexp(metric, -2, 1 - labels) - special.logsumexp(metric, -2, labels)
+
+
+def white_noise_rate(snr_db, qam):
+    """By Gauss-Hermite quadrature. I and Q are alike, so we take I and its bits, and double."""
+    (points, labels), v = constellation(qam), 10 ** (-snr_db / 10)
+    levels, first = np.unique(points.real, return_index=True)
+    bits, (nodes, weights) = labels[first, ::2], special.roots_hermite(40)
+    llrs = llrs_by_definition(levels + np.sqrt(v) * nodes[:, None], v, levels, bits)
+    cost = np.logaddexp(0, -(1 - 2 * bits) * llrs).mean(axis=1).sum(axis=1) / np.log(2)
+    return 2 * (bits.shape[1] - weights @ cost / np.sqrt(np.pi))
+
+
+rng = np.random.default_rng(1)
+bits = rng.integers(0, 2, (50_000, 6))
+z = cw.qam_modulate(bits, 64) + 10 ** (-13 / 20) * cw.complex_noise(rng, 50_000)
+check(
+    "",
+    "bit_llrs equals the sums over all 64 points",
+    cw.bit_llrs(z[:200], 0.07, 64),
+    llrs_by_definition(z[:200], 0.07, *constellation(64)),
+)
+check(
+    "",
+    "the rate measured on 64-QAM at 13 dB equals the integral",
+    cw.achievable_rate(z, bits, 64),
+    white_noise_rate(13, 64),
+    0.005,
+)
+
+# %% [markdown]
+# ### What a real code loses
+#
+# The rate $R$ belongs to an ideal code of unlimited length. The right panels show the 5G low-density
+# parity-check (LDPC) code, for blocks that fill exactly one frame of 600 symbols. These block error rates
+# were measured in white noise with Sionna 2.2.0 (NVIDIA, Apache-2.0), using exact LLRs and 20 iterations
+# of the sum-product decoder.
+
+# %%
+ldpc = pd.read_csv(PUBLISHED_DATA / "sionna_awgn_bler.csv")
+figure, (left, *panels) = plt.subplots(1, 3, figsize=(10, 4), width_ratios=[2, 1, 1])
+levels = np.arange(-2, 36.1)
+for qam in (4, 16, 64, 256, 1024):
+    left.plot(levels, [white_noise_rate(snr, qam) for snr in levels], label=f"{qam}-QAM")
+left.plot(
+    levels, np.log2(1 + 10 ** (levels / 10)), color="0.5", lw=0.8, ls="-", label="Shannon's limit"
+)
+left.set(xlabel="SNR (dB)", ylabel="Rate (bits per symbol)", ylim=(0, 10.5), title="White noise")
+
+losses = {}
+for axes, ((qam, k), rows) in zip(panels, ldpc.groupby(["qam", "k"]), strict=True):
+    rate = k / 600
+    enough = optimize.brentq(lambda snr, q=qam, r=rate: white_noise_rate(snr, q) - r, 0, 40)
+    needed = np.interp(1, -np.log10(rows.bler), rows.esn0_db)
+    losses[qam] = [rate, enough, needed, needed - enough, white_noise_rate(needed, qam) - rate]
+    axes.semilogy(rows.esn0_db, rows.bler, "ko-", label="5G LDPC code (Sionna)")
+    axes.vlines(rows.esn0_db, rows.bler_low95, rows.bler_high95, color="k", lw=0.9)
+    axes.axvline(enough, color="k", ls=":", label="An ideal code's threshold")
+    axes.set(
+        xlabel="SNR (dB)", ylabel="Block error rate", title=f"{qam}-QAM, {rate:g} bits per symbol"
+    )
+    left.plot(needed, rate, "ko")
+book.legend_below(figure)
+run.show(figure, "beyond_rate_ldpc", f"{ldpc.blocks.min()} to {ldpc.blocks.max()} blocks per point")
+
+book.show_table(
+    [
+        "QAM",
+        "Bits per symbol",
+        "Ideal code (dB)",
+        "LDPC, 10% of blocks lost (dB)",
+        "Loss (dB)",
+        "Loss (bits)",
+    ],
+    [[qam, *(f"{value:.1f}" for value in row)] for qam, row in losses.items()],
+)
+# CONCLUDE5A
+
+# %% [markdown]
+# ### From the equaliser to a decoder
+#
+# The equaliser's output is not quite $x + e$, since LMMSE shrinks it. We model it as $gx + e$, with one
+# gain $g$ and one variance for the whole frame. The simulation fits both to the symbols that were sent,
+# which a real receiver would have to estimate. Any decoder can take the result, as a flat array:
+
+# %%
+frame = cw.numbered_frame(cw.case(19), 0)
+x_hat = frame.run("cawola-est", 30, 616).symbols
+g = np.vdot(frame.symbols, x_hat) / np.vdot(frame.symbols, frame.symbols)
+v = np.mean(abs(x_hat / g - frame.symbols) ** 2)
+llrs = cw.bit_llrs(x_hat / g, v, 1024).ravel()  # ln P(0)/P(1); Sionna's decoder takes -llrs
+
+signs = 1 - 2.0 * frame.bits.ravel()
+R = 10 - np.logaddexp(0, -signs * llrs).sum() / np.log(2) / 600
+print(f"This frame has {np.mean(signs * llrs < 0):.1%} wrong bits, and a rate of {R:.2f}.")
+check("", "achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R)
+
+# %% [markdown]
+# To send a codeword of your own, give its bits to `cw.Frame` in place of the random ones.
+#
+# ## 2. The best overhead
+#
+# The prefix takes air time, so we compare the schemes by their *net rate*:
+#
+# $$
+# R_\text{net} = R\,\frac{M}{M+L_D+L_W}\quad\text{bits per data symbol.}
+# $$
+#
+# We average it over the channel draws, which stands for a code that spans many frames. At each SNR, each
+# scheme may choose its constellation. A new rival, `wola-jakes`, is one fixed window: CAWOLA's design,
+# run once for the Jakes distribution of Dopplers up to $K_\text{max}$.
+#
+# Besides four of the paper's cases there are three standard channels, all at a subcarrier spacing of
+# 15 kHz. The train is at 28 GHz without a line of sight. The aircraft, at 4 GHz, and the satellite in low
+# orbit, at 2 GHz, have one. A real satellite link would remove most of its Doppler in advance, so ours is a
+# worst case.
+
+# %%
+vehicles = {
+    "Train": cw.TDL("tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h"),
+    "Aircraft": cw.TDL("tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
+    "Satellite": cw.TDL("tdl-e", delay_spread="30ns", carrier="2GHz", speed="27000km/h"),
+}
+settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 26, 32)}
+settings |= {name: (model.link(), model) for name, model in vehicles.items()}
+windowed = ["wola-rc", "wola-cheb90", "wola-jakes", "cawola-est"]
+plain = ["cpp", "bem", "adaptive", "perfect-csi"]
+# Each constellation runs at the SNRs where it could be the best one.
+snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
+
+
+def measure(name):
+    """Every point's summary, with its rate draw by draw."""
+    (link, channel), tables = settings[name], []
+    overheads = [0.05, 0.15] if is_quick else [0.025, 0.05, 0.1, 0.15, 0.2, 0.3]
+    count = run.effort(quick=3, published=40, paper=500)
+    for qam, snrs in ({16: [10], 1024: [30]} if is_quick else snrs_of).items():
+        variant = replace(link, qam=qam)
+        points = cw.grid_points(variant, windowed + plain[1:], overheads, snrs)
+        points += cw.grid_points(variant, "cpp", 0, snrs if is_quick else snrs_of[64])
+        sweep = cw.Sweep(variant, points, count, seed=seed, channel=channel, measure="rate")
+        results = run.engine.run(sweep)
+        tables.append(results.summary().assign(qam=qam, each=list(results.values[..., 0].T)))
+    return pd.concat(tables, ignore_index=True).assign(setting=name)
+
+
+def best_of(table, *by):
+    return table.loc[table.groupby(list(by), sort=False).net_rate.idxmax()]
+
+
+def winners():
+    """Each scheme at its best, and its paired ratio to CAWOLA at its best."""
+    best = best_of(measured, "setting", "snr_db", "scheme")
+    net = best.set_index(["setting", "snr_db", "scheme"])
+    net = net.each * (net.net_rate / net.rate)
+    ratios = [cw.ratio_interval(net[key], net[(*key[:2], "cawola-est")]) for key in net.index]
+    best[["ratio", "low", "high"]] = ratios
+    return best.drop(columns="each")
+
+
+if run.profile:
+    names = ["Case 19", "Aircraft"] if is_quick else settings
+    measured = pd.concat(map(measure, names), ignore_index=True)
+rates = run.table("beyond_rate", lambda: measured.drop(columns="each"))
+best = run.table("beyond_rate_settings", winners)
+
+# %%
+curves = best_of(rates[rates.setting == "Case 19"], "snr_db", "scheme", "extended_prefix")
+figure, panels = plt.subplots(1, curves.snr_db.nunique(), figsize=(10.5, 4.4))
+for axes, (snr, part) in zip(panels, curves.groupby("snr_db"), strict=True):
+    for name in windowed + plain:
+        rows = part[part.scheme == name].sort_values("extended_prefix")
+        if name in plain:
+            axes.axhline(rows.net_rate.item(), **book.scheme_style(name, markers=False))
+        else:
+            axes.plot(rows.extended_prefix / 4096, rows.net_rate, **book.scheme_style(name))
+    axes.set(title=f"SNR = {snr:g} dB", xlabel="Overhead $L_W/M$", xlim=(0, 0.32))
+panels[0].set_ylabel("Net rate (bits per data symbol)")
+figure.suptitle(
+    "Case 19, with the best QAM order at each point: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, "
+    "$L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
+)
+book.legend_below(figure)
+run.show(figure, "beyond_rate", f"{rates.draws.max()} paired draws")
+
+chosen = best[best.setting == "Case 19"].set_index(["scheme", "snr_db"]).sort_index()
+book.show_table(
+    ["Net rate (QAM order, L_W)", *(f"{snr:g} dB" for snr in chosen.loc["cpp"].index)],
+    [
+        [f"`{name}`"]
+        + [
+            f"{r.net_rate:.2f} ({r.qam}, {r.extended_prefix})"
+            for r in chosen.loc[name].itertuples()
+        ]
+        for name in plain[:1] + windowed + plain[1:]
+    ],
+)
+# CONCLUDE5B
+
+# %% [markdown]
+# ## 3. Other channels
+#
+# Each scheme now takes its best overhead as well, and we divide its net rate by CAWOLA's. The schemes
+# share their draws, so these ratios are far more precise than the rates themselves.
+
+# %%
+figure, panels = plt.subplots(2, 4, figsize=(10.5, 6), sharex=True, sharey=True)
+for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), strict=False):
+    for scheme in ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]:
+        rows, style = part[part.scheme == scheme].sort_values("snr_db"), book.scheme_style(scheme)
+        axes.plot(rows.snr_db, 100 * (rows.ratio - 1), **style)
+        axes.vlines(
+            rows.snr_db, 100 * (rows.low - 1), 100 * (rows.high - 1), color=style["color"], lw=0.9
+        )
+    link, model = settings[name]
+    kind = model.profile.upper() if name in vehicles else f"$P$ = {link.paths}"
+    sizes = f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
+    axes.set(title=f"{name}, {kind}\n{sizes}", xlabel="SNR (dB)", ylim=(-15, 27))
+    axes.tick_params(labelbottom=True)
+for axes in panels.flat[best.setting.nunique() :]:
+    axes.set_visible(False)
+for axes in panels[:, 0]:
+    axes.set_ylabel("Net rate, relative to CAWOLA (%)")
+figure.suptitle("$M$ = 4096, with the best overhead and QAM order for each scheme and SNR")
+book.legend_below(figure, 3)
+run.show(figure, "beyond_rate_settings", f"{best.draws.max()} paired draws")
+# CONCLUDE5C
+
+# %% [markdown]
+# ## 4. What the pilot costs
+#
+# The net rate charges the prefix alone. The pilot and its two guards also take $2B-1$ of the $M$ bins,
+# where $B$ is the size of the pilot region, and the pilot is sent with the energy of all those bins.
+
+# %%
+shares = {
+    name: link.layout.pilot_amplitude**2 / link.subcarriers for name, (link, _) in settings.items()
+}
+book.show_table(
+    ["Setting", "Bins for pilot and guards", "Share of the band", "Energy added by the pilot (dB)"],
+    [
+        [name, 2 * link.layout.spread - 1, f"{shares[name]:.0%}"]
+        + [f"{db(1 + link.layout.pilot_amplitude**2 / link.scheduled):.1f}"]
+        for name, (link, _) in settings.items()
+    ],
+)
+# CONCLUDE5D
+
+# %% [markdown]
+# ## 5. How much of the gain needs channel knowledge?
+#
+# We return to the paper's own measure, the uncoded BER at 45 dB and 15% overhead, and set two fixed
+# windows against CAWOLA in all 42 cases. One is `wola-jakes`. The other is a plain trapezoid, whose edges
+# are straight lines.
+
+
+# %%
+def trapezoid(M, L):
+    ramp = np.linspace(0, 1, L, endpoint=False)
+    return np.r_[ramp, np.ones(M - L), 1 - ramp]
+
+
+def fixed_windows():
+    numbers = [4, 19, 26] if is_quick else list(cw.CASES)
+    schemes = ["wola-rc", cw.Scheme("Trapezoid", trapezoid), "wola-jakes", "cawola-est"]
+    count, rows = run.effort(quick=8, published=150, paper=1000), []
+    sweeps = [
+        cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
+        for n in numbers
+    ]
+    for number, results in zip(numbers, run.engine.run_all(sweeps), strict=True):
+        for name in ("Trapezoid", "wola-jakes", "cawola-est"):
+            errors = [results.samples("bit_errors", n, 45) for n in (name, "wola-rc")]
+            rows.append((number, name, count, *cw.ratio_interval(*errors)))
+    return pd.DataFrame(rows, columns=["case", "scheme", "draws", "ratio", "low", "high"])
+
+
+fixed = run.table("beyond_fixed_windows", fixed_windows)
+
+# %%
+figure, axes = plt.subplots(figsize=(10.5, 4.4))
+for offset, (name, rows) in enumerate(fixed.groupby("scheme", sort=False)):
+    x, style = rows.case + (offset - 1) / 5, book.scheme_style(name) | {"linestyle": ""}
+    axes.semilogy(x, rows.ratio, **style)
+    axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
+axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
+for first, last in [(9, 16), (24, 30), (37, 42)]:
+    axes.axvspan(first - 0.5, last + 0.5, color="0.93", zorder=0)
+axes.set_xticks(range(1, 43), range(1, 43), fontsize=8)
+axes.set(xlabel="Case (shaded: three paths; the others have ten)", xlim=(0.4, 42.6))
+axes.set(
+    ylabel="BER over the raised cosine's", title="$M$ = 4096, 1024-QAM, 45 dB SNR, $L_W$ = 616"
+)
+book.legend_below(figure)
+run.show(figure, "beyond_fixed_windows", f"{fixed.draws.max()} paired draws")
+# CONCLUDE5E
