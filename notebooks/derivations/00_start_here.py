@@ -354,7 +354,7 @@ plt.show()
 # $\ell_p$ uniform over $L_\text{max}$ samples, and $k_p = K_\text{max}\cos\theta_p$ for a uniform
 # angle of arrival $\theta_p$. That last is the *Jakes* distribution.
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
 # Cross-checks against the library.
 many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
 moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]

@@ -253,7 +253,7 @@ check(
     (R_inn, R_all),
 )
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
 # Cross-checks against the library.
 eighths = np.round(8 * ks) / 8
 check(
@@ -414,6 +414,7 @@ check(
     signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0],
     1e-9,
 )
+
 
 # %% [markdown]
 # ## Why loading is needed
@@ -628,6 +629,7 @@ check(
     0.01,
 )
 
+
 # %% [markdown]
 # ## What we learned
 #
@@ -655,6 +657,7 @@ check_answer("5.1", quotient)
 
 # %%
 check_answer("5.2", None)
+
 
 # %% [markdown]
 # **5.3** Follow the proof: return the best share using only `np.linalg.cholesky`, `inv` and `eigvalsh`.

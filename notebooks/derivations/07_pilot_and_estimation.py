@@ -502,7 +502,7 @@ check(
 #   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# %% tags=["hide-cell"] jupyter={"source_hidden": true}
 # Cross-checks against the library.
 small = cw.draw_frame(np.random.default_rng(70), link)
 hamming, powers_true = np.hamming(M), abs(small.paths.gains) ** 2
@@ -579,6 +579,7 @@ check_that(
 
 # %%
 check_answer("7.1", None)
+
 
 # %% [markdown]
 # **7.2** A receiver underestimates $\sigma_w^2$, using `share` times the true value. Derive the
