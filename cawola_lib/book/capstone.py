@@ -116,7 +116,7 @@ STAGES = {
     "8.3": CodeExercise(
         _arrived,
         [(_samples, _PATHS, _LINK)],
-        "Filter first and turn afterwards, one path at a time.",
+        "Filter first and turn afterwards. Keep the start of the convolution, and count in samples.",
         [(_timed_from_the_prefix, "Sample 0 is the first one after the prefix.")],
     ),
     "8.4": CodeExercise(
@@ -144,7 +144,8 @@ STAGES = {
     "8.6": CodeExercise(
         _estimated,
         [(_bins, 0.07, _LINK)],
-        "In which bin does the pilot arrive over tap ℓ′ with Doppler q, and with what phase?",
+        "In which bin does the pilot arrive over tap ℓ′ with Doppler q, and with what phase? "
+        "Take the bins' numbers modulo M.",
         [
             _forgets_the_prechirp(_estimated),
             (lambda y, _, link: _estimated(y, 0, link), "Bins under the threshold must give zero."),
@@ -172,7 +173,7 @@ STAGES = {
     "8.9": CodeExercise(
         _designed,
         [(window_basis(_LINK.waveform(14), basis_order=3), _PATHS.powers, _PATHS.dopplers, _LINK)],
-        "Check the loading, which eigenvector you take, and how you scale it.",
+        "Check the rows in band, the weights, the loading, and which eigenvector you take.",
         [
             (
                 lambda b, p, k, link: _designed(b, p, -k, link),

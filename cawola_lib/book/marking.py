@@ -30,6 +30,18 @@ def _as_numbers(value: object) -> Array | None:
     return array.reshape(()) if array.size == 1 else array
 
 
+def _near_miss(results: Sequence[Any], references: Sequence[Any]) -> str | None:
+    """A hint for an array that is wrong only in its scale, or only in which entries are zero."""
+    ours, right = (np.concatenate([np.ravel(v) for v in each]) for each in (results, references))
+    both = (abs(ours) > 1e-9) & (abs(right) > 1e-9)
+    factors = ours[both] / right[both]
+    if np.unique(right[both].round(6)).size < 3 or not np.allclose(factors, factors[0], rtol=1e-6):
+        return None
+    if np.isclose(factors[0], 1, rtol=1e-6):
+        return "Your non-zero values are right, but the wrong entries are zero."
+    return "Your values are right but for one constant factor. Check the scaling."
+
+
 @dataclass(frozen=True)
 class NumberExercise:
     """The answer is one number. `slips` pairs likely wrong answers with their own hints."""
@@ -86,4 +98,5 @@ class CodeExercise:
         for result, expected in zip(results, self.results(self.reference), strict=True):
             if np.shape(result) != np.shape(expected):
                 return f"Expected shape {np.shape(expected)}, not {np.shape(result)}. {self.hint}"
-        return next((hint for slip, hint in self.slips if behaves_like(slip)), self.hint)
+        known = next((hint for slip, hint in self.slips if behaves_like(slip)), None)
+        return known or _near_miss(results, self.results(self.reference)) or self.hint

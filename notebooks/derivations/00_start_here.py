@@ -27,7 +27,7 @@
 # notebook. Cells that only draw, or that only compare our steps with the library `cawola_lib`, are folded
 # away. They still run, and a click opens them.
 #
-# Four words keep one meaning throughout.
+# Four words have a fixed meaning in these notebooks.
 #
 # - A **symbol** is one complex data value, a point of a QAM (quadrature amplitude modulation) constellation.
 # - A **bin** is one of the $M$ places of a DFT. Each carries one symbol, on one subcarrier.
@@ -170,8 +170,10 @@ check_that(
 # estimates them. Table II gives PS-AFDM a receive window too; the authors' simulation uses none, and we
 # follow the simulation. The soft edges at the transmitter only serve to cut out-of-band emission.
 #
-# Move the slider, and watch how much of each scheme's energy falls outside the shaded slot. CAWOLA's
-# window is close to the raised cosine, so the left panel also shows their difference, magnified.
+# From here on, *leakage* means the share of a path's energy that leaves its slot. Move the slider, and
+# watch the bins outside the shaded slot. CAWOLA lowers the few that lie next to the slot, because they
+# hold most of the leakage, and it lets the far ones rise. Its window is close to the raised cosine, so the
+# left panel also shows their difference, magnified.
 
 
 # %%
@@ -284,7 +286,8 @@ check_that(
 #
 # ## The whole link (Fig. 1)
 #
-# Each box names its equation. Grey boxes are what CAWOLA adds to plain AFDM.
+# The numbers are those of the paper's equations. Grey boxes are what CAWOLA adds to plain AFDM. The
+# bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
 # %% tags=["fig01_block_diagram", "hide-input"] jupyter={"source_hidden": true}
 # Draw the figure.
@@ -323,7 +326,8 @@ plt.show()
 #
 # Time is counted in samples of $\Delta_T = 1/(M\Delta_F)$, and frequency in subcarrier spacings
 # $\Delta_F$. Sample 0 is the first one after the prefix, so the prefix has negative indices. A prime
-# marks the transmitter's index: $m'$ is a sent bin and $m$ a received one.
+# marks the transmitter's index: $m'$ is a sent bin and $m$ a received one. The paper also uses $\ell'$ for
+# a whole delay, or *tap*, and from (A20) on that is its only meaning.
 #
 # | Symbol | Meaning | In `cawola_lib` | Paper's value |
 # |---|---|---|---|
@@ -351,8 +355,12 @@ plt.show()
 # $B = KD$ bins in all.
 #
 # In the simulations each path is drawn independently: $h_p$ complex Gaussian with variance $1/P$,
-# $\ell_p$ uniform over $L_\text{max}$ samples, and $k_p = K_\text{max}\cos\theta_p$ for a uniform
-# angle of arrival $\theta_p$. That last is the *Jakes* distribution.
+# $\ell_p$ uniform from $L_T/2$ to $L_T/2+L_\text{max}$, and $k_p = K_\text{max}\cos\theta_p$ for a uniform
+# angle of arrival $\theta_p$. That last is the *Jakes* distribution. The offset $L_T/2$ is the delay of the
+# filters, which notebook 2 explains.
+#
+# The paper simulates 42 numbered settings, which it calls *cases*. Our usual one is case 19, with
+# $M = 4096$, 600 symbols of 1024-QAM, $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
 
 # %% tags=["hide-cell"] jupyter={"source_hidden": true}
 # Cross-checks against the library.

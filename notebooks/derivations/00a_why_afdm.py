@@ -93,13 +93,14 @@ plt.show()
 # directions, so $k = K_\text{max}\cos\theta$ has the mean square $K_\text{max}^2/2$. The interference is
 # therefore $(\pi K_\text{max})^2/6$ of the power.
 #
-# For QPSK in Rayleigh fading, at a mean SNR of $\gamma$, the BER is $\frac12\big(1-\sqrt{\gamma/(2+\gamma)}\big)$.
-# We put the signal over noise *plus* interference in place of $\gamma$, and compare with a simulation.
+# For QPSK in Rayleigh fading, at a mean SNR of $S$, the BER is $\frac12\big(1-\sqrt{S/(2+S)}\big)$.
+# We put the signal over noise *plus* interference in place of $S$, and compare with a simulation. The
+# bars on simulated points are 95% confidence intervals.
 
 
 # %%
-def rayleigh_ber(gamma):
-    return (1 - np.sqrt(gamma / (2 + gamma))) / 2
+def rayleigh_ber(S):
+    return (1 - np.sqrt(S / (2 + S))) / 2
 
 
 def measure(waveforms, snr_db, draws, **channel):
@@ -135,14 +136,14 @@ print("BER at 30 dB:", *(f"{table.ber.iloc[-1]:.0e}" for table in one_tap.values
 # fifth of the subcarrier spacing leaves about one bit in fifty wrong. Our prediction is somewhat pessimistic,
 # because it takes the interference as steady, while in truth it weakens when all the paths do.
 #
-# A better equaliser cures that. The linear minimum mean squared error (LMMSE) equaliser inverts the whole
+# A better equaliser removes the floor. The linear minimum mean squared error (LMMSE) equaliser inverts the whole
 # matrix, and not only its diagonal. But look again at the curve without Doppler. It falls only tenfold for
 # every 10 dB, which is very slow. That is OFDM's second problem, and no equaliser can fix it.
 #
 # ## What diversity is
 #
 # At each frequency the paths add up with different phases, and at some they nearly cancel. That is a *fade*.
-# An OFDM symbol lives at one frequency, so it stakes everything on one random gain. At a high SNR nearly all
+# In OFDM each symbol lives at one frequency, so it stakes everything on one random gain. At a high SNR nearly all
 # errors come from the rare moments when that gain is deep in a fade.
 #
 # Suppose instead that the symbol arrives over $P$ paths which the receiver can tell apart, and that the
@@ -273,8 +274,9 @@ check_that(
 # A linear equaliser does not reach the full diversity order of three, and a channel code would give OFDM
 # diversity by another route, so the gap in a real system is smaller.
 #
-# AFDM and OTFS tie. The case for AFDM is not a lower BER. It is that the paths line up in one dimension, so
-# the guard around a pilot is one interval and not a rectangle, and that it needs only two multiplications
+# AFDM and OTFS tie. The case for AFDM is not a lower BER. One argument concerns the pilot, which needs
+# empty places around it so that its echoes do not mix with data. In AFDM these are one run of bins, while in
+# OTFS they are a rectangle of delays by Dopplers. The other is that AFDM needs only two multiplications
 # around an OFDM modulator.
 #
 # ## What we learned

@@ -247,7 +247,7 @@ plt.show()
 
 # %% [markdown]
 # OFDM puts a symbol at one frequency, where echoes can cancel it; that is called a *fade*. AFDM spreads
-# it evenly over all frequencies.
+# it over the whole band. The spread is exactly even if $K$ and $M$ have no common factor, as here.
 # In the middle panel you can also see why delay becomes a shift: slide a sweep one sample to the
 # right, and it lies $K$ bins lower.
 #

@@ -66,16 +66,18 @@ def error_db(approximate, exact):
 # s_T(t) = \sum_{\ell'} s[\ell']\;g_{T,\text{tx}}(t-\Delta_T\ell') \tag{A12}
 # $$
 #
-# The pulse is a root-raised cosine with roll-off 0.2. The receiver filters with the same pulse, and the
-# two together make a raised cosine $g_T$, which is zero at all sampling instants but its own.
+# The receiver filters with the same pulse, and the two together make the pulse $g_T$, which is zero at all
+# sampling instants but its own. The *spectrum* of $g_T$ is a raised cosine: it is flat, with cosine edges
+# whose width is the *roll-off* $\alpha = 0.2$ times the sample rate. Each filter has the square root of that
+# spectrum, so it is called a root-raised cosine. None of this is related to the receive window.
 
 
 # %%
-def g_tx(t, beta=0.2):
+def g_tx(t, alpha=0.2):
     """The root-raised cosine, in a form that has no 0/0."""
     u = t / Delta_T
-    edges = sum(np.cos(np.pi * (u + a)) * np.sinc(beta * u + a) for a in (0.25, -0.25))
-    return (1 - beta) * np.sinc((1 - beta) * u) + beta * edges
+    edges = sum(np.cos(np.pi * (u + a)) * np.sinc(alpha * u + a) for a in (0.25, -0.25))
+    return (1 - alpha) * np.sinc((1 - alpha) * u) + alpha * edges
 
 
 def s_T(t):
@@ -279,23 +281,43 @@ check_db("A17", "the whole signal, against (A15)", r_A17, r, above=-35, below=-2
 # G(f)\,G(f+\delta) \approx G^2 + \delta\,GG' + \tfrac12\delta^2\,GG''.
 # $$
 #
-# So only the ratio $k/M$ matters. $G$ is flat except at its two band edges, each $\beta = 0.2$ wide, where
-# it falls like a cosine whose angle runs at the rate $\pi/2\beta$. Sampling lays those two edges on top of
-# each other, and a delay of $\ell_p$ samples puts a phase of $2\pi\ell_p$ between them.
+# So only the ratio $k/M$ matters. We will find that the error rises by 20 dB per decade of $k/M$ at a
+# half-sample delay, and by 40 dB at a whole delay. The picture shows where the error lives. In the flat part
+# of the band a small shift changes nothing, so all of it lies on the two band edges, with opposite signs.
+
+# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# Draw the figure.
+f, delta = np.linspace(-0.75, 0.75, 601), 0.04
+G, G_moved = (np.cos(np.pi / 2 * np.clip((abs(f + d) - 0.4) / 0.2, 0, 1)) for d in (0, delta))
+figure, axes = plt.subplots(figsize=(6.5, 2.9))
+axes.plot(f, G, label="$G(f)$")
+axes.plot(f, G_moved, label="$G(f+\\delta)$, for $\\delta$ = 0.04")
+axes.fill_between(f, G * (G_moved - G), color="C2", alpha=0.6, lw=0, label="The pair's error")
+axes.set(xlabel="Frequency $f$ (cycles per sample)", ylabel="Response", xticks=[-0.5, 0, 0.5])
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# The edges are centred on $f = \pm\frac12$, one sample rate apart, so sampling lays one on top of the other.
+# A delay multiplies the spectrum by $e^{-j2\pi f\ell_p}$. The two edges therefore meet in phase at a whole
+# delay, and in opposite phase at a half-sample delay.
 #
-# - **The first-order term** has opposite signs on the rising and the falling edge. At a half-sample delay
-#   the phase reverses one of them, and the two add up. Integrating $\vert2\delta\,GG'\vert^2$ over the edge
-#   gives an error power of $\pi^2\delta^2/8\beta$. The signal's own edges cancel there, which leaves it a
-#   power of $1-\beta/2$. The error rises by 20 dB per decade of $k/M$.
-# - **At a whole delay** the first-order terms cancel. On the edges $G'' = -(\pi/2\beta)^2\,G$, and the two
-#   $G^2$ sum to one, so the second-order term has the power $\frac14\beta\,(\pi\delta/2\beta)^4$. It rises by
-#   40 dB per decade, from a far lower start.
+# To put numbers on this, write $G = \cos\varphi$ on the falling edge, where $\varphi$ runs from 0 to $\pi/2$
+# over the width $\alpha$, at the rate $\omega = \pi/2\alpha$. The rising edge that lands on it is $G = \sin\varphi$.
+#
+# - **At a half-sample delay** the first-order terms $\delta\,GG' = \mp\frac12\delta\omega\sin2\varphi$ are
+#   subtracted, which leaves $\delta\omega\sin2\varphi$. Its mean square is $\delta^2\omega^2/2$ over the width $\alpha$,
+#   so the error power is $\pi^2\delta^2/8\alpha$. The signal's own edges give
+#   $\cos^2\varphi-\sin^2\varphi$, whose mean square is one half, so the signal's power is $1-\alpha/2$.
+# - **At a whole delay** the first-order terms are added, and cancel. Since $G'' = -\omega^2G$, the second-order
+#   terms sum to $-\frac12\delta^2\omega^2(\cos^2\varphi+\sin^2\varphi)$. That is a constant, and over the width
+#   $\alpha$ its power is $\frac14\alpha\,(\pi\delta/2\alpha)^4$.
 
 # %%
-shares, beta = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64]), 0.2
+shares, alpha = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64]), 0.2
 laws = {
-    16.5: db(np.pi**2 * shares**2 / (8 * beta) / (1 - beta / 2)),
-    16.0: db(beta / 4 * (np.pi * shares / (2 * beta)) ** 4),
+    16.5: db(np.pi**2 * shares**2 / (8 * alpha) / (1 - alpha / 2)),
+    16.0: db(alpha / 4 * (np.pi * shares / (2 * alpha)) ** 4),
 }
 third = {}
 for delay in laws:

@@ -183,7 +183,7 @@ check("A21", "a lone frame's dechirped samples are a sum of tones", alone, softe
 # r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
 # $$
 #
-# As a matrix, which the paper calls $\mathbf B$, the selection is
+# The paper calls the selection matrix $\mathbf B$. It is not related to our number of bins $B$.
 #
 # $$
 # \mathbf B = \begin{bmatrix}\mathbf 0_{(M+L)\times L_R} & \mathbf I_{M+L} & \mathbf 0_{(M+L)\times L_O}\end{bmatrix} \tag{A23}
@@ -264,7 +264,7 @@ large = frame.link.waveform(616)
 W_designed = cw.design_window(frame.paths.powers, frame.paths.dopplers, large)
 W_prototype, time = cw.raised_cosine_window(4096, 616), large.kept_indices
 colour = book.scheme_style("cawola-est")["color"]
-prototype = book.scheme_style("wola-rc", markers=False) | {"label": "Raised-cosine prototype"}
+prototype = book.scheme_style("wola-rc", markers=False) | {"label": "Raised cosine"}
 shade = dict(color=colour, alpha=0.25, lw=0)
 
 figure, (top, bottom) = plt.subplots(2, figsize=(8, 4.8), sharex=True)
@@ -372,7 +372,8 @@ check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC)
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
 # nulls where the rectangle has them, so a tone on the grid still fills one bin: no Doppler resolution is
-# lost. Off the grid, the markers climb onto the sidelobes, which the raised cosine has made much lower.
+# lost. Off the grid, the markers climb onto the sidelobes. The raised cosine hardly changes the nearest
+# ones, but it makes the far ones fall much faster. That is why a slot keeps some spare bins on each side.
 #
 # ## The input-output relation
 #
@@ -479,7 +480,7 @@ check(
 # The noise passes through the same steps, and an equaliser needs to know what comes out.
 # Every step is a matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into
 # $\mathbf{TRT}^H$. With diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window and
-# $\mathbf C_2$ for (A31),
+# $\mathbf C_2$ for (A31), and with $\mathbf F$ for the unitary DFT,
 #
 # $$
 # \mathbf R_w = (\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)\,\mathbf R_n\,(\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)^H
@@ -562,7 +563,7 @@ check(
 # %%
 removed = np.arange(L_O, 13)
 figure, axes = plt.subplots(figsize=(6, 3))
-for name, W in [("flat window", np.ones(M + L)), ("raised cosine", RC)]:
+for name, W in [("ones on all M + L samples", np.ones(M + L)), ("raised cosine", RC)]:
     predicted = cw.channel_matrix(paths, waveform, W, pulse_span=L_T) @ x
     errors = []
     for length in removed:
@@ -572,7 +573,7 @@ for name, W in [("flat window", np.ones(M + L)), ("raised cosine", RC)]:
     axes.plot(removed, db(errors).clip(-120), marker="o", label=name)
     first_exact = removed[db(errors) < -200][0]
     print(f"{name}: error {db(errors[0]):.0f} dB at L_R = 2, exact from L_R = {first_exact}")
-    if name == "flat window":
+    if W is not RC:
         check_that("A22", "the stated bound on L_R is needed, and enough", first_exact == 10)
 axes.set(xlabel="$L_R$ (samples)", ylabel="Error of (A32) (dB; exact at −120)")
 book.legend_below(figure)

@@ -109,6 +109,9 @@ for k, marker in [(0.1, "o"), (0.25, "s"), (0.4, "^"), (0.5, "D")]:
     V = equivalent(W_R, k)
     left.plot(abs(V), label=f"k = {k}", marker=marker, markevery=[M - L // 2])
     right.plot(V.real, V.imag, marker=marker, markevery=[M - L // 2])
+V = equivalent(cw.design_window([1], [0.5], waveform, basis_order=N), 0.5)
+left.plot(abs(V), "k-", lw=1, label="CAWOLA at k = 0.5")
+right.plot(V.real, V.imag, "k-", lw=1)
 right.add_patch(plt.Circle((0, 0), 1, fill=False, color="0.6", lw=0.8))
 left.set(xlabel="Sample", ylabel="Magnitude", xlim=(M - 2 * L, M), title="The equivalent window")
 right.set(
@@ -121,6 +124,9 @@ plt.show()
 check(
     "", "at k = 0.5 the equivalent window passes through zero", abs(equivalent(W_R, 0.5)).min(), 0
 )
+detour = equivalent(cw.design_window([1], [0.5], waveform, basis_order=N), 0.5)
+crossing = detour[abs(detour.real).argmin()]
+check_that("", "CAWOLA's passes zero at a distance of over 0.1", abs(crossing.imag) > 0.1)
 
 
 # %% [markdown]
@@ -128,9 +134,14 @@ check(
 # path's extra phase, so the block's end meets its start with no jump. With real weights that sum to one, it
 # travels along the straight chord between those two points.
 #
-# The chord explains the condition number that we met in [notebook 0](00_start_here.ipynb). For one path,
-# the singular values of $\mathbf H$ are the magnitudes of the equivalent window. The chord's midpoint has
+# The chord explains the condition number that we met in [notebook 0](00_start_here.ipynb). For one path of
+# unit gain and whole delay, the chirps, the DFTs, the delay and the Doppler rotation are all unitary. Only
+# the equivalent window changes a vector's length, so its magnitudes are the singular values of
+# $\mathbf H$. The chord's midpoint has
 # the magnitude $\vert\cos\pi k_p\vert$, and at $k_p = 0.5$ it runs through zero.
+#
+# No real window escapes that. At $k_p = 0.5$ its equivalent window is real, and must cross zero on the way
+# from 1 to $-1$. A complex window can go round zero, and the black curve shows that CAWOLA's does.
 #
 # A designer has three freedoms here. The first is the *pace* along the chord, which the raised cosine
 # fixes without regard to the slot's width. The second is to let the two weights sum to more or less than one,
@@ -366,8 +377,9 @@ check(
 
 # %% [markdown]
 # In this example two thirds of the gain come from a better pace alone, and nearly all the rest from giving
-# up the Nyquist condition. Complex values add almost nothing. That suggests that much of CAWOLA's gain
-# does not depend on the exact Dopplers, and the next notebook tests this on random channels.
+# up the Nyquist condition. Complex values add almost nothing to it; their merit is the detour round zero
+# that we saw above. All three windows were tuned to these very Dopplers. The next notebook asks how much of
+# the gain survives without knowing them.
 #
 # ## What we learned
 #

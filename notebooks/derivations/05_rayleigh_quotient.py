@@ -264,8 +264,10 @@ check(
 )
 
 # %% [markdown]
-# The three panels share one scale. The leaked part is small, since even the prototype keeps nearly all of
-# its energy in the slot.
+# The three panels share one scale. Compare the top-left entries, which belong to the prototype: it leaks
+# far less than it keeps. The edge functions are short, so much of their own energy lies outside the slot.
+# That is what lets them cancel the prototype's leakage.
+#
 # The off-diagonal blocks of $\mathbf R_\text{all}$ are not empty: the two edges fold onto the same
 # samples. The chequered zeros come from even and odd cosines being orthogonal.
 #
@@ -326,8 +328,8 @@ plt.show()
 
 # %% [markdown]
 # In the middle panel, the solid ellipse holds all the vectors with a total energy of 1. The dashed ellipse
-# is a contour of the in-band energy, blown up until it only just touches the solid one. No vector on the
-# solid ellipse does better than the point where they touch.
+# is a contour of the in-band energy, and we have grown it until it encloses the solid one and touches it at
+# only two points. A larger contour would miss the solid ellipse, so no vector does better than those two.
 #
 # On the right we have stretched the plane so that the solid ellipse becomes a circle. The best direction is
 # now simply the short axis of the dashed ellipse, and the axes of an ellipse are the eigenvectors of its
@@ -552,7 +554,7 @@ small_share, large_share = ((c[0] - c[4]) / (c[0] - c[8]) for c in (by_order, at
 print(
     f"N = 4 has {small_share:.0%} of the gain of N = 8 here, and {large_share:.0%} at the paper's size."
 )
-check_that("", "each further basis function helps", np.diff([by_order, at_full_size]) < 1e-6)
+check_that("", "a further basis function never hurts", np.diff([by_order, at_full_size]) < 1e-6)
 check_that(
     "", "N = 4 is enough here, and not at the paper's size", small_share > 0.9 > 0.7 > large_share
 )
@@ -566,7 +568,8 @@ check_that(
 )
 
 # %% [markdown]
-# In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
+# The curves are staircases, because the cosines are in turn even and odd about the middle of an edge, and one
+# kind helps more than the other. In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
 # slot, the window must control finer detail, and four are no longer enough. The paper's $N = 8$ is near the
 # flat part of both curves. Heavy loading pulls the window back to the prototype, and the paper's $\epsilon$
 # is far too small for that.
@@ -575,6 +578,7 @@ check_that(
 #
 # Suppose that we know only the largest Doppler, and not the paths. We can still run the same design, once,
 # on the whole Jakes distribution $k = K_\text{max}\cos\theta$. That gives one fixed window for all channels.
+# We try it on the small example, where $K_\text{max} = 1$, and at the paper's size, where it is 3.
 
 # %%
 jakes_dopplers = np.cos(np.pi * (np.arange(32) + 0.5) / 32)
@@ -585,12 +589,31 @@ ladder = {
     "CAWOLA, designed for each channel": by_order[8],
     "The same with all edge samples free": limit,
 }
+fixed_large = cw.design_window(np.ones(32), 3 * jakes_dopplers, large)
+at_size = [
+    at_full_size[0],
+    median_leak(lambda c: fixed_large, large, fast_channels),
+    at_full_size[8],
+]
 book.show_table(
-    ["Window", "Median leakage (dB)"], [[name, f"{v:.1f}"] for name, v in ladder.items()]
+    ["Median leakage (dB)", f"M = {M}, L = {L}", "M = 4096, L = 1230"],
+    zip(
+        ladder,
+        [f"{v:.1f}" for v in ladder.values()],
+        [*(f"{v:.1f}" for v in at_size), "–"],
+        strict=True,
+    ),
 )
 from_design, from_knowledge, from_freedom = -np.diff(list(ladder.values()))
 check_that(
-    "", "with ten paths, knowing them adds under 1 dB", from_design > 3 and 0 < from_knowledge < 1
+    "",
+    "in the small example, knowing the paths adds under 1 dB",
+    from_design > 3 and 0 < from_knowledge < 1,
+)
+check_that(
+    "",
+    "at the paper's size it adds under a quarter of the gain in dB",
+    0 < (at_size[1] - at_size[2]) / (at_size[0] - at_size[2]) < 0.25,
 )
 free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
 check_that(
@@ -603,7 +626,8 @@ check_that(
 # Most of the gain comes from designing the window at all. Ten Dopplers are already a fair sample of their
 # distribution, so knowing them adds little. With few paths it adds more, as
 # [a later notebook](../beyond/05_with_a_code.ipynb) measures. A gap to the free edges remains, because a free
-# window starts with a step, which functions pinned to zero can only imitate.
+# window starts with a small step, which functions pinned to zero can only imitate. A step raises the far
+# sidelobes, but it can lower those next to the slot, where most of the leakage is.
 #
 # ### One weight for each path is enough
 #

@@ -200,7 +200,8 @@ for M, L, N, Q, T in sizes:
 # ## Printed, counted and corrected
 #
 # Here are all the rows at $M = 64$, $L = 20$, $N = 8$, $Q = 7$ and $T = 2$. Bold marks a printed value
-# that differs from the count. The matrix $\mathbf S$ is never formed, since the fold is just additions.
+# that differs from the count. The bold entry for the loading is a generous bound and not a slip, so we leave
+# it uncorrected. The matrix $\mathbf S$ is never formed, since the fold is just additions.
 
 # %%
 size = sizes[1]
@@ -285,12 +286,12 @@ check(
 # %% [markdown]
 # Those checks cover Table VI too. They found $T(M+L)$ exponentials for $\boldsymbol\Lambda$, and no division or
 # square root in the steps that we ran. Four entries need mending. With $K = 2Q+1$ and
-# $X = LN(2+3N)+M$:
+# $U = LN(2+3N)+M$:
 #
 # | Entry | Printed | Corrected |
 # |---|---|---|
 # | $\mathbf C_2$, additions | $TK(6LN-2N+3M-1)$ | $TK(8LN-4N+4M-2)$ |
-# | $\mathbf C_5$, additions | $4T(X-3)$ | $4TX-2T(3N^2+2N+1)$ |
+# | $\mathbf C_5$, additions | $4T(U-3)$ | $4TU-2T(3N^2+2N+1)$ |
 # | $\mathbf C_6$, multiplications | $2T(3N^2+1)$ | $2T(3N^2+2N+1)$ |
 # | $\mathbf R_\text{all}$, additions | $2(T-1)(3N^2+1)$ | $2(T-1)(3N^2+2N+1)$ |
 #

@@ -63,7 +63,8 @@ def turn(cycles):
 #
 # There are $D$ taps, numbered from 0, and each has $K$ bins. A symbol in bin $m'$ therefore reaches the
 # $B = KD$ bins from $m'-K(D-1)-Q$ to $m'+Q$. For the pilot to be seen alone, it needs $B-1$ empty bins on
-# each side. It takes over their power, $2(B-1)+1$ in all. The paper prints
+# each side. With $B-1$ of them below bin 0, it belongs in bin $-B = -KD$, modulo $M$. It gets the power of
+# the $2(B-1)$ guard bins and its own, which is $2B-1$ in all. The paper prints
 #
 # $$
 # x[m'] = \begin{cases}d_{m'}, & 0\le m'<M_\text{schd}\\
@@ -101,7 +102,9 @@ x[:M_schd], x[m_p] = d, np.sqrt(4 * M * c1 * (L_max + L_T + 1) - 1)
 check("C2", "with the pilot at -B, (C2) is the library's grid", x, cw.pilot_grid(d, link.layout))
 
 # %% [markdown]
-# This looks like a slip of the pen: the authors' simulation uses $-KD$, and so do we.
+# This looks like a slip of the pen: the authors' simulation uses $-KD$, and so do we. We call that bin
+# $m_p$, where $p$ stands for pilot. The $B$ bins that the pilot reaches are the *pilot region*, and those
+# that the data reach are the *data region*.
 
 # %%
 pilot_region = (m_p - B + Q + 1 + np.arange(B)) % M
@@ -285,18 +288,19 @@ plt.show()
 # %% [markdown]
 # ## Why there is an error floor
 #
-# The error lies in stripes, so it is not noise. To find its cause, take a single tap $\ell'$ and switch the
+# Any error in a gain fills a whole diagonal, so the picture cannot tell us whether noise or leakage caused
+# it. To find out, take a single tap $\ell'$ and switch the
 # noise off. By (A32), its phase changes from column to column as $e^{-j2\pi m'\ell'/M}$. The estimator
 # measures the pilot's column $m_p$, and carries each bin to column $m'$ with the phase of the delay *whose
 # slot the bin lies in*.
 #
-# For the energy that stays in its own slot, that is exactly right. But some energy $\lambda_\Delta$ has leaked
+# For the energy that stays in its own slot, that is exactly right. But some energy $e_\Delta$ has leaked
 # $\Delta$ slots away, and is credited to the delay $\ell'+\Delta$. Its phase is right at the pilot, and is
 # wrong by $2\pi\Delta(m'-m_p)/M$ at column $m'$. Two unit arrows at an angle $\varphi$ differ by
 # $2\sin(\varphi/2)$, so the error in that column has the energy
 #
 # $$
-# E[m'] = \sum_\Delta\lambda_\Delta\cdot4\sin^2\frac{\pi\Delta\,(m'-m_p)}{M} + \lambda_\text{outside},
+# E[m'] = \sum_\Delta e_\Delta\cdot4\sin^2\frac{\pi\Delta\,(m'-m_p)}{M} + e_\text{outside},
 # $$
 #
 # where the last term is what leaked out of the pilot region altogether. The two neighbouring slots hold most
@@ -387,7 +391,13 @@ axes.plot(np.arange(8 * B) / 8, level, label="interpolated")
 axes.plot(peaks / 8, level[peaks], "v", label="peaks")
 axes.axhline(db((gamma / x[m_p].real) ** 2), color="k", linestyle=":", label="threshold")
 axes.set_xticks(K * np.arange(D) + Q, range(D)[::-1])
-axes.set(xlabel="Centre of the slot of tap", ylabel="Power over the pilot's (dB)", ylim=(-85, 0))
+for tap in range(0, D, 2):
+    axes.axvspan(K * tap - 0.5, K * (tap + 1) - 0.5, color="k", alpha=0.06, lw=0)
+axes.set(
+    xlabel="The pilot region, by tap (longer delays lie to the left)",
+    ylabel="Power over the pilot's (dB)",
+    ylim=(-85, 0),
+)
 book.legend_below(figure)
 plt.show()
 
@@ -434,7 +444,7 @@ for name, W in windows.items():
     x_hat[name] = np.linalg.solve(gram, H_hat.conj().T @ y[data_region])
     error[name], inputs[name] = db(np.mean(abs(x_hat[name] - d) ** 2)), (y, taps, link, noise_power)
     wrong = np.sum(cw.qam_demodulate(x_hat[name], qam=64) != bits)
-    print(f"{name:11} symbol error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
+    print(f"{name:11} mean squared error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
 check_that(
     "", "each window improves on the last", error["cpp"] > error["wola-rc"] > error["cawola-est"]
 )
@@ -570,7 +580,7 @@ check_that(
 # - Leakage across slots is credited to the wrong delay, and sets an error floor that power cannot lower.
 # - The same pilot, interpolated, gives the powers and Dopplers for the window.
 #
-# You have now seen every block of the link. In the [capstone](08_capstone.ipynb) you write it yourself.
+# You have now seen every stage of the link. In the [capstone](08_capstone.ipynb) you write it yourself.
 #
 # ## Exercises
 #

@@ -21,10 +21,11 @@
 #
 # There are nine stages, and together they take about 40 lines of NumPy. Replace each `return None` and run
 # the cell. The checker tries your function on a small link with awkward values, and says what it can about a
-# wrong answer. The stages are marked separately, so you may skip one and come back. The last two sections
-# start to work once all nine are right.
+# wrong answer. The stages are marked separately, so you may skip one and come back; only stages 5 and 9
+# build on an earlier one, the fold of stage 4. The last two sections start to work once all nine are right.
 #
-# Most functions get a `link`, which holds the settings. The function `sizes` unpacks those that you need.
+# Most functions get a `link`, which holds the settings. The function `sizes` unpacks those that you need,
+# and half a slot is `Q = K // 2`.
 # To keep things short there is no suffix, so the transmit window is one everywhere.
 
 # %%
@@ -100,12 +101,15 @@ check_answer("8.2", my_transmitter)
 # ### Stage 3. The channel
 #
 # Return the received samples $r[\ell]$ of (A20) without noise, for the same indices as `s`. Each path filters
-# the signal with $h_p\,g_T(\ell'-\ell_p)$, and then turns it by its Doppler. Give every path all the taps
-# $\ell' = 0,\dots,D-1$. The arrays are `paths.gains`, `paths.delays` and `paths.dopplers`.
+# the signal with $h_p\,g_T(\ell'-\ell_p)$, and then turns it by its Doppler. Here $\ell'$ is a tap. In place
+# of the limits in (A20), give every path all the taps $\ell' = 0,\dots,D-1$.
+#
+# The arrays are `paths.gains`, `paths.delays` and `paths.dopplers`, and `g_T` takes its argument in samples.
+# The prefix of `s` is `len(s) - M` samples long, and the signal is zero before it.
 #
 # <details><summary>A hint</summary>
 #
-# `np.convolve` returns more samples than you need. Time is zero where the block starts, and not where `s` starts.
+# `np.convolve` returns more samples than you need, so keep the first `len(s)`. Time is zero where the block starts, and not where `s` starts.
 #
 # </details>
 
@@ -170,6 +174,9 @@ check_answer("8.5", my_bins)
 # each tap $\ell' = 0,\dots,D-1$ and a column for each whole Doppler $q = -Q,\dots,Q$. A bin whose magnitude is
 # not above the threshold for $P_\text{FA} = 10^{-4}$ gives zero.
 #
+# Here `y` holds all $M$ bins, and `noise_power` is $\sigma_w^2$. In the phase of (A32), take both bin numbers
+# in the range 0 to $M-1$, because $c_2m^2$ does not repeat every $M$ bins. That holds for stage 7 too.
+#
 # <details><summary>A hint</summary>
 #
 # Make a $D\times K$ array of the bins in which the pilot arrives. The phase of (A32) is needed again in the next stage, so give it a function of its own.
@@ -230,12 +237,13 @@ check_answer("8.8", my_equaliser)
 # ### Stage 9. The window
 #
 # Return the CAWOLA window $\boldsymbol\Omega\mathbf a^\star$ for paths with these powers and Dopplers. The
-# basis `Omega` is given. Build the two matrices of (B19) and (B20), load the diagonal with
+# basis `Omega` is given. Build the two matrices of (B19) and (B20), with one term for each path and its power
+# as the weight $\rho$. Then load the diagonal with
 # $\epsilon = 10^{-5}$ as in (B23), and scale the eigenvector as in (B24).
 #
 # <details><summary>A hint</summary>
 #
-# For each path, turn the basis, fold it and take its DFT down the columns. All the rows of that give one matrix, and the rows $-Q$ to $Q$ give the other. `linalg.eigh` takes two matrices.
+# For each path, turn the basis, fold it and take its DFT down the columns. All the rows of that give one matrix, and the rows `np.arange(-Q, Q + 1)` give the other; the slice `-Q:Q+1` would be empty. `linalg.eigh` takes two matrices.
 #
 # </details>
 
@@ -297,12 +305,14 @@ else:
 # %% [markdown]
 # ## Meet the paper's curve
 #
-# One frame is an anecdote. The library's Monte Carlo engine runs any function of `seen` as a receiver, over
-# many random channels. It supplies the transmitter, the oversampled channel and the window. Your stages 6 to 8
-# do the rest, in under a minute.
+# One frame is an anecdote. The library's Monte Carlo engine runs your receiver over many random channels.
+# It supplies the transmitter, the oversampled channel and the window. To the engine, a receiver is a function
+# of one argument, `seen`, which holds the received bins, the noise power and the link. It returns the symbols
+# and $\hat{\mathbf H}$. Your stages 6 to 8 do that work, in under a minute.
 #
 # The lines are the published run of this project, and the crosses were measured with the authors' own
-# simulation. Your results will appear as large circles.
+# simulation. Your results will appear as large circles. They rest on only 40 channels, and on the same ones
+# at every SNR, so expect them to miss the lines together, by about 1 dB in NMSE.
 
 
 # %%
@@ -356,8 +366,8 @@ plt.show()
 #
 # ## Going further
 #
-# 1. Remove the threshold from stage 6. Predict first at which SNRs that will matter.
-# 2. The equaliser takes the noise as white, and ignores the error of $\hat{\mathbf H}$. Add a constant to
-#    `noise_power` in `detect` to stand for that error. Can you lower the floor at 55 dB?
+# 1. Remove the threshold: leave `my_taps` as it is, and in `detect` pass it a noise power of 0. Predict first at which SNRs that will matter.
+# 2. The equaliser takes the noise as white, and ignores the error of $\hat{\mathbf H}$. In `detect`, add a
+#    constant to the noise power that `my_equaliser` gets, to stand for that error. Can you lower the floor at 55 dB?
 # 3. Your receiver is now a research tool. [Your own experiment](../../docs/experiments.md) shows how to try it
 #    on the channels of 3GPP.

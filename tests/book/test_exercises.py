@@ -81,3 +81,12 @@ def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):
         exec(stages + solution + finale, {"__name__": "__main__"})
     printed = capsys.readouterr().out
     assert printed.count("within four standard errors") == 4 and "Still to do" not in printed
+
+
+def test_an_array_that_is_nearly_right_is_told_what_is_wrong():
+    stage = EXERCISES["8.6"]
+    assert "constant factor" in stage.mark(lambda *given: 7 * stage.reference(*given))
+    assert "entries are zero" in stage.mark(
+        lambda y, power, link: stage.reference(y, 2 * power, link)
+    )
+    assert stage.mark(lambda *given: stage.reference(*given).conj()) == stage.hint
