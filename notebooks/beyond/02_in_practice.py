@@ -293,6 +293,8 @@ run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min(
 # Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
 # grows with the constellation: about $0.15M$ for 64-QAM, $0.2M$ for 256-QAM and $0.3M$ for 1024-QAM, once
 # the SNR is high enough. Too long a prefix costs little, and too short a one costs nearly everything.
+# That holds for frames without a code. [With one](05_with_a_code.ipynb), a few errors no longer lose the
+# frame, and the best overhead is smaller.
 #
 # Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. On its
 # own, with $L_W = 0$, it is far too little for these constellations.
@@ -414,7 +416,7 @@ run.expect(
 # ## What we learned
 #
 # - A stale window is worse than plain RC only if there are few paths, and their Dopplers have changed completely.
-# - At 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
+# - Without a code, at 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
 # - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
 #
 # ## Exercises
