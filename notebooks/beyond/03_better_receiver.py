@@ -525,4 +525,37 @@ book.show_table(
         for (name, prior), row in ber.iterrows()
     ],
 )
-# CONCLUDE3
+paper, limit = ber.loc["cawola-est", 3], ber.loc["perfect-csi", 3]
+run.expect(
+    "at Dopplers of 3 to 4, bem with a prior of 4 has under a tenth of CAWOLA's errors",
+    (ber.loc["bem", 4] < paper / 10).loc[3:4],
+)
+run.expect("past its prior of 4, it loses to CAWOLA", (ber.loc["bem", 4] > paper).loc[4.5:])
+run.expect("at a Doppler of 3, each wider prior has more errors", np.diff(ber.loc["bem"][3]) > 0)
+run.expect(
+    "at every Doppler, adaptive has under 1.5 times the limit's BER",
+    ber.loc["adaptive", 3] < 1.5 * limit,
+)
+
+# %% [markdown]
+# Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and
+# we can move it. With a prior of 4, `bem` has under a tenth of CAWOLA's errors at true Dopplers of 3 to 4.
+#
+# That insurance has a price. A wider prior has more functions of time to estimate, while each tap still has
+# only 15 bins. With a prior of 5 or 6 the receiver has a floor of its own, even on a slow channel.
+#
+# CAWOLA has no cliff, but it is not forgiving either: its BER passes 1% as soon as the Doppler exceeds 3. Only
+# `adaptive` follows the limit all the way to the edge of the guard.
+#
+# ## What we learned
+#
+# - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
+#   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
+# - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler.
+# - A bound that is too low breaks it, and one that is far too high gives it a floor. One spare bin is cheap.
+#
+# ## Exercises
+#
+# 1. `cw.case(19, max_doppler=5, doppler_guard=4)` widens the slots together with the prior. Does the floor
+#    of the prior of 5 go away? Pass `channel=faster(3)` to keep the channel as it was.
+# 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?

@@ -235,11 +235,11 @@ def with_bound(number, count):
     return results, results.summary().assign(case=number, bound_db=lambda t: db(bound) - t.snr_db)
 
 
-def milliseconds(name):
-    """The median time of one thread for a frame of case 19, without simulating the channel."""
-    laps = []
-    for index in range(run.effort(quick=5, published=41, paper=41)):
-        receive = cw.numbered_frame(link, index, seed).curve(name)
+def milliseconds(job):
+    """The median time of one thread for a frame at 42.5 dB, without simulating the channel."""
+    (name, number), laps = job, []
+    for index in range(run.effort(quick=3, published=41, paper=41)):
+        receive = cw.numbered_frame(cw.case(number), index, seed).curve(name)
         start = time.perf_counter()
         receive(42.5)
         laps.append(time.perf_counter() - start)
@@ -247,14 +247,11 @@ def milliseconds(name):
 
 
 def headline():
-    costs = cw.Engine(jobs=1, progress=False).map(milliseconds, schemes[:2])
-    return pd.DataFrame(
-        [
-            (name, *snr_gap(results, name, "perfect-csi", 1e-3), cost)
-            for name, cost in zip(schemes[:2], costs, strict=True)
-        ],
-        columns=["scheme", "gap_db", "low", "high", "cost_ms"],
-    )
+    rows, alone = [], cw.Engine(jobs=1, progress=False)
+    for name in ("bem", "adaptive"):
+        costs = alone.map(milliseconds, [(name, 19), (name, 22)])
+        rows.append((name, *snr_gap(results, name, "perfect-csi", 1e-3), *costs))
+    return pd.DataFrame(rows, columns=["scheme", "gap_db", "low", "high", "cost_ms", "cost_22_ms"])
 
 
 if run.profile:
@@ -284,15 +281,31 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_adaptive", f"{curves.draws.min()} to {curves.draws.max()} draws")
 
 book.show_table(
-    ["Case 19", "Gap to perfect-csi at a BER of 1e-3 (dB)", "Time per frame (ms)"],
+    ["Receiver", "Gap at a BER of 1e-3, case 19 (dB)", "Time, case 19 (ms)", "Time, case 22 (ms)"],
     [
-        [f"`{name}`", f"{row.gap_db:.2f} ({row.low:.2f} to {row.high:.2f})", f"{row.cost_ms:.0f}"]
+        [f"`{name}`", f"{row.gap_db:.2f} ({row.low:.2f} to {row.high:.2f})"]
+        + [f"{row.cost_ms:.0f}", f"{row.cost_22_ms:.0f}"]
         for name, row in summary.iterrows()
     ],
 )
-# CONCLUDE4A
+middle = curves.query("scheme == 'adaptive' and 20 <= snr_db <= 60").set_index("case")
+excess, slower = middle.nmse_db - middle.bound_db, summary.loc["adaptive"] / summary.loc["bem"]
+run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
+run.expect("from 20 to 60 dB, its NMSE is within 0.5 dB of the bound there", abs(excess[19]) < 0.5)
+run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
+run.expect("in case 19, it takes under twice the time of bem", slower.cost_ms < 2)
+run.expect("in case 22, it takes over five times the time of bem", slower.cost_22_ms > 5)
 
 # %% [markdown]
+# The table's gap is the extra SNR that a receiver needs, over one that is given the channel. In case 19,
+# `adaptive` lies on the bound, and its gap is the 0.07 dB that the count of unknowns predicted. The two BER
+# curves can hardly be told apart.
+#
+# Case 22 is harder, because its ten paths share one sample of delay. The search then needs many more steps,
+# so it is slow, and it stays 1 to 2 dB above the bound. The basis expansion does well there, since a short
+# channel has few coefficients. At 70 dB both cases begin to leave the bound, far below the level that
+# matters to 1024-QAM.
+#
 # ## All 42 cases, and harder channels
 #
 # The next experiment reads the gap at a BER of $10^{-2}$, which fewer draws can measure. After the paper's
@@ -342,20 +355,21 @@ is_case = gaps.setting.str.isdigit()
 figure, panels = plt.subplots(2, 1, figsize=(10.5, 6.4))
 for axes, part in zip(panels, (gaps[is_case], gaps[~is_case]), strict=True):
     for name, rows in part[part.reference == "perfect-csi"].groupby("scheme"):
-        x, style = np.arange(len(rows)), book.scheme_style(name) | {"linestyle": ""}
+        x = np.arange(len(rows)) + (0.12 if name == "bem" else -0.12)
+        style = book.scheme_style(name) | {"linestyle": ""}
         axes.plot(x, rows.gap_db, **style)
         axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
         for place in x[rows.gap_db.isna()]:
             axes.text(
                 place,
                 0.9,
-                "never\ngets there",
+                "not reached\nby 53 dB",
                 transform=axes.get_xaxis_transform(),
                 ha="center",
                 va="top",
                 color=style["color"],
             )
-    axes.set_xticks(x, rows.setting.str.replace(", ", "\n"), fontsize=8)
+    axes.set_xticks(range(len(rows)), rows.setting.str.replace(", ", "\n"), fontsize=8)
     axes.set(ylabel="Gap to perfect knowledge (dB)", xlim=(-0.6, len(rows) - 0.4))
 panels[0].set(
     xlabel="Case",
@@ -363,4 +377,45 @@ panels[0].set(
 )
 book.legend_below(figure)
 run.show(figure, "beyond_adaptive_gaps", f"{gaps.draws.max()} draws")
-# CONCLUDE4B
+
+to_limit = gaps.query("scheme == 'adaptive' and reference == 'perfect-csi'").set_index("setting")
+cases, to_bem = to_limit[to_limit.index.str.isdigit()], gaps.query("reference == 'bem'")
+diffuse = to_limit[to_limit.index.str.contains("100 paths|TDL")]
+print(f"In the paper's cases, the largest gap of adaptive is {cases.gap_db.max():.2f} dB.")
+run.expect("in every case, adaptive is within 0.25 dB of perfect-csi", cases.gap_db < 0.25)
+run.expect("in every case, the whole interval is under 0.5 dB", cases.high < 0.5)
+run.expect(
+    "with Dopplers up to 6, it is within 0.25 dB", to_limit.high.filter(like="Doppler 6") < 0.25
+)
+run.expect(
+    "it is nowhere more than 0.2 dB behind bem",
+    (to_bem.high < 0.2) | to_bem.setting.str.endswith("Doppler 6"),
+)
+run.expect("on diffuse channels, 0.6 to 1.8 dB remain", diffuse.gap_db.between(0.6, 1.8))
+
+# %% [markdown]
+# In all 42 cases `adaptive` is within a quarter of a dB of the limit. It gains most over `bem` where the
+# Doppler is large and there are many symbols, and nothing where the paths are crowded into one sample.
+# Doubling the Doppler, which breaks `bem`, costs it nothing.
+#
+# The right of the lower panel shows where the gain ends. With a hundred paths, and on the 3GPP channels,
+# there are no few paths to find. The receiver then does as well as `bem` and no better, and both stay about
+# 1 dB from the limit, or nearly 2 dB with case 18's Doppler of 6.
+#
+# ## What we learned
+#
+# - The loss from estimating a channel is set by the number of unknowns, so a model of few paths beats a
+#   general one when it is true.
+# - The pilot alone is enough to choose between the models. On the paper's channels, that closes the gap to
+#   perfect knowledge with no window and no extended prefix.
+# - Those channels are kind to it: their paths are few and exactly as modelled, and the pulse is known. On
+#   diffuse channels the gain over `bem` is only that it needs no prior, and the search costs much time.
+#
+# ## Exercises
+#
+# 1. In the plain pursuit, move the weak path towards the strong one. How close can it get before it is missed,
+#    and how much does missing it then cost?
+# 2. Give the receiver a slightly wrong pulse, through `pulse_taps` of `cw.estimate_adaptive`. Predict first
+#    whether it will find more paths, or give them up.
+# 3. On diffuse channels, the decided data could serve as a second pilot. Write that receiver, and measure how
+#    much of the last dB it wins.
