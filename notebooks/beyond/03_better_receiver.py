@@ -459,6 +459,7 @@ run.expect(
     ~wins[wins.index.str.startswith("Doppler")],
 )
 
+
 # %% [markdown]
 # The delay profile costs `bem` no more than it costs the limit, but the Doppler limit is a cliff.
 # The time basis has next to nothing beyond $K_\text{max}$, so a channel only 10% faster than

@@ -402,6 +402,24 @@ run.expect("on diffuse channels, 0.6 to 1.8 dB remain", diffuse.gap_db.between(0
 # there are no few paths to find. The receiver then does as well as `bem` and no better, and both stay about
 # 1 dB from the limit, or nearly 2 dB with case 18's Doppler of 6.
 #
+# The two difficulties together are too much. A diffuse channel that also fills the guard has about as many
+# unknowns as the pilot region has bins, and then `adaptive` has a floor, like the others.
+
+# %%
+both = cw.draw_paths(np.random.default_rng(0), paths=100, max_doppler=6)
+hardest = cw.numbered_frame(link, 0, channel=[both])
+wrong = {name: hardest.run(name, 45, 616).bit_errors for name in ("cawola-est", *schemes)}
+book.show_table(
+    ["100 paths, Doppler 6, 45 dB", *wrong],
+    [["Wrong bits in one frame", *(f"{n / 6000:.0%}" for n in wrong.values())]],
+)
+book.check_that(
+    "",
+    "adaptive loses over 1% of the bits, and perfect-csi does not",
+    wrong["adaptive"] > 60 > wrong["perfect-csi"],
+)
+
+# %% [markdown]
 # ## What we learned
 #
 # - The loss from estimating a channel is set by the number of unknowns, so a model of few paths beats a
