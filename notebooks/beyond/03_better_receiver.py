@@ -558,5 +558,5 @@ run.expect(
 # ## Exercises
 #
 # 1. `cw.case(19, max_doppler=5, doppler_guard=4)` widens the slots together with the prior. Does the floor
-#    of the prior of 5 go away? Pass `channel=faster(3)` to keep the channel as it was.
+#    of the prior of 5 go away? Try a guard of 8 as well. Pass `channel=faster(3)` to keep the channel as it was.
 # 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?
