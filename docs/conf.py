@@ -92,6 +92,12 @@ def _skip_tuple_fields(_app: Any, _what: str, _name: str, member: Any, *_rest: A
     return True if str(member.__doc__).startswith("Alias for field number") else None
 
 
+def _drop_field_types(*event: Any) -> None:
+    """Spelled out, NumPy's aliases fill several lines, and the text gives the shapes anyway."""
+    lines = event[-1]
+    lines[:] = [line for line in lines if not line.startswith(":vartype ")]
+
+
 def _keep_equations_whole(_app: Any, doctree: nodes.document) -> None:
     """Sphinx would wrap a multi-line equation in `split`, which cannot carry the paper's tag."""
     for block in doctree.findall(nodes.math_block):
@@ -107,5 +113,6 @@ def _add_front_page(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> None:
     app.connect("source-read", _add_directives)
     app.connect("autodoc-skip-member", _skip_tuple_fields)
+    app.connect("autodoc-process-docstring", _drop_field_types, priority=600)
     app.connect("doctree-read", _keep_equations_whole)
     app.connect("build-finished", _add_front_page)

@@ -57,12 +57,12 @@ class Link:
 
     Attributes:
         scheduled: M_schd, data symbols a frame.
-        paths: P.
+        paths: P, the number of paths.
         max_delay: L_max, the delay spread in samples.
         max_doppler: K_max, in subcarrier spacings. It may be fractional; the guard rounds it up.
         qam: the constellation's size.
         prechirp: c2.
-        subcarriers: M.
+        subcarriers: M, the number of subcarriers.
         delay_prefix: L_D.
         removed_prefix: L_R.
         suffix: L_O.

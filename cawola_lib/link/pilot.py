@@ -15,7 +15,7 @@ class PilotLayout:
     """The embedded-pilot grid. Its pilot sits one delay tap further out than (C2) prints.
 
     Attributes:
-        subcarriers: M.
+        subcarriers: M, the number of subcarriers.
         scheduled: M_schd; data fill bins 0..M_schd−1.
         delay_taps: D = L_max + L_T + 1.
         doppler_bins: K = 2Mc1, the bins that each delay tap owns; odd.
@@ -65,7 +65,7 @@ class PilotLayout:
 
     @property
     def pilot_amplitude(self) -> float:
-        """√(2B−1): the pilot takes the power of its own bin and of both guards."""
+        """√(2B−1), since the pilot takes the power of its own bin and of both guards."""
         return float(np.sqrt(2 * self.spread - 1))
 
     def _reached_from(self, first: int, symbols: int) -> Array:

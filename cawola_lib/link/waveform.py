@@ -14,7 +14,7 @@ class Waveform:
     """One symbol's geometry. Lengths are in samples; the defaults are those of case 19.
 
     Attributes:
-        subcarriers: M.
+        subcarriers: M, the number of subcarriers.
         delay_prefix: L_D, the prefix that covers the delay spread.
         extended_prefix: L_W, the extra prefix that the receive window uses.
         removed_prefix: L_R, the prefix samples that the receiver drops.

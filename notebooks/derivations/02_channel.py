@@ -263,7 +263,7 @@ def pulled_out(nu, tau=tau_p):
 check("A16", "without Doppler, (A16) is exact", pulled_out(0), filtered_pulses(0), 1e-6)
 check_db(
     "A16",
-    "(A16) with k = 1.3 and M = 64",
+    "the approximation, with k = 1.3 and M = 64",
     pulled_out(nu_p),
     filtered_pulses(nu_p),
     above=-30,

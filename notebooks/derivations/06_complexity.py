@@ -455,7 +455,10 @@ book.show_table(
 # change their powers. It survives only in the cross term of such a pair, as the phase between the two:
 #
 # $$
-# \big\vert W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]\big\vert^2 = \vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2 + 2\,\mathrm{Re}\big(e^{-j2\pi k}\,W_T^*[\ell]\,W_T[\ell-M]\big)
+# \begin{aligned}
+# \big\vert W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]\big\vert^2 ={}& \vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2 \\
+# &+ 2\,\mathrm{Re}\big(e^{-j2\pi k}\,W_T^*[\ell]\,W_T[\ell-M]\big)
+# \end{aligned}
 # $$
 #
 # Sum this over the samples and the taps. Let $\mathbf X$ be the last $L$ rows of $\boldsymbol\Omega$,
