@@ -43,11 +43,12 @@ from scipy import optimize, special
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, db
+from cawola_lib.book import check, check_that, db
 from cawola_lib.book.files import PUBLISHED_DATA
 
 run = book.start_run(globals())
 is_quick = run.profile == "quick"
+
 
 # %% [markdown]
 # ## 1. Soft bits, and the rate that they allow
@@ -139,7 +140,7 @@ for axes, ((qam, k), rows) in zip(panels, ldpc.groupby(["qam", "k"]), strict=Tru
     axes.vlines(rows.esn0_db, rows.bler_low95, rows.bler_high95, color="k", lw=0.9)
     axes.axvline(enough, color="k", ls=":", label="An ideal code's threshold")
     axes.set(
-        xlabel="SNR (dB)", ylabel="Block error rate", title=f"{qam}-QAM, {rate:g} bits per symbol"
+        xlabel="SNR (dB)", ylabel="Block error rate", title=f"{qam}-QAM,\n{rate:g} bits per symbol"
     )
     left.plot(needed, rate, "ko")
 book.legend_below(figure)
@@ -156,7 +157,12 @@ book.show_table(
     ],
     [[qam, *(f"{value:.1f}" for value in row)] for qam, row in losses.items()],
 )
-# CONCLUDE5A
+check_that("", "the code loses between 1 and 1.5 dB", [1 < row[3] < 1.5 for row in losses.values()])
+
+# %% [markdown]
+# The two black dots on the left mark where this code loses one block in ten. They lie a little over 1 dB to
+# the right of their curves, so a real code gets 0.3 to 0.4 bits less than the rates in this notebook. We
+# expect a loss of that size for every scheme alike, but it was measured only in white noise.
 
 # %% [markdown]
 # ### From the equaliser to a decoder
@@ -277,7 +283,26 @@ book.show_table(
         for name in plain[:1] + windowed + plain[1:]
     ],
 )
-# CONCLUDE5B
+best_prefix = chosen.extended_prefix["cawola-est"]
+run.expect("CAWOLA's best overhead is 5% at 10 dB", best_prefix[10] == 206)
+run.expect("it is 15% at 30 dB and above", best_prefix.loc[30:] == 616)
+run.expect(
+    "from 20 dB on, plain AFDM loses over a fifth of CAWOLA's rate",
+    chosen.ratio["cpp"].loc[20:] < 0.8,
+)
+
+# %% [markdown]
+# A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the
+# leakage, and a window is hardly worth having. From 20 dB on it clearly is, since plain AFDM soon stops
+# gaining from a higher SNR.
+#
+# The peak moves to the right as the SNR grows, but CAWOLA's stops at 15%. That is half of the 30% that was
+# best for 1024-QAM [without a code](02_in_practice.ipynb). A code repairs the last few errors more cheaply
+# than a longer prefix prevents them.
+#
+# The fixed Jakes window is hard to see, because it lies under CAWOLA. The Chebyshev window is far behind at
+# low SNR, where its ill-conditioned channel amplifies the noise, and it is still rising at the longest prefix
+# that we tried.
 
 # %% [markdown]
 # ## 3. Other channels
@@ -306,7 +331,33 @@ for axes in panels[:, 0]:
 figure.suptitle("$M$ = 4096, with the best overhead and QAM order for each scheme and SNR")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_rate_settings", f"{best.draws.max()} paired draws")
-# CONCLUDE5C
+
+relative = best.pivot(index=["setting", "snr_db"], columns="scheme", values="ratio")
+lead = 100 * (1 / relative[["cpp", "wola-rc", "wola-jakes"]] - 1)
+behind = 100 * (relative[["bem", "adaptive"]] - 1)
+rows = [(f"CAWOLA over `{name}`", gain) for name, gain in lead.items()]
+rows += [(f"`{name}` over CAWOLA", gain) for name, gain in behind.items()]
+book.show_table(
+    ["Gain in net rate (%), over all settings and SNRs", "Least", "Median", "Most"],
+    [[name, *(f"{value:.1f}" for value in gain.quantile([0, 0.5, 1]))] for name, gain in rows],
+)
+run.expect("CAWOLA gains 1% to 8% over the raised cosine", lead["wola-rc"].between(1, 8))
+run.expect("its median gain is 3% to 4%", 3 < lead["wola-rc"].median() < 4)
+run.expect("its median gain over the fixed window is under 0.5%", lead["wola-jakes"].median() < 0.5)
+run.expect("that gain is nowhere much above 3%", lead["wola-jakes"] < 3.5)
+run.expect("adaptive gains 5% to 23% over CAWOLA", behind["adaptive"].between(5, 23))
+
+# %% [markdown]
+# The picture is much the same on all seven channels. Plain AFDM falls off the bottom of each panel. With each
+# scheme at its own best overhead, CAWOLA carries 3% to 4% more than the raised cosine, and the fixed window
+# takes nearly all of that gain. Knowing the channel is worth 3% at best, on the satellite's link.
+#
+# The two receivers without a window gain more than any window does. They save the extended prefix, and they
+# have no floor. At 45 dB they carry nearly all 10 bits of 1024-QAM, so their lead there is limited by the
+# constellation.
+#
+# The best overhead and constellation were picked on the same draws that measure them. That flatters the
+# windows slightly, since they have more settings to pick from.
 
 # %% [markdown]
 # ## 4. What the pilot costs
@@ -326,7 +377,14 @@ book.show_table(
         for name, (link, _) in settings.items()
     ],
 )
-# CONCLUDE5D
+check_that("", "in every setting, the pilot takes over 30% of the band", min(shares.values()) > 0.3)
+
+
+# %% [markdown]
+# This cost is the same for all our schemes, so it changes no ranking. It is larger than the cost of any prefix
+# above, though. If the data filled every bin that is left, case 19 would still lose 31% of its band to the
+# pilot, against the 12% of air time that an overhead of 15% takes. The SNR does not count the pilot's energy
+# either; `--ebn0` does. A system designer would try to shrink the guards before tuning the window.
 
 # %% [markdown]
 # ## 5. How much of the gain needs channel knowledge?
@@ -344,20 +402,30 @@ def trapezoid(M, L):
 
 def fixed_windows():
     numbers = [4, 19, 26] if is_quick else list(cw.CASES)
-    schemes = ["wola-rc", cw.Scheme("Trapezoid", trapezoid), "wola-jakes", "cawola-est"]
+    schemes = [
+        "wola-rc",
+        cw.Scheme("Trapezoid", trapezoid),
+        "wola-jakes",
+        "cawola-est",
+        "cawola-true",
+    ]
+    pairs = [(name, "wola-rc") for name in ("Trapezoid", "wola-jakes", "cawola-est")]
+    pairs += [(name, "wola-jakes") for name in ("cawola-est", "cawola-true")]
     count, rows = run.effort(quick=8, published=150, paper=1000), []
     sweeps = [
         cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
         for n in numbers
     ]
     for number, results in zip(numbers, run.engine.run_all(sweeps), strict=True):
-        for name in ("Trapezoid", "wola-jakes", "cawola-est"):
-            errors = [results.samples("bit_errors", n, 45) for n in (name, "wola-rc")]
-            rows.append((number, name, count, *cw.ratio_interval(*errors)))
-    return pd.DataFrame(rows, columns=["case", "scheme", "draws", "ratio", "low", "high"])
+        for pair in pairs:
+            errors = [results.samples("bit_errors", name, 45) for name in pair]
+            rows.append((number, *pair, count, *cw.ratio_interval(*errors)))
+    columns = ["case", "scheme", "reference", "draws", "ratio", "low", "high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
-fixed = run.table("beyond_fixed_windows", fixed_windows)
+ratios = run.table("beyond_fixed_windows", fixed_windows)
+fixed, duel = (ratios[ratios.reference == name] for name in ("wola-rc", "wola-jakes"))
 
 # %%
 figure, axes = plt.subplots(figsize=(10.5, 4.4))
@@ -375,4 +443,56 @@ axes.set(
 )
 book.legend_below(figure)
 run.show(figure, "beyond_fixed_windows", f"{fixed.draws.max()} paired draws")
-# CONCLUDE5E
+
+pooled = np.exp(np.log(fixed.ratio).groupby(fixed.scheme, sort=False).mean())
+book.show_table(
+    ["Geometric mean over the cases", *pooled.index],
+    [["Errors, as a share of the raised cosine's", *(f"{share:.0%}" for share in pooled)]],
+)
+run.expect("the trapezoid has about 40% of the errors", 0.35 < pooled["Trapezoid"] < 0.45)
+run.expect("the fixed Jakes window has 20% to 25%", 0.2 < pooled["wola-jakes"] < 0.25)
+run.expect("CAWOLA has 15% to 20%", 0.15 < pooled["cawola-est"] < 0.2)
+
+# %% [markdown]
+# Even straight edges remove more than half of the raised cosine's errors, and a window that knows only
+# $K_\text{max}$ removes three quarters. To see where channel knowledge adds to that, we divide CAWOLA's errors
+# by those of the fixed window, and group the cases by their channel.
+
+# %%
+links = duel.case.map(cw.case)
+duel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
+groups = np.exp(np.log(duel.ratio).groupby([duel.P, duel.L_max, duel.scheme]).mean()).unstack()
+book.show_table(
+    ["Errors over those of `wola-jakes`", "CAWOLA, estimated Dopplers", "CAWOLA, true Dopplers"],
+    [
+        [f"P = {P}, L_max = {L_max}", f"{row['cawola-est']:.2f}", f"{row['cawola-true']:.2f}"]
+        for (P, L_max), row in groups.iterrows()
+    ],
+)
+estimated = groups["cawola-est"].unstack(0)
+run.expect("knowledge helps more with three paths than with ten", estimated[3] < estimated[10])
+run.expect("with ten paths in one sample, estimated Dopplers lose", estimated[10].get(1, 0) > 1)
+run.expect("the true Dopplers win in every group", groups["cawola-true"] < 1)
+
+# %% [markdown]
+# Knowledge pays where the paths are few or lie far apart. With ten paths inside one sample of delay, CAWOLA
+# with estimated Dopplers is worse than the fixed window. The true Dopplers still win there, so the fault lies
+# with the Doppler estimate and not with the design. These figures are for one SNR and one overhead.
+#
+# ## What we learned
+#
+# - With a code, a window is still worth its prefix from about 20 dB on, and the best prefix is about half as
+#   long as without one.
+# - CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
+#   uncoded errors.
+# - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close.
+# - A better channel estimator gains more than any window, and the pilot's guards cost more than any prefix.
+#
+# ## Exercises
+#
+# 1. We gave the decoder one variance for the whole frame. LMMSE also knows each symbol's own variance, and
+#    `cw.bit_llrs` accepts one for each. How much rate does that add, and to which scheme most?
+# 2. A code that spans only one frame fails whenever that frame's rate is below the code's. Use
+#    `Results.samples` to compare the schemes by the rate that nine frames in ten reach.
+# 3. Lower `pulse_span` or `doppler_guard`, and give the freed bins to data. At 20 dB, which setting carries the
+#    most bits per frame?
