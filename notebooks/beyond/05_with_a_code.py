@@ -39,7 +39,7 @@ from dataclasses import replace
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 import cawola_lib as cw
 from cawola_lib import book
@@ -444,7 +444,7 @@ axes.set(
 book.legend_below(figure)
 run.show(figure, "beyond_fixed_windows", f"{fixed.draws.max()} paired draws")
 
-pooled = np.exp(np.log(fixed.ratio).groupby(fixed.scheme, sort=False).mean())
+pooled = fixed.groupby("scheme", sort=False).ratio.agg(stats.gmean)
 book.show_table(
     ["Geometric mean over the cases", *pooled.index],
     [["Errors, as a share of the raised cosine's", *(f"{share:.0%}" for share in pooled)]],
@@ -461,7 +461,7 @@ run.expect("CAWOLA has 15% to 20%", 0.15 < pooled["cawola-est"] < 0.2)
 # %%
 links = duel.case.map(cw.case)
 duel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
-groups = np.exp(np.log(duel.ratio).groupby([duel.P, duel.L_max, duel.scheme]).mean()).unstack()
+groups = duel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
 book.show_table(
     ["Errors over those of `wola-jakes`", "CAWOLA, estimated Dopplers", "CAWOLA, true Dopplers"],
     [
