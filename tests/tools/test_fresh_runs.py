@@ -35,7 +35,10 @@ LABELS = [
     "removed_prefix",
 ]
 LABELS += ["claim", "setting", "paths", "kind", "amount", "window", "change", "quantity"]
-LABELS += ["draw", "bin", "method", "emitter", "frequency", "max_doppler"]
+LABELS += ["draw", "bin", "method", "emitter", "frequency", "max_doppler", "prior", "reference"]
+# The iterative receivers stop at slightly different places on different processors.
+SLACK = {"beyond_receiver": 2e-2, "beyond_adaptive": 2e-2, "beyond_rate": 1e-3}
+WINNERS = "beyond_rate_settings.csv"
 
 
 def run_all(folder):
@@ -74,6 +77,7 @@ def standard_errors(both, column, low, logarithmic):
     usable &= (ours > 0) & (edge > 0) if logarithmic else theirs > -200
     scale = np.log if logarithmic else np.positive
     ours, theirs, edge = (scale(values[usable]) for values in (ours, theirs, edge))
+    assert usable.any()
     more = (both["draws_published"] / both["draws"])[usable]
     return (ours - theirs) / ((theirs - edge) / 1.96 * np.sqrt(1 + more))
 
@@ -83,6 +87,8 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
     ours, published = pd.read_csv(fresh / "data" / name), pd.read_csv(PUBLISHED_DATA / name)
     assert list(ours.columns) == list(published.columns)
     labels = [label for label in LABELS if label in ours]
+    if name == WINNERS:  # its overhead and constellation are results
+        labels = ["setting", "snr_db", "scheme"]
     ours = ours.astype({label: published[label].dtype for label in labels})
     both = ours.merge(published, on=labels, suffixes=("", "_published"), validate="1:1")
     assert len(both) == len(ours)
@@ -100,11 +106,22 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
     elif "nmse_db" in ours:
         assert (standard_errors(both, "nmse_db", "nmse_db_low", False).abs() < 4).all()
         assert (standard_errors(both, "ber", "ber_low", True).abs() < 4).mean() > 0.95
+    elif name == WINNERS:  # chosen from a smaller grid than the published ones
+        most = pd.read_csv(fresh / "data" / "beyond_rate.csv").groupby(labels).net_rate.max()
+        assert ours.set_index(labels).net_rate.to_dict() == most.to_dict()
+    elif "net_rate" in ours:
+        assert (standard_errors(both, "net_rate", "net_rate_low", True).abs() < 4).all()
+    elif "reference" in ours and "gap_db" in ours:
+        to_limit = both[both.reference == "perfect-csi"]
+        assert (standard_errors(to_limit, "gap_db", "low", False).abs() < 4).all()
+        gaps = to_limit.pivot(index="setting", columns="scheme", values="gap_db")
+        to_bem = both[both.reference == "bem"].set_index("setting").gap_db[gaps.index]
+        np.testing.assert_allclose(to_bem, gaps.adaptive - gaps.bem, atol=1e-4)
     elif "ratio" in ours:
         assert (standard_errors(both, "ratio", "low", True).abs() < 4).mean() > 0.95
     assert totals(fresh / "data" / name) == pytest.approx(
         json.loads(PINNED.read_text(encoding="utf-8"))[name],
-        rel=2e-2 if "receiver" in name else 1e-4,
+        rel=next((share for start, share in SLACK.items() if name.startswith(start)), 1e-4),
     )
 
 
