@@ -155,7 +155,7 @@ def test_a_full_disk_is_named_and_leaves_nothing_half_done(cawola, tmp_path):
         return real(path, content)
 
     commands = {
-        "01_transmitter.py": ["notebooks", "class"],
+        "00a_why_afdm.py": ["notebooks", "class"],
         "kept": [*QUICK, "--store=kept"],
         "a.png": [*QUICK, "--plot=a.png"],
     }

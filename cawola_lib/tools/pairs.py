@@ -58,7 +58,8 @@ def _tidy_script(source: NotebookNode, script: Path) -> str:
         kept = {
             name: cell.metadata[name] for name in ("tags", "jupyter") if cell.metadata.get(name)
         }
-        cell.metadata = nbformat.from_dict(kept)
+        # An .ipynb sorts its keys, and JupyterLab wants the same order in both halves.
+        cell.metadata = nbformat.from_dict(json.loads(json.dumps(kept, sort_keys=True)))
     text = _as_script(nbformat.v4.new_notebook(cells=cells, metadata=_METADATA))
     for step in (["check", "--fix-only", "--select=I"], ["format"]) if find_spec("ruff") else ():
         command = [sys.executable, "-m", "ruff", *step, f"--stdin-filename={script}", "-"]

@@ -108,7 +108,7 @@ examples = {
     "The same, weak path negated": response(1.4, -0.03),
 }
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 3, sharey=True, figsize=(9.5, 2.9))
 for axes, (title, levels) in zip(panels, examples.items(), strict=True):
@@ -187,7 +187,7 @@ def receivers(k):
     }
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure, with its slider.
 def draw_leak(left, right, k):
     for name, (W, waveform) in receivers(k).items():
@@ -243,7 +243,7 @@ ks = np.array([0, 0.1, 0.2, 0.3, 0.4, 0.45, 0.48, 0.49, 0.5])
 singular = {name: np.array([singular_values(name, k) for k in ks]) for name in leaked}
 condition = {name: values[:, 0] / values[:, -1] for name, values in singular.items()}
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.6))
 for name in singular:
@@ -289,7 +289,7 @@ check_that(
 # The numbers are those of the paper's equations. Grey boxes are what CAWOLA adds to plain AFDM. The
 # bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
-# %% tags=["fig01_block_diagram", "hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["fig01_block_diagram", "hide-input"]
 # Draw the figure.
 rows = [
     ["Prechirp\n(A1)", "Inverse FFT\n(A2)", "Prefix, suffix\n(A3)", "*Soft edges\n(A6)", "Chirp\n(A8)"],
@@ -362,7 +362,7 @@ plt.show()
 # The paper simulates 42 numbered settings, which it calls *cases*. Our usual one is case 19, with
 # $M = 4096$, 600 symbols of 1024-QAM, $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
 moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]

@@ -69,7 +69,7 @@ U_ofdm = linalg.dft(M, "sqrtn").conj()
 still, moving = seen_by(U_ofdm, [0, 0, 0]), seen_by(U_ofdm, [0.2, -0.15, 0.1])
 check("", "without Doppler, OFDM's channel matrix is diagonal", still, np.diag(still.diagonal()))
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 2, figsize=(7, 3.1))
 for axes, H, title in zip(
@@ -117,7 +117,7 @@ for K_max in (0, 0.05, 0.2):
 ratios = np.array([one_tap[K_max].ber / predicted[K_max] for K_max in one_tap])
 check_that("", "the prediction is within a factor of two everywhere", abs(np.log2(ratios)) < 1)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(6.5, 3.8))
 for (K_max, table), colour, marker in zip(one_tap.items(), ("C0", "C1", "C2"), "os^", strict=True):
@@ -185,7 +185,7 @@ waveforms = {
 matrices = {name: seen_by(U, [0, 0, 0]) for name, U in waveforms.items()}
 arriving = {name: np.sum(abs(H) ** 2, axis=0) for name, H in matrices.items()}
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 4, figsize=(10.5, 3.1))
 for axes, (name, H) in zip(panels, matrices.items(), strict=False):
@@ -229,7 +229,7 @@ tables = {
     for title, channel in channels.items()
 }
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(9.5, 3.8), sharey=True)
 for axes, (title, table) in zip(panels, tables.items(), strict=True):

@@ -161,7 +161,7 @@ W_tx = np.concatenate([rising, np.ones(L_D + L_W + M - L_O), rising[::-1]])
 s2 = W_tx * s1
 untouched = lp[cw.edge_taper(waveform) == 1]
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "A7",
@@ -175,7 +175,7 @@ check(
 # The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next frame's prefix,
 # so a new frame still starts every $L_D + L_W + M$ samples (Fig. 3).
 
-# %% tags=["fig03_transmit_overlap", "hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["fig03_transmit_overlap", "hide-input"]
 # Draw the figure.
 period = L_D + L_W + M
 figure, axes = plt.subplots(figsize=(8, 2.6))
@@ -213,7 +213,7 @@ check("", "the falling edge and the next rising edge sum to one", windows_added[
 # %%
 s = s2 * turn(c1 * lp**2)
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "A6, A8",

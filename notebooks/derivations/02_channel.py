@@ -176,7 +176,7 @@ second = [
 ]
 first_law, second_law = db((np.pi * drifts) ** 2 / 5), db((np.pi * slides) ** 2 / 9)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, right) = plt.subplots(1, 2, sharey=True)
 for axes, size, measured, law in [
@@ -285,7 +285,7 @@ check_db("A17", "the whole signal, against (A15)", r_A17, r, above=-35, below=-2
 # half-sample delay, and by 40 dB at a whole delay. The picture shows where the error lives. In the flat part
 # of the band a small shift changes nothing, so all of it lies on the two band edges, with opposite signs.
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 f, delta = np.linspace(-0.75, 0.75, 601), 0.04
 G, G_moved = (np.cos(np.pi / 2 * np.clip((abs(f + d) - 0.4) / 0.2, 0, 1)) for d in (0, delta))
@@ -324,7 +324,7 @@ for delay in laws:
     pairs = [(share / Delta_T, delay * Delta_T) for share in shares]
     third[delay] = np.array([error_db(pulled_out(*p), filtered_pulses(*p)) for p in pairs])
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(6.5, 3.3))
 for (delay, law), colour, marker in zip(laws.items(), ("C0", "C1"), "os", strict=True):
@@ -398,7 +398,7 @@ model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
 check_db("A20", "cutting the pulse short, against (A19)", r_A20, r_A19, below=-55)
 simulated = cw.apply_channel(s, path, waveform)[L_D:]
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(7, 2.6))
 fine = np.linspace(taps[0], taps[-1], 2000)
@@ -410,7 +410,7 @@ axes.set(xlabel="Tap $\\ell'$", ylabel="Power (dB)", ylim=(-90, 3))
 book.legend_below(figure)
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check("A20", "the tap sum is the library's tapped channel", r_A20, model)
 check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)

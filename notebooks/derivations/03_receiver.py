@@ -68,7 +68,7 @@ check("", "a repeating signal folds to itself", cw.fold(quarters * repeating, 8)
 triangle = cw.fold(quarters * drifting, 8)
 check("", "a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(7, 2.6))
 for label, block in [("The block alone", drifting[3:]), ("Windowed and folded", triangle)]:
@@ -257,7 +257,7 @@ check(
     sum(W_folded(mu) @ (A * x) for _, A, mu in tones) / M**0.5,
 )
 
-# %% tags=["fig04_folding", "hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["fig04_folding", "hide-input"]
 # Draw the figure.
 frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
 large = frame.link.waveform(616)
@@ -349,7 +349,7 @@ check(
     sum(g_W(m[:, None] - mu) @ (A * x) for _, A, mu in tones),
 )
 
-# %% tags=["fig05_sampled_spectrum", "hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["fig05_sampled_spectrum", "hide-input"]
 # Draw the figure.
 fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
 figure, panels = plt.subplots(1, 2, sharey=True)
@@ -410,7 +410,7 @@ y = y0 * turn(-c2 * m**2)
 H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - mu) * A for _, A, mu in tones)
 check("A32, 1", "H times the symbols is the received signal", H @ x, y)
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "A31",
@@ -465,7 +465,7 @@ check(
     cw.receive(tapered, waveform, W_T),
 )
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "",
@@ -536,7 +536,7 @@ check(
     sigma2 * (1 - L / (4 * M)),
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, right) = plt.subplots(1, 2)
 left.plot(m, S @ RC**2)
@@ -545,7 +545,7 @@ figure.colorbar(book.draw_matrix(right, R_w, "$R_w$", is_power=True), label="dB 
 right.set(xlabel="Bin", ylabel="Bin")
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "A32",

@@ -66,7 +66,7 @@ d = abs(l - (M - L) / 2) - (1 - alpha) * M / 2
 W_R = np.where(d <= 0, 1, np.cos(np.pi * d / (2 * alpha * M)) ** 2)
 check("C1", "the prototype folds to one", cw.fold(W_R, M), 1)
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cosine_window(M, L))
 
@@ -102,7 +102,7 @@ folded_tone = cw.fold(W_R * np.exp(2j * np.pi * k * l / M), M)
 windowed_tone = equivalent(W_R, k) * np.exp(2j * np.pi * k * np.arange(M) / M)
 check("", "folding a tone applies the equivalent window", folded_tone, windowed_tone)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, right) = plt.subplots(1, 2)
 for k, marker in [(0.1, "o"), (0.25, "s"), (0.4, "^"), (0.5, "D")]:
@@ -174,7 +174,7 @@ edge = np.arange(L)
 basis = np.column_stack([omega(n, edge) for n in range(N)])
 check("B1", "every function is zero at both ends", basis[[0, -1]], 0)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(6, 2.8))
 axes.plot(edge, basis, label=[f"n = {n}" for n in range(N)])
@@ -182,7 +182,7 @@ axes.set(xlabel="Sample within the edge", ylabel="$\\omega_n$")
 book.legend_below(figure)
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check("B1, 4", "the formula of (B1) is the library's basis", basis, cw.edge_basis(L, N))
 
@@ -256,7 +256,7 @@ Omega = np.block(
 )
 check("B2, B3, B4, 3", "Ω times a is the piecewise window", Omega @ a, piecewise)
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(5, 3.2))
 scaled = Omega / abs(Omega).max(axis=0)
@@ -266,7 +266,7 @@ axes.grid(False)
 figure.colorbar(image, label="Value, over the column's peak")
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "B5", "the blocks of (B4) make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N)
@@ -298,7 +298,7 @@ powers, dopplers = np.array([1, 0.5]), np.array([0.4, 1.25])
 q = np.arange(-20, 21)
 
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure, with its sliders.
 def draw_design(left, right, L_W, N):
     shape = geometry(L_W)
@@ -365,7 +365,7 @@ check_that(
     "", "the pace gives the most, and complex values under 0.5 dB", pace > bend > 0.5 > phase > 0
 )
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "",

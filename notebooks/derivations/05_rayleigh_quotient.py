@@ -104,7 +104,7 @@ check(
 )
 share = G[:, in_band].sum() / G.sum()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "B7, 6",
@@ -233,7 +233,7 @@ check(
 )
 check("B18, B20", "the form of R_all is the literal total", form(R_all, a), G.sum())
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(8, 2.7))
 for axes, R, title in zip(
@@ -244,7 +244,7 @@ for axes, R, title in zip(
 figure.colorbar(image, ax=panels, label="dB below the largest entry of all")
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "B19, B20",
@@ -253,7 +253,7 @@ check(
     (R_inn, R_all),
 )
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 eighths = np.round(8 * ks) / 8
 check(
@@ -300,7 +300,7 @@ check(
     1e-5,
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.5))
 left.plot(np.degrees(angles), quotients, "k-")
@@ -375,7 +375,7 @@ tries = np.r_[prototype + sizes[::2] * cw.complex_noise(rng, (10_000, 2 * N + 1)
 random_leaks = np.array([1 - form(R_inn, v) / form(R_all, v) for v in tries])
 check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best))
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(7, 2.8))
 axes.hist(db(random_leaks), 120, color="0.7", log=True, label="random windows near the two")
@@ -459,7 +459,7 @@ check(
     0,
 )
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 for name, channel, matrices in [
     ("one path", ([1], [0.4]), one_path),
@@ -532,7 +532,7 @@ limit = median_leak(
     lambda c: free_edges @ solve(*energy_matrices(c.powers, c.dopplers, free_edges), 1e-10)
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.3))
 left.plot(orders, by_order, marker="o", label="CAWOLA")

@@ -257,7 +257,7 @@ check(
     0,
 )
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 M_, L_, N_, Q_, T_ = sizes[0]
 K_, X_, as_printed = (
@@ -383,7 +383,7 @@ def total(costs):
 
 names = [name for name, cost in corrected.items() if any(cost)]
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 3))
 for offset, kind, hatch in [(-0.2, "multiplications", ""), (0.2, "additions", "///")]:

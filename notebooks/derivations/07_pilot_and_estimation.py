@@ -97,7 +97,7 @@ d = cw.qam_modulate(bits, qam=64)
 x = np.zeros(M, complex)
 x[:M_schd], x[m_p] = d, np.sqrt(4 * M * c1 * (L_max + L_T + 1) - 1)
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check("C2", "with the pilot at -B, (C2) is the library's grid", x, cw.pilot_grid(d, link.layout))
 
@@ -115,7 +115,7 @@ def signed(bins):
     return (bins + 2 * B + 20) % M - 2 * B - 20
 
 
-# %% tags=["fig06_pilot_layout", "hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["fig06_pilot_layout", "hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 2.4))
 for row, bins, text, colour in [
@@ -188,7 +188,7 @@ print(f"False alarms in {noise_bins.size:,} bins: {natural:.1e} with ln, {base_t
 # About 384 alarms are expected, so chance alone moves the rate by 5%.
 check("", "the natural logarithm gives P_FA", natural, P_FA, 0.15)
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
     "",
@@ -247,7 +247,7 @@ for snr_db in (10, 45):
     estimates[snr_db] = y, noise_power, h_hat
     print(f"At {snr_db} dB, {np.count_nonzero(h_hat)} of the {B} bins pass the threshold.")
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 for snr_db, (received, power, taps) in estimates.items():
     check(
@@ -272,7 +272,7 @@ check(
 H = cw.channel_matrix(paths, waveform, RC, columns=M_schd, pulse_span=L_T)[data_region]
 H_hat = matrix_of(h_hat, M_schd)[data_region]
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(8, 3.6), sharey=True)
 for axes, matrix, title in zip(
@@ -330,7 +330,7 @@ check_that(
     abs(distance[[one_tap.argmax(), two_paths.argmax()]] - M / 2) <= M / 16,
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(7.5, 3.2))
 order = np.argsort(distance)
@@ -369,7 +369,7 @@ def interpolated(y, gamma):
 fine, peaks = interpolated(y, gamma)
 powers, dopplers = fine[peaks] ** 2, peaks % (8 * K) / 8 - Q
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 for snr_db, (received, power, _) in estimates.items():
     curve, tops = interpolated(received, np.sqrt(-power * np.log(P_FA)))
@@ -383,7 +383,7 @@ for snr_db, (received, power, _) in estimates.items():
 # %%
 level = db((fine / taper.mean() / x[m_p].real) ** 2)  # the taper's mean is its gain for a tone
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 3))
 axes.plot(db(abs(y[pilot_region] / x[m_p]) ** 2), "k.", label="received bins")
@@ -449,7 +449,7 @@ check_that(
     "", "each window improves on the last", error["cpp"] > error["wola-rc"] > error["cawola-est"]
 )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, panels = plt.subplots(1, 3, figsize=(8, 3), sharex=True, sharey=True)
 for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
@@ -459,7 +459,7 @@ for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
 panels[0].set_ylabel("Quadrature")
 plt.show()
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 for name, arguments in inputs.items():
     check(
@@ -512,7 +512,7 @@ check(
 #   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 
-# %% tags=["hide-cell"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 small = cw.draw_frame(np.random.default_rng(70), link)
 hamming, powers_true = np.hamming(M), abs(small.paths.gains) ** 2

@@ -338,7 +338,7 @@ for name, design in {} if unsolved else designs.items():
             gap < allowed,
         )
 
-# %% tags=["hide-input"] jupyter={"source_hidden": true}
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 published = pd.read_csv(PUBLISHED_DATA / "fig02_headline.csv").query("extended_prefix == 616")
 figure, panels = plt.subplots(1, 2, figsize=(9, 4))

@@ -114,7 +114,7 @@ def sweep(**changes):
         (lambda: sweep(channel=lambda rng, link: None), "channel returned None"),
         (
             lambda: sweep(link=cw.case(1, subcarriers=8192, max_doppler=6), schemes="bem"),
-            "'bem' allows 2500",
+            "'bem' and 'adaptive' allow 2500",
         ),
     ],
 )

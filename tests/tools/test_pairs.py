@@ -105,3 +105,10 @@ def test_code_typed_in_jupyterlab_comes_out_fit_for_lint(pair):
 def test_halves_that_differ_only_in_blank_lines_are_a_problem(pair):
     pair[1].write_text(pair[1].read_text() + "\n\n\n")
     assert "layout" in problem(pair[0])
+
+
+def test_a_folded_cell_has_the_same_layout_in_both_halves(pair):
+    options = 'tags=["hide-input"] jupyter={"source_hidden": true, "outputs_hidden": false}'
+    pair[1].write_text(f"# %% {options}\nprint(3)\n")
+    sync(pair[0])
+    assert problem(pair[0]) is None and "source_hidden" in pair[1].read_text()
