@@ -107,7 +107,7 @@ ENTRIES = [
         {
             "beyond_rate_ldpc": "Beyond the paper: the achievable rate and a real code",
             "beyond_rate": "Beyond the paper: net rate against overhead",
-            "beyond_rate_settings": "Beyond the paper: net rate on seven channels",
+            "beyond_rate_settings": "Beyond the paper: net rate in nine settings",
             "beyond_fixed_windows": "Beyond the paper: windows that need no channel knowledge",
         },
     ),

@@ -75,7 +75,7 @@ M, layout = link.subcarriers, link.layout
 
 # %%
 taps, l = np.arange(layout.delay_taps), np.arange(M)
-delays = 16 + link.max_delay * (np.arange(200) + 0.5) / 200
+delays = link.pulse_span / 2 + link.max_delay * (np.arange(200) + 0.5) / 200
 dopplers = link.max_doppler * np.cos(np.pi * (np.arange(48) + 0.5) / 48)
 _, root_lambda, u = linalg.svd(
     cw.raised_cosine_pulse(taps - delays[:, None]) / 200**0.5, full_matrices=False
@@ -106,12 +106,14 @@ check_db(
 )
 
 # %% [markdown]
-# Both spectra fall off a cliff. Some 230 numbers describe the channel, and the pilot region offers 645.
+# Both spectra fall off a cliff. Some 230 numbers describe the channel, and the pilot region offers 645: a slot of
+# 15 bins for each of 43 taps. The tighter count is that for one tap, whose 15 bins must fix 13 functions of time.
 #
 # ## One linear filter finds them
 #
 # The received pilot is linear in the coefficients: $\mathbf z = \mathbf A\mathbf c + \mathbf n$. To keep
-# the data out of it, we taper the block *for this observation only*, with a Tukey window. With
+# the data out of it, we taper the block *for this observation only*, with a Tukey window. That is a
+# flat window with cosine edges, and its parameter is the share of the block that the edges take. With
 # $\boldsymbol\Sigma = \operatorname{diag}(\lambda_a\mu_b)$, the linear MMSE estimate is
 #
 # $$
@@ -156,7 +158,7 @@ for index in range(5):
     )
 plain, library = db(np.mean(errors, axis=0) / sigma2)
 print(
-    f"Model error over the noise: {plain:.0f} dB for the plain version, {library:.0f} dB for the library's"
+    f"Error of the predicted data over the noise: {plain:.0f} dB for the plain version, {library:.0f} dB for the library's"
 )
 check_that(
     "",
@@ -174,7 +176,7 @@ check_that(
 #
 # The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not
 # banded, but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients,
-# with the banded on-grid equaliser as a preconditioner.
+# with the banded on-grid equaliser as a preconditioner, which is a rough inverse that saves most of the steps.
 
 # %%
 small = cw.Link(subcarriers=1024, scheduled=100, max_delay=2, max_doppler=1, doppler_guard=3)
@@ -384,7 +386,7 @@ run.expect("bem costs more than CAWOLA in all eight cases", cost.bem > cost["caw
 
 
 # %% [markdown]
-# `bem` wins in all eight, and always costs more. Its FFTs have length $M$ however few symbols there are,
+# Against CAWOLA with 15% overhead, `bem` wins in all eight, and always costs more. Its FFTs have length $M$ however few symbols there are,
 # so the extra cost is largest for the small allocations. Where fading sets the BER, as in case 14, even
 # the true channel would gain little.
 #
@@ -540,7 +542,8 @@ run.expect(
 
 # %% [markdown]
 # Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and
-# we can move it. With a prior of 4, `bem` has under a tenth of CAWOLA's errors at true Dopplers of 3 to 4.
+# we can move it. With a prior of 4 and true Dopplers of 3 to 4, `bem` has under a tenth of the errors of
+# CAWOLA with 15% overhead.
 #
 # That insurance has a price. A wider prior has more functions of time to estimate, while each tap still has
 # only 15 bins. With a prior of 5 or 6 the receiver has a floor of its own, even on a slow channel.
@@ -553,7 +556,8 @@ run.expect(
 # - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
 #   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
 # - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler.
-# - A bound that is too low breaks it, and one that is far too high gives it a floor. One spare bin is cheap.
+# - A bound that is too low breaks it, and one that is too high gives it a floor. In case 19 at 45 dB, one spare
+#   bin about triples the BER, and two bring it to the level of CAWOLA's.
 #
 # ## Exercises
 #

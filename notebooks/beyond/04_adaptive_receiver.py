@@ -22,7 +22,7 @@
 #
 # The scheme that we build is called `adaptive`. It has no window and no extended prefix. Its parts are
 # known techniques, which we only put together: matching pursuit, Gauss-Newton fitting with variable
-# projection, and the choice of a model by its Bayesian evidence.
+# projection (the gains are solved for anew at each trial of the delays and Dopplers), and the choice of a model by its Bayesian evidence.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -46,6 +46,9 @@ from scipy import optimize, signal
 
 import cawola_lib as cw
 from cawola_lib import book
+from cawola_lib.beyond.adaptive import best_fit
+from cawola_lib.beyond.path_fit import PathFit
+from cawola_lib.beyond.pilot_view import view_pilot
 from cawola_lib.book import check, check_db, db
 from cawola_lib.campaign.experiments import snr_gap
 
@@ -61,7 +64,7 @@ M, layout = link.subcarriers, link.layout
 # sample's energy $\sigma^2$. With $n$ unknowns and a pilot of energy $E_p$, the error of the channel
 # estimate therefore adds about $n\sigma^2/E_p$ to the noise on each data symbol.
 #
-# In case 19, $E_p = 1289$. The basis expansion has some 200 unknowns, because it must describe every
+# In case 19, the pilot has the energy of its own bin and its guards, $E_p = 1289$. The basis expansion has some 230 unknowns, because it must describe every
 # channel that could occur. The channel that did occur has only ten paths. Each has a complex gain, a
 # delay and a Doppler, so it is worth two complex unknowns. A fit of the paths themselves should add only
 # $20\sigma^2/1289$, which is a loss of 0.07 dB.
@@ -147,20 +150,44 @@ check_db(
     below=-60,
 )
 
+
 # %% [markdown]
-# The weak path is invisible in the first panel, where the strong one's sidelobes cover it. It stands out
+# The weak path is invisible in the first panel, where it lies inside the strong one's peak. It stands out
 # once the other two are gone, and the last panel holds only noise.
 #
 # ## When the paths are too many
 #
-# With a hundred paths, the count of unknowns turns round: the paths have as many as the basis expansion,
+# A channel of very many paths is called *diffuse*. With a hundred paths, the count of unknowns turns round: the paths have as many as the basis expansion,
 # and no search can separate them. So `adaptive` keeps a basis expansion as its second model. It scales
 # that model's prior to the power of the received pilot, and tries several Doppler widths.
 #
 # The models are compared by their *evidence*, which is the probability that each one gives to the
 # observed pilot. A model earns evidence by fitting, and loses it for each unknown that it had to
-# adjust. The paths are chosen only if they have the greater evidence and also the smaller expected
-# error. The receiver is never told the paths, their number or their power.
+# adjust. The paths are chosen only if they have the greater evidence and also the smaller value of
+# Mallows's $C_p$. That is the energy left unexplained plus $2\sigma^2$ for each unknown, and it estimates
+# the error of a fit. Here is the choice for a few frames of each kind.
+
+
+# %%
+def model_chosen(paths, index):
+    y = cw.numbered_frame(cw.case(19, paths=paths), index).observe("cpp", 45).y
+    fit = best_fit(view_pilot(y, link, sigma2, cw.rrc_taps()))
+    return f"{fit.gains.size} paths" if isinstance(fit, PathFit) else "basis expansion"
+
+
+choices = {paths: [model_chosen(paths, index) for index in range(3)] for paths in (3, 10, 100)}
+book.show_table(
+    ["True paths", "Frame 0", "Frame 1", "Frame 2"], [[P, *row] for P, row in choices.items()]
+)
+book.check_that(
+    "",
+    "the basis expansion is chosen for 100 paths, and only then",
+    [(name == "basis expansion") == (P == 100) for P, row in choices.items() for name in row],
+)
+
+# %% [markdown]
+# The receiver is never told the paths, their number or their power. So it should not matter if we weaken the
+# channel and the noise together.
 
 # %%
 y = cw.numbered_frame(link, 0).observe("cpp", 45).y
@@ -303,8 +330,8 @@ run.expect("in case 19, it takes under three times as long as bem", slower.cost_
 # curves can hardly be told apart. The times are medians for one frame on one thread of a virtual machine,
 # and their ratio moves by a third from run to run.
 #
-# Case 22 is harder, because its ten paths share one sample of delay. The search then needs more steps,
-# so it is slower, and it stays 1 to 2 dB above the bound. The basis expansion does well there, since a short
+# Case 22 is harder, because its ten paths share one sample of delay. The search cannot
+# separate them all, and it stays 1 to 2 dB above the bound. The basis expansion does well there, since a short
 # channel has few coefficients. At 70 dB both cases begin to leave the bound, far below the level that
 # matters to 1024-QAM.
 #
@@ -312,7 +339,7 @@ run.expect("in case 19, it takes under three times as long as bem", slower.cost_
 #
 # The next experiment reads the gap at a BER of $10^{-2}$, which fewer draws can measure. After the paper's
 # cases come channels that are meant to be hard: Dopplers of twice $K_\text{max}$, which is one bin inside
-# the guard; many more paths; and the standard channels of 3GPP, in which every tap has a whole Doppler
+# the guard; many more paths; and the tapped delay lines (TDL) of 3GPP, in which every tap has a whole Doppler
 # spectrum.
 
 
@@ -395,30 +422,36 @@ run.expect(
 )
 run.expect("on diffuse channels, 0.6 to 1.8 dB remain", diffuse.gap_db.between(0.6, 1.8))
 
+
 # %% [markdown]
 # In all 42 cases `adaptive` is within a quarter of a dB of the limit. It gains most over `bem` where the
-# Doppler is large and there are many symbols, and nothing where the paths are crowded into one sample.
+# Doppler is large and there are many symbols, and least where the paths are crowded into one sample.
 # Doubling the Doppler, which breaks `bem`, costs it nothing.
 #
 # The right of the lower panel shows where the gain ends. With a hundred paths, and on the 3GPP channels,
 # there are no few paths to find. The receiver then does as well as `bem` and no better, and both stay about
 # 1 dB from the limit, or nearly 2 dB with case 18's Doppler of 6.
 #
-# The two difficulties together are too much. A diffuse channel that also fills the guard has about as many
-# unknowns as the pilot region has bins, and then `adaptive` has a floor, like the others.
+# The two difficulties together are too much. A diffuse channel that also fills the guard needs more functions of
+# time than a tap's 15 bins can fix. Then `adaptive` has a floor, as four frames are enough to show.
+
 
 # %%
-both = cw.draw_paths(np.random.default_rng(0), paths=100, max_doppler=6)
-hardest = cw.numbered_frame(link, 0, channel=[both])
-wrong = {name: hardest.run(name, 45, 616).bit_errors for name in ("cawola-est", *schemes)}
+def diffuse_and_fast(rng, link):
+    return cw.draw_paths(rng, 100, link.max_delay, 6)
+
+
+hardest = cw.simulate(
+    link, schemes, snr_db=[45, 60], draws=4, channel=diffuse_and_fast, jobs=1, progress=False
+).pivot(index="snr_db", columns="scheme", values="ber")[schemes]
 book.show_table(
-    ["100 paths, Doppler 6, 45 dB", *wrong],
-    [["Wrong bits in one frame", *(f"{n / 6000:.0%}" for n in wrong.values())]],
+    ["BER with 100 paths and a Doppler of 6", *schemes],
+    [[f"{snr:g} dB", *(f"{ber:.1%}" for ber in row)] for snr, row in hardest.iterrows()],
 )
 book.check_that(
     "",
-    "adaptive loses over 1% of the bits, and perfect-csi does not",
-    wrong["adaptive"] > 60 > wrong["perfect-csi"],
+    "at both SNRs adaptive loses over 1% of the bits, and perfect-csi under 0.1%",
+    (hardest["adaptive"] > 0.01) & (hardest["perfect-csi"] < 0.001),
 )
 
 # %% [markdown]
@@ -429,13 +462,13 @@ book.check_that(
 # - The pilot alone is enough to choose between the models. On the paper's channels, that closes the gap to
 #   perfect knowledge with no window and no extended prefix.
 # - Those channels are kind to it: their paths are few and exactly as modelled, and the pulse is known. On
-#   diffuse channels the gain over `bem` is only that it needs no prior, and the search costs much time.
+#   diffuse channels its only gain over `bem` is that it need not be told the power or the Doppler.
 #
 # ## Exercises
 #
 # 1. In the plain pursuit, move the weak path towards the strong one. How close can it get before it is missed,
 #    and how much does missing it then cost?
-# 2. Give the receiver a slightly wrong pulse, through `pulse_taps` of `cw.estimate_adaptive`. Predict first
-#    whether it will find more paths, or give them up.
-# 3. On diffuse channels, the decided data could serve as a second pilot. Write that receiver, and measure how
-#    much of the last dB it wins.
+# 2. Give the receiver a slightly wrong pulse, such as `cw.rrc_taps(roll_off=0.22)` in `model_chosen`. Predict
+#    first whether it will find more paths, or give them up.
+# 3. On diffuse channels, the decided data could serve as a second pilot. As a project, add them to the plain
+#    estimator of [Beyond 3](03_better_receiver.ipynb), and measure how much of the last dB that wins.

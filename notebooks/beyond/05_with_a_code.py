@@ -194,12 +194,16 @@ check("", "achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits
 # R_\text{net} = R\,\frac{M}{M+L_D+L_W}\quad\text{bits per data symbol.}
 # $$
 #
-# We average it over the channel draws, which stands for a code that spans many frames. At each SNR, each
+# Here $L_D = 288$. We average over the channel draws, which stands for a code that spans many frames. At each SNR, each
 # scheme may choose its constellation. A new rival, `wola-jakes`, is one fixed window: CAWOLA's design,
 # run once for the Jakes distribution of Dopplers up to $K_\text{max}$.
 #
-# Besides four of the paper's cases there are three standard channels, all at a subcarrier spacing of
-# 15 kHz. The train is at 28 GHz without a line of sight. The aircraft, at 4 GHz, and the satellite in low
+# As in the paper, CAWOLA estimates its Dopplers from an earlier *sounding* frame over the very same paths. We
+# charge nothing for that frame, which favours CAWOLA.
+#
+# We take five of the paper's cases. Their receiver drops the whole of $L_D$, so we also try case 19 with a
+# *short drop* of $L_R = 42$, which gives each window 246 samples of overlap for free. Then there are three
+# standard channels, all at a subcarrier spacing of 15 kHz. The train is at 28 GHz without a line of sight. The aircraft, at 4 GHz, and the satellite in low
 # orbit, at 2 GHz, have one. A real satellite link would remove most of its Doppler in advance, so ours is a
 # worst case.
 
@@ -209,8 +213,10 @@ vehicles = {
     "Aircraft": cw.TDL("tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
     "Satellite": cw.TDL("tdl-e", delay_spread="30ns", carrier="2GHz", speed="27000km/h"),
 }
-settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 26, 32)}
+settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 9, 26, 32)}
 settings |= {name: (model.link(), model) for name, model in vehicles.items()}
+short_drop = "Case 19, short drop"
+settings[short_drop] = cw.case(19, removed_prefix=42), cw.paper_channel
 windowed = ["wola-rc", "wola-cheb90", "wola-jakes", "cawola-est"]
 plain = ["cpp", "bem", "adaptive", "perfect-csi"]
 # Each constellation runs at the SNRs where it could be the best one.
@@ -221,6 +227,7 @@ def measure(name):
     """Every point's summary, with its rate draw by draw."""
     (link, channel), tables = settings[name], []
     overheads = [0.05, 0.15] if is_quick else [0.025, 0.05, 0.1, 0.15, 0.2, 0.3]
+    overheads += [0] * (name == short_drop)
     count = run.effort(quick=3, published=40, paper=500)
     for qam, snrs in ({16: [10], 1024: [30]} if is_quick else snrs_of).items():
         variant = replace(link, qam=qam)
@@ -293,16 +300,17 @@ run.expect(
 
 # %% [markdown]
 # A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the
-# leakage, and a window is hardly worth having. From 20 dB on it clearly is, since plain AFDM soon stops
-# gaining from a higher SNR.
+# leakage, and a longer prefix hardly pays. From 20 dB on it clearly is, since plain AFDM (CPP-AFDM, or
+# `cpp`) soon stops gaining from a higher SNR.
 #
-# The peak moves to the right as the SNR grows, but CAWOLA's stops at 15%. That is half of the 30% that was
-# best for 1024-QAM [without a code](02_in_practice.ipynb). A code repairs the last few errors more cheaply
-# than a longer prefix prevents them.
+# The peak moves to the right as the SNR grows, but CAWOLA's stops at 15%, with 20% close behind. That is half of
+# the 30% that was best for 1024-QAM [without a code](02_in_practice.ipynb), although an uncoded link at 45 dB
+# does slightly better still with 256-QAM and 20%. A code repairs the last few errors more cheaply than a longer
+# prefix prevents them.
 #
-# The fixed Jakes window is hard to see, because it lies under CAWOLA. The Chebyshev window is far behind at
-# low SNR, where its ill-conditioned channel amplifies the noise, and it is still rising at the longest prefix
-# that we tried.
+# The fixed Jakes window is hard to see, because it lies under CAWOLA. The Chebyshev window is far behind up to
+# 30 dB, where it is still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the
+# paper's equaliser also ignores the colour of its noise, which hurts this window most.
 
 # %% [markdown]
 # ## 3. Other channels
@@ -311,7 +319,7 @@ run.expect(
 # share their draws, so these ratios are far more precise than the rates themselves.
 
 # %%
-figure, panels = plt.subplots(2, 4, figsize=(10.5, 6), sharex=True, sharey=True)
+figure, panels = plt.subplots(3, 3, figsize=(10.5, 8.5), sharex=True, sharey=True)
 for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), strict=False):
     for scheme in ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]:
         rows, style = part[part.scheme == scheme].sort_values("snr_db"), book.scheme_style(scheme)
@@ -321,7 +329,10 @@ for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), 
         )
     link, model = settings[name]
     kind = model.profile.upper() if name in vehicles else f"$P$ = {link.paths}"
-    sizes = f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
+    sizes = "" if name in vehicles else f"$L_\\mathrm{{max}}$ = {link.max_delay}, "
+    sizes += (
+        f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
+    )
     axes.set(title=f"{name}, {kind}\n{sizes}", xlabel="SNR (dB)", ylim=(-15, 27))
     axes.tick_params(labelbottom=True)
 for axes in panels.flat[best.setting.nunique() :]:
@@ -346,15 +357,22 @@ run.expect("its median gain is 3% to 4%", 3 < lead["wola-rc"].median() < 4)
 run.expect("its median gain over the fixed window is under 0.5%", lead["wola-jakes"].median() < 0.5)
 run.expect("that gain is nowhere much above 3%", lead["wola-jakes"] < 3.5)
 run.expect("adaptive gains 5% to 23% over CAWOLA", behind["adaptive"].between(5, 23))
+if short_drop in behind.index:
+    narrowed = behind["adaptive"]["Case 19"] - behind["adaptive"][short_drop]
+    run.expect("the short drop takes 5 to 7 points off that gain", narrowed.between(5, 7))
 
 # %% [markdown]
-# The picture is much the same on all seven channels. Plain AFDM falls off the bottom of each panel. With each
-# scheme at its own best overhead, CAWOLA carries 3% to 4% more than the raised cosine, and the fixed window
-# takes nearly all of that gain. Knowing the channel is worth 3% at best, on the satellite's link.
+# The picture is much the same in all nine settings. Plain AFDM falls off the bottom of each panel. With each
+# scheme at its own best overhead, CAWOLA carries 1% to 7% more than the raised cosine, and typically under 4%.
+# The fixed window takes from half to all of that gain. Shaping the window to the estimated Dopplers adds 3% at
+# best, on the satellite's link, and 2% in case 9, whose three paths lie far apart.
 #
-# The two receivers without a window gain more than any window does. They save the extended prefix, and they
-# have no floor. At 45 dB they carry nearly all 10 bits of 1024-QAM, so their lead there is limited by the
-# constellation.
+# The two receivers without a window gain more than any window does. They save the extended prefix, and on these
+# channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes from the paper's
+# long drop. With the short one, the lead of `adaptive` in case 19 falls from 15–22% to 9–16%.
+#
+# At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which $L_D$ leaves 9.34. So that SNR
+# mostly compares the lengths of their prefixes, and a larger constellation would change it.
 #
 # The best overhead and constellation were picked on the same draws that measure them. That flatters the
 # windows slightly, since they have more settings to pick from.
@@ -384,7 +402,7 @@ check_that("", "in every setting, the pilot takes over 30% of the band", min(sha
 # This cost is the same for all our schemes, so it changes no ranking. It is larger than the cost of any prefix
 # above, though. If the data filled every bin that is left, case 19 would still lose 31% of its band to the
 # pilot, against the 12% of air time that an overhead of 15% takes. The SNR does not count the pilot's energy
-# either; `--ebn0` does. A system designer would try to shrink the guards before tuning the window.
+# either; the option `--ebn0` of `cawola simulate` does. A system designer would try to shrink the guards before tuning the window.
 
 # %% [markdown]
 # ## 5. How much of the gain needs channel knowledge?
@@ -481,18 +499,22 @@ run.expect("the true Dopplers win in every group", groups["cawola-true"] < 1)
 #
 # ## What we learned
 #
-# - With a code, a window is still worth its prefix from about 20 dB on, and the best prefix is about half as
-#   long as without one.
+# - With a code, a window is still worth its prefix from about 20 dB on, and the best prefix is shorter than
+#   without one.
 # - CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
 #   uncoded errors.
-# - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close.
+# - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
+#   rate. In uncoded errors it falls well behind only where the paths are few or far apart.
 # - A better channel estimator gains more than any window, and the pilot's guards cost more than any prefix.
 #
 # ## Exercises
 #
-# 1. We gave the decoder one variance for the whole frame. LMMSE also knows each symbol's own variance, and
-#    `cw.bit_llrs` accepts one for each. How much rate does that add, and to which scheme most?
-# 2. A code that spans only one frame fails whenever that frame's rate is below the code's. Use
-#    `Results.samples` to compare the schemes by the rate that nine frames in ten reach.
-# 3. Lower `pulse_span` or `doppler_guard`, and give the freed bins to data. At 20 dB, which setting carries the
-#    most bits per frame?
+# 1. We gave the decoder one variance for the whole frame. LMMSE also knows each symbol's own gain,
+#    $g_i = 1-\sigma^2[(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma^2\mathbf I)^{-1}]_{ii}$, and its variance after dividing by
+#    that, $(1-g_i)/g_i$. Get $\hat{\mathbf H}$ from `cw.estimate_taps` and `cw.estimated_matrix`, and give both to the
+#    cell that calls `cw.bit_llrs`. How much rate does that add at 20 dB, and to which window most?
+# 2. A code that spans only one frame fails whenever that frame's rate is below the code's. The column `each` of
+#    `measure("Case 19")` holds every frame's rate. Charge it for the prefix, and compare the schemes by the net rate that
+#    nine frames in ten reach. Set `profile = "quick"` and `draws = 40` first.
+# 3. Fill the band, with `cw.case(19, scheduled=2807)`. Then lower `doppler_guard`, and fill the freed bins too. At
+#    20 dB, which guard gives the largest product of `scheduled` and `net_rate`?
