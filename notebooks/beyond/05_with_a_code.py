@@ -300,7 +300,7 @@ run.expect(
 
 # %% [markdown]
 # A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the
-# leakage, and a longer prefix hardly pays. From 20 dB on it clearly is, since plain AFDM (CPP-AFDM, or
+# leakage, and a longer prefix hardly pays. From 20 dB on it clearly does, since plain AFDM (CPP-AFDM, or
 # `cpp`) soon stops gaining from a higher SNR.
 #
 # The peak moves to the right as the SNR grows, but CAWOLA's stops at 15%, with 20% close behind. That is half of
