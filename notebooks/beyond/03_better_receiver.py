@@ -557,7 +557,7 @@ run.expect(
 #   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
 # - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler.
 # - A bound that is too low breaks it, and one that is too high gives it a floor. In case 19 at 45 dB, one spare
-#   bin about triples the BER, and two bring it to the level of CAWOLA's.
+#   bin raises the BER several times, and two give a floor near 1%.
 #
 # ## Exercises
 #

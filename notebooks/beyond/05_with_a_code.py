@@ -198,14 +198,14 @@ check("", "achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits
 # scheme may choose its constellation. A new rival, `wola-jakes`, is one fixed window: CAWOLA's design,
 # run once for the Jakes distribution of Dopplers up to $K_\text{max}$.
 #
-# As in the paper, CAWOLA estimates its Dopplers from an earlier *sounding* frame over the very same paths. We
-# charge nothing for that frame, which favours CAWOLA.
+# As in the authors' simulation, CAWOLA estimates its Dopplers from a *sounding* frame over the very same paths.
+# We charge nothing for that frame, which favours CAWOLA.
 #
 # We take five of the paper's cases. Their receiver drops the whole of $L_D$, so we also try case 19 with a
 # *short drop* of $L_R = 42$, which gives each window 246 samples of overlap for free. Then there are three
-# standard channels, all at a subcarrier spacing of 15 kHz. The train is at 28 GHz without a line of sight. The aircraft, at 4 GHz, and the satellite in low
-# orbit, at 2 GHz, have one. A real satellite link would remove most of its Doppler in advance, so ours is a
-# worst case.
+# standard channels, all at a subcarrier spacing of 15 kHz. The train is at 28 GHz without a line of sight.
+# The aircraft, at 4 GHz, and the satellite in low orbit, at 2 GHz, have one. A real satellite link would remove
+# most of its Doppler in advance, so ours is a worst case.
 
 # %%
 vehicles = {
@@ -308,7 +308,8 @@ run.expect(
 # does slightly better still with 256-QAM and 20%. A code repairs the last few errors more cheaply than a longer
 # prefix prevents them.
 #
-# The fixed Jakes window is hard to see, because it lies under CAWOLA. The Chebyshev window is far behind up to
+# The fixed Jakes window lies under CAWOLA, and at high SNR our two estimators lie under perfect knowledge.
+# The Chebyshev window is far behind up to
 # 30 dB, where it is still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the
 # paper's equaliser also ignores the colour of its noise, which hurts this window most.
 
