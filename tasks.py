@@ -51,7 +51,8 @@ def prepared_python() -> Path:
     if not inside:
         venv.create(folder, clear=True, with_pip=True, symlinks=os.name != "nt")
     install = ["install", "--quiet", "--constraint", "constraints.txt"]
-    install += ["--force-reinstall"] if inside else []
+    if inside:
+        install.append("--force-reinstall")
     call(python, "-m", "pip", *install, "--editable", ".[notebooks,dask,dev]")
     # Python 3.11 reads a .pth file in the locale's encoding, which a path with accents can break.
     for pointer in folder.glob("[Ll]ib/**/site-packages/*cawola*.pth"):
@@ -95,7 +96,9 @@ def figures(
     valued |= {"draws": draws, "seed": seed, "jobs": jobs, "scheduler": scheduler}
     valued |= {"format": format, "dpi": dpi}
     flags = [f"--{name}={value}" for name, value in valued.items() if value]
-    flags += [f"--only={names}" for names in only or []] + ["--from-data"] * from_data
+    flags += [f"--only={names}" for names in only or []]
+    if from_data:
+        flags.append("--from-data")
     module("cawola_lib.cli", "figures", *flags)
 
 
@@ -103,11 +106,8 @@ def figures(
 def test(_: Context) -> None:
     """Run pytest, and nbval on every notebook."""
     parts = [f"notebooks/{part}" for part in ("derivations", "results", "beyond")]
-    workers = [
-        "--numprocesses=auto",
-        "--maxprocesses=4",
-        "--dist=loadfile",
-    ]  # a notebook stays whole
+    # With loadfile, a notebook stays whole.
+    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
     module("pytest", "--nbval", "--nbval-current-env", *workers, "tests", *parts)
 
 
@@ -133,13 +133,14 @@ def lab(_: Context) -> None:
 @task
 def sync(_: Context, rerun: bool = False) -> None:
     """Re-pair and re-execute edited notebooks; with --rerun, all of them."""
-    module("cawola_lib.tools.sync", *["--rerun"] * rerun)
+    flags = ["--rerun"] if rerun else []
+    module("scripts.sync", *flags)
 
 
 @task
 def bench(_: Context) -> None:
     """Time the simulation against dense and banded baselines."""
-    module("cawola_lib.tools.benchmark")
+    module("scripts.benchmark")
 
 
 @task

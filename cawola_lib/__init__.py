@@ -1,5 +1,7 @@
 """CAWOLA-AFDM: the link of Zhang et al. (arXiv:2603.17935), block by block."""
 
+import inspect as _inspect
+
 from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
@@ -12,7 +14,7 @@ from .campaign.engine import Engine
 from .campaign.frames import Frame, draw_frame, numbered_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
-from .campaign.schemes import PAPER_SCHEMES, SCHEMES, Scheme
+from .campaign.schemes import PAPER_SCHEMES, SCHEMES
 from .campaign.simulation import compare, simulate
 from .campaign.sweep import Sweep, grid_points
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
@@ -28,6 +30,7 @@ from .link.pilot import PilotLayout, pilot_grid
 from .link.pulse import raised_cosine_pulse, rrc_taps, shape_pulse
 from .link.qam import qam_demodulate, qam_modulate
 from .link.receiver import noise_covariance, receive
+from .link.scheme import Scheme
 from .link.transmitter import join_symbols, transmit
 from .link.waveform import Waveform, prefix_for_overhead
 from .link.window_design import (
@@ -49,83 +52,4 @@ from .link.windows import (
 
 __version__ = "1.1.0"
 
-__all__ = [
-    "CASES",
-    "Cost",
-    "Engine",
-    "Frame",
-    "Link",
-    "Observation",
-    "Outcome",
-    "PAPER_SCHEMES",
-    "Paths",
-    "PilotLayout",
-    "Results",
-    "SCHEMES",
-    "Scheme",
-    "Seen",
-    "Sweep",
-    "TDL",
-    "VaryingChannel",
-    "Waveform",
-    "achievable_rate",
-    "adaptive_receiver",
-    "apply_channel",
-    "apply_oversampled_channel",
-    "apply_tapped_channel",
-    "ber_interval",
-    "bem_receiver",
-    "best_coefficients",
-    "bit_llrs",
-    "case",
-    "channel_matrix",
-    "chebyshev_window",
-    "compare",
-    "complex_noise",
-    "condition_number",
-    "design_window",
-    "detection_threshold",
-    "draw_frame",
-    "draw_paths",
-    "edge_basis",
-    "edge_taper",
-    "energy_matrices",
-    "equalise",
-    "equalise_block",
-    "estimate_adaptive",
-    "estimate_bem",
-    "estimate_taps",
-    "estimated_matrix",
-    "fold",
-    "grid_points",
-    "jakes_spectrum",
-    "join_symbols",
-    "known_channel",
-    "known_channel_receiver",
-    "leakage",
-    "lmmse",
-    "mean_interval",
-    "noise_covariance",
-    "numbered_frame",
-    "on_grid_receiver",
-    "operation_counts",
-    "paper_channel",
-    "pick_peaks",
-    "pilot_grid",
-    "predict_data_region",
-    "prefix_for_overhead",
-    "qam_demodulate",
-    "qam_modulate",
-    "raised_cosine_pulse",
-    "raised_cosine_window",
-    "ratio_interval",
-    "receive",
-    "rectangular_window",
-    "rrc_taps",
-    "run_frame",
-    "shape_pulse",
-    "simulate",
-    "transmit",
-    "window_basis",
-    "window_spectrum",
-]
+__all__ = [name for name in dir() if name[0] != "_" and not _inspect.ismodule(globals()[name])]

@@ -13,11 +13,12 @@ import pandas as pd
 from . import __version__
 from .beyond.textbook import WAVEFORMS
 from .campaign.cases import HEADLINE_CASE, case
-from .campaign.disk import write_atomically
 from .campaign.profiles import get_profile
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
-from .campaign.simulation import compare, simulate
-from .link.validation import count
+from .campaign.simulation import TEXTBOOK_DELAYS, TEXTBOOK_DOPPLER, compare, simulate
+from .disk import write_atomically
+from .link.parameters import paper_channel
+from .link.validation import checked_int
 from .tools import options, settings
 
 _LINK_OPTIONS = {
@@ -123,14 +124,16 @@ def cawola() -> None:
 def simulate_command(config: str | None, **typed: Any) -> None:
     """Print the paper's link's BER and NMSE, or its rate, as CSV, one row per point."""
     given = settings.merged(config, typed, "simulate")
-    model, plot = settings.standard_channel(given), settings.plot_target(given)
+    model = settings.standard_channel(given)
+    plot = settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
     changes = settings.numbers_among(given, _LINK_OPTIONS)
     link = model.link(case(number), **changes) if model else case(number, **changes)
     overheads = options.numbers("overhead", given.get("overhead", 0.15))
     settings.require_plottable(plot, overheads)
     schemes = options.words("scheme", given.get("scheme", PAPER_SCHEMES))
-    more: settings.Given = settings.run_arguments(given) | ({"channel": model} if model else {})
+    more = settings.run_arguments(given)
+    more["channel"] = model or paper_channel
     more["measure"] = given.get("measure", "errors")
     _report(simulate(link, schemes, overheads=overheads, **more), plot, lambda: _title(link, model))
 
@@ -156,11 +159,14 @@ def simulate_command(config: str | None, **typed: Any) -> None:
 def compare_command(config: str | None, **typed: Any) -> None:
     """Print the BER of OFDM, AFDM and OTFS as CSV, with no pilot and a known channel."""
     given = settings.merged(config, typed, "compare")
-    model, plot = settings.standard_channel(given), settings.plot_target(given)
+    model = settings.standard_channel(given)
+    plot = settings.plot_target(given)
     block: settings.Given = {"subcarriers": 64, "qam": 4}
-    block |= {} if model else {"delays": [0, 1, 2], "max_doppler": 2}
+    if model is None:
+        block |= {"delays": TEXTBOOK_DELAYS, "max_doppler": TEXTBOOK_DOPPLER}
     block |= settings.numbers_among(given, ["subcarriers", "max_doppler", "qam", "prefix"])
-    block |= {"delays": options.numbers("delays", given["delays"])} if "delays" in given else {}
+    if "delays" in given:
+        block["delays"] = options.numbers("delays", given["delays"])
     waveforms = options.words("waveform", given.get("waveform", WAVEFORMS))
     table = compare(waveforms, channel=model, **block | settings.run_arguments(given))
     _report(table, plot, lambda: _title(block, model))
@@ -184,13 +190,14 @@ def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None)
     from .tools.regenerate import regenerate
 
     given = {name: value for name, value in typed.items() if value is not None}
-    if from_data and (clash := [name for name in ("profile", "draws", "seed") if name in given]):
-        raise ValueError(f"--{clash[0]} asks for a simulation: it cannot go with --from-data")
+    for name in ("profile", "draws", "seed"):
+        if from_data and name in given:
+            raise ValueError(f"--{name} asks for a simulation: it cannot go with --from-data")
     if "data" in given and not (from_data and settings.path("data", given["data"]).is_dir()):
         raise ValueError(f"data = {given['data']!r}: must be a folder, and needs --from-data")
     counts = settings.numbers_among(given, ["draws", "seed", "jobs", "dpi"])
     for name in counts.keys() - {"seed"}:
-        count(name, counts[name], 1)
+        checked_int(name, counts[name], 1)
     entries = select(word for text in only for word in text.split(",") if word.strip())
     run = FigureRun(
         profile="" if from_data else get_profile(given.get("profile", "quick")).name,
@@ -206,7 +213,7 @@ def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None)
 
 @cawola.command("notebooks")
 @click.argument("folder", metavar="DIR")
-@click.option("--solutions", is_flag=True, help="Add the worked solutions to the exercises.")
+@click.option("--solutions", is_flag=True, help="Add the exercises' solutions and their marking.")
 def notebooks_command(folder: str, solutions: bool) -> None:
     """Put a working copy of the notebooks in DIR. Files already there are never overwritten."""
     from .tools.working_copy import copy_notebooks
@@ -227,6 +234,11 @@ def _rejoined(arguments: Sequence[str]) -> list[str]:
     return joined
 
 
+def _failed(status: int, message: str) -> int:
+    click.echo("cawola: " + " ".join(message.split()), err=True)
+    return status
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake gives one line on standard error."""
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
@@ -235,17 +247,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
         return int(cawola.main(typed or ["--help"], "cawola", standalone_mode=False) or 0)
     except click.Abort:
-        message, status = "interrupted; with a store, the same command goes on from here", 130
+        return _failed(130, "interrupted; with a store, the same command goes on from here")
     except click.ClickException as error:
-        message, status = error.format_message(), 2
+        return _failed(2, error.format_message())
     except ValueError as error:
-        message, status = str(error), 2
+        return _failed(2, str(error))
     except (OSError, RuntimeError) as error:
-        message, status = str(error), 1
+        return _failed(1, str(error))
     except MemoryError:
-        message, status = "out of memory: lower the jobs, the draws or the size of the link", 1
-    click.echo("cawola: " + " ".join(message.split()), err=True)
-    return status
+        return _failed(1, "out of memory: lower the jobs, the draws or the size of the link")
 
 
 if __name__ == "__main__":

@@ -6,11 +6,11 @@ from cawola_lib.campaign import workers
 @pytest.fixture
 def computed(monkeypatch):
     """The (draw, points) of every task that the engine runs in this process."""
-    calls, real = [], workers.in_this_process
+    calls, real = [], workers.compute_here
 
-    def counting(tasks):
-        calls.extend((request[0], request[-1]) for _, request in tasks.values())
-        return real(tasks)
+    def counting(task):
+        calls.append((task.arguments[0], task.arguments[-1]))
+        real(task)
 
-    monkeypatch.setattr(workers, "in_this_process", counting)
+    monkeypatch.setattr(workers, "compute_here", counting)
     return calls

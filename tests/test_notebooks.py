@@ -16,8 +16,8 @@ import pytest
 from cawola_lib import book
 from cawola_lib.book import sliders
 from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
-from cawola_lib.tools.equation_index import EQUATIONS, equation_index
-from cawola_lib.tools.pairs import problem
+from scripts.equation_index import EQUATIONS, equation_index
+from scripts.pairs import problem
 
 
 @pytest.mark.parametrize("path", notebook_pairs(), ids=lambda path: path.stem)
@@ -74,7 +74,7 @@ FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the noteb
         "05_rayleigh_quotient",
     ),
     ("complexity", "(c5_products - 3)", "(c5_products + 3)", "06_complexity"),
-    ("estimation", "(np.abs(region) > ", "(np.inf > ", "07_pilot_and_estimation"),
+    ("estimation", "where(np.abs(region) > ", "where(np.inf > ", "07_pilot_and_estimation"),
     ("estimation", "chirp(-link.prechirp", "chirp(link.prechirp", "07_pilot_and_estimation"),
     (
         "estimation",
@@ -87,8 +87,10 @@ FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the noteb
 
 @pytest.mark.parametrize(("module", "sound", "faulty", "notebook"), FAULTS)
 def test_a_fault_in_the_library_fails_a_notebook(module, sound, faulty, notebook, tmp_path):
-    shutil.copytree(ROOT / "cawola_lib", tmp_path / "cawola_lib")
+    for part in ("cawola_lib", "notebooks/answers"):
+        shutil.copytree(ROOT / part, tmp_path / part)
     file = tmp_path / "cawola_lib" / "link" / f"{module}.py"
+    assert sound in file.read_text("utf-8")
     file.write_text(file.read_text("utf-8").replace(sound, faulty), "utf-8")
     settings = os.environ | {"PYTHONPATH": str(tmp_path), "MPLBACKEND": "agg"}
     command = [sys.executable, NOTEBOOKS / "derivations" / f"{notebook}.py"]

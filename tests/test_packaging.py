@@ -38,14 +38,16 @@ def test_every_dependency_has_a_plain_pin_in_its_range():
 
 
 def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
-    layers = ["link", "beyond", "campaign", "book", "tools"]
+    layers = ["disk", "link", "beyond", "campaign", "book", "tools"]
     for file in (ROOT / "cawola_lib").glob("*/*.py"):
         below = layers[: layers.index(file.parent.name)]
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level > 1:
                 names = [node.module] if node.module else [alias.name for alias in node.names]
                 assert all(name.split(".")[0] in below for name in names), file
-            elif len(below) < 2 and isinstance(node, ast.Import | ast.ImportFrom):
+            elif file.parent.name in ("link", "beyond") and isinstance(
+                node, ast.Import | ast.ImportFrom
+            ):
                 name = node.names[0].name if isinstance(node, ast.Import) else node.module
                 known = {"numpy", "scipy", *sys.stdlib_module_names}
                 assert getattr(node, "level", 0) or name.split(".")[0] in known, file
@@ -91,6 +93,10 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     assert "_files" in run(
         python, "-c", "from cawola_lib.book.files import ROOT; print(ascii(ROOT))"
     )
+    solved = (
+        "from cawola_lib.book import is_solved; print(is_solved('1.1', -1), is_solved('8.4', len))"
+    )
+    assert run(python, "-c", solved).split() == ["True", "False"]
     run(scripts / "cawola", "figures", "--only", "fig8")
     assert (home / "build" / "figures" / "fig08_pilot_profiles.png").stat().st_size > 10_000
     assert (

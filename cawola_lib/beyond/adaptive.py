@@ -5,15 +5,16 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..link.arrays import energy
 from ..link.parameters import Link
 from ..link.paths import Paths
 from ..link.pulse import centred_taps
-from ..link.validation import real, vector
+from ..link.validation import checked_float, checked_vector
 from .bem import require_size
 from .diffuse_fit import DiffuseFit, fit_diffuse, unknowns
 from .iterative import VaryingChannel, known_channel
 from .path_fit import MAX_PATHS, PathFit, fit_paths
-from .pilot_view import PilotView, energy, view_pilot
+from .pilot_view import PilotView, view_pilot
 
 
 def best_fit(view: PilotView) -> PathFit | DiffuseFit:
@@ -43,13 +44,13 @@ def estimate_adaptive(
     the pilot's guard.
     """
     require_size(link)
-    grid, pulse = vector("y", y, link.subcarriers, "subcarriers"), centred_taps(pulse_taps)
-    view = view_pilot(grid, link, real("noise_power", noise_power, 0), pulse)
+    grid = checked_vector("y", y, link.subcarriers, "subcarriers")
+    pulse = centred_taps(pulse_taps)
+    view = view_pilot(grid, link, checked_float("noise_power", noise_power, 0), pulse)
     fit = best_fit(view)
     if isinstance(fit, DiffuseFit):
         return fit.channel(view)
-    unit = known_channel(
-        Paths(np.ones(fit.gains.size), fit.places[0].clip(0), fit.places[1]), link, pulse
-    )
+    delays, dopplers = fit.places
+    unit = known_channel(Paths(np.ones(delays.size), delays.clip(0), dopplers), link, pulse)
     filters = view.amplitude * fit.gains[:, None] * unit.filters
     return VaryingChannel(unit.delays, filters, unit.profiles)

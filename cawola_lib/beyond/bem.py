@@ -16,8 +16,9 @@ from ..link.arrays import Array, chirp, phasor
 from ..link.channel import doppler_phases, simulated_taps
 from ..link.parameters import Link
 from ..link.paths import Paths
-from ..link.validation import real, vector
+from ..link.validation import checked_float, checked_vector
 from .iterative import VaryingChannel
+from .pilot_view import tapered_pilot
 
 TAPER = 0.1  # share of the block under the Tukey window's edges
 WEAKEST_MODE = 1e-9  # prior variance below which a coefficient is left out
@@ -54,11 +55,11 @@ def _modes(examples: Array) -> tuple[Array, Array]:
 
 def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Array) -> Array:
     """What the data put in the tapered pilot region, taking the dechirped data as stationary."""
-    size, region = link.subcarriers, link.layout.pilot_region
+    size = link.subcarriers
+    region = link.layout.pilot_region
     lag = np.arange(size)
-    correlation = fft.ifft(lag < link.scheduled) * special.j0(
-        2 * np.pi * link.max_doppler * lag / size
-    )
+    correlation = fft.ifft(np.ones(link.scheduled), size)
+    correlation *= special.j0(2 * np.pi * link.max_doppler * lag / size)
     correlation *= fft.fft(np.bincount(link.doppler_bins * delays % size, tap_powers, size))
     columns = []
     for bins in np.array_split(region, min(region.size, 1 + region.size * size // 2**19)):
@@ -82,32 +83,30 @@ def prior_examples(link: Link, max_doppler: float) -> Paths:
 @lru_cache(maxsize=1)
 def _model(link: Link) -> _Model:
     require_size(link)
-    size, layout = link.subcarriers, link.layout
+    size = link.subcarriers
+    layout = link.layout
     delays, pulses, _ = simulated_taps(prior_examples(link, link.max_doppler), size, merge=False)
     # Chebyshev nodes have the Jakes distribution.
     dopplers = link.max_doppler * special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)[0]
     delay_power, over_delay = _modes(pulses)
     time_power, over_time = _modes(doppler_phases(dopplers, 0, size, size) / np.sqrt(dopplers.size))
     variances = np.outer(delay_power, time_power / size)
-    rows, columns = (variances[:, 0] > WEAKEST_MODE).sum(), (variances[0] > WEAKEST_MODE).sum()
-    over_delay, over_time = over_delay[:rows], over_time[:columns] * np.sqrt(size)
-    variances = variances[:rows, :columns]
+    over_delay = over_delay[variances[:, 0] > WEAKEST_MODE]
+    over_time = over_time[variances[0] > WEAKEST_MODE] * np.sqrt(size)
+    variances = variances[: len(over_delay), : len(over_time)]
     kept = variances > WEAKEST_MODE
 
     # (A32) for the pilot alone, with each time mode in place of a Doppler ramp.
     taper = signal.windows.tukey(size, TAPER)
     phased = over_delay * chirp(link.chirp, delays) * phasor(-layout.pilot_index * delays / size)
-    offsets = (
-        layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]
-    ) % size
+    offsets = layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]
     kernels = layout.pilot_amplitude * fft.fft(over_time * taper, norm="forward")
-    response = np.stack([phased @ kernel[offsets] for kernel in kernels], axis=1)[kept].T
+    response = np.stack([phased @ kernel[offsets % size] for kernel in kernels], axis=1)[kept].T
     cross = response * variances[kept]
     leaked = _leakage_covariance(link, taper, delays, (np.abs(pulses) ** 2).sum(axis=0))
     noise = linalg.toeplitz(fft.fft(taper**2, norm="forward")[: layout.spread])
-    return _Model(
-        delays, over_delay, over_time, kept, cross, cross @ response.conj().T + leaked, noise
-    )
+    without_noise = cross @ response.conj().T + leaked
+    return _Model(delays, over_delay, over_time, kept, cross, without_noise, noise)
 
 
 @lru_cache(maxsize=16)
@@ -125,11 +124,11 @@ def estimate_bem(y: ArrayLike, link: Link, noise_power: float) -> VaryingChannel
 
     Only the pilot's observation is tapered. The channel is assumed to have mean power 1.
     """
-    size, layout, model = link.subcarriers, link.layout, _model(link)
-    block = fft.ifft(vector("y", y, size, "subcarriers") * chirp(link.prechirp, np.arange(size)))
-    observed = fft.fft(block * signal.windows.tukey(size, TAPER))[layout.pilot_region]
-    observed *= chirp(-link.prechirp, layout.pilot_index)
+    model = _model(link)
+    grid = checked_vector("y", y, link.subcarriers, "subcarriers")
+    observed = tapered_pilot(grid, link, signal.windows.tukey(link.subcarriers, TAPER))
+    observed *= chirp(-link.prechirp, link.layout.pilot_index)
     coefficients = np.zeros(model.kept.shape, complex)
-    estimator = _filter(link, real("noise_power", noise_power, 0))
+    estimator = _filter(link, checked_float("noise_power", noise_power, 0))
     coefficients[model.kept] = estimator @ observed.astype(np.complex64)
     return VaryingChannel(model.delays, coefficients.T @ model.over_delay, model.over_time)

@@ -7,11 +7,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg, special
 
-from ..link.arrays import Array
+from ..link.arrays import Array, energy
 from ..link.channel import doppler_phases
 from .bem import prior_examples
 from .iterative import VaryingChannel
-from .pilot_view import Geometry, PilotView, energy
+from .pilot_view import Geometry, PilotView
 
 _FAINTEST = 0.01  # a coefficient is left out if it is expected this far under the noise
 
@@ -66,11 +66,10 @@ class DiffuseFit:
 
     def channel(self, view: PilotView) -> VaryingChannel:
         """The estimate over the whole block."""
-        geometry, size = view.geometry, view.geometry.link.subcarriers
-        (dopplers, mix, _), (rows, columns) = (
-            _over_time(geometry, self.width),
-            self.coefficients.shape,
-        )
+        geometry = view.geometry
+        size = geometry.link.subcarriers
+        dopplers, mix, _ = _over_time(geometry, self.width)
+        rows, columns = self.coefficients.shape
         filters = view.amplitude * self.coefficients.T @ _over_delay(geometry)[:rows]
         profiles = mix[:columns] @ doppler_phases(dopplers, 0, size, size)
         norms = np.sqrt(np.mean(np.abs(profiles) ** 2, axis=1, keepdims=True))
@@ -81,8 +80,8 @@ def _fit_width(view: PilotView, width: float) -> DiffuseFit:
     strengths = _strengths(view, width)
     kept = strengths >= min(_FAINTEST, strengths[0, 0])
     rows, columns = np.nonzero(kept)
-    modes = _over_delay(view.geometry)[rows], _over_time(view.geometry, width)[2][columns]
-    basis = view.response(*modes).T
+    _, _, time_modes = _over_time(view.geometry, width)
+    basis = view.response(_over_delay(view.geometry)[rows], time_modes[columns]).T
     gram = linalg.blas.zherk(1, basis, trans=2)
     gram[np.diag_indices_from(gram)] += 1
     factor = linalg.cho_factor(gram, overwrite_a=True, check_finite=False)
@@ -100,19 +99,21 @@ def fit_diffuse(view: PilotView) -> DiffuseFit:
     link = view.geometry.link
     ladder = sorted({0, 0.1, 0.25, link.max_doppler, *np.arange(1, link.doppler_bins) / 2})
     start = ladder.index(link.max_doppler)
-    best = safe = _fit_width(view, link.max_doppler)
+    best = _fit_width(view, link.max_doppler)
     for width in ladder[start + 1 :]:
         fit = _fit_width(view, width)
         if fit.log_evidence > best.log_evidence:
             best = fit
         elif energy(fit.residual) < view.noise_energy + 3 * math.sqrt(view.noise_energy):
             break  # otherwise a fast path may still lie further out
-    if best is not safe:
+    if best.width > link.max_doppler:
         return best
     # Too narrow a prior costs far more than too wide a one, so stay one step above the best.
-    for width in ladder[:start][::-1]:
+    one_step_wider = best
+    for width in reversed(ladder[:start]):
         fit = _fit_width(view, width)
         if fit.log_evidence < best.log_evidence:
             break
-        safe, best = best, fit
-    return safe
+        one_step_wider = best
+        best = fit
+    return one_step_wider

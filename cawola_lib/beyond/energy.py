@@ -3,14 +3,15 @@
 import numpy as np
 
 from ..link.parameters import Link
-from ..link.transceiver import Transceiver
+from ..link.scheme import Scheme
 from ..link.windows import edge_taper
 
 
-def snr_over_ebn0_db(link: Link, scheme: Transceiver, extended_prefix: int) -> float:
+def snr_over_ebn0_db(link: Link, scheme: Scheme, extended_prefix: int) -> float:
     """SNR minus Eb/N0 in dB: the data bits over the mean energy of data, pilot, prefix and suffix."""
     waveform = link.waveform(extended_prefix)
-    envelope, taper = edge_taper(waveform), scheme.windows(waveform)[1]
+    envelope = edge_taper(waveform)
+    _, taper = scheme.windows(waveform)
     if taper is not None:
         envelope = envelope * taper[waveform.sent_indices % link.subcarriers]
     power = (link.scheduled + link.layout.pilot_amplitude**2) / link.subcarriers

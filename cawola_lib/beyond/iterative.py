@@ -18,7 +18,7 @@ from ..link.paths import Paths
 from ..link.pilot import pilot_grid
 from ..link.receiver import receive
 from ..link.transmitter import transmit
-from ..link.validation import MAX_MATRIX_ENTRIES, real, vector
+from ..link.validation import MAX_MATRIX_ENTRIES, checked_float, checked_vector
 from ..link.windows import edge_taper
 
 _MAX_ITERATIONS = 1000
@@ -59,17 +59,21 @@ class _DataOperator:
     """From prechirped data symbols to the received block and back, in single precision."""
 
     def __init__(self, channel: VaryingChannel, link: Link, scale: float) -> None:
-        waveform, self.size, self.columns = link.waveform(), link.subcarriers, link.scheduled
-        self.lead = min(max(int(channel.delays.max()), 0), waveform.prefix)
-        time = waveform.sent_indices[waveform.prefix - self.lead :]
-        taper = edge_taper(waveform)[waveform.prefix - self.lead :]
+        self.size = link.subcarriers
+        self.columns = link.scheduled
+        waveform = link.waveform()
+        lead = min(max(int(channel.delays.max()), 0), waveform.prefix)
+        time = waveform.sent_indices[waveform.prefix - lead :]
+        taper = edge_taper(waveform)[waveform.prefix - lead :]
         self.source = time % self.size
         self.sent_factor = (taper * chirp(waveform.chirp, time)).astype(np.complex64)
         self.length = fft.next_fast_len(time.size + channel.delays.size, real=True)
         placed = np.zeros((len(channel.filters), self.length), np.complex64)
-        placed[:, channel.delays - self.lead] = channel.filters / scale
-        self.responses, self.profiles = fft.fft(placed), channel.profiles.astype(np.complex64)
-        self.matched = self.responses.conj(), self.profiles.conj()
+        placed[:, channel.delays - lead] = channel.filters / scale
+        self.responses = fft.fft(placed)
+        self.profiles = channel.profiles.astype(np.complex64)
+        self.conjugate_responses = self.responses.conj()
+        self.conjugate_profiles = self.profiles.conj()
 
     def times(self, x: Array) -> Array:
         block = fft.ifft(x.astype(np.complex64), self.size, norm="ortho")
@@ -79,8 +83,8 @@ class _DataOperator:
         return filtered.sum(axis=0)
 
     def adjoint_times(self, received: Array) -> Array:
-        spectra = fft.fft(self.matched[1] * received.astype(np.complex64), self.length)
-        spectra *= self.matched[0]
+        spectra = fft.fft(self.conjugate_profiles * received.astype(np.complex64), self.length)
+        spectra *= self.conjugate_responses
         sent = fft.ifft(spectra.sum(axis=0))[: self.source.size] * self.sent_factor.conj()
         block = np.zeros(self.size, np.complex64)
         np.add.at(block, self.source, sent)
@@ -88,10 +92,8 @@ class _DataOperator:
 
 
 def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
-    half, taps = (
-        link.doppler_bins // 2,
-        np.zeros((link.layout.delay_taps, link.doppler_bins), complex),
-    )
+    half = link.doppler_bins // 2
+    taps = np.zeros((link.layout.delay_taps, link.doppler_bins), complex)
     inside = (channel.delays >= 0) & (channel.delays < len(taps))
     lines = fft.fft(channel.profiles, norm="forward")[:, np.arange(-half, half + 1)]
     taps[channel.delays[inside]] = channel.filters[:, inside].T @ lines
@@ -103,17 +105,19 @@ def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_powe
 
     The iteration stops once its error is far below the noise. If it stalls, H is formed and solved.
     """
-    size, variance = link.subcarriers, real("noise_power", noise_power, 0)
+    noise_power = checked_float("noise_power", noise_power, 0)
     pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)
-    data = vector("y", y, size, "subcarriers") - pilot
+    data = checked_vector("y", y, link.subcarriers, "subcarriers") - pilot
     taps = _nearest_grid_taps(channel, link)
     scale = float(np.linalg.norm(taps))
     if scale == 0:
         return np.zeros(link.scheduled, complex)
-    index, variance = np.arange(size), variance / scale**2
-    prechirp = chirp(link.prechirp, index)
-    received = fft.ifft(data * prechirp / scale, norm="ortho") * chirp(link.chirp, index)
-    operator, prechirp = _DataOperator(channel, link, scale), prechirp[: link.scheduled]
+    variance = noise_power / scale**2
+    index = np.arange(link.subcarriers)
+    block = fft.ifft(data * chirp(link.prechirp, index) / scale, norm="ortho")
+    received = block * chirp(link.chirp, index)
+    operator = _DataOperator(channel, link, scale)
+    prechirp = chirp(link.prechirp, np.arange(link.scheduled))
 
     def normal(x: Array) -> Array:
         return prechirp.conj() * operator.adjoint_times(operator.times(prechirp * x)) + variance * x

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
-from ..link.arrays import Array
+from ..link.arrays import Array, energy
 from ..link.channel import doppler_phases
-from .pilot_view import Geometry, PilotView, energy
+from .pilot_view import Geometry, PilotView
 
 STEPS = 4  # points of the search grid per sample of delay, and per bin of Doppler
 THRESHOLD = 12  # the misfit, in units of σ², that a path must remove; noise alone rarely offers it
@@ -40,8 +40,8 @@ class PathFit:
 
     def log_evidence(self, geometry: Geometry) -> float:
         """Laplace's approximation, with each path uniform over the guard, less a constant."""
-        count, link = self.gains.size, geometry.link
-        widths = np.repeat([link.max_delay + 1, link.doppler_bins], count)
+        count = self.gains.size
+        widths = np.repeat([geometry.link.max_delay + 1, geometry.link.doppler_bins], count)
         sharpness = np.eye(2 * count) + self.curvature * np.outer(widths, widths) / np.pi
         spent = np.linalg.slogdet(self.gram)[1] + np.linalg.slogdet(sharpness)[1] / 2
         return float(math.lgamma(count + 1) - self.misfit - spent)
@@ -49,39 +49,37 @@ class PathFit:
 
 def responses(view: PilotView, places: Array) -> Array:
     """Each unit path's response, then its derivatives in delay and in Doppler, shape (3P, B)."""
-    geometry, size = view.geometry, view.geometry.times.size
-    pulses, turns = (
-        geometry.pulses(places[0], places[1], 1),
-        doppler_phases(places[1], 0, size, size),
-    )
-    profiles = np.array([turns, turns, turns * (2j * np.pi * geometry.times)])
+    delays, dopplers = places
+    times = view.geometry.times
+    pulses = view.geometry.pulses(delays, dopplers, 1)
+    turns = doppler_phases(dopplers, 0, times.size, times.size)
+    profiles = np.array([turns, turns, turns * (2j * np.pi * times)])
     return view.response(pulses[[0, 1, 0]], profiles).reshape(3 * places.shape[1], -1)
 
 
 def _fit_gains(view: PilotView, places: Array) -> PathFit:
     """The gains are linear, so they are solved for and projected out (variable projection)."""
-    count, rows = places.shape[1], responses(view, places)
+    count = places.shape[1]
+    rows = responses(view, places)
     adjoint = rows.conj()
     products = adjoint @ rows.T
-    gram, coupling = products[:count, :count] + np.eye(count), products[:count, count:]
+    gram = products[:count, :count] + np.eye(count)
+    coupling = products[:count, count:]
     solved = np.linalg.solve(gram, np.column_stack([adjoint[:count] @ view.observed, coupling]))
-    gains, twice = solved[:, 0], np.tile(solved[:, 0], 2)
+    gains = solved[:, 0]
+    twice = np.tile(gains, 2)  # once for the delays, and once for the Dopplers
     residual = view.observed - gains @ rows[:count]
     projected = products[count:, count:] - coupling.conj().T @ solved[:, 1:]
-    return PathFit(
-        places,
-        gains,
-        residual,
-        energy(residual) + energy(gains),
-        gram,
-        (twice.conj() * (adjoint[count:] @ residual)).real,
-        (twice.conj()[:, None] * projected * twice).real,
-    )
+    misfit = energy(residual) + energy(gains)
+    slope = (twice.conj() * (adjoint[count:] @ residual)).real
+    curvature = (twice.conj()[:, None] * projected * twice).real
+    return PathFit(places, gains, residual, misfit, gram, slope, curvature)
 
 
 def _refined(view: PilotView, fit: PathFit, share: float) -> PathFit:
     """Step until the next would remove under this `share` of the misfit that is not noise."""
-    link, damping = view.geometry.link, 1e-6
+    link = view.geometry.link
+    damping = 1e-6
     centre = np.array([[(link.pulse_span + link.max_delay) / 2], [0]])
     reach = np.array([[link.max_delay / 2 + 0.5], [link.doppler_bins / 2]])
     for _ in range(25):
@@ -92,24 +90,31 @@ def _refined(view: PilotView, fit: PathFit, share: float) -> PathFit:
         step *= min(1, _LONGEST_STEP / np.abs(step).max())
         moved = np.clip(fit.places + step.reshape(2, -1), centre - reach, centre + reach)
         trial = _fit_gains(view, moved)
-        fit, damping = (trial, damping / 10) if trial.misfit < fit.misfit else (fit, damping * 30)
+        if trial.misfit < fit.misfit:
+            fit = trial
+            damping /= 10
+        else:
+            damping *= 30
     return fit
 
 
 @lru_cache(maxsize=4)
 def _search_grid(geometry: Geometry) -> tuple[Array, Array, Array]:
     """Delays, Dopplers in grid steps, and each delay's matched filter over the taps."""
-    delays, half = geometry.delay_grid(STEPS), STEPS * (geometry.link.doppler_bins // 2)
+    delays = geometry.delay_grid(STEPS)
+    half = STEPS * (geometry.link.doppler_bins // 2)
     matched = (geometry.pulses(delays, 0 * delays)[0] * geometry.tap_phases).conj()
     return delays, np.arange(-half, half + 1), matched
 
 
 def _strongest_peak(view: PilotView, residual: Array) -> tuple[Array, float]:
     """The place on the grid whose response is most like the residual, and the energy it would take."""
-    geometry, bins = view.geometry, view.geometry.link.doppler_bins
+    geometry = view.geometry
+    bins = geometry.link.doppler_bins
     delays, steps, matched = _search_grid(geometry)
     spectrum, weights = np.zeros((2, view.taper.size), complex)
-    spectrum[geometry.offsets], weights[geometry.offsets] = residual * view.weights, view.weights**2
+    spectrum[geometry.offsets] = residual * view.weights
+    weights[geometry.offsets] = view.weights**2
     fine = fft.fft(fft.ifft(spectrum) * view.taper, STEPS * spectrum.size)
     by_tap = fine.take(steps - STEPS * bins * geometry.taps[:, None], mode="wrap")
     norms = np.abs(matched) ** 2 @ weights.real.take(-bins * geometry.taps, mode="wrap")

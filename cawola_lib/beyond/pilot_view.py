@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, signal
 
-from ..link.arrays import Array, chirp, phasor
+from ..link.arrays import Array, chirp, energy, phasor
 from ..link.parameters import Link
 from ..link.pulse import OVERSAMPLING
 
@@ -18,9 +18,10 @@ TAPERS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of the block under a Tuk
 _MODEL_FLOOR = 1e-9  # the model's own error, relative to the channel's power
 
 
-def energy(values: Array) -> float:
-    """The sum of the squared magnitudes."""
-    return float(np.vdot(values, values).real)
+def tapered_pilot(y: Array, link: Link, taper: Array) -> Array:
+    """The pilot region (B,) as it would be with a taper (M,) on the block, and no prechirp."""
+    block = fft.ifft(y * chirp(link.prechirp, np.arange(link.subcarriers)))
+    return fft.fft(block * taper)[link.layout.pilot_region]
 
 
 class Geometry:
@@ -33,7 +34,9 @@ class Geometry:
     """
 
     def __init__(self, link: Link, pulse: bytes) -> None:
-        self.link, self._pulse, layout = link, np.frombuffer(pulse, complex), link.layout
+        self.link = link
+        self._pulse = np.frombuffer(pulse, complex)
+        layout = link.layout
         length = fft.next_fast_len(link.max_delay + max(link.pulse_span, 32) + 13)
         self.taps = np.arange(length) + (layout.delay_taps - length) // 2
         self.times = np.arange(length * link.doppler_bins) / (length * link.doppler_bins)
@@ -65,11 +68,13 @@ geometry_of = lru_cache(maxsize=4)(Geometry)
 @lru_cache(maxsize=4)
 def _leakage(geometry: Geometry) -> Array:
     """The power that the data put in each bin of the pilot region, for each of `TAPERS`."""
-    link, size = geometry.link, geometry.link.subcarriers
-    delays, lag = geometry.delay_grid(4), fft.fftfreq(2 * size, 1 / (2 * size))
+    link = geometry.link
+    size = link.subcarriers
+    delays = geometry.delay_grid(4)
+    lag = fft.fftfreq(2 * size, 1 / (2 * size))
     tap_powers = (np.abs(geometry.pulses(delays, 0 * delays)[0]) ** 2).mean(axis=0)
     shifts = np.bincount(link.doppler_bins * geometry.taps % size, tap_powers, size)
-    correlation = np.tile(fft.ifft(np.arange(size) < link.scheduled) * fft.fft(shifts), 2)
+    correlation = np.tile(fft.ifft(np.ones(link.scheduled), size) * fft.fft(shifts), 2)
     correlation *= np.sinc(link.doppler_bins * lag / size)  # any Doppler within the guard
     tapers = [signal.windows.tukey(size, share, sym=False) for share in TAPERS]
     overlap = fft.ifft(np.abs(fft.fft(tapers, 2 * size)) ** 2) / size
@@ -106,9 +111,9 @@ class PilotView:
 
     def response(self, filters: Array, profiles: Array) -> Array:
         """`observed` without noise, for each tap filter (..., D) varying as a profile (..., K·D)."""
-        geometry, length = self.geometry, self.geometry.taps.size
+        geometry = self.geometry
         sweep = fft.fft(np.roll(filters * geometry.tap_phases, geometry.taps[0], axis=-1))
-        shaped = (profiles * self.taper).reshape(*profiles.shape[:-1], -1, length)
+        shaped = (profiles * self.taper).reshape(*profiles.shape[:-1], -1, geometry.taps.size)
         samples = shaped * sweep[..., None, :]
         samples = samples.reshape(*samples.shape[:-2], -1)
         spectrum = fft.fft(samples, norm="forward", overwrite_x=True)
@@ -118,18 +123,19 @@ class PilotView:
 def view_pilot(y: Array, link: Link, noise_power: float, pulse_taps: Array) -> PilotView:
     """Taper the block just enough to put the data's leakage under the noise, and cut out the pilot."""
     geometry = geometry_of(link, np.asarray(pulse_taps, complex).tobytes())
-    size, layout = link.subcarriers, link.layout
+    layout = link.layout
     received = energy(y[layout.pilot_region])
     # A pilot that is lost in the noise can hide a channel as strong as the noise's own scatter.
     power = max(received - layout.spread * noise_power, np.sqrt(layout.spread) * noise_power)
     amplitude = np.sqrt(power) / layout.pilot_amplitude or 1.0
-    noise, leakage = noise_power / amplitude**2 + _MODEL_FLOOR, _leakage(geometry)
+    noise = noise_power / amplitude**2 + _MODEL_FLOOR
+    leakage = _leakage(geometry)
     middle = leakage[:, layout.spread // 2]
-    choice = min(int(np.sum(middle > max(noise / 20, 2 * middle[-1]))), len(TAPERS) - 1)
+    too_weak = np.count_nonzero(middle > max(noise / 20, 2 * middle[-1]))
+    choice = min(int(too_weak), len(TAPERS) - 1)
     deviation = np.sqrt(noise + 4 * leakage[choice])  # one frame may leak more than the mean
 
-    block = fft.ifft(y / amplitude * chirp(link.prechirp, np.arange(size)))
-    observed = fft.fft(block * _tukey(size, TAPERS[choice]))[layout.pilot_region]
+    observed = tapered_pilot(y / amplitude, link, _tukey(link.subcarriers, TAPERS[choice]))
     observed *= chirp(-link.prechirp, layout.pilot_index) / deviation
     taper = _tukey(geometry.times.size, TAPERS[choice])
     return PilotView(geometry, observed, layout.pilot_amplitude / deviation, taper, amplitude)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..link.arrays import Array
 from ..link.qam import bits_per_symbol, qam_modulate
-from ..link.validation import vector
+from ..link.validation import checked_vector
 
 
 @cache
@@ -26,13 +26,15 @@ def bit_llrs(symbols: ArrayLike, variance: ArrayLike, qam: int = 1024) -> Array:
     `symbols` are unit-power QAM points plus circular Gaussian noise of this `variance`, which is one
     number or one for each symbol. Divide an LMMSE estimate by its gain first.
     """
-    width, received = bits_per_symbol(qam), vector("symbols", symbols)
+    width = bits_per_symbol(qam)
+    received = checked_vector("symbols", symbols)
     given = np.full(received.size, variance) if np.ndim(variance) == 0 else variance
-    spread = vector("variance", given, received.size, "one for each symbol", real_only=True)
+    spread = checked_vector("variance", given, received.size, "one for each symbol", real_only=True)
     if (spread < 1e-100).any():
         raise ValueError(f"variance holds {spread.min()}: must be at least 1e-100")
     # I and Q are independent, so each bit needs a sum over one axis only.
-    axes, levels = np.ascontiguousarray(received, complex).view(float), _levels_by_bit(width)
+    axes = np.ascontiguousarray(received, complex).view(float)
+    levels = _levels_by_bit(width)
     metrics = (2 * axes - levels) * levels / np.repeat(spread, 2)
     peak = metrics.max(axis=0)
     sums = peak + np.log(np.exp(np.maximum(metrics - peak, -50)).sum(axis=0))
@@ -47,7 +49,7 @@ def achievable_rate(symbols: ArrayLike, bits: ArrayLike, qam: int = 1024) -> flo
     one variance are fitted to the `bits` that were sent. A negative estimate counts as zero.
     """
     sent = qam_modulate(bits, qam)
-    received = vector("symbols", symbols, sent.size, "one for each row of bits")
+    received = checked_vector("symbols", symbols, sent.size, "one for each row of bits")
     if sent.size < 2:
         raise ValueError("the rate needs at least two data symbols, to fit a gain and a variance")
     received = received / (np.abs(received).max() or 1)
@@ -57,4 +59,5 @@ def achievable_rate(symbols: ArrayLike, bits: ArrayLike, qam: int = 1024) -> flo
     unbiased = received / gain
     llrs = bit_llrs(unbiased, max(np.mean(np.abs(unbiased - sent) ** 2), 1e-30), qam)
     right = llrs * (1.0 - 2.0 * np.reshape(bits, llrs.shape))
-    return max(0.0, float(llrs.shape[1] - np.logaddexp(0, -right).sum() / (sent.size * np.log(2))))
+    lost = np.logaddexp(0, -right).sum() / (sent.size * np.log(2))
+    return max(0.0, float(llrs.shape[1] - lost))

@@ -7,9 +7,15 @@ from typing import Any
 import numpy as np
 
 from ..link.arrays import Array
-from ..link.parameters import MAX_DELAY, DoesNotFit, Link
+from ..link.parameters import MAX_DELAY, DoesNotFit, Link, require_link_fields
 from ..link.paths import Paths, complex_noise
-from ..link.validation import choice, count, generator, real, settle, suggestion
+from ..link.validation import (
+    checked_choice,
+    checked_float,
+    checked_int,
+    checked_rng,
+    set_frozen_fields,
+)
 from .tdl_profiles import RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
 from .units import doppler_in_spacings, quantity, subcarrier_spacing
 
@@ -41,13 +47,13 @@ class TDL:
             raise ValueError(
                 "the Doppler is set twice: give speed and carrier, or else max_doppler"
             )
-        settle(
+        set_frozen_fields(
             self,
-            profile=choice("channel", self.profile, RAYLEIGH_TAPS),
+            profile=checked_choice("channel", self.profile, RAYLEIGH_TAPS),
             delay_spread=quantity("delay_spread", self.delay_spread, "s", 0, 1e-3),
             spacing=subcarrier_spacing(self.spacing),
         )
-        real("max_doppler", self.doppler, 0, 1000)
+        checked_float("max_doppler", self.doppler, 0, 1000)
 
     @property
     def doppler(self) -> float:
@@ -71,53 +77,55 @@ class TDL:
         specular = 10 ** (SPECULAR_DB.get(self.profile, -np.inf) / 10)
         total = powers.sum() + specular
         angles = max(16, math.ceil(4.5 * self.doppler) + 4)  # closer than one frame can resolve
-        cosines = np.cos(np.pi * (np.arange(angles) + generator(rng).uniform()) / angles)
-        gains = (
-            complex_noise(rng, (powers.size, angles)) * np.sqrt(powers / total / angles)[:, None]
-        )
+        cosines = np.cos(np.pi * (np.arange(angles) + checked_rng(rng).uniform()) / angles)
+        amplitudes = np.sqrt(powers / total / angles)[:, None]
+        gains = (complex_noise(rng, (powers.size, angles)) * amplitudes).ravel()
         delays = np.repeat(self.delays(link.subcarriers), angles)
-        rays = np.array([gains.ravel(), delays, np.tile(cosines, powers.size)])
+        cosines = np.tile(cosines, powers.size)
         if specular:
-            ray = np.sqrt(specular / total) * np.exp(2j * np.pi * rng.uniform())
-            rays = np.column_stack([rays, [ray, 0, SPECULAR_DOPPLER]])
-        return Paths(rays[0], rays[1].real + link.pulse_span / 2, rays[2].real * self.doppler)
+            gains = np.append(gains, np.sqrt(specular / total) * np.exp(2j * np.pi * rng.uniform()))
+            delays = np.append(delays, 0)
+            cosines = np.append(cosines, SPECULAR_DOPPLER)
+        return Paths(gains, delays + link.pulse_span / 2, cosines * self.doppler)
 
     def _link(self, base: dict[str, Any], changes: dict[str, Any]) -> Link:
         settings = base | changes
-        longest = math.ceil(self.delays(count("subcarriers", settings["subcarriers"], 1)).max())
+        longest = math.ceil(
+            self.delays(checked_int("subcarriers", settings["subcarriers"], 1)).max()
+        )
         if longest > MAX_DELAY:
             raise ValueError(
                 f"{self.profile}'s longest delay is {longest} samples at {settings['subcarriers']} × "
                 f"{self.spacing:g} samples per second, and the pilot allows {MAX_DELAY} at most: lower "
                 "delay_spread or spacing"
             )
-        needed = longest + count("pulse_span", settings["pulse_span"]) + settings["suffix"]
+        needed = longest + checked_int("pulse_span", settings["pulse_span"]) + settings["suffix"]
         prefixes = {name: max(base[name], needed) for name in ("delay_prefix", "removed_prefix")}
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
         return Link(**base | prefixes | changes | guards)
 
     def link(self, base: Link | None = None, **changes: Any) -> Link:
         """`base` (case 19 by default) with `changes`, and the guards and prefix that this channel needs."""
-        for name in sorted(changes.keys() & {"max_delay", "max_doppler", "paths"}):
-            raise ValueError(
-                f"{name} = {changes[name]!r}: cannot be set, as it follows from the channel"
-            )
+        require_link_fields(changes)
+        for name in ("max_delay", "max_doppler", "paths"):
+            if name in changes:
+                raise ValueError(
+                    f"{name} = {changes[name]!r}: cannot be set, as it follows from the channel"
+                )
         settings = asdict(base or Link())
-        for name in sorted(changes.keys() - settings.keys()):
-            raise ValueError(f"{name!r} is not a field of Link{suggestion(name, settings)}")
+
+        def attempt(name: str, value: Any) -> Link:
+            if name == "max_doppler":
+                return replace(self, max_doppler=value, speed=None, carrier=None)._link(
+                    settings, changes
+                )
+            if name == "delay_spread":
+                return replace(self, delay_spread=value)._link(settings, changes)
+            return self._link(settings, changes | {name: value})
+
         try:
             return self._link(settings, changes)
         except DoesNotFit as error:
-            now = settings | changes
-
-            def attempt(name: str, value: Any) -> Link:
-                if name in now and name != "max_doppler":
-                    return self._link(settings, changes | {name: value})
-                other: dict[str, Any] = (
-                    {"speed": None, "carrier": None} if name == "max_doppler" else {}
-                )
-                return replace(self, **{name: value} | other)._link(settings, changes)
-
             step = 1 + round(self.delay_spread * 1e6)
             shorter = range(round(self.delay_spread * 1e9), 0, -step)
             del error.choices["max_delay"]

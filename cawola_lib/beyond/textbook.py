@@ -7,18 +7,18 @@ samples, so LMMSE on the samples, followed by the inverse map, is LMMSE on the s
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import fft, linalg
 from scipy.sparse.linalg import LinearOperator, cg
 
-from ..link.arrays import Array, chirp
+from ..link.arrays import Array, chirp, energy
 from ..link.channel import by_doppler, doppler_phases
 from ..link.parameters import MAX_SUBCARRIERS
 from ..link.paths import Paths, complex_noise
 from ..link.qam import ORDERS, qam_demodulate, qam_modulate
-from ..link.validation import count, real, settle
+from ..link.validation import checked_float, checked_int, set_frozen_fields
 
 WAVEFORMS = ("ofdm", "ofdm-one-tap", "afdm", "otfs")
 DENSE_LIMIT = 512  # up to this M, a factorisation beats conjugate gradients
@@ -34,11 +34,11 @@ class Block:
     pulse_span = 0  # a fractional delay is an ideal phase ramp, so delays have no lead
 
     def __post_init__(self) -> None:
-        settle(
+        set_frozen_fields(
             self,
-            subcarriers=count("subcarriers", self.subcarriers, 2, MAX_SUBCARRIERS),
-            qam=count("qam", self.qam),
-            max_doppler=real("max_doppler", self.max_doppler, 0, 1000),
+            subcarriers=checked_int("subcarriers", self.subcarriers, 2, MAX_SUBCARRIERS),
+            qam=checked_int("qam", self.qam),
+            max_doppler=checked_float("max_doppler", self.max_doppler, 0, 1000),
         )
         if self.qam not in (2, *ORDERS):
             raise ValueError(f"qam = {self.qam}: must be one of 2, {', '.join(map(str, ORDERS))}")
@@ -53,9 +53,17 @@ class Block:
         """Data bits in one block."""
         return self.subcarriers * (self.qam.bit_length() - 1)
 
+    def require_covers(self, paths: Paths, prefix: float, label: str) -> None:
+        """Refuse paths that the block or its prefix cannot hold."""
+        longest = f"{label}: the longest delay is {paths.delays.max():g} samples"
+        if paths.delays.max() >= self.subcarriers:
+            raise ValueError(f"{longest}: must be below subcarriers = {self.subcarriers}")
+        if paths.delays.max() > prefix:
+            raise ValueError(f"{longest}: must be at most prefix = {prefix}")
+
     def modulate(self, bits: Array) -> Array:
         """The M symbols of unit mean power."""
-        return 1.0 - 2 * bits + 0j if self.qam == 2 else qam_modulate(bits, self.qam)
+        return np.where(bits, -1 + 0j, 1) if self.qam == 2 else qam_modulate(bits, self.qam)
 
     def decide(self, symbols: Array) -> Array:
         """The bits of the nearest constellation points, in one row."""
@@ -95,13 +103,15 @@ class BlockChannel:
 
     def __init__(self, paths: Paths, size: int) -> None:
         dopplers, self.responses = by_doppler(paths, fft.fftfreq(size))
-        self.size, self.turns = size, doppler_phases(dopplers, 0, size, size)
+        self.size = size
+        self.turns = doppler_phases(dopplers, 0, size, size)
         self.power = float(paths.powers.sum()) or 1.0
         self._factors: dict[float, Callable[[Array], Array]] = {}
         if dopplers.size > 8:  # close Dopplers span few dimensions, and each costs an FFT
             strengths, mixes = linalg.eigh(self.turns @ self.turns.conj().T)
             mixes = mixes[:, strengths > 1e-15 * strengths[-1]]
-            self.turns, self.responses = mixes.conj().T @ self.turns, mixes.T @ self.responses
+            self.turns = mixes.conj().T @ self.turns
+            self.responses = mixes.T @ self.responses
 
     def times(self, samples: Array) -> Array:
         """H·s."""
@@ -109,9 +119,8 @@ class BlockChannel:
 
     def adjoint_times(self, samples: Array) -> Array:
         """Hᴴ·r."""
-        return fft.fft(
-            np.einsum("pn,pn->n", self.responses, fft.ifft(self.turns * samples.conj()))
-        ).conj()
+        turned = fft.ifft(self.turns * samples.conj())
+        return fft.fft(np.einsum("pn,pn->n", self.responses, turned)).conj()
 
     def ofdm_diagonal(self) -> Array:
         """What each OFDM subcarrier keeps of itself."""
@@ -126,7 +135,8 @@ class BlockChannel:
 
     def lmmse(self, received: Array, noise_power: float) -> Array:
         """(HᴴH + σ²I)⁻¹Hᴴr. Without noise, a trace of loading stands for it."""
-        size, matched = self.size, self.adjoint_times(received)
+        size = self.size
+        matched = self.adjoint_times(received)
         loading = max(noise_power, 1e-12 * self.power)
         if size <= DENSE_LIMIT:
             if loading not in self._factors:  # the waveforms of one SNR share a factor
@@ -150,6 +160,28 @@ def detect_block(
     if waveform != "ofdm-one-tap":
         return block.to_symbols(waveform, channel.lmmse(received, noise_power))
     diagonal = channel.ofdm_diagonal()
-    return block.to_symbols(waveform, received) / np.where(
-        np.abs(diagonal) > 1e-150, diagonal, np.inf
-    )
+    diagonal[np.abs(diagonal) <= 1e-150] = np.inf  # a dead subcarrier gives zero
+    return block.to_symbols(waveform, received) / diagonal
+
+
+def run_block(
+    block: Block, paths: Paths, rng: np.random.Generator, points: Sequence[tuple[str, float]]
+) -> Array:
+    """The bit errors and the symbols' mean squared error, for each (waveform, SNR) on one draw."""
+    _, for_bits, for_noise = rng.spawn(3)  # the first stream drew the paths
+    bits = for_bits.integers(0, 2, block.bits_per_frame, dtype=np.uint8)
+    symbols = block.modulate(bits)
+    noise = complex_noise(for_noise, block.subcarriers)
+    channel = BlockChannel(paths, block.subcarriers)
+    arrived = cache(lambda waveform: channel.times(block.to_samples(waveform, symbols)))
+    rows = {}
+    for waveform, snr_db in sorted(points, key=lambda point: point[1]):
+        sigma = 10 ** (-snr_db / 20)
+        received = arrived(waveform) + sigma * noise
+        try:
+            estimates = detect_block(waveform, block, channel, received, sigma**2)
+        except ValueError as error:
+            raise ValueError(f"{waveform} at {snr_db:g} dB: {error}") from error
+        errors = np.count_nonzero(block.decide(estimates) != bits)
+        rows[waveform, snr_db] = errors, energy(estimates - symbols) / symbols.size
+    return np.array([rows[point] for point in points], float)

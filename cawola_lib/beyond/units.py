@@ -2,7 +2,7 @@
 
 import re
 
-from ..link.validation import real
+from ..link.validation import checked_float
 
 _UNITS = {
     "s": {"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9},
@@ -11,23 +11,36 @@ _UNITS = {
 }
 
 
+def _write_a_unit(unit: str) -> str:
+    return (
+        f"write a unit, one of {', '.join(symbol for symbol in _UNITS[unit] if symbol.isascii())}"
+    )
+
+
+def _parsed(name: str, text: str, unit: str) -> float:
+    match = re.fullmatch(r"\s*([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\s*([^\s\d,]*)\s*", text.lower())
+    if match is None:
+        raise ValueError(
+            f"{name} = {text!r}: must be a number with a decimal point; {_write_a_unit(unit)}"
+        )
+    number, symbol = float(match[1]), match[2]
+    scales = {known.lower(): scale for known, scale in _UNITS[unit].items()}
+    if symbol and symbol not in scales:
+        raise ValueError(f"{name} = {text!r}: {_write_a_unit(unit)}")
+    if (
+        not symbol and unit == "m/s" and number != 0
+    ):  # the limits catch other numbers that are not SI
+        raise ValueError(f"{name} = {text!r}: add a unit, as in {number:g}km/h or {number:g}m/s")
+    return number * scales.get(symbol, 1)
+
+
 def quantity(name: str, value: object, unit: str, low: float, high: float) -> float:
     """A value in `unit`, from a number in that unit or from text such as "100 ns"."""
-    scales = {symbol.lower(): scale for symbol, scale in _UNITS[unit].items()}
-    hint = f"write a unit, one of {', '.join(s for s in _UNITS[unit] if s.isascii())}"
-    if isinstance(value, str):
-        typed = re.fullmatch(r"\s*([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\s*(\S*)\s*", value.lower())
-        # A bare speed could be in m/s or km/h. The limits catch other bare numbers that are not SI.
-        if not typed or not (
-            typed[2] in scales or not (typed[2] or unit == "m/s" and float(typed[1]))
-        ):
-            raise ValueError(f"{name} = {value!r}: must be a number with a decimal point; {hint}")
-        number = float(typed[1]) * scales.get(typed[2], 1)
-    else:
-        number = real(name, value)
+    number = _parsed(name, value, unit) if isinstance(value, str) else checked_float(name, value)
     if not low <= number <= high:
         raise ValueError(
-            f"{name} = {value!r}: is {number:g} {unit}, and must be from {low:g} to {high:g}; {hint}"
+            f"{name} = {value!r}: is {number:g} {unit}, and must be from {low:g} to {high:g}; "
+            + _write_a_unit(unit)
         )
     return float(f"{number:.15g}")  # so that "100ns" and 1e-7 are the same setting
 

@@ -19,29 +19,31 @@ def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int 
     The figure's axes are labelled with a quantity and a scheme, as in "ber wola-rc" or "ber plain".
     The legend is left to the caller.
     """
-    table = table.assign(overhead=table["extended_prefix"] / subcarriers)
-    folded, plain = (table[table["scheme"].isin(FOLDED) == wanted] for wanted in (True, False))
+    table = table.assign(overhead=table["extended_prefix"] / subcarriers).reset_index(drop=True)
+    folded = table[table["scheme"].isin(FOLDED)]
+    plain = table.drop(folded.index)
     columns = ["plain", *FOLDED]
     figure.set_size_inches(12, 9.6)
     halves = figure.add_gridspec(2, height_ratios=[1, 2])
-    top, lower = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    top, lower = (figure.add_subfigure(half) for half in (halves[0], halves[1]))
     panels = top.subplot_mosaic([[f"at {snr}" for snr in SNRS]])
     for snr in SNRS:
-        axes, rows = panels[f"at {snr}"], folded[folded["snr_db"] == snr]
+        axes = panels[f"at {snr}"]
+        rows = folded[folded["snr_db"] == snr]
         for _, curve in rows.groupby("scheme", sort=False):
             draw_curve(axes, curve, "ber", "overhead")
         limit_ber_axis(axes, rows)
-        axes.set(
-            title=f"BER against overhead, at {snr} dB", xlabel="Overhead $L_W/M$", ylabel="BER"
-        )
+        axes.set_title(f"BER against overhead, at {snr} dB")
+        axes.set(xlabel="Overhead $L_W/M$", ylabel="BER")
 
     grid = lower.subplots(2, len(columns), sharex=True, sharey="row")
     shades = mpl.colormaps["viridis_r"]
     for pair, name in zip(grid.T, columns, strict=True):
         for axes, quantity in zip(pair, ("ber", "nmse_db"), strict=True):
             axes.set_label(f"{quantity} {name}")
-            for _, curve in plain.groupby("scheme", sort=False) if name == "plain" else ():
-                draw_curve(axes, curve, quantity, markersize=3.5, lw=1.1)
+            if name == "plain":
+                for _, curve in plain.groupby("scheme", sort=False):
+                    draw_curve(axes, curve, quantity, markersize=3.5, lw=1.1)
             for _, curve in folded[folded["scheme"] == name].groupby("overhead"):
                 share = curve["overhead"].iloc[0]
                 label = f"$L_W$ = {curve['extended_prefix'].iloc[0]} ({share:.2f}$M$)"

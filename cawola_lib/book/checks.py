@@ -38,12 +38,14 @@ def check(
     """Two routes agree in relative 2-norm (absolute, if `expected` is zero)."""
     line = _line(equations, claim)
     error = _relative_error(line, actual, expected)
-    if not error <= tolerance:
+    if error > tolerance or np.isnan(error):
         raise CheckFailed(f"{line}: the error is {error:.2g}, above {tolerance:g}")
-    shown = (
-        f"{100 * tolerance:g}%" if tolerance >= 1e-3 else f"{tolerance:.0e}".replace("e-0", "e-")
-    )
-    print(f"✓ {line}, " + (f"to {shown}" if tolerance else "exactly"))
+    if tolerance == 0:
+        print(f"✓ {line}, exactly")
+    elif tolerance >= 1e-3:
+        print(f"✓ {line}, to {100 * tolerance:g}%")
+    else:
+        print(f"✓ {line}, to " + f"{tolerance:.0e}".replace("e-0", "e-"))
 
 
 def check_db(

@@ -2,7 +2,6 @@
 
 import ast
 import io
-import logging
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -13,12 +12,12 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..campaign.disk import write_atomically
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
 from ..campaign.results import Results
 from ..campaign.sweep import Sweep
-from ..link.validation import choice, count, settle, suggestion
+from ..disk import write_atomically
+from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
 from .checks import CheckFailed
 from .files import PUBLISHED_DATA
 from .output import FILE_DPI, FORMATS, rendered, show_figure
@@ -58,13 +57,13 @@ class FigureRun:
         for field in fields(self):
             value = getattr(self, field.name)
             if field.type is int:
-                settle(self, **{field.name: count(field.name, value)})
+                set_frozen_fields(self, **{field.name: checked_int(field.name, value)})
             elif not isinstance(value, str):
                 raise ValueError(f"{field.name} = {value!r}: must be text")
-        settle(self, figure_format=choice("format", self.figure_format, FORMATS))
-        count("dpi", self.dpi, 30, 1200)
+        set_frozen_fields(self, figure_format=checked_choice("format", self.figure_format, FORMATS))
+        checked_int("dpi", self.dpi, 30, 1200)
         if self.profile:
-            settle(self, profile=get_profile(self.profile).name)
+            set_frozen_fields(self, profile=get_profile(self.profile).name)
             if self.data_dir:
                 raise ValueError(f"data_dir = {self.data_dir!r}: only applies when redrawing")
         elif self.draws or self.seed != 1:
@@ -95,7 +94,7 @@ class FigureRun:
         sweep = get_profile(self.profile or "published").case_sweep(number, self.seed)
         if not self.draws:
             return sweep
-        return replace(sweep, draws=self.draws, min_draws=sweep.min_draws and self.draws)
+        return replace(sweep, draws=self.draws, min_draws=self.draws if sweep.min_draws else 0)
 
     def case_results(self, number: int) -> Results:
         """That sweep, run. With a store, every figure that needs a case shares its draws."""
@@ -110,9 +109,7 @@ class FigureRun:
         else:
             path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
             if name.startswith(_NOT_IN_VERSION_1) and self.data_dir and not path.is_file():
-                logging.getLogger("cawola").warning(
-                    "%s holds no %s, so the published one is drawn.", path.parent, path.name
-                )
+                LOG.warning(f"{path.parent} holds no {path.name}, so the published one is drawn.")
                 path = PUBLISHED_DATA / path.name
             if not path.is_file():
                 raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
@@ -153,7 +150,9 @@ class FigureRun:
     def show(self, figure: Figure, name: str, effort: str) -> None:
         """Mark the figure with its effort, save it under `name` if asked to, and display it."""
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
-        mark = f"{sources}: " * bool(sources) + re.sub(r"\b(\d+) to \1\b", r"\1", effort)
+        mark = re.sub(r"\b(\d+) to \1\b", r"\1", effort)  # "30 to 30 draws" is "30 draws"
+        if sources:
+            mark = f"{sources}: {mark}"
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
         figure.set_layout_engine("constrained", rect=above)
@@ -172,11 +171,8 @@ class FigureRun:
 
 
 def _assigned(cell: str) -> set[str]:
-    return {
-        node.id
-        for node in ast.walk(ast.parse(cell))
-        if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)
-    }
+    names = (node for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
 
 
 def start_run(namespace: Mapping[str, Any]) -> FigureRun:
@@ -184,14 +180,15 @@ def start_run(namespace: Mapping[str, Any]) -> FigureRun:
 
     Papermill only warns of a name that the notebook does not declare; this makes it an error.
     """
-    history = namespace.get("In", [])
+    history = namespace.get("In", [])  # ..., the parameters cell, papermill's cell, this cell
     if len(history) > 2 and history[-2].startswith("# Parameters\n"):
         declared = sorted(_assigned(history[-3]))
-        for name in sorted(_assigned(history[-2]) - set(declared)):
-            raise ValueError(
-                f"parameter {name!r} is unknown{suggestion(name, declared)}: must be one of "
-                f"{', '.join(declared)}"
-            )
+        for name in sorted(_assigned(history[-2])):
+            if name not in declared:
+                raise ValueError(
+                    f"parameter {name!r} is unknown{did_you_mean(name, declared)}: must be one of "
+                    f"{', '.join(declared)}"
+                )
     use_style()
     names = [field.name for field in fields(FigureRun)]
     return FigureRun(**{name: namespace[name] for name in names if name in namespace})

@@ -11,14 +11,8 @@ PARTS = ("derivations", "results", "beyond")
 
 def notebook_pairs(folder: Path = NOTEBOOKS) -> list[Path]:
     """The .ipynb path of every notebook, in reading order, even if only its .py exists."""
-    return [
-        notebook
-        for part in PARTS
-        for notebook in sorted(
-            {
-                file.with_suffix(".ipynb")
-                for pattern in ("*.py", "*.ipynb")
-                for file in (folder / part).glob(pattern)
-            }
-        )
-    ]
+    notebooks = []
+    for part in PARTS:
+        halves = [*folder.glob(f"{part}/*.py"), *folder.glob(f"{part}/*.ipynb")]
+        notebooks += sorted({half.with_suffix(".ipynb") for half in halves})
+    return notebooks

@@ -10,6 +10,8 @@ import numpy as np
 
 from ..link.arrays import Array
 
+NO_ANSWER = "no answer yet."
+
 
 def _close(answer: Any, expected: Any, tolerance: float) -> bool:
     return np.shape(answer) == np.shape(expected) and bool(
@@ -32,7 +34,8 @@ def _as_numbers(value: object) -> Array | None:
 
 def _near_miss(results: Sequence[Any], references: Sequence[Any]) -> str | None:
     """A hint for an array that is wrong only in its scale, or only in which entries are zero."""
-    ours, right = (np.concatenate([np.ravel(v) for v in each]) for each in (results, references))
+    ours = np.concatenate(results, axis=None)
+    right = np.concatenate(references, axis=None)
     both = (abs(ours) > 1e-9) & (abs(right) > 1e-9)
     factors = ours[both] / right[both]
     if np.unique(right[both].round(6)).size < 3 or not np.allclose(factors, factors[0], rtol=1e-6):
@@ -44,15 +47,22 @@ def _near_miss(results: Sequence[Any], references: Sequence[Any]) -> str | None:
 
 @dataclass(frozen=True)
 class NumberExercise:
-    """The answer is one number. `slips` pairs likely wrong answers with their own hints."""
+    """The answer is one number, within a relative `tolerance`.
+
+    `slips` pairs likely wrong answers with their own hints, and any other gets `hint`. From the second
+    wrong answer on, `stronger_hint` follows.
+    """
 
     expected: complex
     hint: str
     slips: Sequence[tuple[complex, str]] = ()
     tolerance: float = 0
+    stronger_hint: str = ""
 
     def mark(self, answer: Any) -> str | None:
         """A hint, or None for a right answer."""
+        if answer is None:
+            return NO_ANSWER
         answer = _as_numbers(answer)
         if answer is None or answer.ndim:
             return "Give one number, without quotes or units."
@@ -64,19 +74,22 @@ class NumberExercise:
 
 @dataclass(frozen=True)
 class CodeExercise:
-    """The answer is a function, tried on `trials`. `slips` pairs likely mistakes with their hints."""
+    """The answer is a function, tried on `trials`. The hints are as for `NumberExercise`."""
 
     reference: Callable[..., Any]
     trials: Sequence[tuple[Any, ...]]
     hint: str
     slips: Sequence[tuple[Callable[..., Any], str]] = ()
+    stronger_hint: str = ""
 
     def results(self, function: Callable[..., Any]) -> list[Any]:
         """The function's value on each trial. It gets copies, in case it changes its arguments."""
         return [function(*copy.deepcopy(trial)) for trial in self.trials]
 
     def mark(self, answer: Any) -> str | None:
-        """A hint, None for a right answer, or "" if the function is still empty."""
+        """A hint, or None for a right answer."""
+        if answer is None:
+            return NO_ANSWER
         if not callable(answer):
             return "Pass the function itself, without calling it."
         try:
@@ -84,7 +97,7 @@ class CodeExercise:
         except Exception as error:  # a student's bug becomes a hint, and the notebook runs on
             return f"Your function raised {type(error).__name__}: {error}. {self.hint}"
         if all(result is None for result in results):
-            return ""
+            return NO_ANSWER
         results = [_as_numbers(result) for result in results]
         if any(result is None for result in results):
             return "Return numbers, for every input."

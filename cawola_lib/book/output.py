@@ -34,22 +34,21 @@ def compact_png(content: bytes, dpi: float) -> bytes:
     # The commonest colours stay exact, or a faint band would merge with the background.
     counted = sorted(full.getcolors(full.width * full.height) or [], reverse=True)[:64]
     exact = np.array([colour for _, colour in counted], np.uint8)
-    pixels, indices = np.asarray(full).astype(np.int32) @ _PLACES, np.array(rough)
-    table = np.zeros(2**24, np.uint8)
-    table[exact @ _PLACES] = 192 + np.arange(len(exact))
-    picture = Image.fromarray(np.maximum(indices, table[pixels]))
-    picture.putpalette(
-        bytes(rough.getpalette() or []).ljust(3 * 192, b"\0")[: 3 * 192] + exact.tobytes()
-    )
-    picture.save(compact := io.BytesIO(), "png", dpi=(dpi, dpi))
+    pixels = np.asarray(full).astype(np.int32) @ _PLACES
+    exact_index = np.zeros(2**24, np.uint8)
+    exact_index[exact @ _PLACES] = 192 + np.arange(len(exact))
+    picture = Image.fromarray(np.maximum(np.array(rough), exact_index[pixels]))
+    rough_palette = bytes(rough.getpalette() or []).ljust(3 * 192, b"\0")[: 3 * 192]
+    picture.putpalette(rough_palette + exact.tobytes())
+    compact = io.BytesIO()
+    picture.save(compact, "png", dpi=(dpi, dpi))
     return compact.getvalue()
 
 
 def rendered(figure: Figure, kind: str = "png", dpi: float = FILE_DPI, **options: Any) -> bytes:
     """A figure as the content of a file, with no date in it."""
-    figure.savefig(
-        content := io.BytesIO(), format=kind, dpi=dpi, metadata=_UNDATED.get(kind), **options
-    )
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind), **options)
     return compact_png(content.getvalue(), dpi) if kind == "png" else content.getvalue()
 
 
@@ -77,9 +76,8 @@ def show_figure(figure: Figure) -> None:
     """Show a figure whose layout is final, and close it."""
     if in_notebook():
         png, size = _inline(figure)
-        display(
-            {"image/png": png, "text/plain": "<figure>"}, metadata={"image/png": size}, raw=True
-        )
+        bundle = {"image/png": png, "text/plain": "<figure>"}
+        display(bundle, metadata={"image/png": size}, raw=True)
     elif figure.canvas.required_interactive_framework:
         plt.show()
     plt.close(figure)
@@ -97,8 +95,5 @@ def _spelt_out(error: UnicodeError) -> tuple[str, int]:
 def allow_narrow_streams() -> None:
     """Spell out what a stream such as cp1252 cannot hold, where Python would raise an error."""
     codecs.register_error("cawola", _spelt_out)
-    stream = sys.stdout
-    if isinstance(stream, io.TextIOWrapper) and not codecs.lookup(stream.encoding).name.startswith(
-        "utf"
-    ):
-        stream.reconfigure(errors="cawola")
+    if isinstance(sys.stdout, io.TextIOWrapper) and "utf" not in sys.stdout.encoding.lower():
+        sys.stdout.reconfigure(errors="cawola")

@@ -1,5 +1,6 @@
 """The routine drawing that would otherwise crowd the notebooks."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -25,9 +26,8 @@ def legend_below(figure: Figure | SubFigure, columns: int = 4) -> None:
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
-    labels = sorted(
-        entries, key=lambda label: (label in (_NO_ERRORS, _FEW_ERRORS), label == _NO_ERRORS)
-    )
+    notes = [note for note in (_FEW_ERRORS, _NO_ERRORS) if note in entries]
+    labels = [label for label in entries if label not in notes] + notes
     figure.legend([entries[k] for k in labels], labels, loc="outside lower center", ncols=columns)
 
 
@@ -48,15 +48,15 @@ def draw_matrix(
     relative = magnitudes / (magnitudes.max() if peak is None else peak)
     axes.set_title(title)
     axes.grid(False)
-    return axes.imshow(
-        db(relative if is_power else relative**2), vmin=floor_db, vmax=0, interpolation="nearest"
-    )
+    powers = relative if is_power else relative**2
+    return axes.imshow(db(powers), vmin=floor_db, vmax=0, interpolation="nearest")
 
 
 def draw_cdf(axes: Axes, samples: ArrayLike, **style: Any) -> None:
     """An empirical distribution on a logarithmic axis, with a pointwise 95% band."""
     values = np.sort(np.asarray(samples))
-    n, z = values.size, 1.96
+    n = values.size
+    z = 1.96
     share = np.arange(1, n + 1) / n
     centre = (share + z**2 / (2 * n)) / (1 + z**2 / n)  # Wilson's interval
     half = z * np.sqrt(share * (1 - share) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
@@ -81,7 +81,9 @@ def draw_curve(
     if quantity == "ber" or measured.any():
         axes.plot(rows[x], rows[quantity].where(measured), **style)
     known = rows[measured & (rows["draws"] > 1)]
-    few = known.get("few_errors", known["draws"] < 0) & (quantity == "ber")
+    few = pd.Series(False, known.index)
+    if quantity == "ber" and "few_errors" in known:
+        few = known["few_errors"]
     for part, dash in [(known[~few], (0, ())), (known[few], (0, (1, 1.6)))]:
         ends = part[f"{quantity}_low"], part[f"{quantity}_high"]
         axes.vlines(part[x], *ends, color=style["color"], lw=0.9, linestyles=dash)
@@ -121,13 +123,15 @@ def _draw_panel(axes: Axes, rows: pd.DataFrame, quantity: str) -> None:
 
 def _draw_by_prefix(figure: Figure, table: pd.DataFrame) -> int:
     """BER over NMSE, in one column of panels for each L_W; return the number of columns."""
-    is_yardstick = (table["scheme"] == "perfect-csi") & bool(table["extended_prefix"].any())
-    yardstick, extended = table[is_yardstick], table[is_yardstick | (table["extended_prefix"] > 0)]
+    is_extended = table["extended_prefix"] > 0
+    is_yardstick = (table["scheme"] == "perfect-csi") & bool(is_extended.any())
+    yardstick = table[is_yardstick]
+    extended = table[is_yardstick | is_extended]
     groups = list(table[~is_yardstick].groupby("extended_prefix"))
     if len(groups) > MAX_PANELS:
         raise ValueError(f"table has {len(groups)} overheads: a plot takes at most {MAX_PANELS}")
     columns = min(len(groups), 4)
-    bands = -(-len(groups) // columns)
+    bands = math.ceil(len(groups) / columns)
     figure.set_size_inches(max(3 * columns + 0.6, 7.6), 5.2 * bands + 1.3)
     panels: Array = figure.subplots(2 * bands, columns, sharex=True, squeeze=False)
     pairs = panels.reshape(bands, 2, columns).swapaxes(1, 2).reshape(-1, 2)
@@ -154,7 +158,8 @@ def _draw_rates(axes: Axes, table: pd.DataFrame) -> None:
     _draw_panel(axes, table.loc[best["net_rate"].idxmax()], "net_rate")
     prefixes = table.loc[table["extended_prefix"] > 0, "extended_prefix"].unique()
     if prefixes.size:
-        which = "the best of " * (prefixes.size > 1) + ", ".join(map(str, prefixes))
+        listed = ", ".join(map(str, prefixes))
+        which = f"the best of {listed}" if prefixes.size > 1 else listed
         axes.set_title(f"For the windowed schemes, $L_W$ is {which} samples")
     axes.set(ylabel="Net rate (bits per data symbol)", ylim=0)
 
@@ -169,7 +174,8 @@ def plot_results(
     is passed in. The title is plain text, unless `math` is set.
     """
     with styled():
-        figure, columns = figure or _StyledFigure(), 1
+        figure = figure or _StyledFigure()
+        columns = 1
         if "waveform" in table:
             figure.set_size_inches(7.6, 5)
             axes = figure.subplots()

@@ -29,17 +29,13 @@ def _renderer(draw: Callable[..., None]) -> Callable[..., bytes]:
     figure = Figure(figsize=(8, 3.1), dpi=180)
     figure.set_layout_engine("none")
     margins = {"left": 0.09, "right": 0.98, "bottom": 0.15, "top": 0.84, "wspace": 0.28}
-    panels, canvas = figure.subplots(1, 2, gridspec_kw=margins), FigureCanvasAgg(figure)
+    panels = figure.subplots(1, 2, gridspec_kw=margins)
+    canvas = FigureCanvasAgg(figure)
 
     def render(**values: float) -> bytes:
         for axes in panels:
-            for artist in [
-                *axes.lines,
-                *axes.images,
-                *axes.patches,
-                *axes.collections,
-                *axes.texts,
-            ]:
+            drawn = [*axes.lines, *axes.images, *axes.patches, *axes.collections, *axes.texts]
+            for artist in drawn:
                 artist.remove()
             axes.set_prop_cycle(None)
             axes.relim()
@@ -55,7 +51,8 @@ def slider_box(draw: Callable[..., None], sliders: dict[str, Slider]) -> Any:
     """The ipywidgets box: one slider a value, above the picture that they redraw."""
     import ipywidgets
 
-    render, picture = _renderer(draw), ipywidgets.Image(format="png", layout={"width": "720px"})
+    render = _renderer(draw)
+    picture = ipywidgets.Image(format="png", layout={"width": "720px"})
     controls = {
         name: ipywidgets.SelectionSlider(
             options=[(f"{value:g}", value) for value in slider.values],

@@ -99,7 +99,7 @@ def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> st
     parts = [f"${_SYMBOLS[name]}$ = {round(given[name], 3):g}" for name in shown if name in given]
     if "delays" in given:
         listed = ", ".join(f"{delay:g}" for delay in given["delays"][:6])
-        parts.append(f"delays {listed}" + ", …" * (len(given["delays"]) > 6))
+        parts.append(f"delays {listed}, …" if len(given["delays"]) > 6 else f"delays {listed}")
     parts.append({2: "BPSK", 4: "QPSK"}.get(given["qam"], f"{given['qam']:g}-QAM"))
     if channel is None:
         return ", ".join(parts)

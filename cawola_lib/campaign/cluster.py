@@ -1,129 +1,94 @@
-"""Run independent calls on a Dask cluster, and never wait for one that cannot answer."""
+"""A Dask cluster as a pool of workers, which never waits for one that cannot answer."""
 
 import logging
 import time
-from collections import deque
-from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
-from itertools import islice
-from typing import Any
+from concurrent.futures import CancelledError, Future, wait
+from contextlib import ExitStack, suppress
+from functools import cache, partial
 
-from .parcels import NotPortable, Unfit, packed, unpacked
-from .workers import Stream, Tasks
+from .jobs import NotPortable, WorkerMismatch
 
 
-def _courier() -> Callable[..., bytes | str]:
-    """A nested function travels whole, so it also runs on a worker that lacks this package."""
+class Cluster(ExitStack):
+    """It offers what `LocalWorkers` does. Dask reruns the tasks of a lost worker."""
 
-    def deliver(token: str, content: bytes, arguments: bytes) -> bytes | str:
-        from distributed import get_worker
-
-        worker = get_worker()
-        name = f"Dask worker {worker.name}" + f" ({worker.address})" * (
-            worker.name != worker.address
-        )
+    def __init__(self, scheduler: str) -> None:
+        super().__init__()
         try:
-            from cawola_lib.campaign.parcels import serve
-        except Exception as error:
-            return f"{name} lacks this version of the package ({error})"
-        return serve(token, lambda: content, arguments, name, True)
-
-    return deliver
-
-
-@contextmanager
-def _connected(scheduler: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError(
-            f"scheduler = {scheduler!r}: needs Dask; install this package's 'dask' extra"
-        ) from None
-    # Dask logs a lost connection at great length, and we report it in one line.
-    chatty = [
-        logging.getLogger(n)
-        for n in ("distributed.client", "distributed.batched", "tornado.application")
-    ]
-    levels = [logger.level for logger in chatty]
-    client: Any = None
-    try:
-        for logger in chatty:
-            logger.setLevel(logging.CRITICAL + 1)
+            from dask import config, utils
+            from distributed import Client
+        except ImportError:
+            raise ValueError(
+                f"scheduler = {scheduler!r}: needs Dask; install this package's 'dask' extra"
+            ) from None
+        self._address = scheduler
+        self._patience = utils.parse_timedelta(config.get("distributed.comm.timeouts.connect"))
         try:
-            client = Client(scheduler, timeout=10, set_as_default=False)
+            self._client = Client(scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ValueError(
-                f"scheduler = {scheduler!r}: must be the address of a running Dask scheduler "
-                f"({error})"
+                f"scheduler = {scheduler!r}: must be the address of a running Dask scheduler ({error})"
             ) from None
-        yield client
-    finally:
+        # Dask logs a lost connection at great length, and we report it in one line.
+        for name in ("distributed.client", "distributed.batched", "tornado.application"):
+            logger = logging.getLogger(name)
+            self.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL + 1)
+        self.callback(self._close)
+        self._executor = self._client.get_executor(pure=False)
+        self._uploaded = cache(partial(self._client.submit, bytes, pure=False))  # each job once
+        self._last_staffed = time.monotonic()
+        self._last_count = 0.0
+        self.size = 1
+
+    def _close(self) -> None:
         with suppress(Exception):  # there may be nothing left to close
-            client.close(timeout=2)
-        for logger, level in zip(chatty, levels, strict=True):
-            logger.setLevel(level)
+            self._client.close(timeout=2)
 
+    def submit(self, job: bytes, arguments: bytes) -> Future[bytes]:
+        def serve_there(job: bytes, arguments: bytes) -> bytes:
+            # A nested function travels whole, so it also runs on a worker that lacks this package.
+            from distributed import get_worker
 
-def _outcomes(client: Any, tasks: Tasks) -> Iterator[bytes | str]:
-    import dask
+            worker = f"Dask worker {get_worker().name} ({get_worker().address})"
+            try:
+                from cawola_lib.campaign.jobs import serve
+            except Exception as error:
+                raise ImportError(f"{worker} lacks this version of the package ({error})") from None
+            return serve(job, arguments, worker)
 
-    patience = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
-    parcels, arguments = zip(*tasks.values(), strict=True)
-    held = {parcel: client.submit(bytes, parcel.content, pure=False) for parcel in set(parcels)}
-    waiting, deliver, running = (
-        zip(parcels, packed(*arguments), strict=True),
-        _courier(),
-        deque[Any](),
-    )
-    threads, asked, staffed = 0, 0.0, time.monotonic()
-    while True:
-        if time.monotonic() > asked + 1:
-            if client.status != "running":
-                raise ConnectionError
-            threads = sum(client.sync(client.scheduler.ncores, callback_timeout=patience).values())
-            asked = time.monotonic()
-            staffed = asked if threads else staffed
-            if asked > staffed + patience:
-                raise Unfit(f"the Dask scheduler has had no worker for {patience:g} s")
-        # A bounded queue keeps the scheduler's memory flat however many draws are asked for.
-        for parcel, given in islice(waiting, max(8 * max(threads, 1) - len(running), 0)):
-            running.append(client.submit(deliver, parcel.token, held[parcel], given, pure=False))
-        if not running:
+        return self._executor.submit(serve_there, self._uploaded(job), arguments)
+
+    def _count_workers(self) -> None:
+        if time.monotonic() < self._last_count + 1:
             return
-        if running[0].done():
-            yield running.popleft().result(patience)
-        else:
-            time.sleep(0.005)
+        if self._client.status != "running":
+            raise ConnectionError
+        threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=self._patience)
+        self.size = max(sum(threads.values()), 1)
+        self._last_count = time.monotonic()
+        if threads:
+            self._last_staffed = self._last_count
+        if self._last_count > self._last_staffed + self._patience:
+            raise WorkerMismatch(f"the Dask scheduler has had no worker for {self._patience:g} s")
 
-
-def _checked(outcomes: Iterator[bytes | str], scheduler: str) -> Iterator[bytes]:
-    try:
-        for outcome in outcomes:
-            if isinstance(outcome, str):
-                raise Unfit(outcome)
-            yield outcome
-    except Unfit:
-        raise
-    except (Exception, CancelledError) as error:
-        killed = type(error).__name__ == "KilledWorker"
-        cause = "keeps losing its workers, perhaps for lack of memory" if killed else "was lost"
-        raise RuntimeError(
-            f"the Dask scheduler at {scheduler} {cause}: start the cluster again; with a store, the "
-            "same command then goes on from here"
-        ) from None
-
-
-def on_cluster(tasks: Tasks, scheduler: str) -> Stream:
-    """(tag, result) for each task. Dask reruns the tasks of a lost worker."""
-    with _connected(scheduler) as client:
+    def result(self, future: Future[bytes]) -> bytes:
         try:
-            outcomes = _checked(_outcomes(client, tasks), scheduler)
-            yield from zip(tasks, map(unpacked, outcomes), strict=True)
+            while True:
+                self._count_workers()
+                if wait([future], timeout=0.2).done:
+                    return future.result()
         except NotPortable:
             raise
-        except Unfit as error:
+        except (WorkerMismatch, ImportError) as error:
             raise RuntimeError(
                 f"{error}: every worker needs the same version of this package, and of whatever "
                 "your own code imports. Start such workers, or run without a scheduler"
+            ) from None
+        except (Exception, CancelledError) as error:
+            killed = type(error).__name__ == "KilledWorker"
+            cause = "keeps losing its workers, perhaps for lack of memory" if killed else "was lost"
+            raise RuntimeError(
+                f"the Dask scheduler at {self._address} {cause}: start the cluster again; with a "
+                "store, the same command then goes on from here"
             ) from None

@@ -30,12 +30,17 @@ EMITTERS = {
 
 def pilot_profiles(frame: Frame, extended_prefix: int = 616) -> pd.DataFrame:
     """Each scheme's noiseless response to the pilot alone, in dB below its own peak."""
-    link, profiles = frame.link, {}
+    link = frame.link
+    profiles = {}
     grid = pilot_grid(np.zeros(link.scheduled), link.layout)
     for name in PAPER_SCHEMES:
-        seen = frame.observe(name, np.inf, extended_prefix)
-        sent = transmit(grid, seen.waveform, SCHEMES[name].windows(seen.waveform)[1])
-        y = receive(apply_channel(sent, frame.paths, seen.waveform), seen.waveform, seen.rx_window)
+        observed = frame.observe(name, np.inf, extended_prefix)
+        sent = transmit(grid, observed.waveform, SCHEMES[name].windows(observed.waveform)[1])
+        y = receive(
+            apply_channel(sent, frame.paths, observed.waveform),
+            observed.waveform,
+            observed.rx_window,
+        )
         magnitude = np.abs(y[link.layout.pilot_region])
         profiles[name] = 20 * np.log10(magnitude / magnitude.max())
     return pd.DataFrame({"bin": link.layout.pilot_region, **profiles})
@@ -107,11 +112,11 @@ def emitted_signal(
     """
     waveform, scheme = EMITTERS[emitter]
     waveform = waveform if chirped else replace(waveform, chirp=0)
-    taper, taps = SCHEMES[scheme].windows(waveform)[1], rrc_taps(order=16384)
+    _, taper = SCHEMES[scheme].windows(waveform)
+    taps = rrc_taps(order=16384)
+    bits = rng.integers(0, 2, symbols * scheduled * 10)
     grids = np.zeros((symbols, waveform.subcarriers), complex)
-    grids[:, :scheduled] = qam_modulate(rng.integers(0, 2, symbols * scheduled * 10)).reshape(
-        symbols, -1
-    )
+    grids[:, :scheduled] = qam_modulate(bits).reshape(symbols, -1)
     sent = [transmit(grid, waveform, taper) for grid in grids]
     if not cut_tails:
         return shape_pulse(join_symbols(sent, waveform), taps)

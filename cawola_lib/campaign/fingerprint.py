@@ -1,119 +1,85 @@
-"""Tell quickly whether two processes, or two runs, compute with the same library.
+"""Tell whether two processes, or two runs, compute with the same library.
 
-Equal fingerprints spare a check. Unequal ones condemn nothing by themselves: the store and the
-workers then compare recomputed draws.
+Equal fingerprints spare a check. Unequal ones condemn nothing by themselves: the store and a cluster
+then compare recomputed draws.
 """
 
 import hashlib
 import importlib
-import pkgutil
-import sys
-from dataclasses import fields, is_dataclass
-from functools import partial
-from types import CodeType, FunctionType, ModuleType
-from typing import Any, NamedTuple
+import json
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from types import FunctionType
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from .. import beyond, link
 from ..link.parameters import Link
+from ..link.scheme import Scheme
 from .frames import numbered_frame
-from .schemes import Scheme
 
+_PACKAGE = Path(__file__).resolve().parents[1]
 _CAMPAIGN = ("cases", "comparison", "experiments", "frames", "schemes", "sweep")
-_TABLES = ("CASES", "SCHEMES")  # a sweep carries its own link and schemes, so it needs neither
-_FOREIGN = {"numpy", "scipy", "pandas", *sys.stdlib_module_names}
-_WRAPPED = ("__wrapped__", "fget", "func")  # where caches and properties keep their function
-_last_code = ""
+_FILES = sorted([*_PACKAGE.glob("link/[a-z]*.py"), *_PACKAGE.glob("beyond/[a-z]*.py")])
+_FILES += [_PACKAGE / "campaign" / f"{name}.py" for name in _CAMPAIGN]
+_MODULES = [importlib.import_module(f"cawola_lib.{f.parent.name}.{f.stem}") for f in _FILES]
+_TABLES = ("CASES", "SCHEMES")
 
 
 class Fingerprint(NamedTuple):
-    """The loaded code, its tables, the NumPy and SciPy versions, and one small frame's output."""
+    """A digest of the source files, the NumPy and SciPy versions, and one small frame's output."""
 
     code: str
-    tables: str
     versions: str
-    sample: tuple[complex, ...]
+    probe: tuple[complex, ...]
 
     def computes_like(self, other: "Fingerprint") -> bool:
-        """Whether the code is the same and the sample differs by round-off at most."""
-        return self.code == other.code and np.allclose(self.sample, other.sample, 1e-8, 1e-8)
+        """Whether the code is the same and the probe differs by round-off at most."""
+        return self.code == other.code and np.allclose(self.probe, other.probe, 1e-8, 1e-8)
 
 
 def digest(value: object) -> str:
     """A short name for plain data."""
-    return hashlib.sha256(repr(value).encode()).hexdigest()[:20]
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def _described(value: Any, known: dict[int, Any]) -> Any:
-    """What a value in memory does, without the comments, docstrings and line numbers."""
-
-    def each(*values: Any) -> list[Any]:
-        return [_described(item, known) for item in values]
-
-    if isinstance(value, str | bytes | int | float | complex | np.generic | None):
-        return value
-    if isinstance(value, np.ndarray):
-        return value.tobytes()
-    if isinstance(value, tuple | list):
-        return each(*value)
-    if isinstance(value, set | frozenset):
-        return sorted(map(repr, each(*value)))
-    if isinstance(value, dict):
-        return each(*value.items())
-    if isinstance(value, CodeType):
-        return [value.co_code, value.co_names, *each(*value.co_consts)]
-    if isinstance(value, partial):
-        return each(value.func, value.args, value.keywords)
-    if not isinstance(value, FunctionType | type):
-        if is_dataclass(value):
-            return each(*(getattr(value, field.name) for field in fields(value)))
-        wrapped = [] if isinstance(value, ModuleType) else [getattr(value, n, 0) for n in _WRAPPED]
-        return [type(value).__name__, *each(*wrapped)]
-    if (value.__module__ or "").partition(".")[0] in _FOREIGN:
-        return value.__name__
-    if id(value) not in known:
-        known[id(value)] = value.__name__  # ends a cycle
-        if isinstance(value, type):
-            parts = each(*_members(value))
-        else:
-            code = value.__code__
-            constants = [None if c is value.__doc__ else c for c in code.co_consts]
-            parts = each(code.co_code, code.co_names, constants)
-            parts += each(value.__defaults__, value.__kwdefaults__)
-        known[id(value)] = digest(parts)
-    return known[id(value)]
+def _replaceable(namespace: dict[str, object], skip: tuple[str, ...]) -> Iterator[object]:
+    """All that a user could replace in memory: values, functions, defaults, methods and entries."""
+    for name, value in list(namespace.items()):
+        if isinstance(value, FunctionType):
+            yield from (value.__code__, value.__defaults__, *(value.__kwdefaults__ or {}).values())
+        elif name not in skip and not str(name).startswith("__"):
+            yield value
+            if isinstance(value, dict):
+                yield from value.values()
+            elif isinstance(value, type) and value.__module__.startswith("cawola_lib."):
+                yield from _replaceable(dict(vars(value)), skip)
 
 
-def _members(owner: type | ModuleType) -> list[tuple[str, Any]]:
-    return [
-        (name, value)
-        for name, value in sorted(vars(owner).items())
-        if name not in _TABLES and (not name.startswith("__") or isinstance(value, FunctionType))
-    ]
+def _loaded(skip: tuple[str, ...]) -> list[object]:
+    return [value for module in _MODULES for value in _replaceable(vars(module), skip)]
 
 
-def _modules() -> list[ModuleType]:
-    names = [f"{__package__}.{name}" for name in _CAMPAIGN]
-    for package in (link, beyond):
-        names += [m.name for m in pkgutil.iter_modules(package.__path__, package.__name__ + ".")]
-    return [importlib.import_module(name) for name in names]
+_SOURCE = digest([file.read_text("utf-8") for file in _FILES])
+_AS_IMPORTED = {skip: _loaded(skip) for skip in [(), _TABLES]}
 
 
-def fingerprint() -> Fingerprint:
-    """This process's, as it is now: a reload or a changed constant counts, an unloaded edit not."""
-    global _last_code
-    modules, known = _modules(), dict[int, Any]()
-    code = digest([_described(_members(module), known) for module in modules])
-    if code != _last_code:  # what the old code cached must not mix with the new
-        for _, member in (pair for module in modules for pair in _members(module)):
-            getattr(member, "cache_clear", int)()
-        _last_code = code
-    tables = [vars(module).get(name) for module in modules for name in _TABLES]
-    sizes: dict[str, Any] = {"subcarriers": 128, "delay_prefix": 16, "removed_prefix": 16}
-    spreads: dict[str, Any] = {"max_delay": 1, "max_doppler": 1, "doppler_guard": 1, "suffix": 0}
-    frame = numbered_frame(Link(scheduled=4, pulse_span=4, **sizes, **spreads), 0)
-    sample = frame.run(Scheme("sample", design="estimated"), 30, 32).symbols
+def forget_cached_values() -> None:
+    """Empty the library's caches, which code that has since been replaced may have filled."""
+    for value in _loaded(_TABLES):
+        if hasattr(value, "cache_clear"):
+            value.cache_clear()
+
+
+def fingerprint(with_tables: bool = True) -> Fingerprint:
+    """This process's, as it is now. A sweep carries its link and schemes, so it needs no tables."""
+    skip = () if with_tables else _TABLES
+    code = _SOURCE
+    if list(map(id, _loaded(skip))) != list(map(id, _AS_IMPORTED[skip])):
+        code = uuid.uuid4().hex  # the files no longer say what runs, so this matches nothing
+    link = Link(scheduled=4, subcarriers=512, max_delay=1, pulse_span=8)
+    probe = numbered_frame(link, 0).run(Scheme("probe", design="estimated"), 30, 32).symbols
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}"
-    return Fingerprint(code, digest(_described(tables, known)), versions, tuple(sample.tolist()))
+    return Fingerprint(code, versions, tuple(probe.tolist()))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ..link.arrays import Array
-from ..link.validation import count, vector
+from ..link.validation import checked_int, checked_vector
 
 FEW_BAD_FRAMES = 20
 
@@ -22,7 +22,7 @@ def mean_interval(samples: ArrayLike) -> tuple[float, float, float]:
     Student's t is applied to the logarithm of the mean. The interval then stays positive and leans
     upward, as a mean that rare bad channels dominate requires. One sample, or all zeros, gives (0, ∞).
     """
-    values = vector("samples", samples, real_only=True)
+    values = checked_vector("samples", samples, real_only=True)
     if values.size == 0 or values.min() < 0:
         raise ValueError("samples is empty or holds a negative value: must be counts or powers")
     mean = float(values.mean())
@@ -39,12 +39,14 @@ def ratio_interval(first: ArrayLike, second: ArrayLike) -> tuple[float, float, f
     intervals. Fewer than six non-zero draws among zeros decide nothing. If just one side is all zero,
     a sign test bounds the ratio by 1.
     """
-    top = vector("first", first, real_only=True)
-    bottom = vector("second", second, top.size, "one for each of first", real_only=True)
-    above, below = mean_interval(top)[0], mean_interval(bottom)[0]
-    ratio = above / below if below else (np.inf if above else np.nan)
-    informative = np.count_nonzero(top + bottom)
-    if informative < (6 if 0 in (above, below) else max(2, min(6, top.size))):
+    top = checked_vector("first", first, real_only=True)
+    bottom = checked_vector("second", second, top.size, "one for each of first", real_only=True)
+    above = mean_interval(top)[0]
+    below = mean_interval(bottom)[0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = float(np.divide(above, below))
+    needed = 6 if 0 in (above, below) else np.clip(top.size, 2, 6)
+    if np.count_nonzero(top + bottom) < needed:
         return ratio, 0.0, np.inf
     if above == 0:
         return ratio, 0.0, float(np.nextafter(1, 0))
@@ -68,11 +70,11 @@ def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, flo
     With no errors at all, a share 1 − 0.05^(1/n) of channels may still be bad and have gone unseen.
     The bound allows each of those a BER of one half.
     """
-    errors, size = (
-        vector("bit_errors", bit_errors, real_only=True),
-        count("bits_per_frame", bits_per_frame, 1),
-    )
-    ber, draws, total = mean_interval(errors / size)[0], errors.size, errors.sum()
+    errors = checked_vector("bit_errors", bit_errors, real_only=True)
+    size = checked_int("bits_per_frame", bits_per_frame, 1)
+    ber = mean_interval(errors / size)[0]
+    draws = errors.size
+    total = errors.sum()
     if errors.max() > size:
         raise ValueError(
             f"bit_errors holds {errors.max():g}: must be at most bits_per_frame = {size}"
@@ -81,7 +83,8 @@ def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, flo
         return 0.0, 0.0, (1 - 0.05 ** (1 / draws)) / 2
     if draws == 1:
         return ber, 0.0, 1.0
-    bits, widening = draws * size, special.stdtrit(draws - 1, 0.975) / special.ndtri(0.975)
+    bits = draws * size
+    widening = special.stdtrit(draws - 1, 0.975) / special.ndtri(0.975)
     variance = max(draws * errors.var(ddof=1) * widening**2, 1e-12 * total)
     unseen = 2 * (errors.max() - errors.mean())
     low = max(_gamma_quantile(total, variance, 0.025) / bits, 0.025 * ber)  # Markov's bound

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..link.validation import choice
+from ..link.validation import checked_choice
 from . import cases
 from .schemes import PAPER_SCHEMES
 from .sweep import Sweep, grid_points
@@ -43,12 +43,13 @@ class Profile:
 
     def case_sweep(self, number: int, seed: int = 1) -> Sweep:
         """The sweep behind one case's figure."""
-        link, headline = cases.case(number), number == cases.HEADLINE_CASE
-        schemes = (*PAPER_SCHEMES, "perfect-csi") if headline else PAPER_SCHEMES
-        overheads = PAPER_OVERHEADS if headline else self.overheads
-        effort = self.headline if headline else self.efforts[link.scheduled]
-        points = grid_points(link, schemes, overheads, self.snr_db)
-        return Sweep(link, points, seed=seed, **effort._asdict())
+        link = cases.case(number)
+        if number == cases.HEADLINE_CASE:
+            schemes = [*PAPER_SCHEMES, "perfect-csi"]
+            points = grid_points(link, schemes, PAPER_OVERHEADS, self.snr_db)
+            return Sweep(link, points, seed=seed, **self.headline._asdict())
+        points = grid_points(link, PAPER_SCHEMES, self.overheads, self.snr_db)
+        return Sweep(link, points, seed=seed, **self.efforts[link.scheduled]._asdict())
 
 
 _QUICK = {120: Effort(30), 600: Effort(10), 1800: Effort(5)}
@@ -56,15 +57,12 @@ _PUBLISHED = {120: Effort(2000, 20, 400), 600: Effort(500, 20, 100), 1800: Effor
 _GRID = PAPER_SNRS, PAPER_OVERHEADS
 
 PROFILES = {
-    profile.name: profile
-    for profile in (
-        Profile("quick", (20, 30, 45, 55), (0.15, 0.3), _QUICK, Effort(30)),
-        Profile("published", *_GRID, _PUBLISHED, AUTHORS_RULE._replace(min_draws=400)),
-        Profile("paper", *_GRID, dict.fromkeys(_PUBLISHED, AUTHORS_RULE), AUTHORS_RULE),
-    )
+    "quick": Profile("quick", (20, 30, 45, 55), (0.15, 0.3), _QUICK, Effort(30)),
+    "published": Profile("published", *_GRID, _PUBLISHED, AUTHORS_RULE._replace(min_draws=400)),
+    "paper": Profile("paper", *_GRID, dict.fromkeys(_PUBLISHED, AUTHORS_RULE), AUTHORS_RULE),
 }
 
 
 def get_profile(name: str) -> Profile:
     """A profile by name, in any case."""
-    return PROFILES[choice("profile", name, PROFILES)]
+    return PROFILES[checked_choice("profile", name, PROFILES)]

@@ -11,11 +11,6 @@ from .intervals import ber_interval, has_few_errors, mean_interval
 from .sweep import Sweep
 
 
-def decibels(power: float) -> float:
-    """10·log10, with minus infinity for zero."""
-    return float(10 * np.log10(power)) if power > 0 else -np.inf
-
-
 @dataclass(frozen=True, eq=False)
 class Results:
     """`values[draw, point]` holds the sweep's measures, or NaN after a point has stopped."""
@@ -39,15 +34,13 @@ class Results:
         quantities = self.sweep.quantities
         if quantity not in quantities:
             raise ValueError(f"quantity = {quantity!r}: must be one of {', '.join(quantities)}")
-        matches = [
-            number
-            for number, point in enumerate(self.sweep.points)
-            if point.scheme.name == scheme
-            and snr_db == (point.snr_db if point.ebn0_db is None else point.ebn0_db)
-            and (
-                extended_prefix in (None, point.extended_prefix) or not point.scheme.extends_prefix
-            )
-        ]
+        matches = []
+        for number, point in enumerate(self.sweep.points):
+            level = point.snr_db if point.ebn0_db is None else point.ebn0_db
+            any_prefix = extended_prefix is None or not point.scheme.extends_prefix
+            has_prefix = any_prefix or extended_prefix == point.extended_prefix
+            if point.scheme.name == scheme and level == snr_db and has_prefix:
+                matches.append(number)
         if len(matches) != 1:
             raise ValueError(
                 f"scheme = {scheme!r}, snr_db = {snr_db}, extended_prefix = {extended_prefix}: "
@@ -64,7 +57,8 @@ class Results:
         return table
 
     def _rates(self) -> pd.DataFrame:
-        link, table = self.sweep.link, self._labels().assign(draws=len(self.values))
+        link = self.sweep.link
+        table = self._labels().assign(draws=len(self.values))
         intervals = [mean_interval(column) for column in self.values[..., 0].T]
         rates = np.minimum(intervals, bits_per_symbol(link.qam))
         sent = link.subcarriers + link.delay_prefix + table[["extended_prefix"]].to_numpy()
@@ -72,23 +66,26 @@ class Results:
         table[["net_rate", "net_rate_low", "net_rate_high"]] = rates * link.subcarriers / sent
         return table
 
+    def _errors_of(self, column: Array) -> dict[str, object]:
+        """One point's columns of the summary."""
+        taken = column[~np.isnan(column[:, 0])]
+        errors = taken[:, 0]
+        bits = self.sweep.link.bits_per_frame
+        row: dict[str, object] = {"draws": errors.size, "frame_errors": np.count_nonzero(errors)}
+        row |= {"bit_errors": int(errors.sum()), "bits": errors.size * bits}
+        row["ber"], row["ber_low"], row["ber_high"] = ber_interval(errors, bits)
+        if "nmse" in self.sweep.quantities:
+            nmse = [np.nan] * 3  # for a receiver that predicts nothing
+            if not np.isnan(taken[:, 1]).any():
+                nmse = [10 * np.log10(x) if x > 0 else -np.inf for x in mean_interval(taken[:, 1])]
+            row["nmse_db"], row["nmse_db_low"], row["nmse_db_high"] = nmse
+        return row | {"few_errors": has_few_errors(errors)}
+
     def summary(self) -> pd.DataFrame:
         """One row per point: counts, BER and NMSE, or else rates, with 95% intervals over draws."""
         if self.sweep.measure == "rate":
             return self._rates()
         if self.sweep.measure != "errors":
             raise ValueError(f"measure = {self.sweep.measure!r}: has no summary; use per_draw()")
-        rows, bits = [], self.sweep.link.bits_per_frame
-        for column in self.values.swapaxes(0, 1):
-            errors, *nmse = column[~np.isnan(column[:, 0])].T
-            counts = errors.size, np.count_nonzero(errors), int(errors.sum()), errors.size * bits
-            rows.append([*counts, *ber_interval(errors, bits)])
-            for values in nmse:  # NaN where a receiver predicts nothing
-                known = not np.isnan(values).any()
-                rows[-1] += map(decibels, mean_interval(values)) if known else [np.nan] * 3
-        columns = ["draws", "frame_errors", "bit_errors", "bits", "ber", "ber_low", "ber_high"]
-        columns += (
-            ["nmse_db", "nmse_db_low", "nmse_db_high"] if "nmse" in self.sweep.quantities else []
-        )
-        flags = [has_few_errors(column[~np.isnan(column)]) for column in self.values[..., 0].T]
-        return self._labels().join(pd.DataFrame(rows, columns=columns)).assign(few_errors=flags)
+        rows = [self._errors_of(column) for column in self.values.swapaxes(0, 1)]
+        return self._labels().join(pd.DataFrame(rows))

@@ -1,40 +1,47 @@
 """The two experiments that take one call: the paper's link, and the textbook comparison."""
 
-import logging
 import math
 import os
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
 from ..link.parameters import Link, paper_channel
-from ..link.validation import choice, count, real
+from ..link.validation import (
+    LOG,
+    as_list,
+    checked_choice,
+    checked_float,
+    checked_int,
+    checked_levels,
+)
 from . import cases
-from .comparison import Comparison, Modulation
+from .comparison import Comparison, comparison_points
 from .engine import Engine
 from .frames import Channel
 from .schemes import PAPER_SCHEMES, Scheme
-from .sweep import Point, Sweep, grid_points, levels, several
+from .sweep import Sweep, grid_points
 
-DEFAULT_SNRS, TEXTBOOK_SNRS = range(20, 56, 5), range(0, 21, 5)
+DEFAULT_SNRS = range(20, 56, 5)
+TEXTBOOK_SNRS = range(0, 21, 5)
+TEXTBOOK_DELAYS = (0, 1, 2)
+TEXTBOOK_DOPPLER = 2
+Levels = float | Iterable[float]
 
 
-def one_scale(
-    snr_db: float | Iterable[float], ebn0_db: float | Iterable[float] | None, default: range
-) -> float | Iterable[float]:
+def _noise_levels(snr_db: Levels, ebn0_db: Levels | None, default_snrs: range) -> list[float]:
     """Whichever of the two was given."""
-    if ebn0_db is not None and snr_db is not default:
-        raise ValueError("the noise is set twice: give either an SNR or an Eb/N0")
     if ebn0_db is None:
-        return snr_db
-    return [
-        x if x == math.inf else real("ebn0_db", x, -150, 250) for x in several("ebn0_db", ebn0_db)
-    ]
+        return checked_levels(snr_db)
+    if snr_db is not default_snrs:
+        raise ValueError("the noise is set twice: give either an SNR or an Eb/N0")
+    given = as_list("ebn0_db", ebn0_db)
+    levels = [x if x == math.inf else checked_float("ebn0_db", x, -150, 250) for x in given]
+    return checked_levels(levels)
 
 
 def simulate(
@@ -61,19 +68,15 @@ def simulate(
     With `measure="rate"` the table holds the rate that a channel code can achieve, in place of the BER.
     `Sweep` and `Engine` describe the other arguments, and give the values draw by draw.
     """
-    setting = link if isinstance(link, Link) else cases.case(link)
-    setting = channel.link(setting) if isinstance(channel, TDL) else setting
-    grid = one_scale(snr_db, ebn0_db, DEFAULT_SNRS)
-    points = grid_points(setting, schemes, overheads, grid, per_bit=ebn0_db is not None)
-    measure = choice("measure", measure, ("errors", "rate"))
+    if not isinstance(link, Link):
+        link = cases.case(link)
+    if isinstance(channel, TDL):
+        link = channel.link(link)
+    levels = _noise_levels(snr_db, ebn0_db, DEFAULT_SNRS)
+    points = grid_points(link, schemes, overheads, levels, per_bit=ebn0_db is not None)
+    measure = checked_choice("measure", measure, ("errors", "rate"))
     sweep = Sweep(
-        setting,
-        points,
-        draws,
-        seed=seed,
-        channel=channel,
-        error_frames=error_frames,
-        measure=measure,
+        link, points, draws, seed=seed, channel=channel, error_frames=error_frames, measure=measure
     )
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
     return engine.run(sweep).summary()
@@ -109,43 +112,32 @@ def compare(
         raise ValueError("channel = paper_channel needs the paper's link: give delays instead")
     if channel is not None and delays is not None:
         raise ValueError("delays cannot be set, as they follow from the channel")
-    if isinstance(channel, TDL) and max_doppler is not None:
-        raise ValueError("max_doppler cannot be set, as it follows from the channel")
-    fastest = (
-        channel.doppler if isinstance(channel, TDL) else 2 if max_doppler is None else max_doppler
-    )
-    block, longest = Block(subcarriers, qam, fastest), None
+    if isinstance(channel, TDL):
+        if max_doppler is not None:
+            raise ValueError("max_doppler cannot be set, as it follows from the channel")
+        max_doppler = channel.doppler
+    block = Block(subcarriers, qam, TEXTBOOK_DOPPLER if max_doppler is None else max_doppler)
+    known_delays = []  # a user's model does not tell them
     if channel is None:
-        listed = [
-            real("delays", d, 0) for d in several("delays", (0, 1, 2) if delays is None else delays)
-        ]
-        channel, longest = partial(equal_power_paths, delays=listed), max(listed)
+        delays = as_list("delays", TEXTBOOK_DELAYS if delays is None else delays)
+        known_delays = [checked_float("delays", delay, 0) for delay in delays]
+        channel = partial(equal_power_paths, delays=known_delays)
     elif isinstance(channel, TDL):
-        longest = channel.delays(block.subcarriers).max()
-    needed = math.ceil(longest or 0)
-    if ebn0_db is not None and prefix is None and longest is None:
+        known_delays = list(channel.delays(block.subcarriers))
+    elif ebn0_db is not None and prefix is None:
         raise ValueError("prefix is not set: Eb/N0 charges it, and your channel does not tell it")
-    sent = block.subcarriers + (needed if prefix is None else count("prefix", prefix, needed))
-    per_bit, gain = ebn0_db is not None, 10 * math.log10(block.bits_per_frame / sent)
-    names = dict.fromkeys(choice("waveform", w, WAVEFORMS) for w in several("waveforms", waveforms))
-    kinds: list[Any] = [Modulation(name) for name in names]
-    grid = levels(one_scale(snr_db, ebn0_db, TEXTBOOK_SNRS))
-    points = [
-        Point(kind, 0, x + gain * per_bit, x if per_bit else None) for kind in kinds for x in grid
-    ]
-    sweep = Comparison(
-        block, tuple(points), draws, seed=seed, channel=channel, error_frames=error_frames
-    )
-    sweep = sweep if prefix is None else replace(sweep, prefix=prefix)
+    shortest = math.ceil(max(known_delays, default=0))
+    charged = shortest if prefix is None else checked_int("prefix", prefix, shortest)
+    levels = _noise_levels(snr_db, ebn0_db, TEXTBOOK_SNRS)
+    points = comparison_points(block, waveforms, levels, None if ebn0_db is None else charged)
+    sweep = Comparison(block, points, draws, seed=seed, channel=channel, error_frames=error_frames)
+    if prefix is not None:
+        sweep = replace(sweep, prefix=prefix)
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
     table = engine.run(sweep).summary()
-    few = table[table["few_errors"]]
-    if named := [
-        f"{w} at {x:g} dB"
-        for w, x in zip(few["scheme"], few["ebn0_db" if per_bit else "snr_db"], strict=True)
-    ]:
-        logging.getLogger("cawola").warning(
-            "Too few errors to trust the interval of %s.", ", ".join(named)
-        )
+    few = table.loc[table["few_errors"], ["scheme", "snr_db" if ebn0_db is None else "ebn0_db"]]
+    if not few.empty:
+        named = ", ".join(f"{waveform} at {level:g} dB" for waveform, level in few.to_numpy())
+        LOG.warning("Too few errors to trust the interval of %s.", named)
     table = table.drop(columns=["extended_prefix", "frame_errors", "few_errors"])
     return table.rename(columns={"scheme": "waveform"})

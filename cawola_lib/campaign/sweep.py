@@ -2,10 +2,8 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, fields, replace
-from functools import cache
+from dataclasses import KW_ONLY, dataclass, replace
 from itertools import groupby
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -14,16 +12,24 @@ from ..beyond import bem
 from ..beyond.energy import snr_over_ebn0_db
 from ..beyond.rate import achievable_rate
 from ..beyond.receivers import adaptive_receiver, bem_receiver
-from ..link import validation
-from ..link.arrays import Array
+from ..link.arrays import Array, energy
 from ..link.effective_channel import condition_number
-from ..link.frame import assumed_window
+from ..link.frame import Outcome, assumed_window
 from ..link.parameters import Link, paper_channel
-from ..link.paths import Paths
+from ..link.paths import Paths, checked_channel
+from ..link.scheme import DETECTORS
+from ..link.validation import (
+    as_list,
+    checked_choice,
+    checked_int,
+    checked_levels,
+    set_frozen_fields,
+)
 from ..link.waveform import prefix_for_overhead
-from .frames import Channel, Frame, checked_channel, numbered_frame, numbered_paths
-from .schemes import Scheme, get_scheme
+from .frames import Channel, Frame, numbered_frame, numbered_paths
+from .schemes import SCHEMES, Scheme, get_scheme
 
+_NAMED_RECEIVERS = [scheme.receiver for scheme in SCHEMES.values()]  # before a user adds any
 MAX_DRAWS = 1_000_000
 MAX_POINTS = 10_000
 MAX_VALUES = 20_000_000
@@ -40,19 +46,6 @@ class Point:
     ebn0_db: float | None = None  # the Eb/N0 that the SNR was derived from, if it was
 
 
-def several(name: str, values: Any) -> list[Any]:
-    single = isinstance(values, str) or not np.iterable(values)
-    listed = [values] if single else list(values)
-    if not listed:
-        raise ValueError(f"{name} is empty: must hold at least one value")
-    return listed
-
-
-def levels(snr_db: float | Iterable[float]) -> list[float]:
-    """Checked levels in dB, each once."""
-    return list(dict.fromkeys(validation.snr(value) + 0.0 for value in several("snr_db", snr_db)))
-
-
 def grid_points(
     link: Link,
     schemes: str | Scheme | Iterable[str | Scheme],
@@ -65,35 +58,49 @@ def grid_points(
 
     With `per_bit`, the levels in `snr_db` are Eb/N0, which charges the pilot and the prefix.
     """
-    chosen = dict.fromkeys(get_scheme(scheme) for scheme in several("schemes", schemes))
+    chosen = dict.fromkeys(get_scheme(scheme) for scheme in as_list("schemes", schemes))
     prefixes = dict.fromkeys(
-        prefix_for_overhead(share, link.subcarriers) for share in several("overheads", overheads)
+        prefix_for_overhead(share, link.subcarriers) for share in as_list("overheads", overheads)
     )
-    snrs = levels(snr_db)
-    variants = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
-    validation.count(
-        "points (schemes × overheads × SNRs)", len(variants) * len(snrs), 1, MAX_POINTS
-    )
+    levels = checked_levels(snr_db)
+    curves = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
+    checked_int("points (schemes × overheads × SNRs)", len(curves) * len(levels), 1, MAX_POINTS)
     points = []
-    for scheme, prefix in variants:
-        gain = snr_over_ebn0_db(link, scheme, prefix) if per_bit else 0
-        points += [Point(scheme, prefix, snr + gain, snr if per_bit else None) for snr in snrs]
+    for scheme, prefix in curves:
+        if per_bit:
+            gain = snr_over_ebn0_db(link, scheme, prefix)
+            points += [Point(scheme, prefix, ebn0 + gain, ebn0) for ebn0 in levels]
+        else:
+            points += [Point(scheme, prefix, snr) for snr in levels]
     return tuple(points)
 
 
-def _is_ours(receiver: object) -> bool:
-    return isinstance(receiver, FunctionType) and receiver.__globals__.get(
-        "__name__", ""
-    ).startswith("cawola_lib.")
-
-
-class _Samples(dict[tuple[int, ...], Array]):
+@dataclass(eq=False)
+class _Samples:
     """Stands in for a window function, with what it returned for each size."""
 
-    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__  # type: ignore[assignment]
+    by_size: dict[Any, Array]
 
     def __call__(self, *size: int) -> Array:
-        return self[size]
+        return self.by_size[size]
+
+
+def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
+    """The scheme with its window and design functions replaced by what they give for these L_W."""
+    if scheme.detector != "on-grid":  # it has no window to choose
+        return scheme
+    waveforms = {(link.subcarriers, w.overlap): w for w in map(link.waveform, prefixes)}
+    windows = {size: np.array(scheme.rx_window(*size)) for size in waveforms}
+    sampled = replace(scheme, rx_window=_Samples(windows))
+    if scheme.tx_window is not None:
+        taper = np.array(scheme.tx_window(link.subcarriers))
+        sampled = replace(sampled, tx_window=_Samples({(link.subcarriers,): taper}))
+    prototypes = {size: sampled.windows(waveforms[size])[0] for size in waveforms}  # checks them
+    if callable(scheme.design):
+        assumed = scheme.design(link)
+        shaped = {s: assumed_window(assumed, prototypes[s], waveforms[s], link) for s in waveforms}
+        sampled = replace(sampled, rx_window=_Samples(shaped), design="fixed")
+    return sampled
 
 
 @dataclass(frozen=True)
@@ -123,17 +130,17 @@ class Sweep:
     measure: str = "errors"
 
     def __post_init__(self) -> None:
-        validation.settle(
+        set_frozen_fields(
             self,
-            points=tuple(several("points", self.points)),
-            draws=validation.count("draws", self.draws, 1, MAX_DRAWS),
-            seed=validation.count("seed", self.seed),
-            min_draws=validation.count("min_draws", self.min_draws),
-            measure=validation.choice("measure", self.measure, MEASURES),
+            points=tuple(as_list("points", self.points)),
+            draws=checked_int("draws", self.draws, 1, MAX_DRAWS),
+            seed=checked_int("seed", self.seed),
+            min_draws=checked_int("min_draws", self.min_draws),
+            measure=checked_choice("measure", self.measure, MEASURES),
         )
         if self.error_frames is not None:
-            stop = validation.count("error_frames", self.error_frames, 1)
-            validation.settle(self, error_frames=stop)
+            stop = checked_int("error_frames", self.error_frames, 1)
+            set_frozen_fields(self, error_frames=stop)
             if self.measure == "rate":
                 raise ValueError("error_frames is given: the rate counts no errors, so set draws")
         if self.draws * len(self.points) > MAX_VALUES:
@@ -141,12 +148,16 @@ class Sweep:
                 f"draws = {self.draws}: {self.draws} draws × {len(self.points)} points is above the "
                 f"limit of {MAX_VALUES} results a sweep"
             )
-        validation.settle(self, channel=checked_channel(self.channel, self.draws))
+        set_frozen_fields(self, channel=checked_channel(self.channel, self.draws))
         named: dict[str, Scheme] = {}
-        for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
+        for scheme, prefix in self._curves():
             if named.setdefault(scheme.name, scheme) != scheme:
                 raise ValueError(f"name = {scheme.name!r}: two different schemes must not share it")
             self._require_possible(scheme, prefix)
+
+    def _curves(self) -> list[tuple[Scheme, int]]:
+        """Each pair of a scheme and its L_W, once."""
+        return list(dict.fromkeys((point.scheme, point.extended_prefix) for point in self.points))
 
     def _require_possible(self, scheme: Scheme, prefix: int) -> None:
         self.link.waveform(prefix)
@@ -165,64 +176,28 @@ class Sweep:
 
     def sampled(self) -> "Sweep":
         """This sweep with each window function called, once for each size, and replaced by that."""
-        taken: list[tuple[object, _Samples]] = []  # a function need not be hashable
-
-        def take(function: Callable[..., Any], *size: int) -> _Samples:
-            taken.append((function, _Samples()))
-            samples = next(
-                known for other, known in taken if other is function or other == function
-            )
-            if size not in samples:
-                samples[size] = np.array(function(*size))
-            return samples
-
-        twins, designs = {}, dict[Scheme, tuple[object, _Samples]]()
-        for scheme, prefix in dict.fromkeys((p.scheme, p.extended_prefix) for p in self.points):
-            waveform, twin = self.link.waveform(prefix), scheme
-            if scheme.detector == "on-grid":  # the others have no window to choose
-                receive = take(scheme.rx_window, waveform.subcarriers, waveform.overlap)
-                taper = (
-                    None
-                    if scheme.tx_window is None
-                    else take(scheme.tx_window, waveform.subcarriers)
-                )
-                twin = replace(scheme, rx_window=receive, tx_window=taper)
-            window = twin.windows(waveform)[0]  # a bad window fails before any work
-            if callable(scheme.design):
-                if scheme not in designs:
-                    designs[scheme] = scheme.design(self.link), _Samples()
-                assumed, shaped = designs[scheme]
-                size = waveform.subcarriers, waveform.overlap
-                shaped[size] = assumed_window(assumed, window, waveform, self.link)
-                twin = replace(twin, rx_window=shaped, design="fixed")
-            twins[scheme] = twin
-        return replace(self, points=tuple(replace(p, scheme=twins[p.scheme]) for p in self.points))
-
-    def users_receivers(self) -> dict[int, Callable[..., Any]]:
-        """The receivers that are not this library's, by point number."""
-        given = {number: point.scheme.receiver for number, point in enumerate(self.points)}
-        return {
-            number: receiver
-            for number, receiver in given.items()
-            if receiver is not None and not _is_ours(receiver)
-        }
+        prefixes: dict[Scheme, list[int]] = {}
+        for scheme, prefix in self._curves():
+            prefixes.setdefault(scheme, []).append(prefix)
+        sampled = {scheme: _sampled(scheme, self.link, prefixes[scheme]) for scheme in prefixes}
+        points = [replace(point, scheme=sampled[point.scheme]) for point in self.points]
+        return replace(self, points=tuple(points))
 
     def ingredients(self) -> list[object]:
         """For each point, the exact samples and options of its scheme, as plain data."""
+        parts: list[object] = []
+        for point in self.points:
+            windows = point.scheme.windows(self.link.waveform(point.extended_prefix))
+            samples = [hashlib.sha256(w.data).hexdigest() for w in windows if w is not None]
+            options = [v for k, v in vars(point.scheme).items() if k != "name" and not callable(v)]
+            parts.append([samples, str(options), getattr(point.scheme.receiver, "__name__", "")])
+        return parts
 
-        def of(scheme: Scheme, prefix: int) -> object:
-            windows = [
-                b"" if w is None else w.tobytes()
-                for w in scheme.windows(self.link.waveform(prefix))
-            ]
-            options = [getattr(scheme, field.name) for field in fields(scheme)[1:]]
-            receiver = getattr(scheme.receiver, "__name__", "")
-            samples = hashlib.sha256(b"".join(windows)).hexdigest()
-            return samples, receiver, [option for option in options if not callable(option)]
-
-        variants = {(point.scheme, point.extended_prefix) for point in self.points}
-        parts = {variant: of(*variant) for variant in variants}
-        return [parts[point.scheme, point.extended_prefix] for point in self.points]
+    def users_receivers(self) -> dict[int, Any]:
+        """The receivers that are not this library's, by point number."""
+        ours = [None, *DETECTORS.values(), *_NAMED_RECEIVERS]
+        receivers = enumerate(point.scheme.receiver for point in self.points)
+        return {number: receiver for number, receiver in receivers if receiver not in ours}
 
     def agree(self, ours: Array, theirs: Array) -> bool:
         """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
@@ -241,51 +216,31 @@ class Sweep:
             error.add_note(f"The channel model raised this in draw {index}.")
             raise
 
-    def _curve(self, frame: Frame, scheme: Scheme, prefix: int) -> Callable[[float], list[float]]:
-        """One scheme's row of `measure_draw`, as a function of the SNR."""
-
-        def detected(snr_db: float) -> list[float]:
-            outcome = run(snr_db)
-            missed = outcome.symbols - frame.symbols
-            witness = np.vdot(missed, missed).real / missed.size
-            if self.measure == "rate":
-                return [achievable_rate(outcome.symbols, frame.bits, frame.link.qam), witness]
-            return [outcome.bit_errors, outcome.nmse, witness]
-
-        def condition(snr_db: float) -> list[float]:
-            seen, link = frame.observe(scheme, snr_db, prefix), frame.link
-            windows = seen.rx_window, scheme.windows(seen.waveform)[1]
-            sizes = {"columns": link.scheduled, "pulse_span": link.pulse_span}
-            return [condition_number(frame.paths, seen.waveform, *windows, **sizes), 0]
-
-        run = frame.curve(scheme, prefix)
-        return condition if self.measure == "condition" else detected
-
-    def _same_work(self, scheme: Scheme, prefix: int) -> object:
-        """What schemes share if they are one link in effect: with L = 0 there is no edge to design."""
-        if prefix + self.link.delay_prefix > self.link.removed_prefix or (
-            scheme.receiver,
-            scheme.tx_window,
-        ) != (None, None):
-            return None
-        window = scheme.windows(self.link.waveform(prefix))[0]
-        return window.tobytes(), scheme.genie_noise, scheme.detector
+    def _row(self, frame: Frame, point: Point, run: Callable[[float], Outcome]) -> list[float]:
+        """One row of `measure_draw`. `run` is the frame's curve for the point's scheme."""
+        if self.measure == "condition":
+            observed = frame.observe(point.scheme, point.snr_db, point.extended_prefix)
+            windows = observed.rx_window, point.scheme.windows(observed.waveform)[1]
+            sizes = {"columns": self.link.scheduled, "pulse_span": self.link.pulse_span}
+            return [condition_number(frame.paths, observed.waveform, *windows, **sizes), 0]
+        outcome = run(point.snr_db)
+        symbol_mse = energy(outcome.symbols - frame.symbols) / frame.symbols.size
+        if self.measure == "rate":
+            return [achievable_rate(outcome.symbols, frame.bits, self.link.qam), symbol_mse]
+        return [outcome.bit_errors, outcome.nmse, symbol_mse]
 
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
-        """A row for each point numbered in `wanted`: its quantities, then the symbols' mean squared error."""
-        place, rows = f"draw {index}", []
-        curves: dict[object, Callable[[float], list[float]]] = {}
+        """A row for each point numbered in `wanted`: its quantities, then `symbol_mse` for spot checks."""
+        place = f"draw {index}"
+        rows = []
         try:
             frame = numbered_frame(self.link, index, self.seed, lambda *_: paths)
             points = (self.points[number] for number in wanted)
-            for (scheme, prefix), run in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
-                same = self._same_work(scheme, prefix)
-                curve = curves.get(same) or cache(self._curve(frame, scheme, prefix))
-                if same:
-                    curves[same] = curve
-                for point in run:
+            for (scheme, prefix), group in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
+                run = frame.curve(scheme, prefix)
+                for point in group:
                     place = f"draw {index}, scheme {scheme.name!r} at {point.snr_db:g} dB"
-                    rows.append(curve(point.snr_db))
+                    rows.append(self._row(frame, point, run))
         except MemoryError:
             raise
         except Exception as error:

@@ -19,10 +19,12 @@ def range_interval(samples: Array) -> tuple[float, float, float]:
     Any pair may be the extreme one by chance, so the lower bound has Bonferroni's correction. The
     upper one needs none, since it is at least that of the pair which is truly extreme.
     """
-    pairs, freedom = list(combinations(samples, 2)), max(samples.shape[1] - 1, 1)
+    pairs = list(combinations(samples, 2))
+    freedom = max(samples.shape[1] - 1, 1)
     widen = stats.t.isf(LEVEL / 2 / len(pairs), freedom) / stats.t.isf(LEVEL / 2, freedom)
-    ratio, _, high = np.log(np.maximum([ratio_interval(*pair) for pair in pairs], 1e-300)).T
-    size, half = np.abs(ratio), high - ratio
+    log_ratio, _, log_high = np.log(np.maximum([ratio_interval(*pair) for pair in pairs], 1e-300)).T
+    size = np.abs(log_ratio)
+    half = log_high - log_ratio
     return tuple(np.exp([size.max(), max((size - widen * half).max(), 0), (size + half).max()]))
 
 
@@ -40,7 +42,8 @@ def pooled(tests: pd.DataFrame) -> dict[str, object]:
 
 def _p_above(tests: pd.DataFrame, bound: pd.Series, sign: int) -> Array:
     """The one-sided p-value for "the ratio is above `bound`", or with sign −1 "below"."""
-    ratio, freedom = tests["ratio"].to_numpy(), np.maximum(tests["draws"] - 1, 1)
+    ratio = tests["ratio"].to_numpy()
+    freedom = np.maximum(tests["draws"] - 1, 1)
     with np.errstate(all="ignore"):
         half = np.abs(np.log(ratio / tests["low" if sign > 0 else "high"].to_numpy()))
         distance = sign * np.log(ratio / bound.to_numpy())

@@ -1,4 +1,4 @@
-"""Array types and the two phase factors that every block uses."""
+"""Array types, and the small functions that every block uses."""
 
 from typing import Any, TypeVar
 
@@ -18,6 +18,11 @@ def phasor(cycles: ArrayLike) -> Array:
 def chirp(rate: float, indices: ArrayLike) -> Array:
     """exp(j2π·rate·n²) at each index n: the chirp for c1, the prechirp for c2."""
     return phasor(rate * np.asarray(indices, dtype=float) ** 2)
+
+
+def energy(values: Array) -> float:
+    """The sum of the squared magnitudes."""
+    return float(np.vdot(values, values).real)
 
 
 def read_only(array: ArrayT) -> ArrayT:

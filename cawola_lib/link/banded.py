@@ -4,6 +4,7 @@ Apart from unit factors on its rows and columns, Ĥ is A[j + b, j] = t[b]·exp(j
 in blocks of K, one block a delay. `equaliser.py` holds the plain form and supplies those factors.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 
@@ -26,7 +27,7 @@ def _ramps(blocks: int, length: int, subcarriers: int) -> Array:
     return phasor(np.outer(np.arange(blocks + 1), np.arange(length)) / subcarriers)
 
 
-def _windows(values: Array, rows: int, step: int, length: int) -> Array:
+def _strided_rows(values: Array, rows: int, step: int, length: int) -> Array:
     """A view of a contiguous array whose row i starts at i·step."""
     strides = (step * values.itemsize, values.itemsize)
     return np.ndarray((rows, length), values.dtype, values, 0, strides)
@@ -38,38 +39,41 @@ def _gram_factors(blocks: int, width: int, columns: int, subcarriers: int) -> tu
 
     The pair is ⌊Δ/K⌋ blocks apart in the first half and one more in the second; the rest is zero.
     """
-    offsets = np.arange(width * min(-(-columns // width), blocks))
+    offsets = np.arange(width * min(math.ceil(columns / width), blocks))
     apart, within = np.divmod(offsets + np.arange(width)[:, None], width)
     phases = phasor((width * apart**2 / 2 + apart * within) / subcarriers)
     near = apart == offsets // width
     chirp = phasor(-width * np.arange(blocks)[:, None] ** 2 / (2 * subcarriers))
-    return chirp, np.stack([phases * near, phases * ~near])
+    return chirp, np.where([near, ~near], phases, 0)
 
 
 class BandedChannel:
     """The matrix A for taps of shape (D, K) and `columns` data symbols."""
 
     def __init__(self, taps: Array, columns: int, subcarriers: int) -> None:
-        self.taps, self.columns, self.subcarriers = taps, columns, subcarriers
+        self.taps = taps
+        self.columns = columns
+        self.subcarriers = subcarriers
         blocks, self.width = taps.shape
         self.rows = columns + taps.size - 1
         self._ramps = _ramps(blocks, columns + self.width - 1, subcarriers)
-        used = taps.ravel().nonzero()[0]
-        first, last = (int(used[0]), int(used[-1])) if used.size else (0, 0)
-        self._used = slice(first // self.width, last // self.width + 1)
+        used = np.flatnonzero(taps.any(axis=1))  # the blocks that hold a tap
+        self._used = slice(used[0], used[-1] + 1) if used.size else slice(0, 1)
+        # A block ramps its input. Ramping its output is the same once its taps (K,) are ramped back.
         self._twisted = taps[self._used] * self._ramps[self._used, : self.width].conj()
 
     def times(self, x: Array) -> Array:
         """A·x: each block filters x and ramps it; the blocks add up K rows apart."""
-        width, length = self.width, self.columns + self.width - 1
+        width = self.width
+        length = self.columns + width - 1
         padded = np.zeros(length + width - 1, complex)
         padded[width - 1 : length] = x
-        parts = self._twisted @ _windows(padded, width, 1, length)[::-1].copy()
+        parts = self._twisted @ _strided_rows(padded, width, 1, length)[::-1].copy()
         parts *= self._ramps[self._used]
         # Parts that lie `apart` blocks from each other do not overlap, so they are added in one go.
-        apart = -(-length // width)
+        apart = math.ceil(length / width)
         total = np.zeros(self.rows + apart * width, complex)
-        rows = _windows(total[self._used.start * width :], len(parts), width, length)
+        rows = _strided_rows(total[self._used.start * width :], len(parts), width, length)
         for first in range(min(apart, len(parts))):
             some = rows[first::apart]
             some += parts[first::apart]
@@ -78,9 +82,9 @@ class BandedChannel:
     def adjoint_times(self, y: Array) -> Array:
         """Aᴴ·y."""
         length = self.columns + self.width - 1
-        parts = _windows(y.conj(), len(self.taps), self.width, length)[self._used]
+        parts = _strided_rows(y.conj(), len(self.taps), self.width, length)[self._used]
         mixed = self._twisted.T @ (parts * self._ramps[self._used])
-        return np.add.reduce(_windows(mixed, self.width, length + 1, self.columns)).conj()
+        return np.add.reduce(_strided_rows(mixed, self.width, length + 1, self.columns)).conj()
 
     def _diagonal_weights(self) -> Array:
         """Diagonal Δ = aK + k of AᴴA is Σ_i weights[a, i, k]·exp(j2πj(a + i)/M), for i = 0 and 1.
@@ -88,26 +92,26 @@ class BandedChannel:
         Taps Δ rows apart lie a blocks apart or one more. With a chirp on the blocks, the weights are
         plain correlations of the taps.
         """
-        width, blocks = self.width, len(self._twisted)
-        diagonals = width * min(-(-self.columns // width), blocks)
+        blocks, width = self._twisted.shape
+        diagonals = width * min(math.ceil(self.columns / width), blocks)
         lags = diagonals + width - 1
         chirp, phases = _gram_factors(len(self.taps), width, self.columns, self.subcarriers)
         chirped = np.zeros(blocks * width + lags, complex)
         chirped[: blocks * width] = (self._twisted * chirp[self._used]).ravel()
-        later = _windows(chirped, blocks, width, lags).copy()
-        pairs = _windows(later[:, :width].conj().T @ later, width, lags + 1, diagonals)
-        return (
-            np.add.reduce(pairs * phases[..., :diagonals], 1).reshape(2, -1, width).swapaxes(0, 1)
-        )
+        later = _strided_rows(chirped, blocks, width, lags).copy()
+        pairs = _strided_rows(later[:, :width].conj().T @ later, width, lags + 1, diagonals)
+        weights = np.add.reduce(pairs * phases[..., :diagonals], 1)
+        return weights.reshape(2, -1, width).swapaxes(0, 1)
 
     def gram_band(self, noise_power: float, dtype: type = np.complex128) -> Array:
         """AᴴA + σ²I in LAPACK's lower band form."""
         weights = self._diagonal_weights()
         groups = len(weights)
-        spread: Array = np.zeros((groups * (groups + 1), self.width), dtype)
-        spread[:: groups + 1], spread[groups :: groups + 1] = weights[:, 0], weights[:, 1]
+        by_ramp: Array = np.zeros((groups * (groups + 1), self.width), dtype)  # rows are (a + i, a)
+        by_ramp[:: groups + 1] = weights[:, 0]
+        by_ramp[groups :: groups + 1] = weights[:, 1]
         ramps: Array = self._ramps[: groups + 1, : self.columns].astype(dtype, copy=False)
-        band = (ramps.T @ spread.reshape(groups + 1, -1)[:, : self.columns]).T
+        band = (ramps.T @ by_ramp.reshape(groups + 1, -1)[:, : self.columns]).T
         band[0] += noise_power
         return band
 

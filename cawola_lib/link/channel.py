@@ -13,7 +13,7 @@ from scipy import fft, signal
 from .arrays import Array, phasor
 from .paths import Paths
 from .pulse import OVERSAMPLING, centred_taps, raised_cosine_pulse, shape_pulse
-from .validation import even_span, vector
+from .validation import checked_pulse_span, checked_vector
 from .waveform import Waveform
 
 _SINC_MARGIN = 4  # samples kept beyond the two filters, for the tails of a fractional delay
@@ -23,10 +23,12 @@ def apply_oversampled_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
 ) -> Array:
     """The plain simulation: shape at 4×, delay and turn each path, filter, and sample."""
-    sent, taps = vector("samples", samples), centred_taps(pulse_taps)
+    sent = checked_vector("samples", samples)
+    taps = centred_taps(pulse_taps)
     shaped = shape_pulse(sent, taps)
     length = shaped.size + OVERSAMPLING * (math.ceil(paths.delays.max()) + _SINC_MARGIN)
-    spectrum, frequency = fft.fft(shaped, length), fft.fftfreq(length, 1 / OVERSAMPLING)
+    spectrum = fft.fft(shaped, length)
+    frequency = fft.fftfreq(length, 1 / OVERSAMPLING)
     time = (np.arange(length) - taps.size // 2) / OVERSAMPLING - waveform.prefix
     arrived = np.zeros(length, complex)
     for gain, delay, doppler in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
@@ -55,30 +57,32 @@ def simulated_taps(
     """
     taps = centred_taps(pulse_taps)
     reach = math.ceil((taps.size - 1) / OVERSAMPLING) + _SINC_MARGIN
-    indices = np.arange(
-        math.floor(paths.delays.min()) - reach, math.ceil(paths.delays.max()) + reach + 1
-    )
+    first = math.floor(paths.delays.min()) - reach
+    indices = np.arange(first, math.ceil(paths.delays.max()) + reach + 1)
     length = OVERSAMPLING * fft.next_fast_len(2 * indices.size)
     lag = (np.arange(taps.size) - taps.size // 2) / OVERSAMPLING
     frequencies = fft.fftfreq(length, 1 / OVERSAMPLING)
     if merge and paths.gains.size > 100:
-        gains, (dopplers, delay) = np.ones(1), by_doppler(paths, frequencies)
+        gains = np.ones(1)  # they are in the responses
+        dopplers, responses = by_doppler(paths, frequencies)
     else:
         gains, dopplers = paths.gains, paths.dopplers
-        delay = phasor(-np.outer(paths.delays, frequencies))
+        responses = phasor(-np.outer(paths.delays, frequencies))
     shifted = taps * phasor(-np.outer(dopplers, lag) / subcarriers)
-    overall = fft.ifft(fft.fft(taps, length) * fft.fft(shifted, length) * delay)
+    overall = fft.ifft(fft.fft(taps, length) * fft.fft(shifted, length) * responses)
     positions = (OVERSAMPLING * indices + taps.size - 1) % length
     return indices, gains[:, None] * overall[:, positions], dopplers
 
 
 def ideal_taps(paths: Paths, pulse_span: int = 32) -> tuple[Array, Array]:
     """Tap indices (D,) and h_p·g_T(ℓ′ − ℓ_p), shape (P, D), cut to the limits of (A20)."""
-    half = even_span(pulse_span) // 2
-    first, last = np.floor(paths.delays[:, None]) - half, np.ceil(paths.delays[:, None]) + half
+    half = checked_pulse_span(pulse_span) // 2
+    first = np.floor(paths.delays[:, None]) - half
+    last = np.ceil(paths.delays[:, None]) + half
     indices = np.arange(int(first.min()), int(last.max()) + 1)
     pulse = raised_cosine_pulse(indices - paths.delays[:, None])
-    return indices, paths.gains[:, None] * pulse * ((first <= indices) & (indices <= last))
+    pulse[(indices < first) | (indices > last)] = 0
+    return indices, paths.gains[:, None] * pulse
 
 
 def doppler_phases(dopplers: Array, first: int, length: int, subcarriers: int) -> Array:
@@ -93,8 +97,9 @@ def doppler_phases(dopplers: Array, first: int, length: int, subcarriers: int) -
 def filter_and_scale(sent: Array, indices: Array, filters: Array, scales: Array) -> Array:
     """Σ_p scales[p, ℓ]·Σ_d filters[p, d]·sent[ℓ − indices[d]], with silence around `sent`."""
     # Overlap-save in short blocks, which spares a long FFT of each filter.
-    first, last = min(int(indices.min()), 0), max(int(indices.max()), 0)
-    length = max(512, 1 << (4 * (last - first)).bit_length())
+    first = min(int(indices.min()), 0)
+    last = max(int(indices.max()), 0)
+    length = max(512, 2 ** (4 * (last - first)).bit_length())
     step = length - (last - first)
     padded = np.zeros(sent.size + length + last, complex)
     padded[last : last + sent.size] = sent
@@ -121,16 +126,15 @@ def apply_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
 ) -> Array:
     """r[ℓ] as the 4× simulation gives it, computed at 1×. `pulse_taps` serves both ends."""
-    sent = vector("samples", samples)
-    return _filter_and_turn(
-        sent, *simulated_taps(paths, waveform.subcarriers, pulse_taps), waveform
-    )
+    sent = checked_vector("samples", samples)
+    indices, filters, dopplers = simulated_taps(paths, waveform.subcarriers, pulse_taps)
+    return _filter_and_turn(sent, indices, filters, dopplers, waveform)
 
 
 def apply_tapped_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_span: int = 32
 ) -> Array:
     """r[ℓ] of (A20): the model with an ideal raised-cosine pulse, for which (A32) is exact."""
-    sent = vector("samples", samples)
+    sent = checked_vector("samples", samples)
     indices, filters = ideal_taps(paths, pulse_span)
     return _filter_and_turn(sent, indices, filters, paths.dopplers, waveform)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .validation import count
+from .validation import checked_int
 
 
 class Cost(NamedTuple):
@@ -29,17 +29,21 @@ def operation_counts(
     `corrected=False` gives the printed formulas. The row "a*" is always the printed one, without its
     O(·) terms: the paper names no algorithm, so it cannot be recounted.
     """
-    M = count("subcarriers", subcarriers, 1)
-    L, N = count("overlap", overlap, 1, M), count("basis_order", basis_order, 1)
-    K, T = 2 * count("half_band", half_band) + 1, count("taps", taps, 1)
+    M = checked_int("subcarriers", subcarriers, 1)
+    L = checked_int("overlap", overlap, 1, M)
+    N = checked_int("basis_order", basis_order, 1)
+    K = 2 * checked_int("half_band", half_band) + 1
+    T = checked_int("taps", taps, 1)
     n = 2 * N + 1
     c5_products = L * N * (2 + 3 * N) + M
     if corrected:
         entries = 3 * N**2 + 2 * N + 1
-        c2_additions, c5_additions = 8 * L * N - 4 * N + 4 * M - 2, 4 * c5_products - 2 * entries
+        c2_additions = 8 * L * N - 4 * N + 4 * M - 2
+        c5_additions = 4 * c5_products - 2 * entries
     else:
         entries = 3 * N**2 + 1
-        c2_additions, c5_additions = 6 * L * N - 2 * N + 3 * M - 1, 4 * (c5_products - 3)
+        c2_additions = 6 * L * N - 2 * N + 3 * M - 1
+        c5_additions = 4 * (c5_products - 3)
     eigenvector = round(2 * N * n * (8 * N + 3) / 3)
     return {
         "Ω": Cost(),

@@ -11,7 +11,7 @@ from .equaliser import OnGridChannel
 from .estimation import estimate_taps
 from .parameters import Link
 from .paths import Paths
-from .validation import vector
+from .validation import checked_vector
 from .waveform import Waveform
 
 
@@ -27,8 +27,8 @@ class Seen:
         rx_window: the receive window in use, scaled to peak magnitude 1, shape (M+L,).
         tx_window: the transmit taper, shape (M,), or None.
         pulse_taps: the shaping filter at 4×.
-        pilot_noise_power, data_noise_power: σ_w² in each region. They are measured on the noise as
-            it fell if the scheme has `genie_noise`, and equal `noise_power` if not.
+        pilot_noise_power, data_noise_power: σ_w² in each region. They are measured on the actual
+            noise if the scheme has `genie_noise`, and equal `noise_power` if not.
     """
 
     y: Array
@@ -56,9 +56,10 @@ Receiver = Callable[[Seen], Any]
 
 def on_grid_receiver(seen: Seen) -> tuple[Array, Callable[[Array], Array]]:
     """The paper's receiver: read on-grid taps from the pilot, then equalise the data by LMMSE."""
-    y, link = seen.y, seen.link
-    channel = OnGridChannel(estimate_taps(y, link, seen.pilot_noise_power), link)
-    return channel.solve(y[link.layout.data_region], seen.data_noise_power), channel.times
+    taps = estimate_taps(seen.y, seen.link, seen.pilot_noise_power)
+    channel = OnGridChannel(taps, seen.link)
+    symbols = channel.solve(seen.y[seen.link.layout.data_region], seen.data_noise_power)
+    return symbols, channel.times
 
 
 def predicted_region(prediction: Any, sent: Array, link: Link) -> Array:
@@ -68,5 +69,5 @@ def predicted_region(prediction: Any, sent: Array, link: Link) -> Array:
         values = values @ sent
     region = link.layout.data_region
     if np.size(values) == link.subcarriers:
-        return vector("prediction", values)[region]
-    return vector("prediction", values, region.size, "the data region; or give all M bins")
+        return checked_vector("prediction", values)[region]
+    return checked_vector("prediction", values, region.size, "the data region; or give all M bins")

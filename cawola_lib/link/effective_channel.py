@@ -7,7 +7,7 @@ from scipy import fft, linalg
 from .arrays import Array, chirp, phasor
 from .channel import doppler_phases, ideal_taps
 from .paths import Paths
-from .validation import count, even_span, matrix_size
+from .validation import checked_int, checked_pulse_span, require_matrix_fits
 from .waveform import Waveform
 from .windows import checked_rx_window, checked_tx_window, fold
 
@@ -20,8 +20,11 @@ def _folded_taps(
     pulse_span: int,
 ) -> tuple[Array, Array]:
     """Tap indices (D,) and V (D, M) such that r_3[ℓ] = Σ V[ℓ′, ℓ]·s_0[ℓ − ℓ′], as in (A25)."""
-    size, time, span = waveform.subcarriers, waveform.kept_indices, even_span(pulse_span)
-    window, taper = checked_rx_window(rx_window, waveform), checked_tx_window(tx_window, waveform)
+    size = waveform.subcarriers
+    time = waveform.kept_indices
+    span = checked_pulse_span(pulse_span)
+    window = checked_rx_window(rx_window, waveform)
+    taper = checked_tx_window(tx_window, waveform)
     waveform.require_prefix(paths.delays.max(), span)
     paths.require_lead(span)
     taps, filters = ideal_taps(paths, span)
@@ -32,8 +35,8 @@ def _folded_taps(
 
 
 def _column_count(columns: int | None, size: int) -> int:
-    number = size if columns is None else count("columns", columns, 1, size)
-    matrix_size("columns", number, size, number)
+    number = size if columns is None else checked_int("columns", columns, 1, size)
+    require_matrix_fits("columns", number, size, number)
     return number
 
 
@@ -88,10 +91,9 @@ def condition_number(
     if squared[0] > 1e-12 * squared[-1]:
         return float(np.sqrt(squared[-1] / squared[0]))
     # Squaring has lost the smallest singular value, so take it from H.
-    singular = linalg.svdvals(
-        channel_matrix(
-            paths, waveform, rx_window, tx_window, columns=columns, pulse_span=pulse_span
-        )
+    H = channel_matrix(
+        paths, waveform, rx_window, tx_window, columns=columns, pulse_span=pulse_span
     )
+    singular = linalg.svdvals(H)
     resolved = singular[-1] > size * np.finfo(float).eps * singular[0]
     return float(singular[0] / singular[-1]) if resolved else np.inf

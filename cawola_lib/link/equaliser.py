@@ -11,21 +11,23 @@ from scipy import linalg
 from .arrays import Array, chirp, phasor
 from .banded import BandedChannel
 from .parameters import Link
-from .validation import matrix_size, real, vector
+from .validation import checked_float, checked_vector, require_matrix_fits
 
 
 def _checked_taps(taps: ArrayLike, link: Link) -> Array:
     shape = (link.layout.delay_taps, link.doppler_bins)
     if np.shape(taps) != shape:
         raise ValueError(f"taps has shape {np.shape(taps)}: must be (delays, Dopplers) = {shape}")
-    return vector("taps", np.ravel(taps)).reshape(shape)
+    return checked_vector("taps", np.ravel(taps)).reshape(shape)
 
 
 def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
     """Ĥ by (A32), one diagonal a tap: rows are the data region, columns the scheduled symbols."""
-    layout, gains = link.layout, _checked_taps(taps, link)
-    matrix_size("scheduled", link.scheduled, layout.data_region.size, link.scheduled)
-    sent, delays = np.arange(link.scheduled), np.arange(layout.delay_taps)
+    layout = link.layout
+    gains = _checked_taps(taps, link)
+    require_matrix_fits("scheduled", link.scheduled, layout.data_region.size, link.scheduled)
+    sent = np.arange(link.scheduled)
+    delays = np.arange(layout.delay_taps)
     phases = chirp(link.chirp, delays) * phasor(-np.outer(sent, delays) / link.subcarriers)
     phases *= chirp(link.prechirp, sent)[:, None]
     columns = (phases[:, ::-1, None] * gains[::-1]).reshape(sent.size, -1)
@@ -42,9 +44,10 @@ def lmmse(matrix: ArrayLike, y: ArrayLike, noise_power: float) -> Array:
     dense = np.asarray(matrix)
     if not np.isfinite(dense).all():
         raise ValueError("matrix holds NaN or infinity: must be finite")
-    observed = vector("y", y, len(dense), "one value for each row of the matrix")
-    variance = real("noise_power", noise_power, 0)
-    adjoint, identity = dense.conj().T, np.eye(dense.shape[1])
+    observed = checked_vector("y", y, len(dense), "one value for each row of the matrix")
+    variance = checked_float("noise_power", noise_power, 0)
+    adjoint = dense.conj().T
+    identity = np.eye(dense.shape[1])
     gram = adjoint @ dense
     if variance > 1e-10 * gram.diagonal().real.max():
         return linalg.cho_solve(linalg.cho_factor(gram + variance * identity), adjoint @ observed)
@@ -55,7 +58,8 @@ def lmmse(matrix: ArrayLike, y: ArrayLike, noise_power: float) -> Array:
 @lru_cache(maxsize=8)
 def _unit_factors(link: Link) -> tuple[Array, Array, Array]:
     """The factors on the taps, the rows and the columns that turn Ĥ into a `BandedChannel`."""
-    layout, sent = link.layout, np.arange(link.scheduled)
+    layout = link.layout
+    sent = np.arange(link.scheduled)
     longest = layout.delay_taps - 1
     return (
         chirp(link.chirp, np.arange(layout.delay_taps))[:, None],
@@ -84,9 +88,8 @@ class OnGridChannel:
         observed = self._on_rows.conj() * region * (1 / self._scale)
         try:
             solution = self._banded.solve(observed, noise_power / self._scale**2)
-        except (
-            linalg.LinAlgError
-        ):  # no noise and a singular Ĥ: a trace of loading picks the least norm
+        except linalg.LinAlgError:
+            # No noise and a singular Ĥ: a trace of loading picks the least norm.
             solution = self._banded.solve(observed, 1e-12)
         return self._on_columns.conj() * solution
 
@@ -98,7 +101,7 @@ class OnGridChannel:
 
 def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Array:
     """Ĥ·x on the data region, without forming Ĥ."""
-    sent = vector("symbols", symbols, link.scheduled, "scheduled")
+    sent = checked_vector("symbols", symbols, link.scheduled, "scheduled")
     return OnGridChannel(_checked_taps(taps, link), link).times(sent)
 
 
@@ -107,6 +110,6 @@ def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> A
 
     It equals `lmmse(estimated_matrix(taps, link), y[data_region], noise_power)`, but is far faster.
     """
-    region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.data_region]
+    region = checked_vector("y", y, link.subcarriers, "subcarriers")[link.layout.data_region]
     channel = OnGridChannel(_checked_taps(taps, link), link)
-    return channel.solve(region, real("noise_power", noise_power, 0))
+    return channel.solve(region, checked_float("noise_power", noise_power, 0))

@@ -9,20 +9,21 @@ from scipy import fft
 
 from .arrays import Array, chirp, phasor
 from .parameters import Link
-from .validation import real, vector
+from .validation import checked_float, checked_vector
 from .window_design import DOPPLER_STEPS
 from .windows import chebyshev_window
 
 
 def detection_threshold(noise_power: float, false_alarm: float = 1e-4) -> float:
     """√(−σ_w²·ln P_FA): the magnitude that noise alone exceeds with probability P_FA."""
-    rate = real("false_alarm", false_alarm, 1e-300, 1)
-    return math.sqrt(-real("noise_power", noise_power, 0) * math.log(rate))
+    rate = checked_float("false_alarm", false_alarm, 1e-300, 1)
+    return math.sqrt(-checked_float("noise_power", noise_power, 0) * math.log(rate))
 
 
 def _thresholded_pilot(y: ArrayLike, link: Link, noise_power: float) -> Array:
-    region = vector("y", y, link.subcarriers, "subcarriers")[link.layout.pilot_region]
-    return region * (np.abs(region) > detection_threshold(noise_power, link.false_alarm))
+    region = checked_vector("y", y, link.subcarriers, "subcarriers")[link.layout.pilot_region]
+    threshold = detection_threshold(noise_power, link.false_alarm)
+    return np.where(np.abs(region) > threshold, region, 0)
 
 
 @lru_cache(maxsize=8)
@@ -68,5 +69,5 @@ def pick_peaks(
         region = region * prechirp
     fine = np.abs(fft.fft(fft.ifft(region) * taper, DOPPLER_STEPS * region.size))
     peaks = 1 + np.flatnonzero((fine[1:-1] > fine[:-2]) & (fine[1:-1] > fine[2:]))
-    bins = link.doppler_bins
-    return fine[peaks] ** 2, peaks % (DOPPLER_STEPS * bins) / DOPPLER_STEPS - bins // 2
+    steps_into_tap = peaks % (DOPPLER_STEPS * link.doppler_bins)
+    return fine[peaks] ** 2, steps_into_tap / DOPPLER_STEPS - link.doppler_bins // 2

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, read_only
+from .arrays import Array, energy, read_only
 from .channel import apply_channel
 from .detection import Seen, predicted_region
 from .estimation import pick_peaks
@@ -15,9 +15,9 @@ from .pilot import pilot_grid
 from .pulse import centred_taps
 from .qam import qam_demodulate, qam_modulate
 from .receiver import demodulate
-from .transceiver import Transceiver
+from .scheme import Scheme
 from .transmitter import transmit
-from .validation import vector
+from .validation import checked_vector
 from .waveform import Waveform
 from .window_design import design_window
 
@@ -46,14 +46,12 @@ class Observation:
         return self.signal + self.noise
 
     def noise_power(self, region: Array, genie: bool = True) -> float:
-        """σ_w² over some bins: as the noise fell there, or its nominal value."""
+        """σ_w² over some bins: measured on this frame's actual noise, or else nominal."""
         fallen = self.noise[region]
-        return (
-            float(np.vdot(fallen, fallen).real / fallen.size) if genie else self.nominal_noise_power
-        )
+        return energy(fallen) / fallen.size if genie else self.nominal_noise_power
 
     def quieter(self, decibels: float) -> "Observation":
-        """The same observation with the noise lowered by this much."""
+        """The noise lowered by this much. From `observe`, which is at 0 dB, that sets the SNR."""
         sigma = 10 ** (-decibels / 20)
         nominal = sigma**2 * self.nominal_noise_power
         return Observation(self.waveform, self.rx_window, self.signal, sigma * self.noise, nominal)
@@ -77,14 +75,19 @@ class Outcome:
 
 def run_frame(
     link: Link,
-    scheme: Transceiver,
+    scheme: Scheme,
     paths: Paths,
     bits: Array,
     noises: tuple[Array, Array],
     snr_db: float,
     extended_prefix: int,
 ) -> Outcome:
-    """The plain form of `Frame.run`. `noises` holds unit noise for the frame and for its sounding."""
+    """Send one frame, choose the receive window, detect, and count the errors.
+
+    `noises` holds unit noise for the frame and for its sounding: a repeat of the frame, from which an
+    "estimated" design learns the Dopplers. `Frame.run` is the fast form of this function.
+    """
+    noise, sounding_noise = noises
     waveform = link.waveform(extended_prefix if scheme.extends_prefix else 0)
     window, taper = scheme.windows(waveform)
 
@@ -94,12 +97,13 @@ def run_frame(
 
     if callable(scheme.design):
         window = assumed_window(scheme.design(link), window, waveform, link)
-    if scheme.design == "true":
+    elif scheme.design == "true":
         window = shaped_window(paths.powers, paths.dopplers, window, waveform, link)
-    if scheme.design == "estimated":
-        sounding = observe(arrived, noises[1], waveform, window).quieter(snr_db)
-        window = shaped_window(*sounded_peaks(sounding, scheme, link), window, waveform, link)
-    observation = observe(arrived, noises[0], waveform, window).quieter(snr_db)
+    elif scheme.design == "estimated":
+        sounding = observe(arrived, sounding_noise, waveform, window).quieter(snr_db)
+        powers, dopplers = sounded_peaks(sounding, scheme, link)
+        window = shaped_window(powers, dopplers, window, waveform, link)
+    observation = observe(arrived, noise, waveform, window).quieter(snr_db)
 
     return detect(observation, scheme, link, paths, bits, symbols, taper, centred_taps(None))
 
@@ -107,13 +111,14 @@ def run_frame(
 def observe(arrived: Array, noise: Array, waveform: Waveform, window: Array) -> Observation:
     """Window, fold and transform the signal and the unit noise: the observation at 0 dB SNR."""
     window = read_only(window / np.abs(window).max())
-    end, size = waveform.prefix + waveform.subcarriers, waveform.subcarriers
+    end = waveform.prefix + waveform.subcarriers
     kept = np.array([arrived[end - window.size : end], noise[-window.size :]])
-    signal, noise = read_only(demodulate(kept, waveform, window))
-    return Observation(waveform, window, signal, noise, float(np.vdot(window, window).real / size))
+    signal_bins, noise_bins = read_only(demodulate(kept, waveform, window))
+    noise_power = energy(window) / waveform.subcarriers
+    return Observation(waveform, window, signal_bins, noise_bins, noise_power)
 
 
-def sounded_peaks(sounding: Observation, scheme: Transceiver, link: Link) -> tuple[Array, Array]:
+def sounded_peaks(sounding: Observation, scheme: Scheme, link: Link) -> tuple[Array, Array]:
     """The powers and Dopplers that a sounding frame shows."""
     power = sounding.noise_power(link.layout.pilot_region, scheme.genie_noise)
     return pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)
@@ -137,7 +142,7 @@ def assumed_window(assumed: Any, prototype: Array, waveform: Waveform, link: Lin
 
 def detect(
     observation: Observation,
-    scheme: Transceiver,
+    scheme: Scheme,
     link: Link,
     paths: Paths,
     bits: Array,
@@ -146,30 +151,29 @@ def detect(
     pulse_taps: Array,
 ) -> Outcome:
     """Show the receiver what it may know, and mark its answer against what was sent."""
-    layout, (receiver, genie) = link.layout, scheme.receiver_in_use()
-    clean = observation.signal[layout.data_region]
-    energy = np.vdot(clean, clean).real
-    if not energy > 1e-24 * np.vdot(paths.gains, paths.gains).real:
+    receiver, sees_paths = scheme.receiver_in_use()
+    clean = observation.signal[link.layout.data_region]
+    signal_energy = energy(clean)
+    if signal_energy <= 1e-24 * energy(paths.gains):
         raise ValueError("the paths cancel, so no signal arrives: change a gain, delay or Doppler")
-    answer = receiver(
-        Seen(
-            observation.y,
-            link,
-            observation.nominal_noise_power,
-            observation.waveform,
-            observation.rx_window,
-            taper,
-            pulse_taps,
-            observation.noise_power(layout.pilot_region, scheme.genie_noise),
-            observation.noise_power(layout.data_region, scheme.genie_noise),
-            paths if genie else None,
-        )
+    seen = Seen(
+        y=observation.y,
+        link=link,
+        noise_power=observation.nominal_noise_power,
+        waveform=observation.waveform,
+        rx_window=observation.rx_window,
+        tx_window=taper,
+        pulse_taps=pulse_taps,
+        pilot_noise_power=observation.noise_power(link.layout.pilot_region, scheme.genie_noise),
+        data_noise_power=observation.noise_power(link.layout.data_region, scheme.genie_noise),
+        _paths=paths if sees_paths else None,
     )
-    paired = isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]) > 0
-    estimates, prediction = answer if paired else (answer, None)
-    estimates = vector("the receiver's symbols", estimates, link.scheduled, "scheduled")
-    errors = np.count_nonzero(qam_demodulate(estimates, link.qam).ravel() != bits.ravel())
+    answer = receiver(seen)
+    is_pair = isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]) > 0
+    estimates, prediction = answer if is_pair else (answer, None)
+    estimates = checked_vector("the receiver's symbols", estimates, link.scheduled, "scheduled")
+    errors = int(np.count_nonzero(qam_demodulate(estimates, link.qam).ravel() != bits.ravel()))
     if prediction is None:
-        return Outcome(estimates, int(errors), np.nan)
+        return Outcome(estimates, errors, np.nan)
     missed = clean - predicted_region(prediction, symbols, link)
-    return Outcome(estimates, int(errors), float(np.vdot(missed, missed).real / energy))
+    return Outcome(estimates, errors, energy(missed) / signal_energy)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,43 +12,58 @@ import numpy as np
 from .paths import Paths, draw_paths
 from .pilot import PilotLayout
 from .qam import bits_per_symbol
-from .validation import count, even_span, real, settle
+from .validation import (
+    checked_float,
+    checked_int,
+    checked_pulse_span,
+    did_you_mean,
+    set_frozen_fields,
+)
 from .waveform import Waveform
 
 MAX_SUBCARRIERS = 65_536
+MAX_PREFIX = MAX_SUBCARRIERS // 4
 MAX_PATHS = 100
 MAX_DELAY = 1000
 MAX_SOLVER_ENTRIES = 16_000_000
 
 
 class DoesNotFit(ValueError):
-    """The pilot's guards leave no room. The advice comes from trying each setting, when it is read."""
+    """The pilot's guards leave no room. The advice comes from trying each setting, when it is read.
 
-    def __init__(
-        self, arithmetic: str, settings: dict[str, Any], attempt: Callable[[str, Any], object]
-    ) -> None:
-        self.arithmetic, self.attempt = arithmetic, attempt
-        lowered = ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span")
-        self.choices: dict[str, Iterable[Any]] = {
-            name: range(math.ceil(settings[name]) - 1, -1, -1) for name in lowered
-        }
-        self.choices["subcarriers"] = [settings["subcarriers"] << n for n in range(1, 16)]
+    `attempt(name, value)` builds the link with one setting changed, and raises if that fails too.
+    """
+
+    def __init__(self, arithmetic: str, link: "Link") -> None:
+        self.arithmetic = arithmetic
+        self.attempt: Callable[[str, Any], object] = lambda name, value: replace(
+            link, **{name: value}
+        )
+        self.choices: dict[str, Iterable[Any]] = {}
+        for name in ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span"):
+            self.choices[name] = range(math.ceil(getattr(link, name)))[::-1]
+        self.choices["subcarriers"] = [link.subcarriers * 2**n for n in range(1, 16)]
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return ValueError, (str(self),)
 
+    def _first_that_fits(self, name: str) -> Any:
+        for value in self.choices[name]:
+            with suppress(ValueError):
+                self.attempt(name, value)
+                return value
+        return None
+
     def __str__(self) -> str:
-        helps, vain = [], []
-        for name, values in self.choices.items():
-            for value in values:
-                with suppress(ValueError):
-                    self.attempt(name, value)
-                    helps.append(f"{name} = {value}")
-                    break
-            else:
-                vain.append(name)
-        enough = f" Any one of these makes it fit: {', '.join(helps)}." * bool(helps)
-        return f"{self.arithmetic}.{enough}" + f" Not enough alone: {', '.join(vain)}." * bool(vain)
+        found = {name: self._first_that_fits(name) for name in self.choices}
+        helpful = [f"{name} = {value}" for name, value in found.items() if value is not None]
+        useless = [name for name, value in found.items() if value is None]
+        sentences = [f"{self.arithmetic}."]
+        if helpful:
+            sentences.append(f"Any one of these makes it fit: {', '.join(helpful)}.")
+        if useless:
+            sentences.append(f"Not enough alone: {', '.join(useless)}.")
+        return " ".join(sentences)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,24 +105,24 @@ class Link:
     false_alarm: float = 1e-4
 
     def __post_init__(self) -> None:
-        fastest = real("max_doppler", self.max_doppler, 0, 50)
-        settle(
+        fastest = checked_float("max_doppler", self.max_doppler, 0, 50)
+        set_frozen_fields(
             self,
-            scheduled=count("scheduled", self.scheduled, 1),
-            paths=count("paths", self.paths, 1, MAX_PATHS),
-            max_delay=count("max_delay", self.max_delay, 0, MAX_DELAY),
+            scheduled=checked_int("scheduled", self.scheduled, 1),
+            paths=checked_int("paths", self.paths, 1, MAX_PATHS),
+            max_delay=checked_int("max_delay", self.max_delay, 0, MAX_DELAY),
             max_doppler=int(fastest) if fastest.is_integer() else fastest,
             qam=2 ** bits_per_symbol(self.qam),
-            prechirp=real("prechirp", self.prechirp),
-            subcarriers=count("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
-            delay_prefix=count("delay_prefix", self.delay_prefix, 0, MAX_SUBCARRIERS // 4),
-            removed_prefix=count("removed_prefix", self.removed_prefix, 0, MAX_SUBCARRIERS // 4),
-            suffix=count("suffix", self.suffix),
-            pulse_span=count("pulse_span", even_span(self.pulse_span), 0, 256),
-            doppler_guard=count("doppler_guard", self.doppler_guard, 0, 50),
-            basis_order=count("basis_order", self.basis_order, 0, 32),
-            loading=real("loading", self.loading, 0),
-            false_alarm=real("false_alarm", self.false_alarm, 1e-300, 1),
+            prechirp=checked_float("prechirp", self.prechirp),
+            subcarriers=checked_int("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
+            delay_prefix=checked_int("delay_prefix", self.delay_prefix, 0, MAX_PREFIX),
+            removed_prefix=checked_int("removed_prefix", self.removed_prefix, 0, MAX_PREFIX),
+            suffix=checked_int("suffix", self.suffix),
+            pulse_span=checked_int("pulse_span", checked_pulse_span(self.pulse_span), 0, 256),
+            doppler_guard=checked_int("doppler_guard", self.doppler_guard, 0, 50),
+            basis_order=checked_int("basis_order", self.basis_order, 0, 32),
+            loading=checked_float("loading", self.loading, 0),
+            false_alarm=checked_float("false_alarm", self.false_alarm, 1e-300, 1),
         )
         shortest = self.waveform(max(0, self.removed_prefix - self.delay_prefix))
         shortest.require_prefix(self.max_delay + self.pulse_span // 2, self.pulse_span)
@@ -155,8 +170,7 @@ class Link:
                 f"{error}. There are 2 × ({math.ceil(self.max_doppler)} + {self.doppler_guard}) + 1 "
                 f"Doppler bins for max_doppler and doppler_guard, and {self.max_delay} + "
                 f"{self.pulse_span} + 1 delay taps for max_delay and pulse_span",
-                asdict(self),
-                lambda name, value: replace(self, **{name: value}),
+                self,
             ) from None
 
     def waveform(self, extended_prefix: int = 0) -> Waveform:
@@ -189,6 +203,14 @@ class Link:
             )
         if not paths.gains.any():
             raise ValueError("gains is all zero: at least one path must carry signal")
+
+
+def require_link_fields(names: Iterable[str]) -> None:
+    """Refuse a name that is not a field of `Link`."""
+    known = [field.name for field in fields(Link)]
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{name!r} is not a field of Link{did_you_mean(name, known)}")
 
 
 def paper_channel(rng: np.random.Generator, link: Link) -> Paths:

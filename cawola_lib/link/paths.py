@@ -1,11 +1,20 @@
 """One realisation of the doubly selective channel, and the paper's way of drawing it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .arrays import Array, read_only
-from .validation import count, even_span, generator, real, settle, vector
+from .validation import (
+    checked_float,
+    checked_int,
+    checked_pulse_span,
+    checked_rng,
+    checked_vector,
+    set_frozen_fields,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,20 +32,18 @@ class Paths:
     dopplers: Array
 
     def __post_init__(self) -> None:
-        gains = vector("gains", self.gains).astype(complex)
+        gains = checked_vector("gains", self.gains).astype(complex)
         if gains.size == 0:
             raise ValueError("gains is empty: a channel needs at least one path")
-        if gains.any() and not 1e-100 < np.abs(gains).max() < 1e100:
-            raise ValueError(
-                f"gains peaks at {np.abs(gains).max():g}: must be from 1e-100 to 1e100"
-            )
-        delays = vector("delays", self.delays, gains.size, "one for each gain", real_only=True)
-        dopplers = vector(
-            "dopplers", self.dopplers, gains.size, "one for each gain", real_only=True
-        )
+        peak = np.abs(gains).max()
+        if 0 < peak <= 1e-100 or peak >= 1e100:
+            raise ValueError(f"gains peaks at {peak:g}: must be from 1e-100 to 1e100")
+        why = "one for each gain"
+        delays = checked_vector("delays", self.delays, gains.size, why, real_only=True)
+        dopplers = checked_vector("dopplers", self.dopplers, gains.size, why, real_only=True)
         if delays.min() < 0:
             raise ValueError(f"delays holds {delays.min()}: must not be negative")
-        settle(
+        set_frozen_fields(
             self,
             gains=read_only(gains),
             delays=read_only(delays.copy()),
@@ -57,6 +64,22 @@ class Paths:
             )
 
 
+def checked_channel(channel: Any, draws: int) -> Any:
+    """A model that draws `Paths`, or a tuple with the paths of at least `draws` draws."""
+    if callable(channel):
+        return channel
+    is_list = isinstance(channel, Sequence | np.ndarray)
+    if not (is_list and all(isinstance(paths, Paths) for paths in channel)):
+        raise ValueError(
+            f"channel = {channel!r:.60}: must be a function of (rng, link), or a list of Paths"
+        )
+    if len(channel) < draws:
+        raise ValueError(
+            f"channel holds {len(channel)} Paths: needs one for each of {draws} draws; lower draws"
+        )
+    return tuple(channel)
+
+
 def draw_paths(
     rng: np.random.Generator,
     paths: int = 10,
@@ -65,9 +88,10 @@ def draw_paths(
     pulse_span: int = 32,
 ) -> Paths:
     """Table VII: Rayleigh gains of total mean power 1, uniform delays, Jakes Dopplers."""
-    number = count("paths", paths, 1)
-    spread, fastest = real("max_delay", max_delay, 0), real("max_doppler", max_doppler, 0)
-    lead = even_span(pulse_span) / 2
+    number = checked_int("paths", paths, 1)
+    spread = checked_float("max_delay", max_delay, 0)
+    fastest = checked_float("max_doppler", max_doppler, 0)
+    lead = checked_pulse_span(pulse_span) / 2
     return Paths(
         gains=complex_noise(rng, number) / np.sqrt(number),
         delays=lead + rng.uniform(0, spread, number),
@@ -77,5 +101,5 @@ def draw_paths(
 
 def complex_noise(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
     """Independent CN(0, 1) samples."""
-    sizes = [count("shape", size) for size in np.atleast_1d(shape)]
-    return generator(rng).standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)
+    sizes = [checked_int("shape", size) for size in np.atleast_1d(shape)]
+    return checked_rng(rng).standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, read_only
-from .validation import count, settle, vector
+from .validation import checked_int, checked_vector, set_frozen_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +29,13 @@ class PilotLayout:
     shareable_bins: int = 0
 
     def __post_init__(self) -> None:
-        settle(
+        set_frozen_fields(
             self,
-            subcarriers=count("subcarriers", self.subcarriers, 1),
-            scheduled=count("scheduled", self.scheduled, 1),
-            delay_taps=count("delay_taps", self.delay_taps, 1),
-            doppler_bins=count("doppler_bins", self.doppler_bins, 1),
-            shareable_bins=count("shareable_bins", self.shareable_bins, 0, self.doppler_bins),
+            subcarriers=checked_int("subcarriers", self.subcarriers, 1),
+            scheduled=checked_int("scheduled", self.scheduled, 1),
+            delay_taps=checked_int("delay_taps", self.delay_taps, 1),
+            doppler_bins=checked_int("doppler_bins", self.doppler_bins, 1),
+            shareable_bins=checked_int("shareable_bins", self.shareable_bins, 0, self.doppler_bins),
         )
         if self.doppler_bins % 2 == 0:
             raise ValueError(f"doppler_bins = {self.doppler_bins}: must be odd, to cover -Q..Q")
@@ -86,6 +86,6 @@ class PilotLayout:
 def pilot_grid(symbols: ArrayLike, layout: PilotLayout) -> Array:
     """x[m′] of (C2), shape (M,): the data symbols, zero guards and the pilot."""
     grid = np.zeros(layout.subcarriers, complex)
-    grid[: layout.scheduled] = vector("symbols", symbols, layout.scheduled, "scheduled")
+    grid[: layout.scheduled] = checked_vector("symbols", symbols, layout.scheduled, "scheduled")
     grid[layout.pilot_index] = layout.pilot_amplitude
     return grid

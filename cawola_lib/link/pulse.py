@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, signal
 
 from .arrays import Array
-from .validation import count, real, vector
+from .validation import checked_float, checked_int, checked_vector
 
 OVERSAMPLING = 4
 ROLL_OFF = 0.2
@@ -14,16 +14,16 @@ ROLL_OFF = 0.2
 def raised_cosine_pulse(time: ArrayLike, roll_off: float = ROLL_OFF) -> Array:
     """The ideal overall pulse g_T at times given in samples."""
     t = np.asarray(time, dtype=float)
-    beta = real("roll_off", roll_off, 0, 1)
+    beta = checked_float("roll_off", roll_off, 0, 1)
     # Two shifted sincs equal cos(πβt)/(1 − 4β²t²) and have no 0/0 at t = 1/(2β).
     return np.sinc(t) * np.pi / 4 * (np.sinc(beta * t + 0.5) + np.sinc(beta * t - 0.5))
 
 
 def rrc_taps(order: int = 128, roll_off: float = ROLL_OFF) -> Array:
     """A root-raised-cosine filter at 4× by frequency sampling: order + 1 centred taps, unit energy."""
-    if count("order", order, 2) % 2:
+    if checked_int("order", order, 2) % 2:
         raise ValueError(f"order = {order}: must be even, so that the filter has a centre tap")
-    beta = max(real("roll_off", roll_off, 0, 1), 1e-12)
+    beta = max(checked_float("roll_off", roll_off, 0, 1), 1e-12)
     frequency = np.abs(fft.fftfreq(int(order) + 1, 1 / OVERSAMPLING))
     response = np.cos(np.pi / 2 * np.clip((frequency - (1 - beta) / 2) / beta, 0, 1))
     taps = fft.fftshift(fft.ifft(response).real)
@@ -32,7 +32,7 @@ def rrc_taps(order: int = 128, roll_off: float = ROLL_OFF) -> Array:
 
 def centred_taps(pulse_taps: ArrayLike | None) -> Array:
     """The given 4× filter, checked, or the paper's."""
-    taps = rrc_taps() if pulse_taps is None else vector("pulse_taps", pulse_taps)
+    taps = rrc_taps() if pulse_taps is None else checked_vector("pulse_taps", pulse_taps)
     if taps.size % 2 == 0:
         raise ValueError(f"pulse_taps has length {taps.size}: must be odd, to have a centre tap")
     return taps
@@ -40,7 +40,7 @@ def centred_taps(pulse_taps: ArrayLike | None) -> Array:
 
 def shape_pulse(samples: ArrayLike, pulse_taps: ArrayLike | None = None) -> Array:
     """(A12) at 4×, tails kept: input sample n peaks at output 4n + len(pulse_taps)//2."""
-    sent = vector("samples", samples)
+    sent = checked_vector("samples", samples)
     stuffed = np.zeros(OVERSAMPLING * sent.size, complex)
     stuffed[::OVERSAMPLING] = sent
     return signal.oaconvolve(stuffed, centred_taps(pulse_taps))

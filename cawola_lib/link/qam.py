@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, read_only
-from .validation import count, vector
+from .validation import checked_int, checked_vector
 
 ORDERS = (4, 16, 64, 256, 1024)
 
 
 def bits_per_symbol(qam: int) -> int:
     """log2 of a supported QAM order."""
-    order = qam if type(qam) is int else count("qam", qam)
+    order = qam if type(qam) is int else checked_int("qam", qam)
     if order not in ORDERS:
         raise ValueError(f"qam = {order}: must be one of {', '.join(map(str, ORDERS))}")
     return order.bit_length() - 1
@@ -34,7 +34,8 @@ def _level(bits: Array) -> Array:
 def _labels(width: int) -> Array:
     """Every bit pattern, ordered by the amplitude of I and then by that of Q."""
     patterns = (np.arange(2**width)[:, None] >> np.arange(width) & 1).astype(np.uint8)
-    return read_only(patterns[np.lexsort([_level(patterns[:, 1::2]), _level(patterns[:, 0::2])])])
+    order = np.lexsort([_level(patterns[:, 1::2]), _level(patterns[:, 0::2])])
+    return read_only(patterns[order])
 
 
 def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
@@ -54,7 +55,7 @@ def qam_demodulate(symbols: ArrayLike, qam: int = 1024) -> Array:
     """The bits of the nearest constellation points, shape (n, log2 qam)."""
     width = bits_per_symbol(qam)
     side = 2 ** (width // 2)
-    axes = np.ascontiguousarray(vector("symbols", symbols), complex).view(float)
+    axes = np.ascontiguousarray(checked_vector("symbols", symbols), complex).view(float)
     levels = axes * math.sqrt((side**2 - 1) / 6) + side / 2
     nearest = np.minimum(np.maximum(levels, 0), side - 1).astype(int)
     return _labels(width).take(side * nearest[0::2] + nearest[1::2], axis=0)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, linalg
 
 from .arrays import Array, chirp
-from .validation import matrix_size, real, vector
+from .validation import checked_float, checked_vector, require_matrix_fits
 from .waveform import Waveform
 from .windows import checked_rx_window, fold
 
@@ -24,7 +24,7 @@ def receive(samples: ArrayLike, waveform: Waveform, rx_window: ArrayLike | None 
     `rx_window` is W_T[ℓ] for ℓ = −L..M−1, real or complex; the default is rectangular.
     """
     end = waveform.prefix + waveform.subcarriers
-    received = vector("samples", samples)
+    received = checked_vector("samples", samples)
     if received.size not in (end, end + waveform.suffix):
         raise ValueError(
             f"samples has length {received.size}: must be L_D + L_W + M = {end}, "
@@ -46,8 +46,8 @@ def noise_covariance(
 ) -> Array:
     """R_w of (A32), shape (M, M), for white noise of variance `noise_power` at the sampler."""
     size = waveform.subcarriers
-    matrix_size("subcarriers", size, size, size)
-    variance = real("noise_power", noise_power, 0)
+    require_matrix_fits("subcarriers", size, size, size)
+    variance = checked_float("noise_power", noise_power, 0)
     profile = fold(np.abs(checked_rx_window(rx_window, waveform)) ** 2, size)
     deprechirp = _dechirps(waveform)[1]
     covariance = linalg.circulant(variance * fft.fft(profile) / size)

@@ -8,14 +8,16 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from .arrays import Array, chirp
-from .validation import vector
+from .validation import checked_vector
 from .waveform import Waveform
 from .windows import checked_tx_window, edge_taper
 
 
 @lru_cache(maxsize=16)
 def _factors(waveform: Waveform) -> tuple[Array, Array, Array]:
-    indices, size = waveform.sent_indices, waveform.subcarriers
+    """The prechirp, each sent sample's place in the block, and the chirp under the edge taper."""
+    indices = waveform.sent_indices
+    size = waveform.subcarriers
     tapered_chirp = edge_taper(waveform) * chirp(waveform.chirp, indices)
     return chirp(waveform.prechirp, np.arange(size)), indices % size, tapered_chirp
 
@@ -26,7 +28,7 @@ def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = 
     `tx_window`, shape (M,), is PS-AFDM's taper. It multiplies the block before the prefix is copied.
     """
     size = waveform.subcarriers
-    symbols = vector("grid", grid, size, "one symbol a subcarrier, M")
+    symbols = checked_vector("grid", grid, size, "one symbol a subcarrier, M")
     taper = checked_tx_window(tx_window, waveform)
     prechirp, periodic, tapered_chirp = _factors(waveform)
     block = taper * fft.ifft(symbols * prechirp, norm="ortho")
@@ -39,6 +41,6 @@ def join_symbols(symbols: Sequence[ArrayLike], waveform: Waveform) -> Array:
     length = period + waveform.suffix
     stream = np.zeros(len(symbols) * period + waveform.suffix, complex)
     for number, symbol in enumerate(symbols):
-        samples = vector(f"symbols[{number}]", symbol, length, "L_D + L_W + M + L_O")
+        samples = checked_vector(f"symbols[{number}]", symbol, length, "L_D + L_W + M + L_O")
         stream[number * period : number * period + length] += samples
     return stream

@@ -2,6 +2,7 @@
 
 import cmath
 import difflib
+import logging
 import math
 from collections.abc import Iterable
 from numbers import Real
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array
 
 MAX_MATRIX_ENTRIES = 2**25
+LOG = logging.getLogger("cawola")  # for what a user should know, but that stops nothing
 
 
 def _as_float(value: object) -> float:
@@ -34,12 +36,12 @@ def _shown(value: object) -> str:
 
 
 def _range(low: float, high: float) -> str:
-    if high == math.inf:
-        return "" if low == -math.inf else f" of at least {low}"
-    return f" from {low} to {high}"
+    if high < math.inf:
+        return f" from {low} to {high}"
+    return f" of at least {low}" if low > -math.inf else ""
 
 
-def count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+def checked_int(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
     """A whole number within limits. NumPy scalars and whole floats count."""
     number = _as_float(value)
     if not (number.is_integer() and low <= number <= high):
@@ -47,7 +49,9 @@ def count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
     return int(value)
 
 
-def real(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+def checked_float(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf
+) -> float:
     """A finite real number within limits."""
     number = _as_float(value)
     if not (math.isfinite(number) and low <= number <= high):
@@ -55,7 +59,7 @@ def real(name: str, value: object, low: float = -math.inf, high: float = math.in
     return number
 
 
-def generator(rng: object) -> np.random.Generator:
+def checked_rng(rng: object) -> np.random.Generator:
     """NumPy's current kind of random generator."""
     if not isinstance(rng, np.random.Generator):
         raise ValueError(
@@ -64,20 +68,35 @@ def generator(rng: object) -> np.random.Generator:
     return rng
 
 
-def snr(value: object) -> float:
+def checked_snr(value: object) -> float:
     """An SNR in dB; infinity means no noise."""
-    return math.inf if _as_float(value) == math.inf else real("snr_db", value, -200, 300)
+    return math.inf if _as_float(value) == math.inf else checked_float("snr_db", value, -200, 300)
 
 
-def even_span(value: object) -> int:
+def as_list(name: str, values: Any) -> list[Any]:
+    """One value or several, as a list that is not empty."""
+    single = isinstance(values, str) or not np.iterable(values)
+    listed = [values] if single else list(values)
+    if not listed:
+        raise ValueError(f"{name} is empty: must hold at least one value")
+    return listed
+
+
+def checked_levels(snr_db: float | Iterable[float]) -> list[float]:
+    """Levels in dB, each once."""
+    levels = [checked_snr(value) + 0.0 for value in as_list("snr_db", snr_db)]  # + 0.0 clears -0.0
+    return list(dict.fromkeys(levels))
+
+
+def checked_pulse_span(value: object) -> int:
     """The pulse length L_T, which the paper halves."""
-    span = count("pulse_span", value)
+    span = checked_int("pulse_span", value)
     if span % 2:
         raise ValueError(f"pulse_span = {span}: must be even, since taps reach L_T/2 each way")
     return span
 
 
-def vector(
+def checked_vector(
     name: str, values: ArrayLike, length: int | None = None, why: str = "", real_only: bool = False
 ) -> Array:
     """A finite one-dimensional float or complex array; `why` explains the required length."""
@@ -102,7 +121,7 @@ def vector(
     return array.real.astype(float)
 
 
-def matrix_size(name: str, value: int, rows: int, columns: int) -> None:
+def require_matrix_fits(name: str, value: int, rows: int, columns: int) -> None:
     """Refuse a dense matrix that would take more than about half a gigabyte."""
     if rows * columns > MAX_MATRIX_ENTRIES:
         raise ValueError(
@@ -111,25 +130,25 @@ def matrix_size(name: str, value: int, rows: int, columns: int) -> None:
         )
 
 
-def suggestion(word: object, known: Iterable[str]) -> str:
+def did_you_mean(word: object, known: Iterable[str]) -> str:
     """A "did you mean" clause for a near miss, or nothing."""
     close = difflib.get_close_matches(str(word).lower(), list(known), n=1)
     return f" (did you mean {close[0]!r}?)" if close else ""
 
 
-def choice(name: str, value: object, known: Iterable[str]) -> str:
+def checked_choice(name: str, value: object, known: Iterable[str]) -> str:
     """One of a few names, whatever its case."""
     names = list(known)
-    word = value.strip().lower().replace("_", "-") if isinstance(value, str) else None
-    if word is None or word not in names:
+    word = str(value).strip().lower().replace("_", "-")
+    if not isinstance(value, str) or word not in names:
         raise ValueError(
-            f"{name} = {value!r} is unknown{suggestion(value, names)}: "
+            f"{name} = {value!r} is unknown{did_you_mean(value, names)}: "
             f"must be one of {', '.join(names)}"
         )
     return word
 
 
-def settle(frozen: object, **checked: object) -> None:
+def set_frozen_fields(frozen: object, **checked: object) -> None:
     """Store checked values on a frozen dataclass."""
     for name, value in checked.items():
         object.__setattr__(frozen, name, value)

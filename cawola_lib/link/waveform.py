@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array
-from .validation import count, real, settle
+from .validation import checked_float, checked_int, set_frozen_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,15 +32,15 @@ class Waveform:
     prechirp: float = 0.0
 
     def __post_init__(self) -> None:
-        settle(
+        set_frozen_fields(
             self,
-            subcarriers=count("subcarriers", self.subcarriers, 1),
-            delay_prefix=count("delay_prefix", self.delay_prefix),
-            extended_prefix=count("extended_prefix", self.extended_prefix),
-            removed_prefix=count("removed_prefix", self.removed_prefix),
-            suffix=count("suffix", self.suffix),
-            chirp=real("chirp", self.chirp),
-            prechirp=real("prechirp", self.prechirp),
+            subcarriers=checked_int("subcarriers", self.subcarriers, 1),
+            delay_prefix=checked_int("delay_prefix", self.delay_prefix),
+            extended_prefix=checked_int("extended_prefix", self.extended_prefix),
+            removed_prefix=checked_int("removed_prefix", self.removed_prefix),
+            suffix=checked_int("suffix", self.suffix),
+            chirp=checked_float("chirp", self.chirp),
+            prechirp=checked_float("prechirp", self.prechirp),
         )
         if not 0 <= self.overlap <= self.subcarriers:
             raise ValueError(
@@ -99,5 +99,5 @@ class Waveform:
 
 def prefix_for_overhead(overhead: float, subcarriers: int = 4096) -> int:
     """L_W for an overhead L_W/M, rounded up to an even length: 0.15 of 4096 gives 616."""
-    samples = real("overhead", overhead, 0, 1) * count("subcarriers", subcarriers, 1)
+    samples = checked_float("overhead", overhead, 0, 1) * checked_int("subcarriers", subcarriers, 1)
     return min(2 * math.ceil(round(samples / 2, 9)), int(subcarriers))

@@ -8,7 +8,7 @@ from scipy import fft, linalg
 
 from .arrays import Array, phasor
 from .channel import doppler_phases
-from .validation import count, real, vector
+from .validation import checked_float, checked_int, checked_vector
 from .waveform import Waveform
 from .windows import checked_rx_window, fold, raised_cosine_window, spectra
 
@@ -17,8 +17,8 @@ DOPPLER_STEPS = 8  # the peak picker's Dopplers are multiples of 1/8
 
 def edge_basis(overlap: int, basis_order: int = 8) -> Array:
     """ω_n[ℓ] of (B1), shape (L, N). It is all zero for L ≤ 2."""
-    position = np.linspace(0, 1, count("overlap", overlap))[:, None]
-    orders = np.arange(count("basis_order", basis_order))
+    position = np.linspace(0, 1, checked_int("overlap", overlap))[:, None]
+    orders = np.arange(checked_int("basis_order", basis_order))
     return position * (1 - position) * np.cos(np.pi * orders * position)
 
 
@@ -27,7 +27,7 @@ def _checked_prototype(prototype: ArrayLike | None, waveform: Waveform) -> Array
     if prototype is None:
         return raised_cosine_window(size, overlap)
     why = f"M + L = {size} + {overlap}"
-    window = vector("prototype", prototype, size + overlap, why, real_only=True)
+    window = checked_vector("prototype", prototype, size + overlap, why, real_only=True)
     if not window.any():
         raise ValueError("prototype is all zero: must pass some signal")
     return window
@@ -47,7 +47,8 @@ class _Basis:
     """Ω with the products of it that no channel changes."""
 
     def __init__(self, waveform: Waveform, prototype: bytes, basis_order: int) -> None:
-        self.waveform, self.prototype = waveform, np.frombuffer(prototype)
+        self.waveform = waveform
+        self.prototype = np.frombuffer(prototype)
         self.edges = edge_basis(waveform.overlap, basis_order)
         rows = window_basis(waveform, self.prototype, basis_order).T
         self.gram = rows @ rows.T
@@ -73,7 +74,8 @@ class _Basis:
     def energy_matrices(self, powers: Array, dopplers: Array) -> tuple[Array, Array]:
         """R_inn and R_all. Taps with one Doppler merge, and the picker's Dopplers are looked up."""
         half = self.waveform.half_band()
-        steps, size = (dopplers + half) * DOPPLER_STEPS, DOPPLER_STEPS * (2 * half + 1)
+        steps = (dopplers + half) * DOPPLER_STEPS
+        size = DOPPLER_STEPS * (2 * half + 1)
         if (steps == steps.clip(0, size - 1).round()).all():
             distinct, table = self._picker_table
             weights = np.bincount(steps.astype(int), powers, size)
@@ -90,12 +92,11 @@ class _Basis:
 
     def window(self, a: Array) -> Array:
         """Ω·a for a_0 = 1."""
-        window, overlap = self.prototype.astype(complex), self.waveform.overlap
         weights = np.column_stack(np.split(a[1:], 2))
-        rising, falling = (
-            (self.edges @ weights.view(float)).view(complex).T
-        )  # a real product is quicker
-        window[:overlap] += rising
+        real_product = self.edges @ weights.view(float)  # quicker than a complex one
+        rising, falling = real_product.view(complex).T
+        window = self.prototype.astype(complex)
+        window[: self.waveform.overlap] += rising
         window[self.waveform.subcarriers :] += falling
         return window
 
@@ -105,14 +106,16 @@ _cached_basis = lru_cache(maxsize=8)(_Basis)
 
 def _basis(waveform: Waveform, prototype: ArrayLike | None, basis_order: int) -> _Basis:
     samples = _checked_prototype(prototype, waveform).tobytes()
-    return _cached_basis(waveform, samples, count("basis_order", basis_order))
+    return _cached_basis(waveform, samples, checked_int("basis_order", basis_order))
 
 
 def _checked_taps(powers: ArrayLike, dopplers: ArrayLike) -> tuple[Array, Array]:
-    weights = vector("powers", powers, real_only=True)
+    weights = checked_vector("powers", powers, real_only=True)
     if (weights < 0).any():
         raise ValueError(f"powers holds {weights.min()}: must not be negative")
-    return weights, vector("dopplers", dopplers, weights.size, "one for each power", real_only=True)
+    return weights, checked_vector(
+        "dopplers", dopplers, weights.size, "one for each power", real_only=True
+    )
 
 
 def energy_matrices(
@@ -131,7 +134,9 @@ def energy_matrices(
 def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Array:
     """a* of (B23) from R_inn and R_all, scaled to a_0 = 1 as in (B24)."""
     size = len(total)
-    loaded = total + real("loading", loading, 0) * np.trace(total).real / size * np.eye(size)
+    loaded = total + checked_float("loading", loading, 0) * np.trace(total).real / size * np.eye(
+        size
+    )
     if loading < 1e-12 and np.linalg.matrix_rank(loaded, hermitian=True, rtol=1e-13) < size:
         raise ValueError(
             f"loading = {loading}: too small, since R_all is singular for these Dopplers; "
@@ -156,7 +161,7 @@ def design_window(
     power at all, or L ≤ 2, there is nothing to shape and the prototype (default RC) is returned.
     """
     weights, shifts = _checked_taps(powers, dopplers)
-    real("loading", loading, 0)
+    checked_float("loading", loading, 0)
     basis = _basis(waveform, prototype, basis_order)
     if waveform.overlap <= 2 or not weights.any():
         return basis.prototype.astype(complex)
@@ -170,7 +175,8 @@ def leakage(
     """The share of energy outside bins −Q..Q: one minus the objective of (B7)."""
     window = checked_rx_window(rx_window, waveform)
     weights, shifts = _checked_taps(powers, dopplers)
-    size, half = waveform.subcarriers, waveform.half_band()
+    size = waveform.subcarriers
+    half = waveform.half_band()
     if not (weights.any() and window.any()):
         raise ValueError("powers or rx_window is all zero: there is no energy to share out")
     turns = doppler_phases(shifts, -waveform.overlap, window.size, size)

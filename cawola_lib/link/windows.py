@@ -7,13 +7,13 @@ from numpy.typing import ArrayLike
 from scipy.signal import windows
 
 from .arrays import Array, phasor
-from .validation import count, real, vector
+from .validation import checked_float, checked_int, checked_vector
 from .waveform import Waveform
 
 
 def _sizes(subcarriers: int, overlap: int) -> tuple[int, int]:
-    size = count("subcarriers", subcarriers, 1)
-    return size, count("overlap", overlap, 0, size)
+    size = checked_int("subcarriers", subcarriers, 1)
+    return size, checked_int("overlap", overlap, 0, size)
 
 
 def rectangular_window(subcarriers: int, overlap: int = 0) -> Array:
@@ -31,7 +31,7 @@ def raised_cosine_window(subcarriers: int, overlap: int) -> Array:
 
 def chebyshev_window(subcarriers: int, overlap: int = 0, attenuation_db: float = 90) -> Array:
     """A symmetric Dolph-Chebyshev window with peak 1, shape (M+L,)."""
-    attenuation = real("attenuation_db", attenuation_db, 45, 300)
+    attenuation = checked_float("attenuation_db", attenuation_db, 45, 300)
     return windows.chebwin(sum(_sizes(subcarriers, overlap)), attenuation)
 
 
@@ -48,20 +48,20 @@ def checked_rx_window(rx_window: ArrayLike | None, waveform: Waveform) -> Array:
     size, overlap = waveform.subcarriers, waveform.overlap
     if rx_window is None:
         return rectangular_window(size, overlap)
-    return vector("rx_window", rx_window, size + overlap, f"M + L = {size} + {overlap}")
+    return checked_vector("rx_window", rx_window, size + overlap, f"M + L = {size} + {overlap}")
 
 
 def checked_tx_window(tx_window: ArrayLike | None, waveform: Waveform) -> Array:
     """The given PS-AFDM window, checked against the waveform, or the rectangular one."""
     if tx_window is None:
         return np.ones(waveform.subcarriers)
-    return vector("tx_window", tx_window, waveform.subcarriers, "one value a subcarrier, M")
+    return checked_vector("tx_window", tx_window, waveform.subcarriers, "one value a subcarrier, M")
 
 
 def fold(samples: ArrayLike, subcarriers: int) -> Array:
     """The matrix S of (A26) along the last axis: (..., M+L) becomes (..., M)."""
     extended = np.asarray(samples)
-    size = count("subcarriers", subcarriers, 1)
+    size = checked_int("subcarriers", subcarriers, 1)
     overlap = extended.shape[-1] - size
     if not 0 <= overlap <= size:
         raise ValueError(
@@ -74,16 +74,17 @@ def fold(samples: ArrayLike, subcarriers: int) -> Array:
 
 def spectra(rows: Array, waveform: Waveform, shifts: Array, bins: Array) -> Array:
     """(A28) of each row, which starts at ℓ = −L, at each shift + bin; shape (rows, shifts, bins)."""
-    size, length = waveform.subcarriers, rows.shape[1]
+    size = waveform.subcarriers
+    length = rows.shape[1]
     # Writing ℓ = coarse + fine turns the sum into a matrix product with few exponentials.
     step = math.isqrt(length) + 1
-    pieces = -(-length // step)
+    pieces = math.ceil(length / step)
     blocks = np.zeros((len(rows), pieces * step), rows.dtype)
     blocks[:, :length] = rows
-    times = np.r_[:step, -waveform.overlap : length - waveform.overlap : step][:, None] / -size
-    turns = (phasor(times * shifts)[:, :, None] * phasor(times * bins)[:, None]).reshape(
-        len(times), -1
-    )
+    coarse = np.arange(0, length, step) - waveform.overlap
+    times = np.concatenate([np.arange(step), coarse])[:, None] / -size
+    turns = phasor(times * shifts)[:, :, None] * phasor(times * bins)[:, None]
+    turns = turns.reshape(len(times), -1)
     sums = blocks.reshape(len(rows), pieces, step) @ turns[:step]
     sums *= turns[step:]
     return sums.sum(axis=1).reshape(len(rows), shifts.size, bins.size) / size
@@ -91,7 +92,7 @@ def spectra(rows: Array, waveform: Waveform, shifts: Array, bins: Array) -> Arra
 
 def window_spectrum(rx_window: ArrayLike, waveform: Waveform, bins: ArrayLike) -> Array:
     """g_W of (A28) at frequencies in units of Δ_F; the result has the shape of `bins`."""
-    frequencies = vector("bins", np.ravel(bins), real_only=True)
+    frequencies = checked_vector("bins", np.ravel(bins), real_only=True)
     distinct, position = np.unique(frequencies, return_inverse=True)
     values = spectra(checked_rx_window(rx_window, waveform)[None], waveform, distinct, np.zeros(1))
     return values.ravel()[position].reshape(np.shape(bins))

@@ -34,7 +34,8 @@ def plain_environment() -> dict[str, str]:
 def _forget_clients(error: Exception) -> None:
     """After a failed start, nbclient would clean up again at exit, and print a traceback."""
     for frame, _ in traceback.walk_tb(error.__traceback__):
-        if isinstance(client := frame.f_locals.get("self"), NotebookClient):
+        client = frame.f_locals.get("self")
+        if isinstance(client, NotebookClient):
             atexit.unregister(client._cleanup_kernel)
 
 

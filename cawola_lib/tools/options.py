@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..link.validation import suggestion
+from ..link.validation import as_list, did_you_mean
 
 _MAX_RANGE = 10_000
 _NAMED = {"bpsk": "2", "qpsk": "4"}
@@ -36,8 +36,10 @@ def number(name: str, value: Any) -> float:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return value
     text = str(value).strip().lower().replace("−", "-").replace("–", "-")
-    text = re.sub(_UNITS.get(name, "$^"), "", text)
-    text = _NAMED.get(text, text) if name == "qam" else text
+    if name in _UNITS:
+        text = re.sub(_UNITS[name], "", text)
+    if name == "qam":
+        text = _NAMED.get(text, text)
     try:
         if re.fullmatch(r"[+-]?\d+", text):
             return int(text)
@@ -69,7 +71,7 @@ def _expand_range(name: str, text: str) -> list[float]:
 
 def numbers(name: str, value: Any) -> list[float]:
     """Numbers and start:step:stop ranges, separated by commas or spaces, or a list of them."""
-    for text in value if isinstance(value, list | tuple) else [value]:
+    for text in as_list(name, value):
         if name == "overhead" and re.fullmatch(r"\s*0,\d+\s*", str(text)):
             raise ValueError(f"{name} = {text!r}: write a decimal point, or '0, 1' for two values")
     result: list[float] = []
@@ -120,18 +122,21 @@ def _parse(path: Path) -> dict[str, Any]:
 def read_config(path: Path, known: Collection[str], command: str) -> dict[str, Any]:
     """A TOML file's options by name. They may stand at the top or under the command's name."""
     try:
-        table = {k.lower() if isinstance(v, dict) else k: v for k, v in _parse(path).items()}
+        table = _parse(path)
     except OSError as error:
         raise ValueError(f"config = {str(path)!r}: cannot be read ({error.strerror})") from None
-    section = table.pop(command) if isinstance(table.get(command), dict) else {}
-    table = {
-        k: v for k, v in table.items() if k not in ("simulate", "compare")
-    }  # the other's section
+    pairs = []
+    for key, value in table.items():
+        is_section = isinstance(value, dict) and key.lower() in ("simulate", "compare")
+        if not is_section:
+            pairs.append((key, value))
+        elif key.lower() == command:
+            pairs += value.items()
     options: dict[str, Any] = {}
-    for key, value in [*table.items(), *section.items()]:
+    for key, value in pairs:
         name = re.sub("[ -]", "_", key.strip("- ").lower())
         if name not in known:
-            raise ValueError(f"{key!r} in {path.name} is not an option{suggestion(name, known)}")
+            raise ValueError(f"{key!r} in {path.name} is not an option{did_you_mean(name, known)}")
         if name in options:
             raise ValueError(f"{key!r} in {path.name} is set twice")
         options[name] = value

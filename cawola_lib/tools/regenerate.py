@@ -14,7 +14,7 @@ from nbformat import NotebookNode
 
 from ..book.figure_run import NOT_SEEN, FigureRun
 from ..book.files import NOTEBOOKS
-from ..campaign.disk import write_atomically
+from ..disk import write_atomically
 from .gallery import Entry, index_page
 from .kernel import OwnKernelManager, with_restarts
 
@@ -74,7 +74,8 @@ def _execute(entry: Entry, run: FigureRun) -> list[str]:
 def regenerate(entries: Sequence[Entry], run: FigureRun) -> Path:
     """Make the entries' figures in `run.output_dir`, and return the index page's path."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    output, engine = Path(run.output_dir), run.engine
+    output = Path(run.output_dir)
+    engine = run.engine
     (output / "notebooks").mkdir(parents=True, exist_ok=True)
     if run.profile:
         # One pool and one progress bar for all cases; their notebooks then find them in the store.

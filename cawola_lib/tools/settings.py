@@ -9,7 +9,7 @@ from ..beyond.tdl import TDL
 from ..beyond.tdl_profiles import RAYLEIGH_TAPS
 from ..beyond.units import doppler_in_spacings
 from ..campaign.profiles import AUTHORS_RULE
-from ..link.validation import choice, count
+from ..link.validation import checked_choice, checked_int
 from . import options
 
 Given = dict[str, Any]
@@ -62,7 +62,7 @@ def standard_channel(given: Given) -> TDL | None:
     physical = {n: given[n] for n in ("delay_spread", "spacing", "carrier", "speed") if n in given}
     if "speed" in physical:
         physical["speed"] = str(physical["speed"])  # a bare number in a file needs its unit too
-    name = choice("channel", given.get("channel", "default"), ["default", *RAYLEIGH_TAPS])
+    name = checked_choice("channel", given.get("channel", "default"), ["default", *RAYLEIGH_TAPS])
     if name != "default":
         fastest = numbers_among(given, ["max_doppler"])
         given.pop("max_doppler", None)
@@ -73,12 +73,10 @@ def standard_channel(given: Given) -> TDL | None:
     if moving and "max_doppler" in given:
         raise ValueError("the Doppler is set twice: give speed and carrier, or else max_doppler")
     if physical and "max_doppler" not in given:
-        motion = (
-            physical.get("speed"),
-            physical.get("carrier"),
-            physical.get("spacing", TDL.spacing),
+        spacing = given.get("spacing", TDL.spacing)
+        given["max_doppler"] = doppler_in_spacings(
+            physical.get("speed"), given.get("carrier"), spacing
         )
-        given["max_doppler"] = doppler_in_spacings(*motion)
     return None
 
 
@@ -88,12 +86,13 @@ def plot_target(given: Given) -> tuple[Path, int] | None:
         return None
     from ..book.output import FILE_DPI, FORMATS
 
-    target, value = path("plot", given["plot"]), given["plot"]
+    value = given["plot"]
+    target = path("plot", value)
     if target.suffix.lower()[1:] not in FORMATS:
         raise ValueError(f"plot = {value!r}: must end in one of .{', .'.join(FORMATS)}")
     if target.is_dir() or not (target.parent.is_dir() and os.access(target.parent, os.W_OK)):
         raise ValueError(f"plot = {value!r}: must be a file in a folder that can be written")
-    return target, count("dpi", options.number("dpi", given.get("dpi", FILE_DPI)), 30, 1200)
+    return target, checked_int("dpi", options.number("dpi", given.get("dpi", FILE_DPI)), 30, 1200)
 
 
 def require_plottable(plot: object, overheads: Iterable[float]) -> None:
@@ -101,7 +100,6 @@ def require_plottable(plot: object, overheads: Iterable[float]) -> None:
     if plot:
         from ..book.plots import MAX_PANELS
 
-        if len(panels := {0, *overheads}) > MAX_PANELS:
-            raise ValueError(
-                f"overhead has {len(panels) - 1} values: a plot takes {MAX_PANELS - 1}"
-            )
+        panels = len(set(overheads) - {0})
+        if panels >= MAX_PANELS:
+            raise ValueError(f"overhead has {panels} values: a plot takes {MAX_PANELS - 1}")

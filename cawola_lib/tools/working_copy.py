@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..book.files import NOTEBOOKS, notebook_pairs
-from ..campaign.disk import write_atomically
+from ..disk import write_atomically
 
 
 def _holds_work(path: Path) -> bool:
@@ -18,14 +18,16 @@ def copy_notebooks(destination: Path, solutions: bool = False) -> tuple[list[Pat
     """
     groups = [[notebook, notebook.with_suffix(".py")] for notebook in notebook_pairs()]
     if solutions:
-        groups += [[file] for file in sorted((NOTEBOOKS / "solutions").glob("*.py"))]
-    written, kept = [], []
+        files = [*NOTEBOOKS.glob("solutions/*.py"), *NOTEBOOKS.glob("answers/*.py")]
+        groups += [[file] for file in sorted(files)]
+    written = []
+    kept = []
     for sources in groups:
         wanted = {destination / s.relative_to(NOTEBOOKS): s.read_bytes() for s in sources}
         existing = [target for target in wanted if _holds_work(target)]
         kept += existing
         if all(target.is_file() and target.read_bytes() == wanted[target] for target in existing):
-            for target in (target for target in wanted if target not in existing):
+            for target in sorted(wanted.keys() - set(existing)):
                 write_atomically(target, wanted[target])
                 written.append(target)
     return written, kept

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from cawola_lib.book import check_answer, exercises, is_solved
-from cawola_lib.book.exercises import EXERCISES
 from cawola_lib.book.files import NOTEBOOKS
+
+EXERCISES = exercises.all_exercises()
 
 
 @pytest.mark.parametrize(
@@ -67,6 +68,16 @@ def test_the_stronger_hint_waits_for_a_second_wrong_answer(capsys, monkeypatch):
     for answer in (None, 0.1, 0.2):
         check_answer("3.3", answer)
     assert ["u²" in line for line in capsys.readouterr().out.splitlines()] == [False, False, True]
+
+
+def test_a_teacher_adds_an_exercise_to_a_working_copy(tmp_path, monkeypatch):
+    for folder in ("answers", "derivations"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "answers" / "mine.py").write_text(
+        "from cawola_lib.book import NumberExercise\nEXERCISES = {'1.4': NumberExercise(7, 'Count.')}"
+    )
+    monkeypatch.chdir(tmp_path / "derivations")
+    assert is_solved("1.4", 7) and not is_solved("1.4", 8) and is_solved("1.1", -1)
 
 
 def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):

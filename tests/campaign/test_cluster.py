@@ -59,7 +59,7 @@ def test_a_worker_is_judged_by_what_it_computes_and_refused_by_name(cluster, tmp
         pulse.rrc_taps.__defaults__ = (128, 0.21)
 
     def uninstall():
-        sys.modules["cawola_lib.campaign.parcels"] = None
+        sys.modules["cawola_lib.campaign.jobs"] = None
 
     with Client(cluster) as client:
         (address,) = client.run(refactor)

@@ -117,7 +117,7 @@ def test_two_receivers_share_a_sweep_a_store_and_a_plot(tmp_path):
 
 
 @pytest.mark.parametrize("recorded", [False, True])
-def test_an_edit_that_shows_in_a_late_round_condemns_the_earlier_rounds_too(tmp_path, recorded):
+def test_an_edit_that_shows_in_a_late_draw_condemns_the_earlier_ones_too(tmp_path, recorded):
     paths = [cw.numbered_frame(LINK, n).paths for n in range(40)]
 
     def run(bugs, store):

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import cawola_lib as cw
+from cawola_lib.beyond import bem
 from cawola_lib.link import banded
 
 LINK = cw.case(8)
@@ -139,13 +140,43 @@ def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
         return done.stdout, b"stale" in done.stderr, len(recomputed)
 
     table = after("", "")[0]
-    assert after("ROLL_OFF = 0.2", "# A comment.\nROLL_OFF = 0.2") == (table, False, 0)
     refactored = after("taps / np.linalg.norm(taps)", "taps / np.sqrt(taps @ taps)")
-    assert (
-        refactored[:2] == (table, False) and 0 < refactored[2] <= 2 + 8
-    )  # the ends, and each point's hardest
+    assert refactored[:2] == (table, False)
+    assert 0 < refactored[2] <= 2 + 8, "the two ends, and each point's hardest draw"
+    assert after("", "") == (table, False, 0), "the evidence of a spot check is kept"
     changed = after("ROLL_OFF = 0.2", "ROLL_OFF = 0.25")
     assert changed[0] != table and changed[1:] == (True, 20)
+
+
+def test_an_edit_that_the_probe_cannot_see_is_noticed(tmp_path, monkeypatch, caplog):
+    sweep = cw.Sweep(LINK, cw.grid_points(LINK, "bem", 0, 30), 6)
+    before = run(sweep, tmp_path)
+    monkeypatch.setattr(bem, "TAPER", 0.5)
+    after = cw.Engine(jobs=2, store=tmp_path, progress=False).run(sweep).values
+    np.testing.assert_array_equal(after, run(sweep, None))
+    assert (after[..., 1] != before[..., 1]).all() and "6 stale values" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_mix_of_stored_draws_gives_the_result_of_a_fresh_run(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    link = cw.case(8, scheduled=20, qam=64, subcarriers=1024)
+    points = cw.grid_points(link, "wola-rc", 0.1, [18, 24, 30, 60])
+    complete = run(cw.Sweep(link, points, 30), None)
+    for jobs in (1, 2, 1):
+        draws, rule, least = rng.integers(1, [30, 6, 8])
+        chosen = np.sort(rng.choice(4, 3, replace=False))
+        sweep = cw.Sweep(
+            link, [points[n] for n in chosen], draws, error_frames=rule, min_draws=least
+        )
+        expected = complete[:draws, chosen].copy()
+        for column in expected.swapaxes(0, 1):
+            bad = np.flatnonzero(column[:, 0])
+            if bad.size >= rule:
+                column[max(bad[rule - 1] + 1, least) :] = np.nan
+        engine = cw.Engine(jobs=jobs, store=tmp_path, progress=False)
+        np.testing.assert_array_equal(engine.run(sweep).values, expected)
+        rng.choice(sorted(tmp_path.rglob("*.json"))).unlink()
 
 
 @pytest.mark.parametrize("failures", [2, 1000])

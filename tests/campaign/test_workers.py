@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import cawola_lib as cw
+from cawola_lib.beyond import bem
 
 LINK = cw.case(8)
 MODULE = """
@@ -177,20 +178,44 @@ def test_a_receiver_that_cannot_be_copied_stays_in_this_process(make, caplog):
     assert len(caplog.records) == 1 and "alone" in caplog.text
 
 
-def test_a_receiver_with_a_memory_is_not_resumed(tmp_path):
-    def scheme():
-        gains = itertools.count(1, 0.01)
-        return cw.Scheme("mine", receiver=lambda seen: cw.on_grid_receiver(seen)[0] * next(gains))
-
-    pd.testing.assert_frame_equal(simulate(scheme(), store=tmp_path), simulate(scheme()))
-    with pytest.raises(ValueError, match="'mine' gives two answers for draw 0"):
-        simulate(scheme(), store=tmp_path, draws=9)
+def counting():
+    gains = itertools.count(1, 0.01)
+    return lambda seen: cw.on_grid_receiver(seen)[0] * next(gains)
 
 
-def test_a_receiver_with_a_warm_up_is_not_resumed(tmp_path):
-    simulate(cw.Scheme("mine", receiver=drifting()), store=tmp_path)
-    with pytest.raises(ValueError, match="two answers"):
-        simulate(cw.Scheme("mine", receiver=drifting()), store=tmp_path, draws=9)
+def with_a_generator():
+    rng = np.random.default_rng(0)
+    return lambda seen: cw.on_grid_receiver(seen)[0] + 0.02 * rng.standard_normal(120)
+
+
+@pytest.mark.parametrize("make", [counting, drifting, adapting_late, random, with_a_generator])
+def test_a_receiver_with_a_memory_or_its_own_random_numbers_is_refused_a_store(tmp_path, make):
+    for draws in (6, 9):
+        with pytest.raises(ValueError, match="'mine' gives two answers for draw 0"):
+            simulate(cw.Scheme("mine", receiver=make()), store=tmp_path, draws=draws, jobs=1)
+
+
+@pytest.mark.parametrize("edit", ["constant", "method", "case", "numpy"])
+def test_map_notices_a_library_changed_in_memory(monkeypatch, caplog, edit):
+    def nmse(index):
+        return cw.numbered_frame(cw.case(8), index).run("bem", 40).nmse
+
+    engine = cw.Engine(jobs=2, progress=False)
+    before = engine.map(nmse, range(3))
+    assert not caplog.text
+    if edit == "constant":
+        monkeypatch.setattr(bem, "TAPER", 0.5)
+    elif edit == "method":
+        monkeypatch.setattr(cw.VaryingChannel, "predict", lambda *_: np.zeros(4096))
+    elif edit == "case":
+        monkeypatch.setitem(cw.CASES, 8, cw.case(7))
+    else:
+        monkeypatch.setattr(np.random, "PCG64", np.random.Philox)
+        monkeypatch.setattr(
+            np.random, "default_rng", lambda s: np.random.Generator(np.random.PCG64(s))
+        )
+    after = engine.map(nmse, range(3))
+    assert after == pytest.approx([*map(nmse, range(3))]) and after != pytest.approx(before)
 
 
 def test_map_follows_caches_inner_imports_state_and_the_folder(mine, tmp_path, monkeypatch, caplog):

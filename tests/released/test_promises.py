@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import cawola_lib as cw
@@ -55,7 +56,7 @@ def test_a_store_of_format_1_is_read_and_left_as_it_is(tmp_path, computed, caplo
     mixed, *others = runpy.run_path(str(HERE / "users_sweeps.py"))["SWEEPS"]
     sweeps = [mixed, plain, replace(mixed, points=mixed.points[2:3]), *others]
     stored = run(sweeps[1:], tmp_path)
-    assert sum(len(points) for _, points in computed) <= 2 * 2 + 3 * 3, "only the audit recomputes"
+    assert sum(len(points) for _, points in computed) <= 2 * 2 + 3 * 3, "only a spot check"
     computed.clear()
     np.testing.assert_array_equal(run(sweeps[1:2], tmp_path), stored[:1])
     assert not computed and not caplog.text
@@ -73,8 +74,21 @@ def test_a_store_of_format_1_is_not_served_to_other_code(tmp_path, monkeypatch, 
     assert "8 stale values" in caplog.text
 
 
-def test_the_figures_csv_files_of_release_1_are_redrawn_whole(tmp_path):
-    shutil.unpack_archive(HERE / "figure_data_v1.zip", tmp_path / "old")
+def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplog):
+    shutil.unpack_archive(HERE / "store_v2.zip", tmp_path)
+    pieces = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
+    for experiment in runpy.run_path(str(HERE / "users_experiments.py"))["EXPERIMENTS"]:
+        computed.clear()
+        table = experiment(store=tmp_path, jobs=1, progress=False)
+        assert sum(len(points) for _, points in computed) <= 3 * len(table), "only a spot check"
+        pd.testing.assert_frame_equal(table, experiment(jobs=1, progress=False), rtol=1e-6)
+    assert "stale" not in caplog.text
+    assert all(path.read_bytes() == content for path, content in pieces.items())
+
+
+@pytest.mark.parametrize("archive", ["figure_data_v1.zip", "figure_data_v2.zip"])
+def test_the_figures_csv_files_of_a_release_are_redrawn_whole(tmp_path, archive):
+    shutil.unpack_archive(HERE / archive, tmp_path / "old")
     files = sorted((tmp_path / "old").iterdir())
     names = [e.name for e in ENTRIES if {file.stem for file in files} & set(e.figures)]
     options = [f"--data={tmp_path / 'old'}", f"--output={tmp_path}", "--only=" + ",".join(names)]

@@ -12,8 +12,7 @@ import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
 from cawola_lib.book.output import rendered
-from cawola_lib.tools.captions import CAPTIONS, SCHEME_KEY
-from cawola_lib.tools.gallery import ENTRIES, index_page, select
+from cawola_lib.tools.gallery import ENTRIES, SCHEME_KEY, index_page, select
 from cawola_lib.tools.kernel import OwnKernelManager
 
 
@@ -40,7 +39,6 @@ def test_the_published_gallery_is_complete():
         stem for e in ENTRIES for stem in e.figures
     }
     assert (folder / "index.md").read_text(encoding="utf-8") == index_page(folder)
-    assert {stem for e in ENTRIES for stem in e.figures if not e.case} == set(CAPTIONS)
     assert set(SCHEME_KEY) == set(cw.SCHEMES)
     committed = [*folder.glob("*.png"), *folder.glob("data/*")]
     assert sum(file.stat().st_size for file in committed) < 30e6

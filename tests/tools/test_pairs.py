@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
 
-from cawola_lib.tools.pairs import problem, sync
+from scripts.pairs import problem, sync
 
 
 @pytest.fixture(scope="module")

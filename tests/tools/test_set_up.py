@@ -13,7 +13,7 @@ import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.book.files import NOTEBOOKS, ROOT
 from cawola_lib.tools.kernel import OwnKernelManager
-from cawola_lib.tools.pairs import sync
+from scripts.pairs import sync
 
 DARK = (
     "figure.facecolor: black\naxes.facecolor: black\nsavefig.facecolor: black\ntext.usetex: True\n"

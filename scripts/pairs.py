@@ -16,9 +16,9 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-from ..book.sliders import WIDGET_VIEW
-from ..campaign.disk import write_atomically
-from .kernel import OwnKernelManager, with_restarts
+from cawola_lib.book.sliders import WIDGET_VIEW
+from cawola_lib.disk import write_atomically
+from cawola_lib.tools.kernel import OwnKernelManager, with_restarts
 
 _STAMP = "executed_cells"
 _METADATA = {
@@ -61,7 +61,9 @@ def _tidy_script(source: NotebookNode, script: Path) -> str:
         # An .ipynb sorts its keys, and JupyterLab wants the same order in both halves.
         cell.metadata = nbformat.from_dict(json.loads(json.dumps(kept, sort_keys=True)))
     text = _as_script(nbformat.v4.new_notebook(cells=cells, metadata=_METADATA))
-    for step in (["check", "--fix-only", "--select=I"], ["format"]) if find_spec("ruff") else ():
+    if not find_spec("ruff"):
+        return text
+    for step in (["check", "--fix-only", "--select=I"], ["format"]):
         command = [sys.executable, "-m", "ruff", *step, f"--stdin-filename={script}", "-"]
         done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=script.parent)
         if done.returncode == 0:  # otherwise it is a syntax error, which running the cell reports

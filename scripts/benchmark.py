@@ -11,20 +11,20 @@ import pandas as pd
 from scipy.linalg import lapack
 from threadpoolctl import threadpool_limits
 
-from ..beyond.tdl import TDL
-from ..book.files import PUBLISHED_DATA
-from ..book.tables import markdown_table
-from ..campaign.cases import CASES, case
-from ..campaign.engine import Engine
-from ..campaign.frames import ChannelModel, numbered_frame
-from ..campaign.profiles import AUTHORS_RULE, PAPER_SNRS
-from ..campaign.schemes import PAPER_SCHEMES
-from ..campaign.sweep import Sweep, grid_points
-from ..link.channel import apply_channel
-from ..link.equaliser import estimated_matrix, lmmse
-from ..link.estimation import estimate_taps
-from ..link.parameters import Link, paper_channel
-from ..link.transmitter import transmit
+from cawola_lib.beyond.tdl import TDL
+from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.book.tables import markdown_table
+from cawola_lib.campaign.cases import CASES, case
+from cawola_lib.campaign.engine import Engine
+from cawola_lib.campaign.frames import ChannelModel, numbered_frame
+from cawola_lib.campaign.profiles import AUTHORS_RULE, PAPER_SNRS
+from cawola_lib.campaign.schemes import PAPER_SCHEMES
+from cawola_lib.campaign.sweep import Sweep, grid_points
+from cawola_lib.link.channel import apply_channel
+from cawola_lib.link.equaliser import estimated_matrix, lmmse
+from cawola_lib.link.estimation import estimate_taps
+from cawola_lib.link.parameters import Link, paper_channel
+from cawola_lib.link.transmitter import transmit
 
 # Case: (speed-up over the dense solver that we aim for, rounds of timing).
 GOALS = {4: (5, 41), 19: (20, 11), 32: (20, 5)}
@@ -53,9 +53,10 @@ def point_seconds(sweep: Sweep, index: int) -> float:
 def baseline_seconds(link: Link, index: int) -> tuple[float, float]:
     """One dense solve (form Ĥ, ĤᴴĤ, Cholesky), and one bare factorisation of the full band."""
     seen = numbered_frame(link, index).observe("wola-rc", 45, 616)
-    y, power = seen.y, seen.nominal_noise_power
-    taps, region = estimate_taps(y, link, power), link.layout.data_region
-    dense = _seconds(lambda: lmmse(estimated_matrix(taps, link), y[region], power))
+    power = seen.nominal_noise_power
+    taps = estimate_taps(seen.y, link, power)
+    region = seen.y[link.layout.data_region]
+    dense = _seconds(lambda: lmmse(estimated_matrix(taps, link), region, power))
     band = np.full((min(link.layout.spread, link.scheduled), link.scheduled), 1e-4j, order="F")
     band[0] = 1
     return dense, _seconds(lambda: lapack.zpbtrf(band, lower=1, overwrite_ab=1))
@@ -64,7 +65,8 @@ def baseline_seconds(link: Link, index: int) -> tuple[float, float]:
 def against_baselines() -> str:
     rows = []
     for number, (goal, rounds) in GOALS.items():
-        link, sweep = case(number), _sweep(case(number))
+        link = case(number)
+        sweep = _sweep(link)
         point_seconds(sweep, 0)  # fills the caches that a sweep builds once
         laps = [(point_seconds(sweep, i), *baseline_seconds(link, i)) for i in range(1, rounds + 1)]
         ours, dense, bare = 1e3 * np.median(laps, axis=0)
@@ -75,7 +77,8 @@ def against_baselines() -> str:
 
 
 def two_workers() -> str:
-    sweep, seconds = _sweep(case(19), draws=24), []
+    sweep = _sweep(case(19), draws=24)
+    seconds = []
     for jobs in (1, 2):
         engine = Engine(jobs=jobs, progress=False)
         engine.run(replace(sweep, draws=2))  # starts the workers
@@ -100,7 +103,8 @@ def growth() -> str:
 
 def channel_cost() -> str:
     """Drawing the paths and passing one frame through them."""
-    ten, rows = case(19), []
+    ten = case(19)
+    rows = []
     sent = transmit(numbered_frame(ten, 0).grid, ten.waveform(616))
 
     def seconds(model: ChannelModel, link: Link, index: int) -> float:

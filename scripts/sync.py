@@ -1,12 +1,13 @@
-"""`python -m cawola_lib.tools.sync [--rerun] [NAME ...]`: sync the pairs and the equation index."""
+"""`python -m scripts.sync [--rerun] [NAME ...]`: sync the pairs and the equation index."""
 
 import sys
 
 import click
 from nbclient.exceptions import CellExecutionError
 
-from ..book.files import NOTEBOOKS, ROOT, notebook_pairs
-from ..campaign.disk import write_atomically
+from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
+from cawola_lib.disk import write_atomically
+
 from .equation_index import equation_index
 from .pairs import sync
 

@@ -11,14 +11,14 @@ from typing import TypeVar
 T = TypeVar("T")
 
 
-def patiently(action: Callable[[], T], passing: type[OSError] = OSError) -> T:
+def with_retries(action: Callable[[], T], transient: type[OSError] = OSError) -> T:
     """Try for about a second. On Windows, any reader or virus scanner locks a file briefly."""
     for pause in (0.01, 0.03, 0.1, 0.3, 0.6):
         try:
             return action()
         except FileNotFoundError:
             raise
-        except passing:
+        except transient:
             time.sleep(pause)
     return action()
 
@@ -29,7 +29,7 @@ def write_atomically(path: Path, content: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_bytes(content)
-        patiently(lambda: os.replace(partial, path), PermissionError)
+        with_retries(lambda: os.replace(partial, path), PermissionError)
     except OSError as error:
         raise OSError(
             error.errno,

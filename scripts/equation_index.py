@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from ..book.tables import markdown_table
+from cawola_lib.book.tables import markdown_table
 
 EQUATIONS = [
     f"{part}{number}"

@@ -1,4 +1,4 @@
-"""The checkers of the capstone's stages. Each holds a student's function against the library."""
+"""How the capstone's stages are marked: each holds a student's function against the library."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ..link.arrays import Array, chirp, phasor
-from ..link.channel import doppler_phases, filter_and_scale
-from ..link.equaliser import estimated_matrix, lmmse
-from ..link.estimation import estimate_taps
-from ..link.parameters import Link
-from ..link.paths import Paths, complex_noise
-from ..link.pilot import pilot_grid
-from ..link.pulse import raised_cosine_pulse
-from ..link.receiver import demodulate
-from ..link.transmitter import transmit
-from ..link.waveform import Waveform
-from ..link.window_design import design_window, window_basis
-from ..link.windows import fold
-from .marking import CodeExercise
+from cawola_lib.book import CodeExercise
+from cawola_lib.link.arrays import Array, chirp, phasor
+from cawola_lib.link.channel import doppler_phases, filter_and_scale
+from cawola_lib.link.equaliser import estimated_matrix, lmmse
+from cawola_lib.link.estimation import estimate_taps
+from cawola_lib.link.parameters import Link
+from cawola_lib.link.paths import Paths, complex_noise
+from cawola_lib.link.pilot import pilot_grid
+from cawola_lib.link.pulse import raised_cosine_pulse
+from cawola_lib.link.receiver import demodulate
+from cawola_lib.link.transmitter import transmit
+from cawola_lib.link.waveform import Waveform
+from cawola_lib.link.window_design import design_window, window_basis
+from cawola_lib.link.windows import fold
 
 # An odd M, a prechirp and complex values, so that no wrong sign or shortcut passes by luck.
 _LINK = Link(
@@ -53,7 +53,8 @@ def _sent(x: Array, prefix: int, link: Link) -> Array:
 
 
 def _arrived(s: Array, paths: Paths, link: Link) -> Array:
-    taps, size = np.arange(link.layout.delay_taps), link.subcarriers
+    taps = np.arange(link.layout.delay_taps)
+    size = link.subcarriers
     filters = paths.gains[:, None] * raised_cosine_pulse(taps - paths.delays[:, None])
     return filter_and_scale(
         s, taps, filters, doppler_phases(paths.dopplers, size - s.size, s.size, size)
@@ -85,7 +86,7 @@ def _forgets_the_prechirp(stage: Callable[..., Array]) -> tuple[Callable[..., Ar
     return slip, "That is right for c2 = 0, but this link has a prechirp."
 
 
-STAGES = {
+EXERCISES = {
     "8.1": CodeExercise(
         _grid,
         [(_bins[:6], _LINK)],

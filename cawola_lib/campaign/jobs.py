@@ -1,0 +1,104 @@
+"""A function that workers call many times, and what a worker must show before it may."""
+
+import pickle
+import sys
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from threadpoolctl import ThreadpoolController
+
+from .copying import is_users_module, pickled, users_modules
+from .fingerprint import Fingerprint, fingerprint
+
+
+class WorkerMismatch(RuntimeError):
+    """A worker does not compute as the caller does."""
+
+
+class NotPortable(WorkerMismatch):
+    """The cause is the user's code, which gives the right result only in the caller."""
+
+
+@dataclass(eq=False)
+class Job:
+    """One function for workers to call.
+
+    Attributes:
+        function: what to call.
+        callers_library: the fingerprint that a worker's must match.
+        users_code: the user's part of the function, which no call may change.
+        trial: tells whether a worker reproduces the caller's results, if there are any.
+        trial_suffices: whether passing the trial excuses another fingerprint, as on a cluster.
+        users_modules: the names of the user's modules that the caller has loaded.
+        name: makes a worker examine each job anew.
+    """
+
+    function: Callable[..., Any]
+    callers_library: Fingerprint
+    users_code: Any = None
+    trial: Callable[[], bool] = lambda: True
+    trial_suffices: bool = False
+    users_modules: set[str] = field(default_factory=users_modules)
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+
+class Task(NamedTuple):
+    """One call of a job. Its result goes to `record`, and its `work` to the progress bar."""
+
+    job: Job
+    arguments: tuple[Any, ...]
+    record: Callable[[Any], None]
+    work: float = 1
+
+
+_thread_pools = cache(ThreadpoolController)
+
+
+def on_one_thread(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call with one BLAS thread, which is the fastest here and fixes the last digits."""
+    with _thread_pools().limit(limits=1):
+        return function(*arguments)
+
+
+@lru_cache(maxsize=4)
+def _admitted(pickled_job: bytes, worker: str) -> tuple[Job, bytes]:
+    """The job and the state of its user's code, once this worker has shown that it may run it."""
+    job: Job = pickle.loads(pickled_job)
+    state = pickled(job.users_code)
+    library = fingerprint()
+    if library.computes_like(job.callers_library):
+        if job.users_code and not job.trial():
+            raise NotPortable(f"{worker} does not reproduce a receiver's first draws")
+        return job, state
+    if job.trial_suffices and job.trial():
+        return job, state
+    raise WorkerMismatch(
+        f"{worker}, with {library.versions}, does not compute as this process does"
+    )
+
+
+def serve(pickled_job: bytes, arguments: bytes, worker: str) -> bytes:
+    """On a worker: the pickled result of one task."""
+    loaded_before = set(sys.modules)
+    try:
+        job, state = on_one_thread(_admitted, pickled_job, worker)
+    except WorkerMismatch:
+        raise
+    except Exception as error:
+        raise WorkerMismatch(f"{worker} cannot run this code ({error!r})") from None
+    try:
+        result = pickled(on_one_thread(job.function, *pickle.loads(arguments)), job.users_modules)
+    except Exception as error:  # the caller repeats the task, and so raises a true error itself
+        raise NotPortable(f"{worker} fails where this process does not ({error!r})") from None
+    finally:
+        imported = sorted(filter(is_users_module, sys.modules.keys() - loaded_before))
+        for name in imported:  # it came from the disk, and the caller's may differ
+            del sys.modules[name]
+    if imported:
+        raise NotPortable(f"your code imports {imported[0]!r} as it runs; import it at the top")
+    if pickled(job.users_code) != state:
+        raise NotPortable("your code changes its own variables from one call to the next")
+    return result

@@ -1,0 +1,181 @@
+"""One sweep's table of values as it fills, from the store and from computed draws."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..link.arrays import Array
+from ..link.parameters import paper_channel
+from ..link.paths import Paths
+from .fingerprint import Fingerprint
+from .jobs import Job, Task, on_one_thread
+from .results import Results
+from .spot_check import Stored, adopt, draws_to_check, is_known
+from .store import Folder, SweepStore
+from .sweep import Sweep
+
+TRIAL_DRAWS = 2  # this process computes them, for a worker to reproduce
+Trial = list[tuple[int, Paths, Array]]  # a draw, its paths, and the rows of all points
+
+
+def _reproduces(sweep: Sweep, trial: Trial, points: list[int]) -> bool:
+    pairs = ((sweep.measure_draw(draw, paths, points), rows[points]) for draw, paths, rows in trial)
+    return all(sweep.agree(again, first) for again, first in pairs)
+
+
+class SweepRun:
+    """Compute `spot_check_tasks`, call `adopt_checked_values`, compute `remaining_tasks`, `finish`.
+
+    Attributes:
+        values: `values[draw, point]` is a row of `Sweep.measure_draw`, or NaN while it is unknown.
+        ends: how many draws each point takes, as far as the stopping rule can tell yet.
+    """
+
+    def __init__(
+        self, sweep: Sweep, store: Folder | None, library: Fingerprint, remote: bool
+    ) -> None:
+        self.sweep = sweep
+        self.values = np.full((sweep.draws, len(sweep.points), len(sweep.quantities) + 1), np.nan)
+        self.ends = np.full(len(sweep.points), sweep.draws)
+        self._library = library
+        self._remote = remote
+        self._sampled = replace(sweep.sampled(), channel=paper_channel)  # paths travel separately
+        self._receivers = sweep.users_receivers()
+        self._paths: dict[int, Paths] = {}
+        self._channel_error: ValueError | None = None
+        self._reached = 0  # no draw from here on has a value yet
+        self._others: Stored = {}
+        self._store = None if store is None else SweepStore(store, sweep, self._sampled, library)
+        if self._store:
+            self._load(self._store)
+        self._missing_at_start = ~is_known(self.values)
+        if self._receivers:
+            for draw, _, rows in self._trial:
+                points = self._unknown(draw)
+                self._record(draw, points, rows[points])
+            self._require_repeatable()
+
+    def _try_paths(self, draw: int) -> bool:
+        """Ask the channel model once for each draw. A recording may end after the rule has stopped."""
+        if draw not in self._paths and self._channel_error is None:
+            try:
+                self._paths[draw] = self.sweep.draw_paths(draw)
+            except ValueError as error:
+                if draw == 0 or self.sweep.error_frames is None:
+                    raise
+                self._channel_error = error
+        return draw in self._paths
+
+    def _load(self, store: SweepStore) -> None:
+        self._reached = min(store.draws_held(), self.sweep.draws)
+        empty_column = self.values[: self._reached, 0].copy()
+        self._others = defaultdict(empty_column.copy)
+        for draw in range(self._reached):
+            if store.keyed_by_paths and not self._try_paths(draw):
+                break
+            for origin, point, row in store.load(draw, self._paths.get(draw)):
+                if origin == store.origins[point]:
+                    self.values[draw, point] = row
+                else:
+                    self._others[origin, point][draw, : len(row)] = row
+
+    @cached_property
+    def _trial(self) -> Trial:
+        trial = []
+        points = range(len(self.sweep.points))
+        for draw in filter(self._try_paths, range(min(TRIAL_DRAWS, self.sweep.draws))):
+            rows = on_one_thread(self._sampled.measure_draw, draw, self._paths[draw], points)
+            trial.append((draw, self._paths[draw], rows))
+        return trial
+
+    def _require_repeatable(self) -> None:
+        """Stored draws are skipped, which changes the answers of a receiver that has a memory."""
+        for point in self._receivers:
+            if self._store and not on_one_thread(
+                _reproduces, self._sampled, self._trial[:1], [point]
+            ):
+                raise ValueError(
+                    f"scheme {self.sweep.points[point].scheme.name!r} gives two answers for draw 0, so "
+                    "its values cannot be stored: make its receiver depend on `seen` alone, or run "
+                    "without a store"
+                )
+
+    @cached_property
+    def _job(self) -> Job:
+        job = Job(self._sampled.measure_draw, self._library, self._receivers)
+        if self._receivers or self._remote:
+            points = list(range(len(self.sweep.points)))
+            job.trial = partial(_reproduces, self._sampled, self._trial, points)
+            job.trial_suffices = self._remote
+        return job
+
+    def _unknown(self, draw: int) -> list[int]:
+        """The points that need this draw and lack it."""
+        return np.flatnonzero(~is_known(self.values[draw]) & (draw < self.ends)).tolist()
+
+    def _task(self, draw: int, points: list[int]) -> Task:
+        record = partial(self._record, draw, points)
+        work = self.sweep.weight * len(points)
+        return Task(self._job, (draw, self._paths[draw], points), record, work)
+
+    def _record(self, draw: int, points: list[int], rows: Array) -> None:
+        self.values[draw, points] = rows
+        self._reached = max(self._reached, draw + 1)
+        if self._store and points:
+            self._store.save(draw, self._paths[draw], points, rows)
+        for point in np.compress(rows[:, 0] > 0, points):
+            self._apply_stopping_rule(point)
+        if draw >= TRIAL_DRAWS and not self._unknown(draw):
+            del self._paths[draw]
+
+    def _apply_stopping_rule(self, point: int) -> None:
+        """An unknown draw counts as free of errors, so a point never stops too early."""
+        if self.sweep.error_frames is None:
+            return
+        bad_frames = np.cumsum(self.values[: self._reached, point, 0] > 0)
+        enough = np.flatnonzero(bad_frames >= self.sweep.error_frames)
+        if enough.size:
+            self.ends[point] = min(max(enough[0] + 1, self.sweep.min_draws), self.sweep.draws)
+
+    def spot_check_tasks(self) -> Iterator[Task]:
+        """What to recompute before values of another origin can be trusted."""
+        for draw, points in draws_to_check(self.sweep, self.values, self._others).items():
+            if self._try_paths(draw):
+                yield self._task(draw, points)
+
+    def adopt_checked_values(self) -> None:
+        """Take the stored values that passed."""
+        self._refused = adopt(self.sweep, self.values, self._others)
+        for point in range(len(self.ends)):
+            self._apply_stopping_rule(point)
+
+    def remaining_tasks(self) -> Iterator[Task]:
+        """The draws that are still needed. It is lazy, so each result can stop a point."""
+        for draw in range(self.sweep.draws):
+            if draw >= self.ends.max():
+                return
+            points = self._unknown(draw)
+            if points and self._try_paths(draw):
+                yield self._task(draw, points)
+
+    def work_left(self) -> float:
+        """A guess for the progress bar, from each point's share of bad frames so far."""
+        errors = self.values[: self._reached, :, 0]
+        done = np.count_nonzero(~np.isnan(errors), axis=0)
+        bad_share = (np.count_nonzero(errors > 0, axis=0) + 0.5) / (done + 0.5)
+        by_the_rule = (self.sweep.error_frames or np.inf) / bad_share
+        expected = np.clip(by_the_rule, self.sweep.min_draws, self.ends)
+        return self.sweep.weight * float(np.maximum(expected - done, 0).sum())
+
+    def finish(self) -> tuple[Results, int]:
+        """The table, cut at each point's stopping draw, and how many stale values it replaced."""
+        needed = np.arange(self.sweep.draws)[:, None] < self.ends
+        if self._channel_error and not is_known(self.values)[needed].all():
+            raise self._channel_error
+        self._require_repeatable()
+        self.values[~needed] = np.nan
+        stale = self._missing_at_start & self._refused & needed
+        return Results(self.sweep, self.values[..., :-1]), int(np.count_nonzero(stale))

@@ -1,0 +1,1 @@
+"""For the maintainers, and not installed. `tasks.py` runs these."""
