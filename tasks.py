@@ -90,6 +90,7 @@ def figures(
     scheduler: str = "",
     format: str = "",
     dpi: str = "",
+    check: bool = False,
 ) -> None:
     """Regenerate the figures into build/figures. Takes the options of `cawola figures`."""
     valued = {"profile": profile, "data": data, "output": output, "store": store}
@@ -99,6 +100,8 @@ def figures(
     flags += [f"--only={names}" for names in only or []]
     if from_data:
         flags.append("--from-data")
+    if check:
+        flags.append("--check")
     module("cawola_lib.cli", "figures", *flags)
 
 

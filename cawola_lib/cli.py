@@ -176,6 +176,9 @@ def compare_command(config: str | None, **typed: Any) -> None:
 @_option("profile", "NAME", "The effort: quick (the default), published or paper.")
 @_option("only", "LIST", "Such as fig2,fig10,case19,cases,claims,beyond.", multiple=True)
 @click.option("--from-data", is_flag=True, help="Redraw from CSV files, with no simulation.")
+@click.option(
+    "--check", is_flag=True, help="Exit with 1 if a number differs from the recorded one."
+)
 @_option("data", "DIR", "The CSV files for --from-data. Default: the published ones.")
 @_option("output", "DIR", "Default build/figures.", default="build/figures")
 @_option("store", "DIR", "Finished draws. Default build/store.", default="build/store")
@@ -183,8 +186,10 @@ def compare_command(config: str | None, **typed: Any) -> None:
 @_option("format", "NAME", "png (the default), pdf or svg.")
 @_dpi
 @_engine
-def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None) -> None:
-    """Regenerate figures by running their notebooks through papermill."""
+def figures_command(
+    from_data: bool, check: bool, only: tuple[str, ...], **typed: str | None
+) -> int:
+    """Regenerate figures through papermill, and compare their numbers with the recorded ones."""
     from .book.figure_run import FigureRun
     from .tools.gallery import select
     from .tools.regenerate import regenerate
@@ -208,7 +213,11 @@ def figures_command(from_data: bool, only: tuple[str, ...], **typed: str | None)
         figure_format=given.get("format", "png"),
         **counts,
     )
-    click.echo(f"The figures are listed in {regenerate(entries, run)}")
+    verdict = regenerate(entries, run)
+    click.echo(f"The figures are listed in {Path(run.output_dir, 'index.md')}")
+    click.echo("\n".join(verdict.summary()), err=True)
+    click.echo(f"Open {Path(given['output'], 'index.html')}", err=True)
+    return 1 if check and verdict.differences else 0
 
 
 @cawola.command("notebooks")

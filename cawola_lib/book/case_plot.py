@@ -4,6 +4,7 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
 
+from .output import fix_layout
 from .plots import draw_curve, limit_ber_axis
 from .style import scheme_label
 
@@ -24,9 +25,10 @@ def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int 
     plain = table.drop(folded.index)
     columns = ["plain", *FOLDED]
     figure.set_size_inches(12, 9.6)
-    halves = figure.add_gridspec(2, height_ratios=[1, 2])
-    top, lower = (figure.add_subfigure(half) for half in (halves[0], halves[1]))
-    panels = top.subplot_mosaic([[f"at {snr}" for snr in SNRS]])
+    fix_layout(figure)  # all cases look alike, and finding the margins would double the time
+    top = {"left": 0.055, "right": 0.99, "bottom": 0.735, "top": 0.94, "wspace": 0.2}
+    lower = top | {"bottom": 0.165, "top": 0.65, "wspace": 0.06, "hspace": 0.07}
+    panels = figure.subplot_mosaic([[f"at {snr}" for snr in SNRS]], gridspec_kw=top)
     for snr in SNRS:
         axes = panels[f"at {snr}"]
         rows = folded[folded["snr_db"] == snr]
@@ -36,7 +38,7 @@ def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int 
         axes.set_title(f"BER against overhead, at {snr} dB")
         axes.set(xlabel="Overhead $L_W/M$", ylabel="BER")
 
-    grid = lower.subplots(2, len(columns), sharex=True, sharey="row")
+    grid = figure.subplots(2, len(columns), sharex=True, sharey="row", gridspec_kw=lower)
     shades = mpl.colormaps["viridis_r"]
     for pair, name in zip(grid.T, columns, strict=True):
         for axes, quantity in zip(pair, ("ber", "nmse_db"), strict=True):
@@ -54,5 +56,5 @@ def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int 
     limit_ber_axis(grid[0, 0], table)
     grid[0, 0].set_ylabel("BER")
     grid[1, 0].set_ylabel("NMSE (dB)")
-    figure.suptitle(title)
+    figure.suptitle(title, y=0.99)
     return figure

@@ -2,6 +2,7 @@
 
 import ast
 import io
+import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -11,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
@@ -20,7 +22,7 @@ from ..disk import write_atomically
 from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
 from .checks import CheckFailed
 from .files import PUBLISHED_DATA
-from .output import FILE_DPI, FORMATS, rendered, show_figure
+from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
 from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
@@ -81,7 +83,10 @@ class FigureRun:
     def engine(self) -> Engine:
         """The engine that these parameters ask for."""
         return Engine(
-            jobs=self.jobs or None, scheduler=self.scheduler or None, store=self.store or None
+            jobs=self.jobs or None,
+            scheduler=self.scheduler or None,
+            store=self.store or None,
+            progress="CAWOLA_NO_PROGRESS" not in os.environ,
         )
 
     def effort(self, quick: int, published: int, paper: int) -> int:
@@ -155,15 +160,21 @@ class FigureRun:
             mark = f"{sources}: {mark}"
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
-        figure.set_layout_engine("constrained", rect=above)
-        for _ in range(2):  # long tick labels need a second pass
-            figure.draw_without_rendering()
-        figure.set_layout_engine("none")  # the engine makes no room for a legend once it is moved
+        if figure.get_layout_engine() is not None:
+            layout = ConstrainedLayoutEngine(rect=above)
+            for _ in range(2):  # long tick labels need a second pass
+                layout.execute(figure)
+        fix_layout(figure)  # the engine makes no room for a legend once it is moved
         for legend in figure.legends:
             legend.set_bbox_to_anchor(above, figure.transFigure)
         figure.text(0.995, strip / 3, mark, ha="right", color=GREY, fontsize=8, parse_math=False)
-        self.save(figure, name)
-        show_figure(figure)
+        if self.output_dir and self.figure_format == "png":
+            png = rendered(figure, "png", self.dpi)
+            self._write(f"{name}.png", png)
+            show_figure(figure, png)
+        else:
+            self.save(figure, name)
+            show_figure(figure)
 
     def _write(self, name: str, content: bytes) -> None:
         if self.output_dir:

@@ -5,7 +5,9 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "_files" if (_PACKAGE / "_files").is_dir() else _PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
-PUBLISHED_DATA = ROOT / "figures" / "data"
+PUBLISHED = ROOT / "figures"
+PUBLISHED_DATA = PUBLISHED / "data"
+RECORDED = {"published": PUBLISHED_DATA, "quick": PUBLISHED / "quick" / "data"}  # by profile
 PARTS = ("derivations", "results", "beyond")
 
 

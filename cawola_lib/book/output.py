@@ -18,7 +18,11 @@ FILE_DPI = 150
 SCREEN_DPI = 200  # shown at half its size in pixels, so that it is sharp on a dense screen
 
 _PLACES = np.array([2**16, 2**8, 1], np.int32)
-_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_FORMAT_OPTIONS: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 0}},  # `compact_png` compresses it
+    "pdf": {"metadata": {"CreationDate": None}},
+    "svg": {"metadata": {"Date": None}},
+}
 _PLAIN = {"✓": "OK", "■": "*", "−": "-", "′": "'", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
 
 
@@ -45,10 +49,16 @@ def compact_png(content: bytes, dpi: float) -> bytes:
     return compact.getvalue()
 
 
+def fix_layout(figure: Figure) -> None:
+    """Leave the axes where they are. Any engine, even "none", makes `savefig` draw twice."""
+    with plt.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+        figure.set_layout_engine(None)
+
+
 def rendered(figure: Figure, kind: str = "png", dpi: float = FILE_DPI, **options: Any) -> bytes:
     """A figure as the content of a file, with no date in it."""
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind), **options)
+    figure.savefig(content, format=kind, dpi=dpi, **_FORMAT_OPTIONS[kind] | options)
     return compact_png(content.getvalue(), dpi) if kind == "png" else content.getvalue()
 
 
@@ -57,8 +67,8 @@ def half_size(png: bytes) -> dict[str, int]:
     return {"width": Image.open(io.BytesIO(png)).width // 2}
 
 
-def _inline(figure: Figure, **options: Any) -> tuple[bytes, dict[str, int]]:
-    png = rendered(figure, "png", SCREEN_DPI, **options)
+def _inline(figure: Figure) -> tuple[bytes, dict[str, int]]:
+    png = rendered(figure, "png", SCREEN_DPI, bbox_inches="tight")
     return png, half_size(png)
 
 
@@ -69,13 +79,14 @@ def fix_inline_format() -> None:
         formatters = get_ipython().display_formatter.formatters  # type: ignore[union-attr]
         for formatter in formatters.values():
             formatter.pop(Figure, None)
-        formatters["image/png"].for_type(Figure, lambda f: _inline(f, bbox_inches="tight"))
+        formatters["image/png"].for_type(Figure, _inline)
 
 
-def show_figure(figure: Figure) -> None:
-    """Show a figure whose layout is final, and close it."""
+def show_figure(figure: Figure, png: bytes | None = None) -> None:
+    """Show a figure whose layout is final, or else the `png` just made of it, and close it."""
     if in_notebook():
-        png, size = _inline(figure)
+        png = png or rendered(figure, "png", SCREEN_DPI)
+        size = {"width": int(figure.get_figwidth() * SCREEN_DPI / 2)}
         bundle = {"image/png": png, "text/plain": "<figure>"}
         display(bundle, metadata={"image/png": size}, raw=True)
     elif figure.canvas.required_interactive_framework:

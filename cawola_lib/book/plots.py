@@ -85,8 +85,9 @@ def draw_curve(
     if quantity == "ber" and "few_errors" in known:
         few = known["few_errors"]
     for part, dash in [(known[~few], (0, ())), (known[few], (0, (1, 1.6)))]:
-        ends = part[f"{quantity}_low"], part[f"{quantity}_high"]
-        axes.vlines(part[x], *ends, color=style["color"], lw=0.9, linestyles=dash)
+        if not part.empty:
+            ends = part[f"{quantity}_low"], part[f"{quantity}_high"]
+            axes.vlines(part[x], *ends, color=style["color"], lw=0.9, linestyles=dash)
     if quantity != "ber":
         return
     if few.any():

@@ -39,6 +39,10 @@ SCHEMES = {
     )
 }
 PAPER_SCHEMES = tuple(SCHEMES)[:8]
+# Another processor or NumPy may move a result by this share, and by more in single precision.
+ROUND_OFF = 1e-4
+SINGLE_PRECISION = ("bem", "adaptive", "perfect-csi")
+SINGLE_PRECISION_ROUND_OFF = 5e-3
 
 
 def get_scheme(scheme: str | Scheme) -> Scheme:

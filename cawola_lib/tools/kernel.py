@@ -1,4 +1,4 @@
-"""A kernel that is always this interpreter, and that reads none of the user's settings."""
+"""A kernel that is always this interpreter, reads none of the user's settings, and can be reused."""
 
 import atexit
 import os
@@ -12,11 +12,20 @@ from typing import Any, TypeVar
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbclient import NotebookClient
 from traitlets import default
 
 T = TypeVar("T")
 _FAILED_STARTS = ("Kernel died before replying", "Kernel didn't respond", "Address already in use")
+# Freezing what is imported spares the garbage collector from searching it again and again.
+_CLEAR = """
+get_ipython().reset()
+import gc, matplotlib.pyplot, cawola_lib.book
+matplotlib.pyplot.close("all")
+gc.collect()
+gc.freeze()
+"""
 
 
 def plain_environment() -> dict[str, str]:
@@ -26,6 +35,7 @@ def plain_environment() -> dict[str, str]:
     dropped = ("MPLBACKEND", "PYTHONSTARTUP")
     environment = {name: value for name, value in os.environ.items() if name not in dropped}
     environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
+    environment["CAWOLA_NO_PROGRESS"] = "1"  # `cawola figures` has one bar for all notebooks
     search = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH", "")]
     path = os.pathsep.join(filter(None, search))
     return environment | {"IPYTHONDIR": empty, "MATPLOTLIBRC": os.devnull, "PYTHONPATH": path}
@@ -71,3 +81,23 @@ class OwnKernelManager(AsyncKernelManager):
         # Jupyter interrupts even an idle kernel before closing it, which can log a false error.
         if not self.shutting_down:
             await super()._async_interrupt_kernel()
+
+
+class ReusedKernel(OwnKernelManager):
+    """For one notebook after another: pass it as `km`, with `clear` as `on_notebook_start`."""
+
+    _client: Any = None
+
+    def client(self, **options: Any) -> Any:
+        if self._client is not None:
+            self._client.stop_channels()
+        self._client = super().client(**options)
+        return self._client
+
+    def clear(self, notebook: object) -> None:
+        """Forget the last notebook. The kernel does this before it gets to the first cell."""
+        self._client.execute(_CLEAR, silent=True)
+
+    def stop(self, now: bool) -> None:
+        if self.has_kernel:
+            run_sync(self.shutdown_kernel)(now=now)

@@ -2,33 +2,41 @@
 
 import logging
 import sys
+import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import asdict, replace
 from pathlib import Path
+from queue import SimpleQueue
 
 import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
+from tqdm.contrib import DummyTqdmFile
 
-from ..book.figure_run import NOT_SEEN, FigureRun
+from ..book.figure_run import FigureRun
 from ..book.files import NOTEBOOKS
 from ..disk import write_atomically
-from .gallery import Entry, index_page
-from .kernel import OwnKernelManager, with_restarts
+from .gallery import Entry
+from .kernel import ReusedKernel, with_restarts
+from .pages import write_pages
+from .progress import Progress, expected_seconds
+from .verdict import Verdict
+
+_MAX_KERNELS = 8
 
 
 def _prepared(entry: Entry, run: FigureRun) -> NotebookNode:
     """The notebook itself, since papermill would read braces in its path as a template."""
     notebook = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4)
+    place = {name: getattr(run, name) for name in ("output_dir", "figure_format", "dpi")}
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
         cell.metadata.setdefault("tags", [])
         cell.metadata["papermill"] = {}
         for stem in set(cell.metadata.tags) & set(entry.figures):  # a sketch's cell has its name
-            place = {name: getattr(run, name) for name in ("output_dir", "figure_format", "dpi")}
             cell.source += (
                 f"\nbook.FigureRun(**{place!r}).save(figure, {stem!r}, bbox_inches='tight')"
             )
@@ -36,8 +44,8 @@ def _prepared(entry: Entry, run: FigureRun) -> NotebookNode:
     return notebook
 
 
-def _execute(entry: Entry, run: FigureRun) -> list[str]:
-    """Make one entry's figures, and return its statements that the run did not bear out."""
+def _execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
+    """Make one entry's figures, and keep its executed notebook."""
     parameters = {} if entry.is_sketch else asdict(run)
     if entry.case:
         parameters["case"] = entry.case
@@ -48,9 +56,10 @@ def _execute(entry: Entry, run: FigureRun) -> list[str]:
                 None,
                 parameters,
                 kernel_name="python3",
-                kernel_manager_class=OwnKernelManager,
+                km=kernel,
+                on_notebook_start=kernel.clear,
                 progress_bar=False,
-                stderr_file=sys.stderr,
+                stderr_file=DummyTqdmFile(sys.stderr),
             )
         )
     except papermill.PapermillExecutionError as error:
@@ -58,52 +67,65 @@ def _execute(entry: Entry, run: FigureRun) -> list[str]:
             f"{entry.name} failed in cell {error.exec_count} of {entry.notebook}: "
             f"{error.ename}: {error.evalue}"
         ) from None
-    except KeyboardInterrupt:
-        logging.getLogger("asyncio").disabled = True  # it would report the abandoned cell at length
-        raise
     except DeadKernelError:
         raise RuntimeError(
             f"{entry.name} was stopped; the same command goes on from here"
         ) from None
     executed = Path(run.output_dir, "notebooks", f"{entry.name}.ipynb")
     write_atomically(executed, nbformat.writes(notebook).encode())
-    printed = "".join(o.get("text", "") for cell in notebook.cells for o in cell.get("outputs", []))
-    return [f"{entry.name}: {line}" for line in printed.splitlines() if line.startswith(NOT_SEEN)]
 
 
-def regenerate(entries: Sequence[Entry], run: FigureRun) -> Path:
-    """Make the entries' figures in `run.output_dir`, and return the index page's path."""
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    output = Path(run.output_dir)
-    engine = run.engine
-    (output / "notebooks").mkdir(parents=True, exist_ok=True)
-    if run.profile:
-        # One pool and one progress bar for all cases; their notebooks then find them in the store.
-        needed = sorted({number for entry in entries for number in entry.needs_cases})
-        engine.run_all([run.case_sweep(number) for number in needed])
+def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
+    """Short notebooks run side by side. Long ones run in turn, each on all cores."""
+    own_cases = {entry.case for entry in entries}
+    reads_other_cases = any(set(entry.needs_cases) - own_cases for entry in entries)
+    if run.profile and (run.profile != "quick" or run.scheduler or reads_other_cases):
+        return 1
+    return min(run.engine.cores, len(entries), _MAX_KERNELS)
 
-    light = [entry for entry in entries if entry.case or entry.is_sketch or not run.profile]
-    heavy = [entry for entry in entries if entry not in light]
-    doubts: list[str] = []
-    for number, entry in enumerate(heavy, 1):
-        print(f"Running {entry.notebook} ({number} of {len(heavy)})", file=sys.stderr)
-        doubts += _execute(entry, run)
-    if light:
-        single = replace(run, jobs=1)
-        with (
-            ThreadPoolExecutor(min(engine.cores, 8)) as pool,
-            engine.bar(len(light), "Drawing") as bar,
-        ):
-            for lines in pool.map(lambda entry: _execute(entry, single), light):
-                doubts += lines
-                bar.update()
-    if doubts:
-        heading = (
-            "These statements describe the published run. Few draws or changed code can undo them."
-        )
-        print(
-            heading, *(line.replace("? Not", "not") for line in doubts), sep="\n  ", file=sys.stderr
-        )
-    index = output / "index.md"
-    write_atomically(index, index_page(output).encode())
-    return index
+
+def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
+    kernels = [ReusedKernel(kernel_name="python3") for _ in range(_kernel_count(entries, run))]
+    idle: SimpleQueue[ReusedKernel] = SimpleQueue()
+    for kernel in kernels:
+        idle.put(kernel)
+    run = replace(run, jobs=run.engine.cores // len(kernels))
+    progress = Progress(entries, run, len(kernels))
+
+    def make(entry: Entry) -> Entry:
+        kernel = idle.get()
+        progress.started[entry.name] = time.monotonic()
+        try:
+            _execute(entry, run, kernel)
+        finally:
+            idle.put(kernel)
+        return entry
+
+    # The longest go first, and those that read the cases go after them.
+    ordered = sorted(
+        entries, key=lambda e: (bool(e.needs_cases) and not e.case, -expected_seconds(e, run))
+    )
+    pool = ThreadPoolExecutor(len(kernels))
+    unfinished = {pool.submit(make, entry) for entry in ordered}
+    try:
+        while unfinished:
+            finished, unfinished = wait(unfinished, 0.5, FIRST_COMPLETED)
+            for future in finished:
+                progress.finish(future.result())
+            progress.show()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        progress.bar.close()
+        for kernel in kernels:
+            kernel.stop(now=bool(unfinished))
+
+
+def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
+    """Make the entries' figures and the gallery in `run.output_dir`, and compare their numbers."""
+    for chatty in ("papermill", "asyncio"):  # they report a stopped kernel at length
+        logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    verdict = Verdict(entries, run)  # before the run, which may be renewing the recorded tables
+    _run_all(entries, run)
+    verdict.compare(Path(run.output_dir, "data"))
+    write_pages(Path(run.output_dir), verdict)
+    return verdict

@@ -36,7 +36,6 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
-import time
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -289,35 +288,15 @@ run.expect(
 # `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA
 # gets there too at 45 dB, if it is given $L_W = 0.3M$ and so 22% of the air time.
 #
-# ## Other cases, and the cost
+# ## Other cases
 #
 # From here on we take half as many draws. A few faded draws hold most of the errors at these low BERs, so
 # the values for case 19 differ from those above; the figures show the intervals.
 #
-# Eight cases span Table VIII, at 45 dB. The cost is one thread's time for the receiver's work on a frame.
-# For `cawola-est` it includes redesigning the window every frame; for `bem` it leaves out the filter,
-# which is built once. These times come from a shared machine, and can move by a factor of two between runs.
+# Eight cases span Table VIII, at 45 dB.
 
 
 # %%
-def cost_ms(number):
-    """The median time per frame of the two practical receivers."""
-    frames = [
-        cw.numbered_frame(cw.case(number), index, seed) for index in range(run.effort(3, 21, 21))
-    ]
-    times = {}
-    for name in ("cawola-est", "bem"):
-        frames[0].run(name, 45, 616)
-        laps = []
-        for frame in frames:
-            frame.observe(name, 45, 616)  # simulating the channel is not the receiver's work
-            start = time.perf_counter()
-            frame.run(name, 45, 616)
-            laps.append(time.perf_counter() - start)
-        times[name] = 1e3 * np.median(laps)
-    return times
-
-
 def other_cases():
     numbers = [1, 4, 14, 17, 19, 25, 32, 42]
     count = run.effort(quick=6, published=200, paper=1000)
@@ -325,13 +304,9 @@ def other_cases():
         cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
         for n in numbers
     ]
-    results, costs = (
-        run.engine.run_all(sweeps),
-        cw.Engine(jobs=1, progress=False).map(cost_ms, numbers),
-    )
     return pd.concat(
-        result.summary().assign(case=number, cost_ms=lambda t, cost=cost: t.scheme.map(cost))
-        for number, result, cost in zip(numbers, results, costs, strict=True)
+        results.summary().assign(case=number)
+        for number, results in zip(numbers, run.engine.run_all(sweeps), strict=True)
     )
 
 
@@ -351,15 +326,9 @@ def draw_categories(axes, table, column):
     book.limit_ber_axis(axes, table)
 
 
-cost = cases.pivot(index="case", columns="scheme", values="cost_ms")
-figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.4))
-draw_categories(left, cases, "case")
-for name in ("cawola-est", "bem"):
-    right.semilogy(
-        cost.index.astype(str), cost[name], **book.scheme_style(name) | {"linestyle": ""}
-    )
-left.set_xlabel("Case")
-right.set(xlabel="Case", ylabel="Receiver time per frame (ms)")
+figure, axes = plt.subplots(figsize=(9.6, 4.4))
+draw_categories(axes, cases, "case")
+axes.set_xlabel("Case")
 figure.suptitle(
     "Eight cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for CAWOLA and 0 for the others"
 )
@@ -368,13 +337,9 @@ run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 
 ber = cases.pivot(index="case", columns="scheme", values="ber")
 book.show_table(
-    ["Case", *(f"`{name}`" for name in schemes), "Cost of bem over cawola-est"],
+    ["Case", *(f"`{name}`" for name in schemes)],
     [
-        [
-            number,
-            *(f"{v:.1e}" if v else "no errors" for v in ber.loc[number, schemes]),
-            f"{cost.bem[number] / cost['cawola-est'][number]:.1f}",
-        ]
+        [number, *(f"{v:.1e}" if v else "no errors" for v in ber.loc[number, schemes])]
         for number in ber.index
     ],
 )
@@ -382,12 +347,11 @@ run.expect(
     "at 45 dB, bem has a lower BER than CAWOLA at 0.15M in all eight cases",
     ber.bem < ber["cawola-est"],
 )
-run.expect("bem costs more than CAWOLA in all eight cases", cost.bem > cost["cawola-est"])
 
 
 # %% [markdown]
-# Against CAWOLA with 15% overhead, `bem` wins in all eight, and always costs more. Its FFTs have length $M$ however few symbols there are,
-# so the extra cost is largest for the small allocations. Where fading sets the BER, as in case 14, even
+# Against CAWOLA with 15% overhead, `bem` wins in all eight. It takes [more time](../../docs/speed.md), and most of all for a small
+# allocation, since its FFTs have length $M$ however few symbols there are. Where fading sets the BER, as in case 14, even
 # the true channel would gain little.
 #
 # ## When the prior is wrong

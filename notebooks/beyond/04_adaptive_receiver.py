@@ -37,8 +37,6 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
-import time
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -263,23 +261,9 @@ def with_bound(number, count):
     return results, results.summary().assign(case=number, bound_db=lambda t: db(bound) - t.snr_db)
 
 
-def milliseconds(job):
-    """The median time of one thread for a frame at 42.5 dB, without simulating the channel."""
-    (name, number), laps = job, []
-    for index in range(run.effort(quick=3, published=41, paper=41)):
-        receive = cw.numbered_frame(cw.case(number), index, seed).curve(name)
-        start = time.perf_counter()
-        receive(42.5)
-        laps.append(time.perf_counter() - start)
-    return 1e3 * np.median(laps)
-
-
 def headline():
-    rows, alone = [], cw.Engine(jobs=1, progress=False)
-    for name in ("bem", "adaptive"):
-        costs = alone.map(milliseconds, [(name, 19), (name, 22)])
-        rows.append((name, *snr_gap(results, name, "perfect-csi", 1e-3), *costs))
-    return pd.DataFrame(rows, columns=["scheme", "gap_db", "low", "high", "cost_ms", "cost_22_ms"])
+    rows = [(name, *snr_gap(results, name, "perfect-csi", 1e-3)) for name in ("bem", "adaptive")]
+    return pd.DataFrame(rows, columns=["scheme", "gap_db", "low", "high"])
 
 
 if run.profile:
@@ -309,26 +293,23 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_adaptive", f"{curves.draws.min()} to {curves.draws.max()} draws")
 
 book.show_table(
-    ["Receiver", "Gap at a BER of 1e-3, case 19 (dB)", "Time, case 19 (ms)", "Time, case 22 (ms)"],
+    ["Receiver", "Gap at a BER of 1e-3, case 19 (dB)"],
     [
         [f"`{name}`", f"{row.gap_db:.2f} ({row.low:.2f} to {row.high:.2f})"]
-        + [f"{row.cost_ms:.0f}", f"{row.cost_22_ms:.0f}"]
         for name, row in summary.iterrows()
     ],
 )
 middle = curves.query("scheme == 'adaptive' and 20 <= snr_db <= 60").set_index("case")
-excess, slower = middle.nmse_db - middle.bound_db, summary.loc["adaptive"] / summary.loc["bem"]
+excess = middle.nmse_db - middle.bound_db
 run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
 run.expect("from 20 to 60 dB, its NMSE is within 0.5 dB of the bound there", abs(excess[19]) < 0.5)
 run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
-run.expect("in case 19, it takes under three times as long as bem", slower.cost_ms < 3)
 
 
 # %% [markdown]
 # The table's gap is the extra SNR that a receiver needs, over one that is given the channel. In case 19,
 # `adaptive` lies on the bound, and its gap is the 0.07 dB that the count of unknowns predicted. The two BER
-# curves can hardly be told apart. The times are medians for one frame on one thread of a virtual machine,
-# and their ratio moves by a third from run to run.
+# curves can hardly be told apart. The price is time, which [the benchmark](../../docs/speed.md) measures.
 #
 # Case 22 is harder, because its ten paths share one sample of delay. The search cannot
 # separate them all, and it stays 1 to 2 dB above the bound. The basis expansion does well there, since a short
