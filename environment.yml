@@ -13,6 +13,7 @@ dependencies:
   - invoke>=2.2
   - ipykernel>=6.29
   - ipywidgets>=8.1
+  - jinja2>=3.1
   - joblib>=1.5
   - jupyterlab>=4.2
   - jupytext>=1.16

@@ -16,12 +16,13 @@ ROOT = Path(__file__).resolve().parent
 
 def call(*command: object) -> None:
     """Run a command in the project's folder, with no shell between; exit if it fails."""
-    search = [str(ROOT), os.environ.get("PYTHONPATH", "")]
     environment = os.environ | {
-        "PYTHONPATH": os.pathsep.join(filter(None, search)),
         "PYTHONUTF8": "1",
         "JUPYTER_PREFER_ENV_PATH": "1",  # this environment's kernel, not one the user registered
     }
+    if not Path(str(command[0])).is_relative_to(ROOT):  # only .venv is sure to find this checkout
+        search = [str(ROOT), os.environ.get("PYTHONPATH", "")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, search))
     environment.pop("MPLBACKEND", None)
     environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
     process = subprocess.Popen([str(part) for part in command], cwd=ROOT, env=environment)
@@ -53,7 +54,7 @@ def prepared_python() -> Path:
     install = ["install", "--quiet", "--constraint", "constraints.txt"]
     if inside:
         install.append("--force-reinstall")
-    call(python, "-m", "pip", *install, "--editable", ".[notebooks,dask,dev]")
+    call(python, "-P", "-m", "pip", *install, "--editable", ".[notebooks,dask,dev]")
     # Python 3.11 reads a .pth file in the locale's encoding, which a path with accents can break.
     for pointer in folder.glob("[Ll]ib/**/site-packages/*cawola*.pth"):
         pointer.write_text(os.path.relpath(ROOT, pointer.parent))
@@ -64,7 +65,7 @@ def prepared_python() -> Path:
 if __name__ == "__main__":
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"This project needs Python 3.11 or later; this is {sys.version.split()[0]}.")
-    call(prepared_python(), "-m", "invoke", *(sys.argv[1:] or ["--list"]))
+    call(prepared_python(), "-P", "-m", "invoke", *(sys.argv[1:] or ["--list"]))
     sys.exit()
 
 from invoke.context import Context  # noqa: E402
@@ -72,7 +73,8 @@ from invoke.tasks import task  # noqa: E402
 
 
 def module(*arguments: object) -> None:
-    call(sys.executable, "-m", *arguments)
+    """Run a module. With -P, a stray file such as random.py cannot hide one of Python's own."""
+    call(sys.executable, "-P", "-m", *arguments)
 
 
 @task(iterable=["only"], auto_shortflags=False)

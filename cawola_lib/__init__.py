@@ -1,5 +1,6 @@
 """CAWOLA-AFDM: the link of Zhang et al. (arXiv:2603.17935), block by block."""
 
+import importlib as _importlib
 import inspect as _inspect
 
 from .beyond.adaptive import estimate_adaptive
@@ -50,6 +51,13 @@ from .link.windows import (
     window_spectrum,
 )
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
+
+
+def __getattr__(name: str) -> object:
+    if name == "book":  # it needs Matplotlib, so it is loaded on first use
+        return _importlib.import_module(".book", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
 
 __all__ = [name for name in dir() if name[0] != "_" and not _inspect.ismodule(globals()[name])]

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 
 from . import __version__
 from .beyond.textbook import WAVEFORMS
+from .beyond.units import has_unit
 from .campaign.cases import HEADLINE_CASE, case
 from .campaign.profiles import get_profile
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
@@ -24,8 +26,8 @@ from .tools import options, settings
 _LINK_OPTIONS = {
     "scheduled": "M_schd, data symbols a frame.",
     "paths": "P, the number of paths.",
-    "max_delay": "L_max, the delay spread in samples.",
-    "max_doppler": "K_max, in subcarrier spacings; it may be fractional.",
+    "max_delay": "L_max, the delay spread in samples, or as 150ns.",
+    "max_doppler": "K_max, in subcarrier spacings or as 300Hz; it may be fractional.",
     "doppler_guard": "K_res, spare bins on each side of the Doppler range.",
     "pulse_span": "L_T, the delay taps that the pilot allows for one path's pulse.",
     "prechirp": "c2.",
@@ -37,7 +39,7 @@ _LINK_OPTIONS = {
     "loading": "The diagonal loading factor of (B23).",
     "false_alarm": "P_FA of the estimator's threshold.",
 }
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+_Decorator = Callable[[Any], Any]
 
 
 def _option(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
@@ -45,7 +47,7 @@ def _option(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
 
 
 def _together(*decorators: _Decorator) -> _Decorator:
-    def apply(command: Callable[..., None]) -> Callable[..., None]:
+    def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
@@ -58,7 +60,7 @@ _link = _together(
     *(_option(n, "NUMBER", f"Overrides the case: {t}") for n, t in _LINK_OPTIONS.items())
 )
 _channel = _together(
-    _option("channel", "NAME", "A profile of 3GPP TR 38.901, tdl-a to tdl-e."),
+    _option("channel", "NAME", "A 3GPP profile: tdl-a to tdl-e, epa, eva or etu. Or awgn."),
     _option("delay_spread", "TIME", "Its RMS delay spread. Default 100ns."),
     _option("spacing", "FREQUENCY", "The subcarrier spacing. Default 15kHz."),
     _option("carrier", "FREQUENCY", "Such as 28GHz."),
@@ -128,7 +130,10 @@ def simulate_command(config: str | None, **typed: Any) -> None:
     plot = settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
     changes = settings.numbers_among(given, _LINK_OPTIONS)
-    link = model.link(case(number), **changes) if model else case(number, **changes)
+    if model:
+        link = model.link(case(number), **changes)
+    else:
+        link = case(number, spacing=settings.spacing_of(given, changes.values()), **changes)
     overheads = options.numbers("overhead", given.get("overhead", 0.15))
     settings.require_plottable(plot, overheads)
     schemes = options.words("scheme", given.get("scheme", PAPER_SCHEMES))
@@ -145,10 +150,10 @@ def simulate_command(config: str | None, **typed: Any) -> None:
 @_option(
     "delays",
     "LIST",
-    "One equal-power Rayleigh path at each, in samples. Default 0,1,2.",
+    "One equal-power Rayleigh path at each, in samples or as 1us. Default 0,1,2.",
     multiple=True,
 )
-@_option("max_doppler", "NUMBER", "K_max, in subcarrier spacings. Default 2.")
+@_option("max_doppler", "NUMBER", "K_max, in subcarrier spacings or as 300Hz. Default 2.")
 @_option("qam", "N", "2 (or bpsk), 4 (or qpsk), 16, 64, 256 or 1024. Default 4.")
 @_option("snr", "LIST", "Es/N0 in dB, as 10,20 or start:step:stop. Default 0:5:20.", multiple=True)
 @_option("ebn0", "LIST", "In dB, in place of --snr. It charges the prefix.", multiple=True)
@@ -167,6 +172,8 @@ def compare_command(config: str | None, **typed: Any) -> None:
     block |= settings.numbers_among(given, ["subcarriers", "max_doppler", "qam", "prefix"])
     if "delays" in given:
         block["delays"] = options.numbers("delays", given["delays"])
+    if model is None:
+        block["spacing"] = settings.spacing_of(given, [*block.values(), *block["delays"]])
     waveforms = options.words("waveform", given.get("waveform", WAVEFORMS))
     table = compare(waveforms, channel=model, **block | settings.run_arguments(given))
     _report(table, plot, lambda: _title(block, model))
@@ -232,6 +239,21 @@ def notebooks_command(folder: str, solutions: bool) -> None:
     click.echo("Open derivations/00_start_here.ipynb there in JupyterLab.")
 
 
+def _require_one_word_a_value(arguments: Sequence[str]) -> None:
+    """Show how to write a value that the shell has split at a space, such as `--carrier 28 GHz`."""
+    words = [part for a in arguments for part in (a.split("=", 1) if a[:2] == "--" else [a])]
+    for option, value, extra in zip(words, words[1:], words[2:], strict=False):
+        is_split = option[:2] == "--" and value[:2] != "--" and not re.match(r"--|-h$", extra)
+        if is_split and arguments[0] != "notebooks":
+            if has_unit(value.split(",")[-1] + extra) or extra.lower() in ("db", "%"):
+                corrected = value + extra
+            elif option in ("--config", "--store", "--plot", "--data", "--output"):
+                corrected = f'"{value} {extra}"'
+            else:
+                corrected = f"{value},{extra}"
+            raise ValueError(f"{extra!r} is split off by a space: write {option} {corrected}")
+
+
 def _rejoined(arguments: Sequence[str]) -> list[str]:
     """Undo the shell's split of a list that was typed with spaces, such as `45, 55`."""
     joined: list[str] = []
@@ -254,6 +276,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # a path that the stream cannot spell
     try:
         typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
+        _require_one_word_a_value(typed)
         return int(cawola.main(typed or ["--help"], "cawola", standalone_mode=False) or 0)
     except click.Abort:
         return _failed(130, "interrupted; with a store, the same command goes on from here")

@@ -1,7 +1,8 @@
-"""The TDL channels of 3GPP TR 38.901, in physical units."""
+"""The standard channels of 3GPP, in physical units."""
 
 import math
-from dataclasses import KW_ONLY, asdict, dataclass, replace
+from copy import copy
+from dataclasses import KW_ONLY, asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,17 @@ from ..link.arrays import Array
 from ..link.parameters import MAX_DELAY, DoesNotFit, Link, require_link_fields
 from ..link.paths import Paths, complex_noise
 from ..link.validation import (
+    LOG,
     checked_choice,
     checked_float,
     checked_int,
     checked_rng,
     set_frozen_fields,
 )
-from .tdl_profiles import RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
-from .units import doppler_in_spacings, quantity, subcarrier_spacing
+from . import units
+from .tdl_profiles import FIXED_TAPS, PROFILES, RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
+
+_NOMINAL_SPREAD = 100e-9
 
 
 @dataclass(frozen=True)
@@ -27,45 +31,61 @@ class TDL:
     Each quantity is text with a unit, or a number in SI units. The total mean power is 1.
 
     Attributes:
-        profile: "tdl-a" to "tdl-e".
+        profile: "tdl-a" to "tdl-e"; "epa", "eva" or "etu", whose delays are fixed; or "awgn".
         delay_spread: the RMS delay spread; the standard calls 30, 100 and 300 ns short, nominal, long.
         spacing: the subcarrier spacing Δ_F. The sample rate is M times this.
         carrier, speed: these set the largest Doppler shift.
-        max_doppler: that shift in subcarrier spacings, in place of `carrier` and `speed`.
+        max_doppler: that shift, in subcarrier spacings or as "300Hz", in place of `carrier` and `speed`.
     """
 
     profile: str
     _: KW_ONLY
-    delay_spread: Any = 100e-9
+    delay_spread: Any = _NOMINAL_SPREAD
     spacing: Any = 15e3
     carrier: Any = None
     speed: Any = None
-    max_doppler: float | None = None
+    max_doppler: Any = None
 
     def __post_init__(self) -> None:
         if self.max_doppler is not None and (self.speed, self.carrier) != (None, None):
             raise ValueError(
                 "the Doppler is set twice: give speed and carrier, or else max_doppler"
             )
-        set_frozen_fields(
-            self,
-            profile=checked_choice("channel", self.profile, RAYLEIGH_TAPS),
-            delay_spread=quantity("delay_spread", self.delay_spread, "s", 0, 1e-3),
-            spacing=subcarrier_spacing(self.spacing),
-        )
-        checked_float("max_doppler", self.doppler, 0, 1000)
+        set_frozen_fields(self, profile=checked_choice("channel", self.profile, PROFILES))
+        set_frozen_fields(self, spacing=units.subcarrier_spacing(self.spacing))
+        if self.profile in RAYLEIGH_TAPS:
+            spread = units.quantity("delay_spread", self.delay_spread, "s", 0, 1e-3)
+            set_frozen_fields(self, delay_spread=spread)
+        elif self.delay_spread is not _NOMINAL_SPREAD:
+            raise ValueError(f"delay_spread is given: the delays of {self.profile} are fixed")
+        doppler = checked_float("max_doppler", self.doppler, 0, 1000)
+        if self.profile == "awgn" and doppler:
+            raise ValueError("a Doppler is given: awgn has none")
+        if self.speed and not isinstance(self.speed, str):
+            LOG.warning(
+                f"speed = {self.speed} is taken as m/s; for km/h, write '{self.speed}km/h'."
+            )
 
     @property
     def doppler(self) -> float:
         """The largest Doppler shift, in subcarrier spacings."""
         if self.max_doppler is not None:
-            return self.max_doppler
-        return doppler_in_spacings(self.speed, self.carrier, self.spacing)
+            return units.on_the_grid("max_doppler", self.max_doppler, self.spacing, 1)
+        if self.profile == "awgn" and self.speed is None:
+            return 0
+        return units.doppler_in_hertz(self.speed, self.carrier) / self.spacing
+
+    def _taps(self) -> tuple[Array, Array]:
+        """Each Rayleigh tap's delay in seconds, and its power in dB."""
+        if self.profile in FIXED_TAPS:
+            nanoseconds, decibels = np.array(FIXED_TAPS[self.profile])
+            return 1e-9 * nanoseconds, decibels
+        normalised, decibels = np.transpose(RAYLEIGH_TAPS[self.profile])
+        return normalised * self.delay_spread, decibels
 
     def delays(self, subcarriers: int) -> Array:
         """Each Rayleigh tap's delay in samples."""
-        normalised = np.array(RAYLEIGH_TAPS[self.profile])[:, 0]
-        return normalised * self.delay_spread * self.spacing * subcarriers
+        return self._taps()[0] * self.spacing * subcarriers
 
     def __call__(self, rng: np.random.Generator, link: Any) -> Paths:
         """One draw. Each tap is a sum of sinusoids with Gaussian gains, so it is exactly Rayleigh.
@@ -73,7 +93,9 @@ class TDL:
         The arrival angles are evenly spaced from a random start, which makes the correlation J0 at
         every lag. All taps share them, so the simulation needs one filter for each angle.
         """
-        powers = 10 ** (np.array(RAYLEIGH_TAPS[self.profile])[:, 1] / 10)
+        if self.profile == "awgn":
+            return Paths(np.ones(1), np.full(1, link.pulse_span / 2), np.zeros(1))
+        powers = 10 ** (self._taps()[1] / 10)
         specular = 10 ** (SPECULAR_DB.get(self.profile, -np.inf) / 10)
         total = powers.sum() + specular
         angles = max(16, math.ceil(4.5 * self.doppler) + 4)  # closer than one frame can resolve
@@ -90,16 +112,16 @@ class TDL:
 
     def _link(self, base: dict[str, Any], changes: dict[str, Any]) -> Link:
         settings = base | changes
-        longest = math.ceil(
-            self.delays(checked_int("subcarriers", settings["subcarriers"], 1)).max()
-        )
+        longest = math.ceil(self.delays(settings["subcarriers"]).max())
         if longest > MAX_DELAY:
             raise ValueError(
                 f"{self.profile}'s longest delay is {longest} samples at {settings['subcarriers']} × "
                 f"{self.spacing:g} samples per second, and the pilot allows {MAX_DELAY} at most: lower "
-                "delay_spread or spacing"
+                "subcarriers, spacing or delay_spread"
             )
-        needed = longest + checked_int("pulse_span", settings["pulse_span"]) + settings["suffix"]
+        needed = longest + sum(
+            checked_int(name, settings[name]) for name in ("pulse_span", "suffix")
+        )
         prefixes = {name: max(base[name], needed) for name in ("delay_prefix", "removed_prefix")}
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
         return Link(**base | prefixes | changes | guards)
@@ -112,23 +134,28 @@ class TDL:
                 raise ValueError(
                     f"{name} = {changes[name]!r}: cannot be set, as it follows from the channel"
                 )
+        if not isinstance(base, Link | None):
+            raise ValueError(f"base = {base!r:.60}: must be a Link, such as case(19)")
         settings = asdict(base or Link())
+        changes = units.fields_on_the_grid(changes, self.spacing, settings["subcarriers"])
 
         def attempt(name: str, value: Any) -> Link:
+            other = copy(self)
             if name == "max_doppler":
-                return replace(self, max_doppler=value, speed=None, carrier=None)._link(
-                    settings, changes
-                )
-            if name == "delay_spread":
-                return replace(self, delay_spread=value)._link(settings, changes)
-            return self._link(settings, changes | {name: value})
+                set_frozen_fields(other, max_doppler=value)
+            elif name == "delay_spread":
+                set_frozen_fields(other, delay_spread=units.quantity(name, value, "s", 0, 1))
+            else:
+                return self._link(settings, changes | {name: value})
+            return other._link(settings, changes)
 
         try:
             return self._link(settings, changes)
         except DoesNotFit as error:
-            step = 1 + round(self.delay_spread * 1e6)
-            shorter = range(round(self.delay_spread * 1e9), 0, -step)
             del error.choices["max_delay"]
-            error.choices["delay_spread"] = [f"{nanoseconds}ns" for nanoseconds in shorter]
+            if self.profile in RAYLEIGH_TAPS:
+                step = 1 + round(self.delay_spread * 1e6)
+                shorter = range(round(self.delay_spread * 1e9), 0, -step)
+                error.choices["delay_spread"] = [f"{nanoseconds}ns" for nanoseconds in shorter]
             error.attempt = attempt
             raise

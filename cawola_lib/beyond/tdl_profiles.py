@@ -1,4 +1,4 @@
-"""The tapped-delay-line profiles of 3GPP TR 38.901 V16.1.0, Tables 7.7.2-1 to 7.7.2-5."""
+"""The tapped-delay-line profiles of 3GPP TR 38.901 V16.1.0, Tables 7.7.2-1 to 7.7.2-5, and LTE's."""
 
 # Each Rayleigh tap, in the standard's order: (delay over the RMS delay spread, power in dB).
 # fmt: off
@@ -40,3 +40,15 @@ RAYLEIGH_TAPS = {
 # The power in dB of the specular ray at delay 0, and its Doppler as a share of the largest.
 SPECULAR_DB = {"tdl-d": -0.2, "tdl-e": -0.03}
 SPECULAR_DOPPLER = 0.7
+
+# fmt: off
+# The profiles of 3GPP TS 36.104, Annex B.2, whose delays are fixed: in ns, then the powers in dB.
+FIXED_TAPS = {
+    "epa": ([0, 30, 70, 90, 110, 190, 410], [0, -1, -2, -3, -8, -17.2, -20.8]),
+    "eva": ([0, 30, 150, 310, 370, 710, 1090, 1730, 2510],
+            [0, -1.5, -1.4, -3.6, -0.6, -9.1, -7, -12, -16.9]),
+    "etu": ([0, 50, 120, 200, 230, 500, 1600, 2300, 5000], [-1, -1, -1, 0, 0, 0, -3, -5, -7]),
+    "awgn": ([0], [0]),  # it does not fade
+}
+# fmt: on
+PROFILES = (*RAYLEIGH_TAPS, *FIXED_TAPS)

@@ -5,9 +5,9 @@ samples, so LMMSE on the samples, followed by the inverse map, is LMMSE on the s
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 from scipy import fft, linalg
@@ -18,7 +18,7 @@ from ..link.channel import by_doppler, doppler_phases
 from ..link.parameters import MAX_SUBCARRIERS
 from ..link.paths import Paths, complex_noise
 from ..link.qam import ORDERS, qam_demodulate, qam_modulate
-from ..link.validation import checked_float, checked_int, set_frozen_fields
+from ..link.validation import checked_doppler, checked_int, require_matrix_fits, set_frozen_fields
 
 WAVEFORMS = ("ofdm", "ofdm-one-tap", "afdm", "otfs")
 DENSE_LIMIT = 512  # up to this M, a factorisation beats conjugate gradients
@@ -38,8 +38,9 @@ class Block:
             self,
             subcarriers=checked_int("subcarriers", self.subcarriers, 2, MAX_SUBCARRIERS),
             qam=checked_int("qam", self.qam),
-            max_doppler=checked_float("max_doppler", self.max_doppler, 0, 1000),
         )
+        fastest = checked_doppler(self.max_doppler, min(self.subcarriers / 2, 1000))
+        set_frozen_fields(self, max_doppler=fastest)
         if self.qam not in (2, *ORDERS):
             raise ValueError(f"qam = {self.qam}: must be one of 2, {', '.join(map(str, ORDERS))}")
 
@@ -55,6 +56,15 @@ class Block:
 
     def require_covers(self, paths: Paths, prefix: float, label: str) -> None:
         """Refuse paths that the block or its prefix cannot hold."""
+        paths = paths.without_padding()
+        fastest = np.abs(paths.dopplers).max()
+        if fastest > self.subcarriers / 2:
+            raise ValueError(
+                f"{label}: dopplers reaches {fastest:g}: must be in subcarrier spacings, not hertz, "
+                f"and at most subcarriers/2 = {self.subcarriers / 2:g}"
+            )
+        rays = max(np.unique(paths.dopplers).size, np.unique(paths.delays).size)
+        require_matrix_fits("distinct delays or Dopplers", rays, rays, max(rays, self.subcarriers))
         longest = f"{label}: the longest delay is {paths.delays.max():g} samples"
         if paths.delays.max() >= self.subcarriers:
             raise ValueError(f"{longest}: must be below subcarriers = {self.subcarriers}")
@@ -85,6 +95,11 @@ class Block:
         samples = fft.ifft(symbols.reshape(self._rows(waveform), -1), axis=0, norm="ortho").ravel()
         return samples * self._chirp if waveform == "afdm" else samples
 
+    @lru_cache(maxsize=3)  # noqa: B019
+    def unitary(self, waveform: str) -> Array:
+        """`to_samples` as a matrix."""
+        return np.transpose([self.to_samples(waveform, unit) for unit in np.eye(self.subcarriers)])
+
     def to_symbols(self, waveform: str, samples: Array) -> Array:
         """The inverse of `to_samples`."""
         samples = samples * self._chirp.conj() if waveform == "afdm" else samples
@@ -106,7 +121,7 @@ class BlockChannel:
         self.size = size
         self.turns = doppler_phases(dopplers, 0, size, size)
         self.power = float(paths.powers.sum()) or 1.0
-        self._factors: dict[float, Callable[[Array], Array]] = {}
+        self._factors: dict[float, tuple[Array, bool]] = {}
         if dopplers.size > 8:  # close Dopplers span few dimensions, and each costs an FFT
             strengths, mixes = linalg.eigh(self.turns @ self.turns.conj().T)
             mixes = mixes[:, strengths > 1e-15 * strengths[-1]]
@@ -133,16 +148,36 @@ class BlockChannel:
         matrix = by_lag[n[:, None], (n[:, None] - n) % self.size]
         return matrix.conj().T @ matrix
 
+    def _loading(self, noise_power: float) -> float:
+        return max(noise_power, 1e-12 * self.power)
+
+    def _solve(self, right: Array, loading: float) -> Array:
+        if loading not in self._factors:  # the waveforms of one SNR share a factor
+            loaded = self._gram + loading * np.eye(self.size)
+            self._factors = {loading: linalg.cho_factor(loaded, check_finite=False)}
+        return linalg.cho_solve(self._factors[loading], right, check_finite=False)
+
+    def lmmse_gains(self, block: Block, waveform: str, noise_power: float) -> Array:
+        """What LMMSE leaves of each symbol: the diagonal of I − σ²Uᴴ(HᴴH + σ²I)⁻¹U, for the map U.
+
+        A long block takes the mean of |H|²/(|H|² + σ²) over the times and frequencies of a symbol.
+        """
+        loading = self._loading(noise_power)
+        if self.size <= DENSE_LIMIT:
+            unitary = block.unitary(waveform)
+            return 1 - loading * np.sum(unitary.conj() * self._solve(unitary, loading), axis=0).real
+        times = (2 * np.arange(32) + 1) * self.size // 64
+        powers = np.abs(self.turns[:, times].T @ self.responses) ** 2
+        gains = powers / (powers + loading)
+        return gains.mean(axis=0) if waveform == "ofdm" else gains.mean()
+
     def lmmse(self, received: Array, noise_power: float) -> Array:
         """(HᴴH + σ²I)⁻¹Hᴴr. Without noise, a trace of loading stands for it."""
         size = self.size
         matched = self.adjoint_times(received)
-        loading = max(noise_power, 1e-12 * self.power)
+        loading = self._loading(noise_power)
         if size <= DENSE_LIMIT:
-            if loading not in self._factors:  # the waveforms of one SNR share a factor
-                factor = linalg.cho_factor(self._gram + loading * np.eye(size), check_finite=False)
-                self._factors = {loading: lambda b: linalg.cho_solve(factor, b, check_finite=False)}
-            return self._factors[loading](matched)
+            return self._solve(matched, loading)
         normal = LinearOperator(
             (size, size), lambda s: self.adjoint_times(self.times(s)) + loading * s, dtype=complex
         )
@@ -172,7 +207,7 @@ def run_block(
     bits = for_bits.integers(0, 2, block.bits_per_frame, dtype=np.uint8)
     symbols = block.modulate(bits)
     noise = complex_noise(for_noise, block.subcarriers)
-    channel = BlockChannel(paths, block.subcarriers)
+    channel = BlockChannel(paths.without_padding(), block.subcarriers)
     arrived = cache(lambda waveform: channel.times(block.to_samples(waveform, symbols)))
     rows = {}
     for waveform, snr_db in sorted(points, key=lambda point: point[1]):
@@ -182,6 +217,8 @@ def run_block(
             estimates = detect_block(waveform, block, channel, received, sigma**2)
         except ValueError as error:
             raise ValueError(f"{waveform} at {snr_db:g} dB: {error}") from error
+        if block.qam > 4 and waveform != "ofdm-one-tap":  # a gain changes no decision of QPSK
+            estimates /= np.maximum(channel.lmmse_gains(block, waveform, sigma**2), 1e-30)
         errors = np.count_nonzero(block.decide(estimates) != bits)
         rows[waveform, snr_db] = errors, energy(estimates - symbols) / symbols.size
     return np.array([rows[point] for point in points], float)

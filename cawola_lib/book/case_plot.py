@@ -24,7 +24,8 @@ def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int 
     folded = table[table["scheme"].isin(FOLDED)]
     plain = table.drop(folded.index)
     columns = ["plain", *FOLDED]
-    figure.set_size_inches(12, 9.6)
+    if list(figure.get_size_inches()) == list(mpl.rcParams["figure.figsize"]):  # none was chosen
+        figure.set_size_inches(12, 9.6)
     fix_layout(figure)  # all cases look alike, and finding the margins would double the time
     top = {"left": 0.055, "right": 0.99, "bottom": 0.735, "top": 0.94, "wspace": 0.2}
     lower = top | {"bottom": 0.165, "top": 0.65, "wspace": 0.06, "hspace": 0.07}

@@ -17,7 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
 from ..campaign.results import Results
-from ..campaign.sweep import Sweep
+from ..campaign.sweep import MAX_DRAWS, Sweep
 from ..disk import write_atomically
 from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
 from .checks import CheckFailed
@@ -64,6 +64,7 @@ class FigureRun:
                 raise ValueError(f"{field.name} = {value!r}: must be text")
         set_frozen_fields(self, figure_format=checked_choice("format", self.figure_format, FORMATS))
         checked_int("dpi", self.dpi, 30, 1200)
+        checked_int("draws", self.draws, 0, MAX_DRAWS)
         if self.profile:
             set_frozen_fields(self, profile=get_profile(self.profile).name)
             if self.data_dir:
@@ -168,7 +169,7 @@ class FigureRun:
         for legend in figure.legends:
             legend.set_bbox_to_anchor(above, figure.transFigure)
         figure.text(0.995, strip / 3, mark, ha="right", color=GREY, fontsize=8, parse_math=False)
-        if self.output_dir and self.figure_format == "png":
+        if self.output_dir and self.figure_format == "png" and self.dpi <= 300:
             png = rendered(figure, "png", self.dpi)
             self._write(f"{name}.png", png)
             show_figure(figure, png)

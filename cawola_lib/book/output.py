@@ -18,11 +18,9 @@ FILE_DPI = 150
 SCREEN_DPI = 200  # shown at half its size in pixels, so that it is sharp on a dense screen
 
 _PLACES = np.array([2**16, 2**8, 1], np.int32)
-_FORMAT_OPTIONS: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 0}},  # `compact_png` compresses it
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-}
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+MAX_PIXELS = 170e6  # a case at 1200 dpi
+_MAX_COMPACTED = 8e6  # compacting takes six times the memory of drawing
 _PLAIN = {"✓": "OK", "■": "*", "−": "-", "′": "'", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
 
 
@@ -57,9 +55,18 @@ def fix_layout(figure: Figure) -> None:
 
 def rendered(figure: Figure, kind: str = "png", dpi: float = FILE_DPI, **options: Any) -> bytes:
     """A figure as the content of a file, with no date in it."""
+    pixels = figure.get_figwidth() * figure.get_figheight() * dpi**2
+    if kind == "png" and pixels > MAX_PIXELS:
+        most = int(dpi * (MAX_PIXELS / pixels) ** 0.5)
+        raise ValueError(
+            f"dpi = {dpi}: must be at most {most} for this figure; or choose pdf or svg"
+        )
     content = io.BytesIO()
-    figure.savefig(content, format=kind, dpi=dpi, **_FORMAT_OPTIONS[kind] | options)
-    return compact_png(content.getvalue(), dpi) if kind == "png" else content.getvalue()
+    if kind == "png" and pixels < _MAX_COMPACTED:
+        figure.savefig(content, format=kind, dpi=dpi, pil_kwargs={"compress_level": 0}, **options)
+        return compact_png(content.getvalue(), dpi)
+    figure.savefig(content, format=kind, dpi=dpi, metadata=_UNDATED.get(kind), **options)
+    return content.getvalue()
 
 
 def half_size(png: bytes) -> dict[str, int]:

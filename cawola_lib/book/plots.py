@@ -1,8 +1,10 @@
 """The routine drawing that would otherwise crowd the notebooks."""
 
 import math
+from functools import partial
 from typing import Any
 
+import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from ..link.arrays import Array
 from .checks import db
-from .style import GREY, scheme_style, styled
+from .output import rendered
+from .style import GREY, TRUE_TYPE, own_style, scheme_style, styled
 
 _NO_ERRORS, _FEW_ERRORS = "No errors seen", "Few errors: interval unreliable"
 _EXACT_DB = -200  # an NMSE below this is round-off, as with the true channel
@@ -76,7 +79,9 @@ def draw_curve(
     rows = rows[np.isfinite(rows[x])].sort_values(x)
     if rows.empty:
         return
-    style = scheme_style(rows["scheme" if "scheme" in rows else "waveform"].iloc[0]) | style
+    name = rows["scheme" if "scheme" in rows else "waveform"].iloc[0]
+    is_own = name in rows.attrs.get("own_schemes", ())
+    style = (own_style(name) if is_own else scheme_style(name)) | style
     measured = rows[quantity] > (0 if quantity == "ber" else _EXACT_DB)
     if quantity == "ber" or measured.any():
         axes.plot(rows[x], rows[quantity].where(measured), **style)
@@ -113,6 +118,15 @@ class _StyledFigure(Figure):
         with styled():
             super().savefig(*arguments, **options)
 
+    def _repr_png_(self) -> bytes:
+        """A notebook shows this, even if it has never used pyplot."""
+        return rendered(self, "png", 100)
+
+
+def _save_with_true_type(figure: Figure, *arguments: Any, **options: Any) -> None:
+    with mpl.rc_context(TRUE_TYPE):
+        type(figure).savefig(figure, *arguments, **options)
+
 
 def _draw_panel(axes: Axes, rows: pd.DataFrame, quantity: str) -> None:
     per_bit = "ebn0_db" in rows
@@ -133,7 +147,8 @@ def _draw_by_prefix(figure: Figure, table: pd.DataFrame) -> int:
         raise ValueError(f"table has {len(groups)} overheads: a plot takes at most {MAX_PANELS}")
     columns = min(len(groups), 4)
     bands = math.ceil(len(groups) / columns)
-    figure.set_size_inches(max(3 * columns + 0.6, 7.6), 5.2 * bands + 1.3)
+    if isinstance(figure, _StyledFigure):
+        figure.set_size_inches(max(3 * columns + 0.6, 7.6), 5.2 * bands + 1.3)
     panels: Array = figure.subplots(2 * bands, columns, sharex=True, squeeze=False)
     pairs = panels.reshape(bands, 2, columns).swapaxes(1, 2).reshape(-1, 2)
     for spare in pairs[len(groups) :].flat:
@@ -172,19 +187,22 @@ def plot_results(
 
     `perfect-csi` is the yardstick of the extended prefixes, so it is drawn beside them. A table of rates
     has one panel, with each scheme at its best L_W. The figure is new, and needs no display, unless one
-    is passed in. The title is plain text, unless `math` is set.
+    is passed in, which keeps its size. The title is plain text, unless `math` is set.
     """
     with styled():
-        figure = figure or _StyledFigure()
+        if figure is None:
+            figure = _StyledFigure(figsize=(7.6, 5))
+        else:
+            figure.savefig = partial(_save_with_true_type, figure)  # type: ignore[method-assign]
+            if figure.get_layout_engine() is None:  # the legend needs room
+                figure.set_layout_engine("constrained")
         columns = 1
         if "waveform" in table:
-            figure.set_size_inches(7.6, 5)
             axes = figure.subplots()
             _draw_panel(axes, table, "ber")
             limit_ber_axis(axes, table)
             axes.set_ylabel("BER")
         elif "net_rate" in table:
-            figure.set_size_inches(7.6, 5)
             _draw_rates(figure.subplots(), table.reset_index(drop=True))
         else:
             columns = _draw_by_prefix(figure, table)

@@ -1,6 +1,5 @@
 """One look for every figure: Okabe-Ito colours, and a marker and a dash that survive in grey."""
 
-import zlib
 from contextlib import AbstractContextManager
 from dataclasses import asdict
 from typing import Any
@@ -16,6 +15,7 @@ BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
 INDIGO, WINE, TEAL, OLIVE = "#332288", "#882255", "#44AA99", "#999933"
 
+TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}  # publishers refuse the default, Type 3
 RC_PARAMS: dict[Any, Any] = {
     "figure.figsize": (8, 3),
     "figure.dpi": 100,
@@ -35,7 +35,7 @@ RC_PARAMS: dict[Any, Any] = {
     "legend.fontsize": 9,
     "legend.handlelength": 2.6,
     "image.cmap": "cividis",
-    "pdf.fonttype": 42,  # TrueType, embedded; publishers refuse the default Type 3
+    **TRUE_TYPE,
     "svg.fonttype": "path",
     "svg.hashsalt": "cawola",
 }
@@ -58,6 +58,9 @@ _SCHEMES = {
     "afdm": (VERMILION, "o", "-", "AFDM, LMMSE"),
     "otfs": (GREEN, "+", "-.", "OTFS, LMMSE"),
 }
+_OWN_COLOURS = ["#117733", "#CC6677", "#AA4499", "#6699CC", "#DDAA33", "#661100", "#004488"]
+_OWN_MARKERS = "d1H2834_"
+_numbers: dict[str, int] = {}  # users' names in order of first use, so that they keep their styles
 _SYMBOLS = {
     "subcarriers": "M",
     "scheduled": r"M_\mathrm{schd}",
@@ -70,6 +73,7 @@ _SYMBOLS = {
 def use_style() -> None:
     """Apply the project's style to all later figures, in place of the user's own settings."""
     fix_inline_format()
+    _numbers.clear()
     style.use(["default", RC_PARAMS])
 
 
@@ -83,27 +87,43 @@ def scheme_label(name: str) -> str:
     return _SCHEMES[name][3] if name in _SCHEMES else name.replace("$", r"\$")
 
 
+def own_style(name: str) -> dict[str, Any]:
+    """The style of a user's scheme. Up to 56 names each have their own pair of colour and marker."""
+    number = _numbers.setdefault(name, len(_numbers))
+    return {
+        "color": _OWN_COLOURS[number % len(_OWN_COLOURS)],
+        "marker": _OWN_MARKERS[number % len(_OWN_MARKERS)],
+        "linestyle": (0, (5, 1, 1, 1, 1, 1)),
+        "label": name.replace("$", r"\$"),
+    }
+
+
 def scheme_style(name: str, *, markers: bool = True) -> dict[str, Any]:
     """Keyword arguments for `plot` that give a scheme its colour, marker, dash and label."""
-    pick = zlib.crc32(name.encode())
-    own = (["#117733", "#CC6677", "#AA4499"][pick % 3], "18Hd"[pick % 4], (0, (5, 1, 1, 1, 1, 1)))
-    colour, marker, dash = _SCHEMES.get(name, own)[:3]
-    label = scheme_label(name)
-    return {"color": colour, "marker": marker if markers else "", "linestyle": dash, "label": label}
+    if name in _SCHEMES:
+        look = dict(zip(("color", "marker", "linestyle", "label"), _SCHEMES[name], strict=True))
+    else:
+        look = own_style(name)
+    return look if markers else look | {"marker": ""}
+
+
+def _rounded(value: Any) -> str:
+    return value if isinstance(value, str) else f"{round(value, 3):g}"  # text has a unit
 
 
 def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> str:
     """A link, or the arguments of `compare`, in the paper's symbols."""
     given = asdict(link) if isinstance(link, Link) else link
     shown = list(_SYMBOLS)[:2] if channel else _SYMBOLS
-    parts = [f"${_SYMBOLS[name]}$ = {round(given[name], 3):g}" for name in shown if name in given]
+    parts = [f"${_SYMBOLS[name]}$ = {_rounded(given[name])}" for name in shown if name in given]
     if "delays" in given:
-        listed = ", ".join(f"{delay:g}" for delay in given["delays"][:6])
+        listed = ", ".join(_rounded(delay) for delay in given["delays"][:6])
         parts.append(f"delays {listed}, …" if len(given["delays"]) > 6 else f"delays {listed}")
     parts.append({2: "BPSK", 4: "QPSK"}.get(given["qam"], f"{given['qam']:g}-QAM"))
     if channel is None:
         return ", ".join(parts)
+    spread = f", {1e9 * channel.delay_spread:g} ns" if channel.profile.startswith("tdl") else ""
     return (
-        f"{channel.profile.upper()}, {1e9 * channel.delay_spread:g} ns, $\\Delta_F$ = "
+        f"{channel.profile.upper()}{spread}, $\\Delta_F$ = "
         f"{channel.spacing / 1e3:g} kHz, $K_\\mathrm{{max}}$ = {channel.doppler:.3g}\n{', '.join(parts)}"
     )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from ..beyond import units
 from ..link.parameters import Link, require_link_fields
 from ..link.validation import checked_int
 
@@ -24,7 +25,12 @@ CASES = dict(enumerate(_LINKS, start=1))
 HEADLINE_CASE = 19
 
 
-def case(number: int, **changes: Any) -> Link:
-    """The link of one case, 1 to 42, with any fields of `Link` changed: `case(19, qam=64)`."""
+def case(number: int, *, spacing: Any = None, **changes: Any) -> Link:
+    """The link of one case, 1 to 42, with any fields of `Link` changed: `case(19, qam=64)`.
+
+    A delay or a Doppler may have a unit, as in `case(19, max_doppler="300Hz", spacing="30kHz")`.
+    """
     require_link_fields(changes)
-    return replace(CASES[checked_int("case", number, 1, len(CASES))], **changes)
+    link = CASES[checked_int("case", number, 1, len(CASES))]
+    hertz = units.spacing_for(list(changes.values()), spacing)
+    return replace(link, **units.fields_on_the_grid(changes, hertz, link.subcarriers))

@@ -1,12 +1,18 @@
 """A Dask cluster as a pool of workers, which never waits for one that cannot answer."""
 
 import logging
+import platform
 import time
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import ExitStack, suppress
 from functools import cache, partial
+from typing import Any
 
 from .jobs import NotPortable, WorkerMismatch
+
+
+class OtherPython(RuntimeError):
+    """Part of the cluster runs another version of Python."""
 
 
 class Cluster(ExitStack):
@@ -24,7 +30,7 @@ class Cluster(ExitStack):
         self._address = scheduler
         self._patience = utils.parse_timedelta(config.get("distributed.comm.timeouts.connect"))
         try:
-            self._client = Client(scheduler, timeout=10, set_as_default=False)
+            self._client = Client(scheduler, timeout=self._patience, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ValueError(
                 f"scheduler = {scheduler!r}: must be the address of a running Dask scheduler ({error})"
@@ -39,7 +45,9 @@ class Cluster(ExitStack):
         self._uploaded = cache(partial(self._client.submit, bytes, pure=False))  # each job once
         self._last_staffed = time.monotonic()
         self._last_count = 0.0
+        self._known_workers: set[str] = set()
         self.size = 1
+        self._require_same_python()
 
     def _close(self) -> None:
         with suppress(Exception):  # there may be nothing left to close
@@ -59,12 +67,26 @@ class Cluster(ExitStack):
 
         return self._executor.submit(serve_there, self._uploaded(job), arguments)
 
+    def _require_same_python(self) -> None:
+        """Code travels as bytecode, which another Python misreads."""
+        versions: Any = self._client.get_versions()
+        ours = ".".join(platform.python_version_tuple()[:2])
+        for name, part in ({"scheduler": versions["scheduler"]} | versions["workers"]).items():
+            theirs = ".".join(part["host"]["python"].split(".")[:2])
+            if theirs != ours:
+                raise OtherPython(
+                    f"Dask's {name} runs Python {theirs}, and this process {ours}: start the cluster with Python {ours}"
+                )
+
     def _count_workers(self) -> None:
         if time.monotonic() < self._last_count + 1:
             return
         if self._client.status != "running":
             raise ConnectionError
         threads = self._client.sync(self._client.scheduler.ncores, callback_timeout=self._patience)
+        if threads.keys() - self._known_workers:
+            self._require_same_python()
+            self._known_workers |= threads.keys()
         self.size = max(sum(threads.values()), 1)
         self._last_count = time.monotonic()
         if threads:
@@ -78,7 +100,7 @@ class Cluster(ExitStack):
                 self._count_workers()
                 if wait([future], timeout=0.2).done:
                     return future.result()
-        except NotPortable:
+        except (NotPortable, OtherPython):
             raise
         except (WorkerMismatch, ImportError) as error:
             raise RuntimeError(

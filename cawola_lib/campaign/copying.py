@@ -8,7 +8,7 @@ import sysconfig
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import fields, is_dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -64,6 +64,8 @@ class _Pickler(cloudpickle.Pickler):
             is_users = home == "__main__" or home not in sys.modules or is_users_module(home)
             if is_users and isinstance(value, _CachedFunction):  # cloudpickle would only name it
                 return _cache_again, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, cached_property):  # in Python 3.11 it holds a lock
+            return cached_property, (value.func,), {"attrname": value.attrname}
         if is_dataclass(value) and type(value).__module__.startswith("cawola_lib."):
             state = {field.name: getattr(value, field.name) for field in fields(value)}
             return copyreg.__newobj__, (type(value),), state  # type: ignore[attr-defined]

@@ -38,6 +38,8 @@ class Engine:
     def __post_init__(self) -> None:
         if self.jobs is not None:
             set_frozen_fields(self, jobs=checked_int("jobs", self.jobs, 1))
+            if self.jobs != self.cores:
+                LOG.warning(f"jobs = {self.jobs} is lowered to {self.cores}, the number of cores.")
         if not isinstance(self.scheduler, str | None):
             raise ValueError(f"scheduler = {self.scheduler!r}: must be an address, as text")
         if not isinstance(self.store, str | os.PathLike | None) or self.store == "":
@@ -69,14 +71,7 @@ class Engine:
         for run in runs:
             run.adopt_checked_values()
         self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs))
-        finished = [run.finish() for run in runs]
-        stale = sum(count for _, count in finished)
-        if stale:
-            LOG.warning(
-                f"{stale} stale values in {self.store} came from code that computes differently: "
-                "they are kept but not used, and were recomputed."
-            )
-        return [results for results, _ in finished]
+        return [run.finish() for run in runs]
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
         """`function` of each item, in order, computed in parallel. Nothing is stored."""

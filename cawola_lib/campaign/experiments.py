@@ -13,6 +13,7 @@ from ..link.pulse import OVERSAMPLING, rrc_taps, shape_pulse
 from ..link.qam import qam_modulate
 from ..link.receiver import receive
 from ..link.transmitter import join_symbols, transmit
+from ..link.validation import require_matrix_fits
 from ..link.waveform import Waveform
 from .cases import HEADLINE_CASE, case
 from .frames import Frame
@@ -111,6 +112,7 @@ def emitted_signal(
     Otherwise the whole stream is filtered, as (A12) says.
     """
     waveform, scheme = EMITTERS[emitter]
+    require_matrix_fits("symbols", symbols, symbols, waveform.subcarriers)
     waveform = waveform if chirped else replace(waveform, chirp=0)
     _, taper = SCHEMES[scheme].windows(waveform)
     taps = rrc_taps(order=16384)

@@ -7,14 +7,17 @@ then compare recomputed draws.
 import hashlib
 import importlib
 import json
+import platform
 import uuid
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from types import FunctionType
 from typing import NamedTuple
 
 import numpy as np
 import scipy
+from threadpoolctl import ThreadpoolController
 
 from ..link.parameters import Link
 from ..link.scheme import Scheme
@@ -26,10 +29,11 @@ _FILES = sorted([*_PACKAGE.glob("link/[a-z]*.py"), *_PACKAGE.glob("beyond/[a-z]*
 _FILES += [_PACKAGE / "campaign" / f"{name}.py" for name in _CAMPAIGN]
 _MODULES = [importlib.import_module(f"cawola_lib.{f.parent.name}.{f.stem}") for f in _FILES]
 _TABLES = ("CASES", "SCHEMES")
+thread_pools = cache(ThreadpoolController)
 
 
 class Fingerprint(NamedTuple):
-    """A digest of the source files, the NumPy and SciPy versions, and one small frame's output."""
+    """A digest of the source files, what they run on, and one small frame's output."""
 
     code: str
     versions: str
@@ -81,5 +85,7 @@ def fingerprint(with_tables: bool = True) -> Fingerprint:
         code = uuid.uuid4().hex  # the files no longer say what runs, so this matches nothing
     link = Link(scheduled=4, subcarriers=512, max_delay=1, pulse_span=8)
     probe = numbered_frame(link, 0).run(Scheme("probe", design="estimated"), 30, 32).symbols
-    versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}"
+    kernels = {pool.get("architecture", "") for pool in thread_pools().info()}  # OpenBLAS's choice
+    processor = " ".join([platform.machine(), *sorted(kernels)]).strip()
+    versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, processor {processor}"
     return Fingerprint(code, versions, tuple(probe.tolist()))

@@ -42,6 +42,7 @@ class Frame:
         sounding_noise: ArrayLike | None = None,
         pulse_taps: ArrayLike | None = None,
     ) -> None:
+        paths = paths.without_padding()
         link.require_covers(paths)
         if np.size(bits) != link.bits_per_frame:
             raise ValueError(

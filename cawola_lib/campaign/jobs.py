@@ -5,13 +5,11 @@ import sys
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from threadpoolctl import ThreadpoolController
-
 from .copying import is_users_module, pickled, users_modules
-from .fingerprint import Fingerprint, fingerprint
+from .fingerprint import Fingerprint, fingerprint, thread_pools
 
 
 class WorkerMismatch(RuntimeError):
@@ -54,12 +52,9 @@ class Task(NamedTuple):
     work: float = 1
 
 
-_thread_pools = cache(ThreadpoolController)
-
-
 def on_one_thread(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call with one BLAS thread, which is the fastest here and fixes the last digits."""
-    with _thread_pools().limit(limits=1):
+    with thread_pools().limit(limits=1):
         return function(*arguments)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from ..link.arrays import Array
 from ..link.qam import bits_per_symbol
 from .intervals import ber_interval, has_few_errors, mean_interval
+from .schemes import NAMED, Scheme
 from .sweep import Sweep
 
 
@@ -84,8 +85,13 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row per point: counts, BER and NMSE, or else rates, with 95% intervals over draws."""
         if self.sweep.measure == "rate":
-            return self._rates()
-        if self.sweep.measure != "errors":
+            table = self._rates()
+        elif self.sweep.measure == "errors":
+            rows = [self._errors_of(column) for column in self.values.swapaxes(0, 1)]
+            table = self._labels().join(pd.DataFrame(rows))
+        else:
             raise ValueError(f"measure = {self.sweep.measure!r}: has no summary; use per_draw()")
-        rows = [self._errors_of(column) for column in self.values.swapaxes(0, 1)]
-        return self._labels().join(pd.DataFrame(rows))
+        schemes = [point.scheme for point in self.sweep.points if isinstance(point.scheme, Scheme)]
+        own = {scheme.name for scheme in schemes if scheme != NAMED.get(scheme.name)}
+        table.attrs["own_schemes"] = sorted(own)  # so that a plot does not lend them our legend
+        return table

@@ -1,6 +1,7 @@
 """The table of named schemes. A new window, or `receiver=` function, needs one more line at its end."""
 
 from functools import partial
+from typing import NamedTuple
 
 from scipy.signal import windows
 
@@ -38,11 +39,21 @@ SCHEMES = {
         Scheme("wola-jakes", design=jakes_spectrum),
     )
 }
+NAMED = dict(SCHEMES)  # as they are before a user adds or replaces any
 PAPER_SCHEMES = tuple(SCHEMES)[:8]
-# Another processor or NumPy may move a result by this share, and by more in single precision.
-ROUND_OFF = 1e-4
 SINGLE_PRECISION = ("bem", "adaptive", "perfect-csi")
-SINGLE_PRECISION_ROUND_OFF = 5e-3
+
+
+class RoundOff(NamedTuple):
+    """How far another processor or NumPy may move a result: a share, or a few bits of a count."""
+
+    share: float
+    bits: int
+
+
+EXACT = RoundOff(1e-6, 0)
+DOUBLE = RoundOff(1e-4, 1)
+SINGLE = RoundOff(2e-2, 3)
 
 
 def get_scheme(scheme: str | Scheme) -> Scheme:

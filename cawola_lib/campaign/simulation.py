@@ -2,12 +2,14 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
+from ..beyond import units
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
 from ..link.parameters import Link, paper_channel
@@ -15,6 +17,7 @@ from ..link.validation import (
     LOG,
     as_list,
     checked_choice,
+    checked_doppler,
     checked_float,
     checked_int,
     checked_levels,
@@ -30,7 +33,38 @@ DEFAULT_SNRS = range(20, 56, 5)
 TEXTBOOK_SNRS = range(0, 21, 5)
 TEXTBOOK_DELAYS = (0, 1, 2)
 TEXTBOOK_DOPPLER = 2
+MAX_TDL_DOPPLER = 100  # a tap needs more rays as it grows, and their cost goes with the cube
 Levels = float | Iterable[float]
+
+
+class _DefaultDraws(int):
+    """A number of draws that the user did not choose."""
+
+
+DEFAULT_DRAWS = _DefaultDraws(20)
+TEXTBOOK_DRAWS = _DefaultDraws(200)
+
+
+def _draw_count(draws: int, channel: object) -> int:
+    """A list of channels is used whole, unless the draws are given."""
+    if isinstance(draws, _DefaultDraws) and isinstance(channel, Sized):
+        return max(len(channel), 1)
+    return draws
+
+
+def _fitted_link(link: Link, channel: TDL) -> Link:
+    """The link with the channel's guards. It says which prefix, or chosen guard, has to change."""
+    fitted = channel.link(link)
+    names = ["delay_prefix", "removed_prefix"]
+    names += [n for n in ("max_delay", "max_doppler") if getattr(link, n) != getattr(Link, n)]
+    changes = [
+        f"{name} from {getattr(link, name):g} to {getattr(fitted, name):g}"
+        for name in names
+        if getattr(link, name) != getattr(fitted, name)
+    ]
+    if changes:
+        LOG.warning(f"To fit {channel.profile}, the link changes: {', '.join(changes)}.")
+    return fitted
 
 
 def _noise_levels(snr_db: Levels, ebn0_db: Levels | None, default_snrs: range) -> list[float]:
@@ -51,10 +85,10 @@ def simulate(
     overheads: float | Iterable[float] = 0.15,
     snr_db: float | Iterable[float] = DEFAULT_SNRS,
     ebn0_db: float | Iterable[float] | None = None,
-    draws: int = 20,
+    draws: int = DEFAULT_DRAWS,
     error_frames: int | None = None,
     seed: int = 1,
-    channel: Channel = paper_channel,
+    channel: Channel | str = paper_channel,
     measure: str = "errors",
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -70,8 +104,11 @@ def simulate(
     """
     if not isinstance(link, Link):
         link = cases.case(link)
+    if isinstance(channel, str):
+        channel = TDL(channel)
     if isinstance(channel, TDL):
-        link = channel.link(link)
+        link = _fitted_link(link, channel)
+    draws = _draw_count(draws, channel)
     levels = _noise_levels(snr_db, ebn0_db, DEFAULT_SNRS)
     points = grid_points(link, schemes, overheads, levels, per_bit=ebn0_db is not None)
     measure = checked_choice("measure", measure, ("errors", "rate"))
@@ -86,14 +123,15 @@ def compare(
     waveforms: str | Iterable[str] = WAVEFORMS,
     *,
     subcarriers: int = 64,
-    delays: float | Iterable[float] | None = None,
-    max_doppler: float | None = None,
-    channel: Channel | None = None,
-    prefix: int | None = None,
+    delays: Any = None,
+    max_doppler: Any = None,
+    spacing: Any = None,
+    channel: Channel | str | None = None,
+    prefix: Any = None,
     qam: int = 4,
     snr_db: float | Iterable[float] = TEXTBOOK_SNRS,
     ebn0_db: float | Iterable[float] | None = None,
-    draws: int = 200,
+    draws: int = TEXTBOOK_DRAWS,
     error_frames: int | None = None,
     seed: int = 1,
     jobs: int | None = None,
@@ -106,26 +144,38 @@ def compare(
     The default channel has one Rayleigh path of equal power at each of `delays` (0, 1 and 2 samples),
     with Jakes Dopplers up to `max_doppler` (2 spacings). `channel` may instead be a `TDL`, or a model
     of your own, for which `max_doppler` sets AFDM's chirp. `qam=2` is BPSK. `snr_db` is Es/N0, and
-    `ebn0_db` also charges the `prefix`, which by default just covers the longest delay.
+    `ebn0_db` also charges the `prefix`, which by default just covers the longest delay. Delays and
+    Dopplers may have a unit, as in "1us" and "300Hz"; `spacing` converts them.
     """
     if channel is paper_channel:
         raise ValueError("channel = paper_channel needs the paper's link: give delays instead")
     if channel is not None and delays is not None:
         raise ValueError("delays cannot be set, as they follow from the channel")
+    if isinstance(channel, str):
+        channel = TDL(channel, max_doppler=max_doppler, spacing=spacing or units.DEFAULT_SPACING)
+    elif isinstance(channel, TDL) and (max_doppler, spacing) != (None, None):
+        raise ValueError("max_doppler and spacing cannot be set, as they follow from the channel")
+    delays = as_list("delays", TEXTBOOK_DELAYS if delays is None else delays)
     if isinstance(channel, TDL):
-        if max_doppler is not None:
-            raise ValueError("max_doppler cannot be set, as it follows from the channel")
-        max_doppler = channel.doppler
-    block = Block(subcarriers, qam, TEXTBOOK_DOPPLER if max_doppler is None else max_doppler)
+        hertz = channel.spacing
+        max_doppler = checked_doppler(channel.doppler, MAX_TDL_DOPPLER)
+    else:
+        hertz = units.spacing_for([*delays, max_doppler, prefix], spacing)
+    given = {
+        "max_doppler": TEXTBOOK_DOPPLER if max_doppler is None else max_doppler,
+        "prefix": prefix,
+    }
+    max_doppler, prefix = units.fields_on_the_grid(given, hertz, subcarriers).values()
+    block = Block(subcarriers, qam, max_doppler)
     known_delays = []  # a user's model does not tell them
     if channel is None:
-        delays = as_list("delays", TEXTBOOK_DELAYS if delays is None else delays)
-        known_delays = [checked_float("delays", delay, 0) for delay in delays]
+        known_delays = units.delays_in_samples(delays, hertz, block.subcarriers)
         channel = partial(equal_power_paths, delays=known_delays)
     elif isinstance(channel, TDL):
         known_delays = list(channel.delays(block.subcarriers))
     elif ebn0_db is not None and prefix is None:
         raise ValueError("prefix is not set: Eb/N0 charges it, and your channel does not tell it")
+    draws = _draw_count(draws, channel)
     shortest = math.ceil(max(known_delays, default=0))
     charged = shortest if prefix is None else checked_int("prefix", prefix, shortest)
     levels = _noise_levels(snr_db, ebn0_db, TEXTBOOK_SNRS)

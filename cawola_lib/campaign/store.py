@@ -4,6 +4,7 @@ A piece is written once, atomically, and never updated, so several runs can shar
 is filed under its *origin*, a digest of the code that computed it; `spot_check.py` decides whom to trust.
 """
 
+import errno
 import hashlib
 import json
 import os
@@ -79,9 +80,11 @@ class SweepStore:
     def __init__(self, root: Folder, sweep: Sweep, sampled: Sweep, library: Fingerprint) -> None:
         self._keys = {version: _point_keys(sweep, sampled, version) for version in (1, 2)}
         self._link = asdict(sweep.link)
-        self.origins = [digest([repr(library), self._link, part]) for part in sampled.ingredients()]
+        schemes = [digest([str(library.probe), self._link, s]) for s in sampled.ingredients()]
         for point in sweep.users_receivers():  # no digest covers all that one may read
-            self.origins[point] = uuid.uuid4().hex
+            schemes[point] = uuid.uuid4().hex
+        self.origins = [f"{scheme}, {library.code}, {library.versions}" for scheme in schemes]
+        self._is_read_only = False
         self.keyed_by_paths = sweep.channel is not paper_channel
         self._setting = {
             "model": 1,  # constant; it keeps the folder names of format 1
@@ -157,4 +160,11 @@ class SweepStore:
         }
         checksum = digest(piece)
         content = json.dumps(piece | {"checksum": checksum}, separators=(",", ":"))
-        write_atomically(folder / f"{checksum}.v{FORMAT_VERSION}.json", content.encode())
+        try:
+            if not self._is_read_only:
+                write_atomically(folder / f"{checksum}.v{FORMAT_VERSION}.json", content.encode())
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):
+                raise
+            self._is_read_only = True
+            LOG.warning(f"The store {self._folder.parent} is read-only, so new draws are not kept.")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..beyond import bem
+from ..beyond import bem, units
 from ..beyond.energy import snr_over_ebn0_db
 from ..beyond.rate import achievable_rate
 from ..beyond.receivers import adaptive_receiver, bem_receiver
@@ -27,9 +27,8 @@ from ..link.validation import (
 )
 from ..link.waveform import prefix_for_overhead
 from .frames import Channel, Frame, numbered_frame, numbered_paths
-from .schemes import SCHEMES, Scheme, get_scheme
+from .schemes import DOUBLE, EXACT, NAMED, RoundOff, Scheme, get_scheme
 
-_NAMED_RECEIVERS = [scheme.receiver for scheme in SCHEMES.values()]  # before a user adds any
 MAX_DRAWS = 1_000_000
 MAX_POINTS = 10_000
 MAX_VALUES = 20_000_000
@@ -141,8 +140,10 @@ class Sweep:
         if self.error_frames is not None:
             stop = checked_int("error_frames", self.error_frames, 1)
             set_frozen_fields(self, error_frames=stop)
-            if self.measure == "rate":
-                raise ValueError("error_frames is given: the rate counts no errors, so set draws")
+            if self.measure != "errors":
+                raise ValueError(
+                    f"error_frames is given: the {self.measure} counts no errors, so set draws"
+                )
         if self.draws * len(self.points) > MAX_VALUES:
             raise ValueError(
                 f"draws = {self.draws}: {self.draws} draws × {len(self.points)} points is above the "
@@ -195,26 +196,34 @@ class Sweep:
 
     def users_receivers(self) -> dict[int, Any]:
         """The receivers that are not this library's, by point number."""
-        ours = [None, *DETECTORS.values(), *_NAMED_RECEIVERS]
+        ours = [None, *DETECTORS.values(), *(scheme.receiver for scheme in NAMED.values())]
         receivers = enumerate(point.scheme.receiver for point in self.points)
         return {number: receiver for number, receiver in receivers if receiver not in ours}
 
-    def agree(self, ours: Array, theirs: Array) -> bool:
+    def agree(self, ours: Array, theirs: Array, round_off: RoundOff = EXACT) -> bool:
         """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
         theirs = theirs.copy()
         theirs[:, -1] = np.where(np.isnan(theirs[:, -1]), ours[:, -1], theirs[:, -1])
-        relative = 1e-4 if self.measure == "condition" else 1e-6  # that measure amplifies round-off
-        return np.allclose(ours, theirs, relative, 1e-18, equal_nan=True)
+        share = (
+            DOUBLE.share if self.measure == "condition" else round_off.share
+        )  # it amplifies errors
+        close = np.isclose(ours, theirs, share, 1e-18, equal_nan=True)
+        if self.measure == "errors":
+            close[:, 0] |= np.abs(ours[:, 0] - theirs[:, 0]) <= round_off.bits
+        return bool(close.all())
 
     def draw_paths(self, index: int) -> Paths:
         """The paths of one draw. A user's model is called here, and nowhere else."""
         try:
-            return numbered_paths(self.link, index, self.seed, self.channel)
+            paths = numbered_paths(self.link, index, self.seed, self.channel)
         except ValueError as error:
             raise ValueError(f"draw {index}: {error}") from error
         except Exception as error:
             error.add_note(f"The channel model raised this in draw {index}.")
             raise
+        if index == 0 and self.channel is not paper_channel:
+            units.warn_of_seconds(paths.without_padding().delays - self.link.pulse_span / 2)
+        return paths
 
     def _row(self, frame: Frame, point: Point, run: Callable[[float], Outcome]) -> list[float]:
         """One row of `measure_draw`. `run` is the frame's curve for the point's scheme."""

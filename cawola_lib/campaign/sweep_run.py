@@ -10,10 +10,11 @@ import numpy as np
 from ..link.arrays import Array
 from ..link.parameters import paper_channel
 from ..link.paths import Paths
+from ..link.validation import LOG
 from .fingerprint import Fingerprint
 from .jobs import Job, Task, on_one_thread
 from .results import Results
-from .spot_check import Stored, adopt, draws_to_check, is_known
+from .spot_check import SpotCheck, is_known
 from .store import Folder, SweepStore
 from .sweep import Sweep
 
@@ -47,7 +48,7 @@ class SweepRun:
         self._paths: dict[int, Paths] = {}
         self._channel_error: ValueError | None = None
         self._reached = 0  # no draw from here on has a value yet
-        self._others: Stored = {}
+        self._spot_check = SpotCheck(sweep, library, self.values, {})
         self._store = None if store is None else SweepStore(store, sweep, self._sampled, library)
         if self._store:
             self._load(self._store)
@@ -72,7 +73,7 @@ class SweepRun:
     def _load(self, store: SweepStore) -> None:
         self._reached = min(store.draws_held(), self.sweep.draws)
         empty_column = self.values[: self._reached, 0].copy()
-        self._others = defaultdict(empty_column.copy)
+        self._spot_check.others = defaultdict(empty_column.copy)
         for draw in range(self._reached):
             if store.keyed_by_paths and not self._try_paths(draw):
                 break
@@ -80,7 +81,7 @@ class SweepRun:
                 if origin == store.origins[point]:
                     self.values[draw, point] = row
                 else:
-                    self._others[origin, point][draw, : len(row)] = row
+                    self._spot_check.others[origin, point][draw, : len(row)] = row
 
     @cached_property
     def _trial(self) -> Trial:
@@ -142,13 +143,13 @@ class SweepRun:
 
     def spot_check_tasks(self) -> Iterator[Task]:
         """What to recompute before values of another origin can be trusted."""
-        for draw, points in draws_to_check(self.sweep, self.values, self._others).items():
+        for draw, points in self._spot_check.wanted().items():
             if self._try_paths(draw):
                 yield self._task(draw, points)
 
     def adopt_checked_values(self) -> None:
         """Take the stored values that passed."""
-        self._refused = adopt(self.sweep, self.values, self._others)
+        self._refused, self._causes = self._spot_check.adopt()
         for point in range(len(self.ends)):
             self._apply_stopping_rule(point)
 
@@ -170,12 +171,17 @@ class SweepRun:
         expected = np.clip(by_the_rule, self.sweep.min_draws, self.ends)
         return self.sweep.weight * float(np.maximum(expected - done, 0).sum())
 
-    def finish(self) -> tuple[Results, int]:
-        """The table, cut at each point's stopping draw, and how many stale values it replaced."""
+    def finish(self) -> Results:
+        """The table, with each point cut at its exact stopping draw."""
         needed = np.arange(self.sweep.draws)[:, None] < self.ends
         if self._channel_error and not is_known(self.values)[needed].all():
             raise self._channel_error
         self._require_repeatable()
         self.values[~needed] = np.nan
-        stale = self._missing_at_start & self._refused & needed
-        return Results(self.sweep, self.values[..., :-1]), int(np.count_nonzero(stale))
+        stale = np.count_nonzero(self._missing_at_start & self._refused & needed)
+        if stale:
+            LOG.warning(
+                f"{stale} stale values in the store came from {', or from '.join(sorted(self._causes))}. "
+                "They differ beyond round-off, so they are kept but not used, and were recomputed."
+            )
+        return Results(self.sweep, self.values[..., :-1])

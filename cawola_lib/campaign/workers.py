@@ -34,15 +34,19 @@ class LocalWorkers(AbstractContextManager["LocalWorkers"]):
         self.size = size
         # loky replaces a worker whose caches have grown, which loses nothing.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
+        # Keep the current folder off a new process's path, where it could hide Python's own modules.
+        self._safe_path_before = os.environ.get("PYTHONSAFEPATH", "")
+        os.environ["PYTHONSAFEPATH"] = "1"
         self._executor = loky.get_reusable_executor(
             size,
             timeout=20,
-            env={"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            env={"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"},
             initializer=signal.signal,  # Ctrl-C is for the caller, which then stops the workers
             initargs=(signal.SIGINT, signal.SIG_IGN),
         )
 
     def __exit__(self, error_type: object, *_: object) -> None:
+        os.environ["PYTHONSAFEPATH"] = self._safe_path_before
         if error_type is not None:  # loky's own kill_workers can trip over the queued tasks
             for process in list(self._executor._processes.values()):
                 process.terminate()
@@ -54,10 +58,12 @@ class LocalWorkers(AbstractContextManager["LocalWorkers"]):
     def result(self, future: Future[bytes]) -> bytes:
         try:
             return future.result()
-        except loky.BrokenProcessPool:
-            raise RuntimeError(
-                "a worker process was killed, perhaps for lack of memory: run again with fewer jobs"
-            ) from None
+        except loky.BrokenProcessPool as error:
+            if "SIGKILL" in str(error):
+                cause = "killed, perhaps for lack of memory"
+            else:
+                cause = "killed by a crash of its own, which jobs=1 will show"
+            raise RuntimeError(f"a worker process was {cause}: run again with fewer jobs") from None
 
 
 def _for_a_worker(value: object) -> bytes:

@@ -25,6 +25,7 @@ def _folded_taps(
     span = checked_pulse_span(pulse_span)
     window = checked_rx_window(rx_window, waveform)
     taper = checked_tx_window(tx_window, waveform)
+    paths = paths.without_padding()
     waveform.require_prefix(paths.delays.max(), span)
     paths.require_lead(span)
     taps, filters = ideal_taps(paths, span)

@@ -1,7 +1,8 @@
 """The settings of a whole link (Table VII)."""
 
 import math
-from collections.abc import Callable, Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from .paths import Paths, draw_paths
 from .pilot import PilotLayout
 from .qam import bits_per_symbol
 from .validation import (
+    checked_doppler,
     checked_float,
     checked_int,
     checked_pulse_span,
@@ -39,7 +41,7 @@ class DoesNotFit(ValueError):
         self.attempt: Callable[[str, Any], object] = lambda name, value: replace(
             link, **{name: value}
         )
-        self.choices: dict[str, Iterable[Any]] = {}
+        self.choices: dict[str, Sequence[Any]] = {}
         for name in ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span"):
             self.choices[name] = range(math.ceil(getattr(link, name)))[::-1]
         self.choices["subcarriers"] = [link.subcarriers * 2**n for n in range(1, 16)]
@@ -48,11 +50,16 @@ class DoesNotFit(ValueError):
         return ValueError, (str(self),)
 
     def _first_that_fits(self, name: str) -> Any:
-        for value in self.choices[name]:
+        def fits(value: Any) -> bool:
             with suppress(ValueError):
                 self.attempt(name, value)
-                return value
-        return None
+                return True
+            return False
+
+        values = self.choices[name]
+        if name == "scheduled":  # there are too many to try in turn, and fewer always fit better
+            values = values[bisect_left(values, True, key=fits) :]
+        return next(filter(fits, values), None)
 
     def __str__(self) -> str:
         found = {name: self._first_that_fits(name) for name in self.choices}
@@ -105,10 +112,10 @@ class Link:
     false_alarm: float = 1e-4
 
     def __post_init__(self) -> None:
-        fastest = checked_float("max_doppler", self.max_doppler, 0, 50)
+        fastest = checked_doppler(self.max_doppler, 50)
         set_frozen_fields(
             self,
-            scheduled=checked_int("scheduled", self.scheduled, 1),
+            scheduled=checked_int("scheduled", self.scheduled, 1, MAX_SUBCARRIERS),
             paths=checked_int("paths", self.paths, 1, MAX_PATHS),
             max_delay=checked_int("max_delay", self.max_delay, 0, MAX_DELAY),
             max_doppler=int(fastest) if fastest.is_integer() else fastest,

@@ -41,14 +41,22 @@ class Paths:
         why = "one for each gain"
         delays = checked_vector("delays", self.delays, gains.size, why, real_only=True)
         dopplers = checked_vector("dopplers", self.dopplers, gains.size, why, real_only=True)
-        if delays.min() < 0:
+        kept = (gains != 0) | (delays >= 0)  # ray tracers pad with empty paths at a delay of −1
+        if not kept.any() or delays[kept].min() < 0:
             raise ValueError(f"delays holds {delays.min()}: must not be negative")
         set_frozen_fields(
             self,
-            gains=read_only(gains),
-            delays=read_only(delays.copy()),
-            dopplers=read_only(dopplers.copy()),
+            gains=read_only(gains[kept]),
+            delays=read_only(delays[kept]),
+            dopplers=read_only(dopplers[kept]),
         )
+
+    def without_padding(self) -> "Paths":
+        """Only the paths that have a gain, if any have. No limit applies to the others."""
+        if self.gains.all() or not self.gains.any():
+            return self
+        kept = self.gains != 0
+        return Paths(self.gains[kept], self.delays[kept], self.dopplers[kept])
 
     @property
     def powers(self) -> Array:

@@ -59,6 +59,16 @@ def checked_float(
     return number
 
 
+def checked_doppler(value: object, most: float) -> float:
+    """K_max in subcarrier spacings. One that is too large was probably meant in hertz."""
+    if _as_float(value) > most:
+        raise ValueError(
+            f"max_doppler = {_shown(value)}: must be at most {most:g} subcarrier spacings; for hertz, "
+            f"write {_as_float(value):g}Hz and give the spacing"
+        )
+    return checked_float("max_doppler", value, 0, most)
+
+
 def checked_rng(rng: object) -> np.random.Generator:
     """NumPy's current kind of random generator."""
     if not isinstance(rng, np.random.Generator):

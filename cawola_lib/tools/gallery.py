@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 
 from ..book.files import NOTEBOOKS
 from ..campaign.cases import CASES
@@ -69,6 +70,11 @@ _GROUPS = {
     "cases": [entry.name for entry in ENTRIES if entry.case],
     "beyond": [entry.name for entry in ENTRIES if entry.notebook.startswith("beyond/")],
 }
+
+
+def tables_of(figure: str, folder: Path) -> list[Path]:
+    """The CSV files behind one figure."""
+    return [*folder.glob(f"{figure}.csv"), *sorted(folder.glob(f"{figure}-*.csv"))]
 
 
 def select(only: Iterable[str]) -> list[Entry]:

@@ -3,10 +3,10 @@
 import atexit
 import os
 import shutil
+import sys
 import tempfile
 import traceback
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import zmq
@@ -36,8 +36,8 @@ def plain_environment() -> dict[str, str]:
     environment = {name: value for name, value in os.environ.items() if name not in dropped}
     environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
     environment["CAWOLA_NO_PROGRESS"] = "1"  # `cawola figures` has one bar for all notebooks
-    search = [str(Path(__file__).resolve().parents[2]), environment.get("PYTHONPATH", "")]
-    path = os.pathsep.join(filter(None, search))
+    # A kernel imports what this process does. It drops a first entry that is the current folder.
+    path = os.pathsep.join([empty, *map(os.path.abspath, sys.path)])
     return environment | {"IPYTHONDIR": empty, "MATPLOTLIBRC": os.devnull, "PYTHONPATH": path}
 
 
@@ -75,7 +75,9 @@ class OwnKernelManager(AsyncKernelManager):
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         if self.has_trait("transport_encryption") and zmq.has("curve"):
             self.transport_encryption = "auto"
-        await super().start_kernel(**options | {"env": plain_environment()})
+        # A file in the current folder must not hide one of Python's own modules.
+        environment = plain_environment() | {"PYTHONSAFEPATH": "1"}
+        await super().start_kernel(**options | {"env": environment})
 
     async def _async_interrupt_kernel(self) -> None:
         # Jupyter interrupts even an idle kernel before closing it, which can log a false error.

@@ -8,7 +8,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from ..link.validation import as_list, did_you_mean
+from ..beyond.units import LENGTHS, has_unit
+from ..link.validation import LOG, as_list, did_you_mean
 
 _MAX_RANGE = 10_000
 _NAMED = {"bpsk": "2", "qpsk": "4"}
@@ -69,18 +70,41 @@ def _expand_range(name: str, text: str) -> list[float]:
     )
 
 
-def numbers(name: str, value: Any) -> list[float]:
+def _require_no_decimal_comma(name: str, text: str) -> None:
+    """A comma between digits is a decimal one if something else separates the values."""
+    with_points = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    values = re.split(r"[;\s]+", re.sub(r"\s+(?=[^\d\s.+−-])", "", with_points).strip(" [];,"))
+    if with_points == text or any(re.search(r"\.\d*\.", value) for value in values):
+        return
+    is_share = name == "overhead" and re.fullmatch(r"\s*0,\d+\s*", text)
+    if len(values) > 1 or is_share or re.search(r"\d,0\d", text):
+        raise ValueError(
+            f"{name} = {text!r}: write decimal points, as in {with_points!r}, or else one kind of "
+            "separator, such as a comma and a space"
+        )
+    pair = re.search(r"(-?\d+),(\d+)", text)
+    if pair and int(pair[2]) < int(pair[1]):
+        LOG.warning(f"{name} = {text} is taken as a list; for a decimal, write {with_points}.")
+
+
+def number_or_quantity(name: str, value: Any) -> Any:
+    """A number, or a delay or a Doppler with its unit, which stays text."""
+    is_physical = name in (*LENGTHS, "delays", "max_doppler", "carrier_offset")
+    return value.strip() if is_physical and has_unit(value) else number(name, value)
+
+
+def numbers(name: str, value: Any) -> list[Any]:
     """Numbers and start:step:stop ranges, separated by commas or spaces, or a list of them."""
     for text in as_list(name, value):
-        if name == "overhead" and re.fullmatch(r"\s*0,\d+\s*", str(text)):
-            raise ValueError(f"{name} = {text!r}: write a decimal point, or '0, 1' for two values")
-    result: list[float] = []
+        _require_no_decimal_comma(name, str(text))
+    result = []
     for piece in _pieces(value):
         if not isinstance(piece, str):
             result.append(number(name, piece))
             continue
-        for word in re.sub(r"\s*:\s*|\s+(?=%|d[bB])", lambda m: m[0].strip(), piece).split():
-            result += _expand_range(name, word) if ":" in word else [number(name, word)]
+        joined = re.sub(r"\s*:\s*|\s+(?=%|d[bB]|[mnuµμ]?s\b)", lambda m: m[0].strip(), piece)
+        for word in joined.split():
+            result += _expand_range(name, word) if ":" in word else [number_or_quantity(name, word)]
     if not result:
         raise ValueError(f"{name} = {value!r}: must hold at least one number")
     return result
@@ -113,6 +137,11 @@ def _parse(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.rstrip().split("\n")[int(place[1]) - 1 if place else -1].strip()
+        if "\\" in line:
+            corrected = line.replace('"', "'")
+            raise ValueError(
+                f"config = {str(path)!r}: a backslash needs single quotes: {corrected}"
+            ) from None
         raise ValueError(
             f"config = {str(path)!r} is not valid TOML: {error}, in {line[:60]!r}; write one "
             'name = value a line, with straight quotes around text and ranges, as in snr = "20:5:55"'

@@ -81,15 +81,17 @@ def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
     reads_other_cases = any(set(entry.needs_cases) - own_cases for entry in entries)
     if run.profile and (run.profile != "quick" or run.scheduler or reads_other_cases):
         return 1
-    return min(run.engine.cores, len(entries), _MAX_KERNELS)
+    return min(len(entries), _MAX_KERNELS)
 
 
 def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
-    kernels = [ReusedKernel(kernel_name="python3") for _ in range(_kernel_count(entries, run))]
+    cores = run.engine.cores
+    count = min(cores, _kernel_count(entries, run))
+    kernels = [ReusedKernel(kernel_name="python3") for _ in range(count)]
     idle: SimpleQueue[ReusedKernel] = SimpleQueue()
     for kernel in kernels:
         idle.put(kernel)
-    run = replace(run, jobs=run.engine.cores // len(kernels))
+    run = replace(run, jobs=cores // count)
     progress = Progress(entries, run, len(kernels))
 
     def make(entry: Entry) -> Entry:
@@ -124,8 +126,10 @@ def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
     """Make the entries' figures and the gallery in `run.output_dir`, and compare their numbers."""
     for chatty in ("papermill", "asyncio"):  # they report a stopped kernel at length
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
+    for case in {entry.case for entry in entries if entry.case and run.draws}:
+        run.case_sweep(case)  # too many draws are refused before any work
     verdict = Verdict(entries, run)  # before the run, which may be renewing the recorded tables
     _run_all(entries, run)
-    verdict.compare(Path(run.output_dir, "data"))
+    verdict.compare()
     write_pages(Path(run.output_dir), verdict)
     return verdict

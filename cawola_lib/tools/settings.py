@@ -1,13 +1,15 @@
 """From the options of `cawola simulate` and `cawola compare` to the library's arguments."""
 
+import json
 import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ..beyond.tdl import TDL
-from ..beyond.tdl_profiles import RAYLEIGH_TAPS
-from ..beyond.units import doppler_in_spacings
+from ..beyond.tdl_profiles import PROFILES
+from ..beyond.units import DEFAULT_SPACING, doppler_in_hertz, has_unit, subcarrier_spacing
 from ..campaign.profiles import AUTHORS_RULE
 from ..link.validation import checked_choice, checked_int
 from . import options
@@ -28,6 +30,11 @@ def path(name: str, value: object) -> Path:
     """A path that was typed."""
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"{name} = {value!r}: must be a path")
+    if re.search(
+        r"[\b\t\n\f\r]", value
+    ):  # in double quotes, TOML reads C:\new as C:, a newline, ew
+        typed = json.dumps(value, ensure_ascii=False)[1:-1]
+        raise ValueError(f"a backslash in a path needs single quotes: {name} = '{typed}'")
     return Path(value).expanduser()
 
 
@@ -43,8 +50,8 @@ def merged(config: str | None, typed: Given, command: str) -> Given:
 
 
 def numbers_among(given: Given, names: Iterable[str]) -> Given:
-    """Those of `names` that were given, as numbers."""
-    return {name: options.number(name, given[name]) for name in names if name in given}
+    """Those of `names` that were given, as numbers or quantities."""
+    return {name: options.number_or_quantity(name, given[name]) for name in names if name in given}
 
 
 def run_arguments(given: Given) -> Given:
@@ -62,7 +69,7 @@ def standard_channel(given: Given) -> TDL | None:
     physical = {n: given[n] for n in ("delay_spread", "spacing", "carrier", "speed") if n in given}
     if "speed" in physical:
         physical["speed"] = str(physical["speed"])  # a bare number in a file needs its unit too
-    name = checked_choice("channel", given.get("channel", "default"), ["default", *RAYLEIGH_TAPS])
+    name = checked_choice("channel", given.get("channel", "default"), ["default", *PROFILES])
     if name != "default":
         fastest = numbers_among(given, ["max_doppler"])
         given.pop("max_doppler", None)
@@ -72,12 +79,16 @@ def standard_channel(given: Given) -> TDL | None:
     moving = physical.keys() & {"speed", "carrier"}
     if moving and "max_doppler" in given:
         raise ValueError("the Doppler is set twice: give speed and carrier, or else max_doppler")
-    if physical and "max_doppler" not in given:
-        spacing = given.get("spacing", TDL.spacing)
-        given["max_doppler"] = doppler_in_spacings(
-            physical.get("speed"), given.get("carrier"), spacing
-        )
+    if moving:
+        hertz = doppler_in_hertz(physical.get("speed"), physical.get("carrier"))
+        given["max_doppler"] = hertz / subcarrier_spacing(given.get("spacing", DEFAULT_SPACING))
     return None
+
+
+def spacing_of(given: Given, values: Iterable[object]) -> object:
+    """The spacing to pass on with these values. One that has served its purpose is left out."""
+    has_served = given.keys() & {"speed", "phase_noise", "carrier_offset"}
+    return None if has_served and not any(map(has_unit, values)) else given.get("spacing")
 
 
 def plot_target(given: Given) -> tuple[Path, int] | None:

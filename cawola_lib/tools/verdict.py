@@ -8,119 +8,87 @@ import pandas as pd
 
 from ..book.figure_run import FigureRun
 from ..book.files import RECORDED
-from ..campaign.schemes import ROUND_OFF, SINGLE_PRECISION, SINGLE_PRECISION_ROUND_OFF
-from .gallery import Entry
+from ..campaign.schemes import DOUBLE, SINGLE, SINGLE_PRECISION
+from .gallery import Entry, tables_of
 
-_NOTHING_DB = -120  # a level below this is itself round-off
-_BEM_SUMMARY = ("gap_db", "ber_ratio_at_45_db")  # rows that are about bem, but do not name it
-_LISTED = 5
-_NO_TABLE = pd.DataFrame()
 _COUNTS = ("bit_errors", "frame_errors", "bad_frames")
-_FOLLOW_THE_COUNT = ["ber", "ber_low", "ber_high", "few_errors"]
-_LABELS = ["case", "claim", "setting", "channel", "scheme", "quantity", "window", "emitter"]
-_LABELS += ["qam", "extended_prefix", "snr_db", "draw", "bin", "frequency"]
-
-
-def tables_of(figure: str, folder: Path) -> list[Path]:
-    """The CSV files behind one figure."""
-    return [*folder.glob(f"{figure}.csv"), *sorted(folder.glob(f"{figure}-*.csv"))]
+_LABELS = "case claim setting channel scheme quantity emitter qam extended_prefix snr_db draw bin"
+_NOTHING_DB = -120  # a level below this is itself round-off
 
 
 def _excess(ours: pd.DataFrame, recorded: pd.DataFrame, column: str) -> pd.Series:
     """Each difference in one column, in units of the round-off that is allowed there."""
     new, old = ours[column], recorded[column]
-    same = (new == old) | (new.isna() & old.isna())
+    excused = (new == old) | (new.isna() & old.isna())
+    is_single = recorded.isin([*SINGLE_PRECISION, "gap_db", "ber_ratio_at_45_db"]).any(axis=1)
+    if column.endswith(("low", "high")):  # an interval on a few draws magnifies round-off
+        excused |= is_single
+    if column.startswith(("ber", "few_errors")):  # these follow the count, which is compared
+        excused |= ours["bit_errors"] != recorded["bit_errors"]
     if new.dtype.kind not in "if" or old.dtype.kind not in "if":
-        return pd.Series(np.where(same, 0, np.inf))
-    is_rough = recorded.isin([*SINGLE_PRECISION, *_BEM_SUMMARY]).any(axis="columns")
-    share = np.where(is_rough, SINGLE_PRECISION_ROUND_OFF, ROUND_OFF)
+        return pd.Series(np.where(excused, 0, np.inf))
+    share = np.where(is_single, SINGLE.share, DOUBLE.share)
     allowed = share * old.abs()
     if column in _COUNTS:
-        allowed = allowed.clip(lower=1)
-    elif "_db" in column or "bin" in recorded or "gap_db" in recorded:
+        allowed = np.maximum(allowed, np.where(is_single, SINGLE.bits, DOUBLE.bits))
+    elif "_db" in column or column == "value" or "bin" in recorded:  # levels in dB
         allowed = 10 * np.log10(1 + share) + 1e-5 * old.abs()  # a table has six digits
-        same |= (new < _NOTHING_DB) & (old < _NOTHING_DB)
-    return ((new - old).abs() / allowed).fillna(np.inf).mask(same, 0)
+        excused |= (new < _NOTHING_DB) & (old < _NOTHING_DB)
+    return ((new - old).abs() / allowed).fillna(np.inf).mask(excused, 0)
 
 
 def worst_difference(ours: pd.DataFrame, recorded: pd.DataFrame) -> str | None:
     """The row that is furthest beyond round-off, with both values, or None if the tables match."""
-    if len(ours) != len(recorded):
-        return f"has {len(ours)} rows, and the recorded table has {len(recorded)}"
-    if list(ours) != list(recorded):
-        return f"has other columns than the recorded table: {', '.join(ours)}"
-    excess = pd.DataFrame({column: _excess(ours, recorded, column) for column in recorded})
-    if "bit_errors" in recorded:  # these follow the count, and one bit may move them far
-        recounted = ours["bit_errors"] != recorded["bit_errors"]
-        excess.loc[recounted, _FOLLOW_THE_COUNT] = 0
-    if excess.to_numpy().max() <= 1:
+    if len(ours) != len(recorded) or list(ours) != list(recorded):
+        return f"has other rows or columns: {ours.shape}, and {recorded.shape} are recorded"
+    excess = np.transpose([_excess(ours, recorded, column) for column in recorded.columns])
+    if excess.max() <= 1:
         return None
-    row = int(excess.max(axis="columns").argmax())
-    column = excess.iloc[row].idxmax()
-    labels = ", ".join(f"{name} {recorded.at[row, name]}" for name in _LABELS if name in recorded)
-    values = f"{column} is {ours.at[row, column]}, and {recorded.at[row, column]} is recorded"
-    return f"line {row + 2} ({labels}): {values}"
+    row, number = np.unravel_index(excess.argmax(), excess.shape)
+    column = recorded.columns[int(number)]
+    labels = [f"{name} {recorded[name][row]}" for name in _LABELS.split() if name in recorded]
+    values = f"{column} is {ours[column][row]}, and {recorded[column][row]} is recorded"
+    return f"line {row + 2} ({', '.join(labels)}): {values}"
+
+
+def _read(figure: str, folder: Path) -> dict[str, pd.DataFrame]:
+    return {table.name: pd.read_csv(table) for table in tables_of(figure, folder)}
 
 
 class Verdict:
-    """Whether each figure of a run matches. `differences` describes those that do not, by name."""
+    """Whether the figures of a run match. `differences` describes those that do not, by name."""
 
     def __init__(self, entries: Sequence[Entry], run: FigureRun) -> None:
+        self.run = run
+        self.figures = [figure for entry in entries for figure in entry.figures]
         self.differences: dict[str, str] = {}
-        self._profile = run.profile
-        self._figures = [figure for entry in entries for figure in entry.figures]
-        self._recorded: dict[str, dict[str, pd.DataFrame]] = {}
-        self._not_compared = ""
-        if not run.profile:
-            self._not_compared = "the figures were redrawn from stored numbers"
-        elif run.draws or run.seed != 1:
-            self._not_compared = "numbers are recorded only for seed 1 and a profile's own draws"
-        elif run.profile not in RECORDED:
-            self._not_compared = f"no numbers are recorded for the {run.profile} profile"
-        else:
-            for figure in self._figures:
-                tables = tables_of(figure, RECORDED[run.profile])
-                self._recorded[figure] = {table.name: pd.read_csv(table) for table in tables}
+        self.recorded = {}  # it stays empty if there is nothing to compare
+        if run.profile in RECORDED and run.seed == 1 and not run.draws:
+            self.recorded = {name: _read(name, RECORDED[run.profile]) for name in self.figures}
 
-    def compare(self, folder: Path) -> None:
-        """Hold the tables that the run wrote into `folder` against the recorded ones."""
-        for figure, tables in self._recorded.items():
-            written = {table.name: pd.read_csv(table) for table in tables_of(figure, folder)}
-            for name in sorted(written.keys() | tables.keys()):
-                found = worst_difference(written.get(name, _NO_TABLE), tables.get(name, _NO_TABLE))
+    def compare(self) -> None:
+        """Hold the tables that the run has written against the recorded ones."""
+        for figure, recorded in self.recorded.items():
+            ours = _read(figure, Path(self.run.output_dir, "data"))
+            for name in sorted(ours.keys() | recorded.keys()):
+                found = worst_difference(*(t.get(name, pd.DataFrame()) for t in (ours, recorded)))
                 if found:
                     self.differences.setdefault(figure, f"{name} {found}")
 
-    def of(self, figure: str) -> str:
-        """The verdict on one figure."""
-        if figure not in self._figures:
-            return "This is left from an earlier run."
-        if self._not_compared:
-            return "Not compared."
-        if figure in self.differences:
-            return f"Differs: {self.differences[figure]}."
-        if self._recorded[figure]:
-            return "Matches the recorded numbers."
-        return "A drawing with no table. The checks in its notebook hold."
-
     def summary(self) -> list[str]:
         """A few lines on the whole run."""
-        if self._not_compared:
-            return [f"Nothing to compare: {self._not_compared}."]
-        total = len(self._figures)
+        if not self.run.profile:
+            return ["Nothing to compare: the figures were redrawn from stored numbers."]
+        if not self.recorded:
+            return [
+                "Nothing to compare: only quick and published are recorded, at their own draws and seed."
+            ]
         word = "Not reproduced" if self.differences else "Reproduced"
-        lines = [
-            f"{word}: {total - len(self.differences)} of {total} figures match the recorded numbers "
-            f"({self._profile} profile)."
-        ]
-        drawings = [figure for figure in self._figures if not self._recorded[figure]]
+        matching = f"{len(self.figures) - len(self.differences)} of {len(self.figures)} figures"
+        lines = [f"{word}: {matching} match the recorded numbers ({self.run.profile} profile)."]
+        drawings = [figure for figure, tables in self.recorded.items() if not tables]
         if drawings:
             lines.append(
-                f"For {len(drawings)} that have no table, this means that their notebooks' checks hold."
+                f"Drawings with no table ({len(drawings)}) count if their notebooks' checks hold."
             )
-        lines += [f"{figure} differs: {text}." for figure, text in self.differences.items()][
-            :_LISTED
-        ]
-        if len(self.differences) > _LISTED:
-            lines.append("The gallery lists the other differences.")
-        return lines
+        return lines + [f"{name} differs: {text}." for name, text in self.differences.items()][:5]

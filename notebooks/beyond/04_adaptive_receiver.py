@@ -188,12 +188,12 @@ book.check_that(
 # channel and the noise together.
 
 # %%
-y = cw.numbered_frame(link, 0).observe("cpp", 45).y
+y_19 = cw.numbered_frame(link, 0).observe("cpp", 45).y
 check(
     "",
     "a channel and a noise that are 120 dB weaker give the same estimate, scaled",
-    1e6 * cw.estimate_adaptive(1e-6 * y, link, 1e-12 * sigma2).filters,
-    cw.estimate_adaptive(y, link, sigma2).filters,
+    1e6 * cw.estimate_adaptive(1e-6 * y_19, link, 1e-12 * sigma2).filters,
+    cw.estimate_adaptive(y_19, link, sigma2).filters,
     1e-6,
 )
 
@@ -237,10 +237,11 @@ def bound_at_0_db(frame):
     return error / np.linalg.norm(clean[link.layout.data_region]) ** 2
 
 
+first_frame = cw.numbered_frame(link, 0)
 check(
     "",
     "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_p",
-    bound_at_0_db(frame := cw.numbered_frame(link, 0)) * frame.paths.powers.sum(),
+    bound_at_0_db(first_frame) * first_frame.paths.powers.sum(),
     20 / layout.pilot_amplitude**2,
     0.25,
 )

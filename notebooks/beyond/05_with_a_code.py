@@ -479,8 +479,8 @@ run.expect("CAWOLA has 15% to 20%", 0.15 < pooled["cawola-est"] < 0.2)
 
 # %%
 links = duel.case.map(cw.case)
-duel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
-groups = duel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
+by_channel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
+groups = by_channel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
 book.show_table(
     ["Errors over those of `wola-jakes`", "CAWOLA, estimated Dopplers", "CAWOLA, true Dopplers"],
     [

@@ -342,7 +342,6 @@ def cholesky_counted(R):
     return plain(U)
 
 
-N = 8
 R = cw.energy_matrices([1, 1], [0.2, 0.7], cw.Link().waveform(616))[1]
 tally.clear()
 U = cholesky_counted(R)
@@ -357,7 +356,7 @@ book.show_table(
 check_that(
     "",
     "Cholesky alone needs 2N + 1 square roots",
-    tally["square_roots"] == 2 * N + 1,
+    tally["square_roots"] == 2 * 8 + 1,
 )
 check(
     "", "its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a*"].divisions, 0
@@ -374,38 +373,38 @@ check(
 
 # %%
 paper = 4096, 616, 8, 7
-printed, corrected = (cw.operation_counts(*paper, 340, corrected=flag) for flag in (False, True))
+printed_at_size, corrected_at_size = (cw.operation_counts(*paper, 340, corrected=flag) for flag in (False, True))
 
 
 def total(costs):
     return cw.Cost(*np.sum(list(costs.values()), axis=0))
 
 
-names = [name for name, cost in corrected.items() if any(cost)]
+costly_steps = [name for name, cost in corrected_at_size.items() if any(cost)]
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
 figure, axes = plt.subplots(figsize=(8, 3))
 for offset, kind, hatch in [(-0.2, "multiplications", ""), (0.2, "additions", "///")]:
-    heights = [getattr(corrected[name], kind) for name in names]
-    axes.bar(np.arange(len(names)) + offset, heights, 0.4, label=kind, hatch=hatch, log=True)
-axes.set_xticks(range(len(names)), names, rotation=35, ha="right")
+    heights = [getattr(corrected_at_size[name], kind) for name in costly_steps]
+    axes.bar(np.arange(len(costly_steps)) + offset, heights, 0.4, label=kind, hatch=hatch, log=True)
+axes.set_xticks(range(len(costly_steps)), costly_steps, rotation=35, ha="right")
 axes.set(ylabel="Real operations")
 book.legend_below(figure)
 plt.show()
 
 # %%
-for label, costs in [("printed", printed), ("corrected", corrected)]:
+for label, costs in [("printed", printed_at_size), ("corrected", corrected_at_size)]:
     print(
         f"{label:9}  {total(costs).multiplications:.2e} multiplications, {total(costs).additions:.2e} additions"
     )
-everything = total(corrected).multiplications
+everything = total(corrected_at_size).multiplications
 check_that(
     "",
     "C2 and C5 are over 95% of the work",
-    corrected["C2"][0] + corrected["C5"][0] > 0.95 * everything,
+    corrected_at_size["C2"][0] + corrected_at_size["C5"][0] > 0.95 * everything,
 )
-check_that("", "the eigenproblem is under 0.01%", corrected["a*"][0] < 1e-4 * everything)
+check_that("", "the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1e-4 * everything)
 
 # %% [markdown]
 # The eigenproblem is the cheap part. Nearly all the work goes into the two products that are repeated
@@ -471,11 +470,10 @@ book.show_table(
 # Both matrices are known offline, so the channel enters only through its total power and the number $c$.
 
 # %%
-M, L, N, Q = 32, 8, 3, 2
-waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
-Omega = cw.window_basis(waveform, basis_order=N)
-X, c = Omega[M:].T @ Omega[:L], rhos @ np.exp(-2j * np.pi * ks)
-tap_by_tap = plain(build_matrices(waveform, N, rhos, ks, lambda name, result: result)[2])
+small = cw.Waveform(subcarriers=32, extended_prefix=8, chirp=5 / 64)
+Omega = cw.window_basis(small, basis_order=3)
+X, c = Omega[small.subcarriers :].T @ Omega[: small.overlap], rhos @ np.exp(-2j * np.pi * ks)
+tap_by_tap = plain(build_matrices(small, 3, rhos, ks, lambda name, result: result)[2])
 check(
     "",
     "the closed form equals the sum over taps",
@@ -494,7 +492,7 @@ check(
 # the FFT that follows.
 
 # %%
-windowing, fft = corrected["windowing"].multiplications, 2 * 4096 * 12
+windowing, fft = corrected_at_size["windowing"].multiplications, 2 * 4096 * 12
 print(
     f"Windowing takes {windowing:,} multiplications per frame, or {windowing / fft:.0%} of an FFT."
 )

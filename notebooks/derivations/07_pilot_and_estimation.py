@@ -313,12 +313,12 @@ distance = (np.arange(M) - m_p) % M
 def column_errors(paths, pulse_span):
     """The error of a noiseless estimate in every column, whether it carries data or not."""
     H = cw.channel_matrix(paths, waveform, RC, pulse_span=pulse_span)
-    taps = on_grid_taps(H[:, m_p] * x[m_p], gamma=0)
-    return np.sum(abs(H - matrix_of(taps, M)) ** 2, axis=0), taps, np.sum(abs(H[:, m_p]) ** 2)
+    tap_gains = on_grid_taps(H[:, m_p] * x[m_p], gamma=0)
+    return np.sum(abs(H - matrix_of(tap_gains, M)) ** 2, axis=0), tap_gains, np.sum(abs(H[:, m_p]) ** 2)
 
 
-one_tap, taps, energy = column_errors(cw.Paths([0.6 - 0.8j], [3], [0.4]), pulse_span=0)
-in_slot, Delta = np.sum(abs(taps) ** 2, axis=1), np.arange(D) - 3
+one_tap, tap_gains, energy = column_errors(cw.Paths([0.6 - 0.8j], [3], [0.4]), pulse_span=0)
+in_slot, Delta = np.sum(abs(tap_gains) ** 2, axis=1), np.arange(D) - 3
 predicted = (
     4 * np.sin(np.pi * np.outer(distance, Delta) / M) ** 2 @ in_slot + energy - in_slot.sum()
 )
@@ -436,13 +436,13 @@ windows = {
 }
 x_hat, error, inputs = {}, {}, {}
 for name, W in windows.items():
-    y = cw.receive(arrived + sigma * noise, waveform, W)
-    noise_power = sigma**2 * np.sum(abs(W) ** 2) / M
-    taps = on_grid_taps(y, np.sqrt(-noise_power * np.log(P_FA)))
-    H_hat = matrix_of(taps, M_schd)[data_region]
-    gram = H_hat.conj().T @ H_hat + noise_power * np.eye(M_schd)
-    x_hat[name] = np.linalg.solve(gram, H_hat.conj().T @ y[data_region])
-    error[name], inputs[name] = db(np.mean(abs(x_hat[name] - d) ** 2)), (y, taps, link, noise_power)
+    y_W = cw.receive(arrived + sigma * noise, waveform, W)
+    noise_power_W = sigma**2 * np.sum(abs(W) ** 2) / M
+    taps_W = on_grid_taps(y_W, np.sqrt(-noise_power_W * np.log(P_FA)))
+    H_hat_W = matrix_of(taps_W, M_schd)[data_region]
+    gram = H_hat_W.conj().T @ H_hat_W + noise_power_W * np.eye(M_schd)
+    x_hat[name] = np.linalg.solve(gram, H_hat_W.conj().T @ y_W[data_region])
+    error[name], inputs[name] = db(np.mean(abs(x_hat[name] - d) ** 2)), (y_W, taps_W, link, noise_power_W)
     wrong = np.sum(cw.qam_demodulate(x_hat[name], qam=64) != bits)
     print(f"{name:11} mean squared error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
 check_that(
@@ -472,15 +472,15 @@ for name, arguments in inputs.items():
 check(
     "",
     "the library's plain LMMSE agrees",
-    cw.lmmse(H_hat, y[data_region], noise_power),
+    cw.lmmse(H_hat_W, y_W[data_region], noise_power_W),
     x_hat[name],
     1e-9,
 )
 check(
     "",
     "the library predicts Ĥx without forming Ĥ",
-    cw.predict_data_region(taps, d, link),
-    H_hat @ d,
+    cw.predict_data_region(taps_W, d, link),
+    H_hat_W @ d,
 )
 
 b = 1 - 2 * bits  # 64-QAM as 3GPP TS 38.211 writes it
@@ -524,10 +524,10 @@ for name, shape, W_PS, W in [
     W = W / abs(W).max()
     y_bar, w = (cw.receive(v, shape, W) for v in (r, 10 ** (-23 / 20) * small.noise[-r.size :]))
     on_pilot, on_data = (np.mean(abs(w[region]) ** 2) for region in (pilot_region, data_region))
-    H_hat = matrix_of(on_grid_taps(y_bar + w, np.sqrt(-on_pilot * np.log(P_FA))), M_schd)[
+    H_hat_frame = matrix_of(on_grid_taps(y_bar + w, np.sqrt(-on_pilot * np.log(P_FA))), M_schd)[
         data_region
     ]
-    nmse = np.sum(abs(y_bar[data_region] - H_hat @ small.symbols) ** 2) / np.sum(
+    nmse = np.sum(abs(y_bar[data_region] - H_hat_frame @ small.symbols) ** 2) / np.sum(
         abs(y_bar[data_region]) ** 2
     )
     outcome, nominal = small.run(name, 23, L_W), small.observe(name, 23, L_W).nominal_noise_power
@@ -535,7 +535,7 @@ for name, shape, W_PS, W in [
         "",
         f"{name}: Frame gives the symbols of our steps",
         outcome.symbols,
-        cw.lmmse(H_hat, (y_bar + w)[data_region], on_data),
+        cw.lmmse(H_hat_frame, (y_bar + w)[data_region], on_data),
         1e-8,
     )
     check(
@@ -563,11 +563,11 @@ book.show_table(
     [[f"`{name}`", f"{db(o.nmse):.0f}", o.bit_errors] for name, o in outcomes.items()],
 )
 print(f"Mean power over all M bins: {db(np.mean(abs(frame.grid) ** 2)):.1f} dB")
-taper, designed = outcomes["ps-cheb90"], outcomes["cawola-est"]
+tapered, designed = outcomes["ps-cheb90"], outcomes["cawola-est"]
 check_that(
     "",
     "the taper estimates better and yet errs more",
-    taper.nmse < designed.nmse and taper.bit_errors > designed.bit_errors,
+    tapered.nmse < designed.nmse and tapered.bit_errors > designed.bit_errors,
 )
 
 # %% [markdown]

@@ -71,6 +71,29 @@ def test_a_worker_is_judged_by_what_it_computes_and_refused_by_name(cluster, tmp
     assert not list(tmp_path.rglob("*.json"))
 
 
+def test_a_worker_on_another_python_is_named(cluster):
+    def pretend():
+        from distributed import versions
+
+        real = versions.get_system_info
+        versions.get_system_info = lambda: real() | {"python": "3.99.0.final.0"}
+
+    with Client(cluster) as client:
+        (address,) = client.run(pretend)
+    with pytest.raises(RuntimeError, match=f"{address} runs Python 3.99, and this process 3"):
+        engine(cluster).run(SWEEP)
+
+
+def test_the_timeout_setting_also_holds_for_connecting(monkeypatch):
+    def connect(address, timeout, **_):
+        raise OSError(f"waited {timeout:g} s")
+
+    monkeypatch.setattr("distributed.Client", connect)
+    patience = dask.config.set({"distributed.comm.timeouts.connect": "600s"})
+    with patience, pytest.raises(ValueError, match="waited 600 s"):
+        cw.Engine(scheduler="tcp://127.0.0.1:1", progress=False).run(SWEEP)
+
+
 def test_a_cluster_without_workers_is_not_waited_for():
     patience = {"distributed.comm.timeouts.connect": "1s"}
     refusal = pytest.raises(RuntimeError, match="has had no worker for 1 s")

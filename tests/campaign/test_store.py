@@ -13,6 +13,7 @@ import pytest
 
 import cawola_lib as cw
 from cawola_lib.beyond import bem
+from cawola_lib.campaign.store import SweepStore
 from cawola_lib.link import banded
 
 LINK = cw.case(8)
@@ -155,6 +156,38 @@ def test_an_edit_that_the_probe_cannot_see_is_noticed(tmp_path, monkeypatch, cap
     after = cw.Engine(jobs=2, store=tmp_path, progress=False).run(sweep).values
     np.testing.assert_array_equal(after, run(sweep, None))
     assert (after[..., 1] != before[..., 1]).all() and "6 stale values" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("scheme", "drift", "is_used"), [("bem", 3e-4, True), ("bem", 0.1, False), ("cpp", 3e-4, False)]
+)
+def test_another_numpy_may_move_a_value_by_round_off_and_is_named_if_it_does_more(
+    tmp_path, monkeypatch, caplog, scheme, drift, is_used
+):
+    sweep, save = cw.Sweep(LINK, cw.grid_points(LINK, scheme, 0, 30), 8), SweepStore.save
+    with monkeypatch.context() as patch:
+        patch.setattr(np, "__version__", "2.0.9")
+        moved = [1, 1 + drift, 1 + drift]
+        patch.setattr(SweepStore, "save", lambda *given: save(*given[:-1], given[-1] * moved))
+        fresh = run(sweep, tmp_path)
+    assert (run(sweep, tmp_path) != fresh).any() == is_used
+    assert ("stale values in the store came from NumPy 2.0.9. " in caplog.text) != is_used
+
+
+def test_a_read_only_store_is_read_even_for_a_users_receiver(
+    tmp_path, monkeypatch, computed, caplog
+):
+    mine = cw.Scheme("mine", receiver=lambda seen: cw.on_grid_receiver(seen))
+    sweep = cw.Sweep(LINK, cw.grid_points(LINK, mine, 0.1, 35), 10)
+    expected = run(sweep, tmp_path)
+
+    def refuse(*_):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    monkeypatch.setattr(Path, "write_bytes", refuse)
+    computed.clear()
+    np.testing.assert_array_equal(run(sweep, tmp_path), expected)
+    assert len(computed) <= 2 and len(caplog.records) == 1 and "read-only" in caplog.text
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,5 +1,6 @@
 """Any number of workers gives the one-worker result, whatever the user's code does."""
 
+import functools
 import importlib
 import itertools
 import os
@@ -178,6 +179,20 @@ def test_a_receiver_that_cannot_be_copied_stays_in_this_process(make, caplog):
     assert len(caplog.records) == 1 and "alone" in caplog.text
 
 
+def test_a_receiver_with_a_cached_property_keeps_its_workers(caplog):
+    class Receiver:
+        @functools.cached_property
+        def gain(self):
+            return np.full(120, 0.99)
+
+        def __call__(self, seen):
+            return self.gain * cw.on_grid_receiver(seen)[0]
+
+    one, two = (simulate(cw.Scheme("mine", receiver=Receiver()), jobs=jobs) for jobs in (1, 2))
+    pd.testing.assert_frame_equal(one, two, check_exact=True)
+    assert not caplog.text
+
+
 def counting():
     gains = itertools.count(1, 0.01)
     return lambda seen: cw.on_grid_receiver(seen)[0] * next(gains)
@@ -261,9 +276,14 @@ def test_a_recording_need_only_last_until_the_rule_stops():
     assert table.draws[0] == 5
 
 
-def test_a_killed_worker_gives_one_line():
+@pytest.mark.parametrize("is_killed", [False] if os.name == "nt" else [False, True])
+def test_a_dead_worker_gives_one_line_that_blames_memory_only_for_a_kill(is_killed):
     caller = os.getpid()
-    with pytest.raises(RuntimeError, match="^a worker process was killed.*fewer jobs$"):
-        cw.Engine(jobs=2, progress=False).map(
-            lambda n: os.getpid() == caller or os._exit(1), range(4)
-        )
+
+    def die(_):
+        if os.getpid() != caller:
+            os.kill(os.getpid(), 9) if is_killed else os._exit(1)
+
+    with pytest.raises(RuntimeError, match="^a worker process was killed.*fewer jobs$") as refusal:
+        cw.Engine(jobs=2, progress=False).map(die, range(4))
+    assert ("memory" in str(refusal.value)) == is_killed

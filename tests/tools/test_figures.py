@@ -12,8 +12,9 @@ import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
 from cawola_lib.book.output import rendered
-from cawola_lib.tools.gallery import ENTRIES, SCHEME_KEY, index_page, select
+from cawola_lib.tools.gallery import ENTRIES, SCHEME_KEY, select
 from cawola_lib.tools.kernel import OwnKernelManager
+from cawola_lib.tools.pages import page
 
 
 def figures(folder, *options):
@@ -27,9 +28,11 @@ def test_statements_that_a_run_does_not_bear_out_are_listed(tmp_path, capfd):
     table.loc[table.method == "a", "level_db"] -= 21
     table.to_csv(tmp_path / "fig07_out_of_band.csv", index=False)
     assert figures(tmp_path, "--from-data", f"--data={tmp_path}", "--only=fig7", "--dpi=77") == 0
-    errors = capfd.readouterr().err
-    assert "fig7: not seen in this run: panel (a) agrees with the authors'" in errors
-    assert "in (d)" not in errors
+    assert "seen" not in capfd.readouterr().err
+    for name in ("index.html", "index.md"):
+        gallery = (tmp_path / "out" / name).read_text(encoding="utf-8")
+        assert "Not seen in this run: panel (a) agrees with the authors" in gallery
+        assert "in (d)" not in gallery
     assert Image.open(tmp_path / "out" / "fig07_out_of_band.png").width == 10 * 77
 
 
@@ -38,7 +41,7 @@ def test_the_published_gallery_is_complete():
     assert {file.stem for file in folder.glob("*.png")} == {
         stem for e in ENTRIES for stem in e.figures
     }
-    assert (folder / "index.md").read_text(encoding="utf-8") == index_page(folder)
+    assert (folder / "index.md").read_text(encoding="utf-8") == page("index.md", folder)
     assert set(SCHEME_KEY) == set(cw.SCHEMES)
     committed = [*folder.glob("*.png"), *folder.glob("data/*")]
     assert sum(file.stat().st_size for file in committed) < 30e6
