@@ -6,6 +6,7 @@ from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
 from .beyond.jakes import jakes_spectrum
+from .beyond.radio import Radio
 from .beyond.rate import achievable_rate, bit_llrs
 from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from .beyond.tdl import TDL

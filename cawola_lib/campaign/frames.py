@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..beyond.radio import Radio, checked_radio
 from ..link import frame as steps
 from ..link.arrays import Array, read_only
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
@@ -30,7 +31,7 @@ class Frame:
     """One draw of channel, bits and noise, to be run through any scheme at any SNR.
 
     Work that schemes and SNRs share is done once. `noise` and `sounding_noise` have unit variance
-    and end at sample M−1; a shorter prefix leaves their first samples unused.
+    and end at sample M−1; a shorter prefix leaves their first samples unused. `rng` draws phase noise.
     """
 
     def __init__(
@@ -41,6 +42,8 @@ class Frame:
         noise: ArrayLike,
         sounding_noise: ArrayLike | None = None,
         pulse_taps: ArrayLike | None = None,
+        radio: Radio | None = None,
+        rng: np.random.Generator | None = None,
     ) -> None:
         link.require_covers(paths)
         if np.size(bits) != link.bits_per_frame:
@@ -49,7 +52,9 @@ class Frame:
                 f"{link.bits_per_frame}"
             )
         self.link = link
-        self.paths = paths
+        self.radio = checked_radio(radio, link)
+        self.paths = self.radio.shifted(paths, link)
+        self.turns = self.radio.draw_turns(link, rng)
         self.pulse_taps = read_only(centred_taps(pulse_taps).copy())
         self.symbols = read_only(qam_modulate(bits, link.qam))
         self.bits = read_only(np.array(bits).reshape(link.scheduled, -1))
@@ -92,7 +97,8 @@ class Frame:
             raise ValueError(
                 f"{noise_name} has length {noise.size}: needs L_D + L_W + M = {length}"
             )
-        return steps.observe(self._once(self._arrived, waveform, taper), noise, waveform, window)
+        arrived = self._once(self._arrived, waveform, taper)[:length]
+        return steps.observe(arrived * self.turns[noise_name][-length:], noise, waveform, window)
 
     def _observer(
         self, scheme: Scheme, extended_prefix: int, rx_window: ArrayLike | None
@@ -168,16 +174,17 @@ def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Any) -> Paths:
 
 
 def draw_frame(
-    rng: np.random.Generator, link: Link, channel: ChannelModel = paper_channel
+    rng: np.random.Generator, link: Link, channel: ChannelModel = paper_channel, radio: Any = None
 ) -> Frame:
     """A random frame. Paths, bits and the two noises use separate streams spawned from `rng`."""
     for_paths, for_bits, *for_noise = checked_rng(rng).spawn(4)
+    checked_radio(radio, link, channel)
     paths = _drawn(channel, for_paths, link)
     bits = for_bits.integers(0, 2, (link.scheduled, bits_per_symbol(link.qam)), dtype=np.uint8)
     # Drawn backwards from sample M−1, so every prefix length sees the same noise on the block.
     longest = 2 * link.subcarriers + link.removed_prefix
     noise, sounding_noise = (complex_noise(stream, longest)[::-1] for stream in for_noise)
-    return Frame(link, paths, bits, noise, sounding_noise)
+    return Frame(link, paths, bits, noise, sounding_noise, radio=radio, rng=for_noise[0])
 
 
 def numbered_rng(family: tuple[int, ...], index: int, seed: int) -> np.random.Generator:
@@ -193,9 +200,9 @@ def numbered_paths(link: Any, index: int, seed: int, channel: Channel) -> Paths:
 
 
 def numbered_frame(
-    link: Link, index: int, seed: int = 1, channel: Channel = paper_channel
+    link: Link, index: int, seed: int = 1, channel: Channel = paper_channel, radio: Any = None
 ) -> Frame:
     """Draw `index` of a sweep. It depends only on the seed, the case's four numbers and the index."""
     rng = numbered_rng(link.family, index, seed)
     paths = numbered_paths(link, index, seed, checked_channel(channel, index + 1))
-    return draw_frame(rng, link, lambda *_: paths)
+    return draw_frame(rng, link, lambda *_: paths, checked_radio(radio, link, channel))

@@ -8,6 +8,7 @@ from functools import partial
 
 import pandas as pd
 
+from ..beyond.radio import Radio
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
 from ..link.parameters import Link, paper_channel
@@ -56,6 +57,7 @@ def simulate(
     seed: int = 1,
     channel: Channel = paper_channel,
     measure: str = "errors",
+    radio: Radio | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     store: str | os.PathLike[str] | None = None,
@@ -75,9 +77,8 @@ def simulate(
     levels = _noise_levels(snr_db, ebn0_db, DEFAULT_SNRS)
     points = grid_points(link, schemes, overheads, levels, per_bit=ebn0_db is not None)
     measure = checked_choice("measure", measure, ("errors", "rate"))
-    sweep = Sweep(
-        link, points, draws, seed=seed, channel=channel, error_frames=error_frames, measure=measure
-    )
+    sweep = Sweep(link, points, draws, seed=seed, channel=channel, measure=measure, radio=radio)
+    sweep = replace(sweep, error_frames=error_frames)
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
     return engine.run(sweep).summary()
 

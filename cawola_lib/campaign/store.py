@@ -17,6 +17,7 @@ from typing import Any
 
 import numpy as np
 
+from ..beyond.radio import checked_radio
 from ..disk import with_retries, write_atomically
 from ..link.arrays import Array
 from ..link.parameters import paper_channel
@@ -88,7 +89,7 @@ class SweepStore:
             "measure": sweep.measure,
             "seed": sweep.seed,
             "link": _changed_fields(sweep.link),
-        }
+        } | checked_radio(sweep.radio, sweep.link).setting()
         self._folder = Path(root).expanduser() / digest(self._setting)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

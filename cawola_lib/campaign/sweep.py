@@ -10,6 +10,7 @@ import numpy as np
 
 from ..beyond import bem
 from ..beyond.energy import snr_over_ebn0_db
+from ..beyond.radio import Radio, checked_radio
 from ..beyond.rate import achievable_rate
 from ..beyond.receivers import adaptive_receiver, bem_receiver
 from ..link.arrays import Array, energy
@@ -117,6 +118,7 @@ class Sweep:
         min_draws: the draws that a point takes before `error_frames` may stop it.
         measure: "errors" for bit errors and NMSE, "rate" for the achievable rate with a code, or
             "condition" for the true H's condition number.
+        radio: the offsets and the phase noise, if any.
     """
 
     link: Link
@@ -128,6 +130,7 @@ class Sweep:
     error_frames: int | None = None
     min_draws: int = 0
     measure: str = "errors"
+    radio: Radio | None = None
 
     def __post_init__(self) -> None:
         set_frozen_fields(
@@ -138,6 +141,9 @@ class Sweep:
             min_draws=checked_int("min_draws", self.min_draws),
             measure=checked_choice("measure", self.measure, MEASURES),
         )
+        checked_radio(self.radio, self.link, self.channel)
+        if self.radio is not None and self.radio.setting() and self.measure == "condition":
+            raise ValueError("radio is given: the condition number is that of the channel alone")
         if self.error_frames is not None:
             stop = checked_int("error_frames", self.error_frames, 1)
             set_frozen_fields(self, error_frames=stop)
@@ -234,7 +240,7 @@ class Sweep:
         place = f"draw {index}"
         rows = []
         try:
-            frame = numbered_frame(self.link, index, self.seed, lambda *_: paths)
+            frame = numbered_frame(self.link, index, self.seed, lambda *_: paths, self.radio)
             points = (self.points[number] for number in wanted)
             for (scheme, prefix), group in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
                 run = frame.curve(scheme, prefix)
