@@ -14,7 +14,9 @@ from .bem import require_size
 from .diffuse_fit import DiffuseFit, fit_diffuse, unknowns
 from .iterative import VaryingChannel, known_channel
 from .path_fit import MAX_PATHS, PathFit, fit_paths
-from .pilot_view import PilotView, view_pilot
+from .pilot_view import PilotView, exceeds_noise, view_pilot
+
+_DOUBT = 0.01  # about the most phase noise in a bin, over the channel's power, at 28 GHz
 
 
 def best_fit(view: PilotView) -> PathFit | DiffuseFit:
@@ -23,9 +25,11 @@ def best_fit(view: PilotView) -> PathFit | DiffuseFit:
     # A path has four real parameters, so it takes up as much noise as two coefficients.
     most = min(MAX_PATHS, math.ceil(unknowns(view, link.doppler_bins // 2) / 4))
     paths = fit_paths(view, most)
+    if paths.gains.size < most and paths.misfit > 4 * view.noise_energy:
+        return paths  # much is left and no path is in it, so the noise power is what must change
     unexplained = max(paths.misfit - view.noise_energy, 0) + math.sqrt(view.noise_energy)
     fastest = min(np.abs(paths.places[1]).max(), link.max_doppler)
-    if 4 * paths.gains.size + unexplained < unknowns(view, fastest):
+    if paths.gains.size < most and 4 * paths.gains.size + unexplained < unknowns(view, fastest):
         return paths
     diffuse = fit_diffuse(view)
     likelier = paths.log_evidence(view.geometry) > diffuse.log_evidence
@@ -41,16 +45,25 @@ def estimate_adaptive(
     """The channel over the block, from the rectangular receiver's grid (M,) and the nominal σ².
 
     It assumes nothing of the channel's power or its number of paths, and allows any Doppler within
-    the pilot's guard.
+    the pilot's guard, a timing offset up to ±pulse_span/4, and more noise than it is told.
     """
     require_size(link)
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
     pulse = centred_taps(pulse_taps)
-    view = view_pilot(grid, link, checked_float("noise_power", noise_power, 0), pulse)
+    nominal = checked_float("noise_power", noise_power, 0)
+    view = view_pilot(grid, link, nominal, pulse)
     fit = best_fit(view)
+    disturbance = 0.0
+    if exceeds_noise(fit.residual):
+        # A fit that trusts the pilot absorbs the noise and hides it, so come down from above.
+        for least in (max(nominal, _DOUBT * view.amplitude**2), nominal, nominal):
+            learnt = np.maximum(view.noise_shown(fit.residual), least)
+            view = view_pilot(grid, link, learnt, pulse)
+            fit = best_fit(view)
+        disturbance = np.mean(learnt - nominal) / 2  # the data have half the pilot's power a bin
     if isinstance(fit, DiffuseFit):
-        return fit.channel(view)
+        return fit.channel(view, disturbance)
     delays, dopplers = fit.places
     unit = known_channel(Paths(np.ones(delays.size), delays.clip(0), dopplers), link, pulse)
     filters = view.amplitude * fit.gains[:, None] * unit.filters
-    return VaryingChannel(unit.delays, filters, unit.profiles)
+    return VaryingChannel(unit.delays, filters, unit.profiles, disturbance)

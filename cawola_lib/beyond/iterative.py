@@ -34,11 +34,13 @@ class VaryingChannel:
         delays: the tap indices d, shape (D,).
         filters: shape (R, D).
         profiles: shape (R, M).
+        disturbance: the power in a data bin, beyond the nominal σ², that the taps do not explain.
     """
 
     delays: Array
     filters: Array
     profiles: Array
+    disturbance: float = 0
 
     def predict(self, grid: ArrayLike, link: Link) -> Array:
         """H·x, shape (M,), for the rectangular receiver and a whole sent grid."""
@@ -105,7 +107,7 @@ def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_powe
 
     The iteration stops once its error is far below the noise. If it stalls, H is formed and solved.
     """
-    noise_power = checked_float("noise_power", noise_power, 0)
+    noise_power = checked_float("noise_power", noise_power, 0) + channel.disturbance
     pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)
     data = checked_vector("y", y, link.subcarriers, "subcarriers") - pilot
     taps = _nearest_grid_taps(channel, link)

@@ -81,7 +81,7 @@ def _refined(view: PilotView, fit: PathFit, share: float) -> PathFit:
     link = view.geometry.link
     damping = 1e-6
     centre = np.array([[(link.pulse_span + link.max_delay) / 2], [0]])
-    reach = np.array([[link.max_delay / 2 + 0.5], [link.doppler_bins / 2]])
+    reach = np.array([[link.max_delay / 2 + view.geometry.margin + 0.5], [link.doppler_bins / 2]])
     for _ in range(25):
         loading = np.diag(damping * fit.curvature.diagonal() + 1)
         step = np.linalg.solve(fit.curvature + loading, fit.slope)
@@ -101,7 +101,7 @@ def _refined(view: PilotView, fit: PathFit, share: float) -> PathFit:
 @lru_cache(maxsize=4)
 def _search_grid(geometry: Geometry) -> tuple[Array, Array, Array]:
     """Delays, Dopplers in grid steps, and each delay's matched filter over the taps."""
-    delays = geometry.delay_grid(STEPS)
+    delays = geometry.delay_grid(STEPS, geometry.margin)
     half = STEPS * (geometry.link.doppler_bins // 2)
     matched = (geometry.pulses(delays, 0 * delays)[0] * geometry.tap_phases).conj()
     return delays, np.arange(-half, half + 1), matched
@@ -140,13 +140,15 @@ def fit_paths(view: PilotView, most: int = MAX_PATHS) -> PathFit:
     """From one path up to `most`, for as long as another removes `THRESHOLD` from the misfit."""
     fit = _refined(view, _fit_gains(view, _strongest_peak(view, view.observed)[0]), 0.2)
     while fit.gains.size < most:
+        # What is left may be noise that the receiver was not told of, so a path must stand above it.
+        threshold = THRESHOLD * max(1, fit.misfit / view.noise_energy)
         place, height = _strongest_peak(view, fit.residual)
         if height < 10 * THRESHOLD:  # near the end, a rough fit would pass for a missing path
             fit = _refined(view, fit, 0)
             place = _strongest_peak(view, fit.residual)[0]
         # Beside a fitted path a peak understates its worth, so even a small one gets a trial.
         more = _refined(view, _fit_gains(view, np.hstack([fit.places, place])), 0.2)
-        if more.misfit > fit.misfit - THRESHOLD:
+        if more.misfit > fit.misfit - threshold:
             return _pruned(view, fit)
         fit = more
     return fit

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft, ndimage, signal
 
 from ..link.arrays import Array, chirp, energy, phasor
 from ..link.parameters import Link
@@ -16,6 +16,7 @@ from ..link.pulse import OVERSAMPLING
 
 TAPERS = (0.01, 0.02, 0.04, 0.08, 0.16, 0.32)  # shares of the block under a Tukey window's edges
 _MODEL_FLOOR = 1e-9  # the model's own error, relative to the channel's power
+_STRETCH = 32  # bins over which a residual's power is averaged
 
 
 def tapered_pilot(y: Array, link: Link, taper: Array) -> Array:
@@ -31,11 +32,13 @@ class Geometry:
         taps: the delay taps d of the model, shape (D,).
         times: ℓ/M at the K·D samples of the model.
         offsets: the bins of the pilot region, counted from the pilot.
+        margin: the samples by which a frame may be early or late.
     """
 
     def __init__(self, link: Link, pulse: bytes) -> None:
         self.link = link
         self._pulse = np.frombuffer(pulse, complex)
+        self.margin = link.pulse_span / 4
         layout = link.layout
         length = fft.next_fast_len(link.max_delay + max(link.pulse_span, 32) + 13)
         self.taps = np.arange(length) + (layout.delay_taps - length) // 2
@@ -57,9 +60,10 @@ class Geometry:
         spectra = spectra * (-2j * np.pi * self._frequencies) ** np.arange(order + 1)[:, None, None]
         return fft.ifft(spectra[..., : self.taps.size] + spectra[..., self.taps.size :])
 
-    def delay_grid(self, steps: int) -> Array:
-        """The delays that the link allows, `steps` per sample."""
-        return self.link.pulse_span / 2 + np.arange(steps * self.link.max_delay + 1) / steps
+    def delay_grid(self, steps: int, margin: float = 0) -> Array:
+        """The delays that the link allows and a margin on both sides, `steps` per sample."""
+        count = steps * (self.link.max_delay + 2 * margin) + 1
+        return self.link.pulse_span / 2 - margin + np.arange(count) / steps
 
 
 geometry_of = lru_cache(maxsize=4)(Geometry)
@@ -109,6 +113,13 @@ class PilotView:
         """What a perfect model would leave of ‖observed‖², on average."""
         return float(self.observed.size * np.mean(self.taper**2))
 
+    def noise_shown(self, residual: Array) -> Array:
+        """The noise power in each bin of y that a fit's residual shows, shape (B,)."""
+        pilot = self.amplitude * self.geometry.link.layout.pilot_amplitude
+        local = ndimage.uniform_filter1d(np.abs(pilot * residual / self.weights) ** 2, _STRETCH)
+        # Phase noise is strongest about the paths, just where a fit absorbs it, so fill that dip.
+        return np.maximum(ndimage.maximum_filter1d(local, _STRETCH), local.mean())
+
     def response(self, filters: Array, profiles: Array) -> Array:
         """`observed` without noise, for each tap filter (..., D) varying as a profile (..., K·D)."""
         geometry = self.geometry
@@ -120,18 +131,24 @@ class PilotView:
         return spectrum.take(geometry.offsets, axis=-1, mode="wrap") * self.weights
 
 
-def view_pilot(y: Array, link: Link, noise_power: float, pulse_taps: Array) -> PilotView:
+def exceeds_noise(residual: Array) -> bool:
+    """Whether some stretch holds twice the noise that the view assumed, which chance rarely does."""
+    return bool(ndimage.uniform_filter1d(np.abs(residual) ** 2, _STRETCH).max() > 2)
+
+
+def view_pilot(y: Array, link: Link, noise_power: Array | float, pulse_taps: Array) -> PilotView:
     """Taper the block just enough to put the data's leakage under the noise, and cut out the pilot."""
     geometry = geometry_of(link, np.asarray(pulse_taps, complex).tobytes())
     layout = link.layout
     received = energy(y[layout.pilot_region])
+    mean_noise = np.mean(noise_power)  # it may be given for each bin of the pilot region
     # A pilot that is lost in the noise can hide a channel as strong as the noise's own scatter.
-    power = max(received - layout.spread * noise_power, np.sqrt(layout.spread) * noise_power)
+    power = max(received - layout.spread * mean_noise, np.sqrt(layout.spread) * mean_noise)
     amplitude = np.sqrt(power) / layout.pilot_amplitude or 1.0
     noise = noise_power / amplitude**2 + _MODEL_FLOOR
     leakage = _leakage(geometry)
     middle = leakage[:, layout.spread // 2]
-    too_weak = np.count_nonzero(middle > max(noise / 20, 2 * middle[-1]))
+    too_weak = np.count_nonzero(middle > max(np.min(noise) / 20, 2 * middle[-1]))
     choice = min(int(too_weak), len(TAPERS) - 1)
     deviation = np.sqrt(noise + 4 * leakage[choice])  # one frame may leak more than the mean
 

@@ -151,3 +151,40 @@ def test_bad_input_is_named():
         cw.estimate_adaptive(np.ones(1024), SMALL, -1)
     with pytest.raises(ValueError, match="'adaptive' allow"):
         cw.simulate(cw.Link(subcarriers=16384, max_delay=220), "adaptive")
+
+
+def net_rates(link, scheme, snr_db, draws, radio=None):
+    options = {"measure": "rate", "jobs": 1, "progress": False}
+    table = cw.simulate(link, scheme, snr_db=snr_db, draws=draws, radio=radio, **options)
+    return table.net_rate.to_numpy()
+
+
+@pytest.mark.parametrize("number", [19, 26])
+def test_with_phase_noise_it_keeps_up_and_gains_from_every_decibel(number):
+    setting = [30, 45, 60], 3, cw.Radio(phase_noise="28GHz")
+    ours = net_rates(number, "adaptive", *setting)
+    assert (np.diff(ours) > 0).all()
+    for rival in ("bem", "cawola-est"):
+        assert (ours > 0.98 * net_rates(number, rival, *setting)).all()
+
+
+@pytest.mark.parametrize("number", [19, 26])
+def test_offsets_leave_it_97_percent_of_its_rate(number):
+    ideal = net_rates(number, "adaptive", [35, 45], 2)
+    for offsets in [(-4, -1), (4, 1), (-2.5, 0.4)]:
+        assert (net_rates(number, "adaptive", [35, 45], 2, cw.Radio(*offsets)) > 0.97 * ideal).all()
+
+
+@pytest.mark.parametrize("late", [-4, 2.5])
+def test_the_diffuse_model_finds_a_timing_offset(late):
+    frame = cw.numbered_frame(cw.case(19, paths=100), 0, radio=cw.Radio(late))
+    assert best_fit(view_of(frame, 40)).shift == pytest.approx(late, abs=0.5)
+
+
+@pytest.mark.parametrize("paths", [3, 100])
+def test_noise_that_it_was_not_told_of_is_learnt(paths):
+    link = replace(SMALL, paths=paths)
+    y = cw.numbered_frame(link, 0).observe("cpp", 30).y
+    assert cw.estimate_adaptive(y, link, 1e-3).disturbance == 0
+    # Half of it is passed to the equaliser, as is right for a disturbance that follows the signal.
+    assert cw.estimate_adaptive(y, link, 1e-5).disturbance == pytest.approx(1e-3 / 2, rel=0.3)
