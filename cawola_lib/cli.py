@@ -1,10 +1,10 @@
 """The `cawola` command."""
 
-import io
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,72 +18,28 @@ from .campaign.cases import HEADLINE_CASE, case
 from .campaign.profiles import get_profile
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
 from .campaign.simulation import TEXTBOOK_DELAYS, TEXTBOOK_DOPPLER, compare, simulate
-from .disk import write_atomically
+from .disk import allow_narrow_streams, write_atomically
 from .link.parameters import paper_channel
 from .link.validation import checked_int
 from .tools import options, settings
 
-_LINK_OPTIONS = {
-    "scheduled": "M_schd, data symbols a frame.",
-    "paths": "P, the number of paths.",
-    "max_delay": "L_max, the delay spread in samples, or as 150ns.",
-    "max_doppler": "K_max, in subcarrier spacings or as 300Hz; it may be fractional.",
-    "doppler_guard": "K_res, spare bins on each side of the Doppler range.",
-    "pulse_span": "L_T, the delay taps that the pilot allows for one path's pulse.",
-    "prechirp": "c2.",
-    "qam": "4 (or qpsk), 16, 64, 256 or 1024.",
-    "subcarriers": "M.",
-    "delay_prefix": "L_D, in samples.",
-    "removed_prefix": "L_R, in samples.",
-    "basis_order": "N, basis functions on each edge of the window.",
-    "loading": "The diagonal loading factor of (B23).",
-    "false_alarm": "P_FA of the estimator's threshold.",
-}
-_Decorator = Callable[[Any], Any]
+_OPTIONS = tomllib.loads(Path(options.__file__).with_suffix(".toml").read_text("utf-8"))
 
 
-def _option(name: str, metavar: str, text: str, **more: Any) -> _Decorator:
-    return click.option("--" + name.replace("_", "-"), metavar=metavar, help=text, **more)
+def _options(*groups: str) -> list[click.Parameter]:
+    """The options that these groups of tools/options.toml list."""
+    found: list[click.Parameter] = []
+    for group in groups:
+        for name, (takes, text) in _OPTIONS[group].items():
+            filled = text.format(schemes=", ".join(SCHEMES))
+            kind: Any = (
+                {"metavar": takes, "multiple": takes == "LIST"} if takes else {"is_flag": True}
+            )
+            found.append(click.Option(["--" + name.replace("_", "-")], help=filled, **kind))
+    return found
 
 
-def _together(*decorators: _Decorator) -> _Decorator:
-    def apply(command: Any) -> Any:
-        for decorator in reversed(decorators):
-            command = decorator(command)
-        return command
-
-    return apply
-
-
-_config = _option("config", "FILE", "A TOML file of these options; the command line wins.")
-_link = _together(
-    *(_option(n, "NUMBER", f"Overrides the case: {t}") for n, t in _LINK_OPTIONS.items())
-)
-_channel = _together(
-    _option("channel", "NAME", "A 3GPP profile: tdl-a to tdl-e, epa, eva or etu. Or awgn."),
-    _option("delay_spread", "TIME", "Its RMS delay spread. Default 100ns."),
-    _option("spacing", "FREQUENCY", "The subcarrier spacing. Default 15kHz."),
-    _option("carrier", "FREQUENCY", "Such as 28GHz."),
-    _option("speed", "SPEED", "Such as 500km/h. With --carrier, it replaces --max-doppler."),
-)
-_engine = _together(
-    _option("seed", "N", "Selects the family of draws. Default 1."),
-    _option("jobs", "N", "Worker processes. Default: one for each core."),
-    _option("scheduler", "ADDRESS", "Run on this Dask cluster."),
-)
-_dpi = _option("dpi", "N", "The resolution of a PNG. Default 150.")
-_run = _together(
-    _option("error_frames", "N", "Stop a point before --draws, once N frames have had an error."),
-    _engine,
-    _option(
-        "store", "DIR", "Keep finished draws here, so that the run can be resumed or extended."
-    ),
-    _option("plot", "FILE", "Also draw the result, as .png, .pdf or .svg."),
-    _dpi,
-)
-
-
-def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, title: Callable[[], str]) -> None:
+def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, *setting: Any) -> None:
     try:
         click.echo(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"), nl=False)
     except OSError as error:
@@ -92,15 +48,11 @@ def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, title: Callable[
     if plot:
         from .book.output import rendered
         from .book.plots import plot_results
+        from .book.style import setting_title
 
-        figure = plot_results(table, f"{title()}; up to {table['draws'].max()} draws", math=True)
+        title = f"{setting_title(*setting)}; up to {table['draws'].max()} draws"
+        figure = plot_results(table, title, math=True)
         write_atomically(plot[0], rendered(figure, plot[0].suffix.lower()[1:], plot[1]))
-
-
-def _title(*arguments: Any) -> str:
-    from .book.style import setting_title
-
-    return setting_title(*arguments)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -109,27 +61,14 @@ def cawola() -> None:
     """An independent reproduction of CAWOLA-AFDM (Zhang et al., arXiv:2603.17935)."""
 
 
-@cawola.command("simulate")
-@_config
-@_option("case", "N", f"A case of Table VIII, 1 to 42. Default {HEADLINE_CASE}.")
-@_option("scheme", "LIST", f"Of {', '.join(SCHEMES)}. Default: the first eight.", multiple=True)
-@_option("overhead", "LIST", "L_W/M, for the WOLA and CAWOLA schemes. Default 0.15.", multiple=True)
-@_option("snr", "LIST", "In dB, as 45,55 or start:step:stop. Default 20:5:55.", multiple=True)
-@_option(
-    "ebn0", "LIST", "In dB, in place of --snr. It charges the pilot and the prefix.", multiple=True
-)
-@_option("draws", "N", "Channel draws per point. Default 20, or 10000 with --error-frames.")
-@_option("measure", "NAME", "errors (the default), or rate for what a channel code can achieve.")
-@_link
-@_channel
-@_run
+@cawola.command("simulate", params=_options("simulate", "link", "channel", "run", "engine"))
 def simulate_command(config: str | None, **typed: Any) -> None:
     """Print the paper's link's BER and NMSE, or its rate, as CSV, one row per point."""
     given = settings.merged(config, typed, "simulate")
     model = settings.standard_channel(given)
     plot = settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
-    changes = settings.numbers_among(given, _LINK_OPTIONS)
+    changes = settings.numbers_among(given, _OPTIONS["link"])
     if model:
         link = model.link(case(number), **changes)
     else:
@@ -139,28 +78,12 @@ def simulate_command(config: str | None, **typed: Any) -> None:
     schemes = options.words("scheme", given.get("scheme", PAPER_SCHEMES))
     more = settings.run_arguments(given)
     more["channel"] = model or paper_channel
+    more["radio"] = settings.radio(given)
     more["measure"] = given.get("measure", "errors")
-    _report(simulate(link, schemes, overheads=overheads, **more), plot, lambda: _title(link, model))
+    _report(simulate(link, schemes, overheads=overheads, **more), plot, link, model)
 
 
-@cawola.command("compare")
-@_config
-@_option("waveform", "LIST", f"Of {', '.join(WAVEFORMS)}. Default: all.", multiple=True)
-@_option("subcarriers", "N", "M. Default 64.")
-@_option(
-    "delays",
-    "LIST",
-    "One equal-power Rayleigh path at each, in samples or as 1us. Default 0,1,2.",
-    multiple=True,
-)
-@_option("max_doppler", "NUMBER", "K_max, in subcarrier spacings or as 300Hz. Default 2.")
-@_option("qam", "N", "2 (or bpsk), 4 (or qpsk), 16, 64, 256 or 1024. Default 4.")
-@_option("snr", "LIST", "Es/N0 in dB, as 10,20 or start:step:stop. Default 0:5:20.", multiple=True)
-@_option("ebn0", "LIST", "In dB, in place of --snr. It charges the prefix.", multiple=True)
-@_option("prefix", "N", "The prefix that --ebn0 charges. Default: the longest delay.")
-@_option("draws", "N", "Channel draws per point. Default 200, or 10000 with --error-frames.")
-@_channel
-@_run
+@cawola.command("compare", params=_options("compare", "channel", "run", "engine"))
 def compare_command(config: str | None, **typed: Any) -> None:
     """Print the BER of OFDM, AFDM and OTFS as CSV, with no pilot and a known channel."""
     given = settings.merged(config, typed, "compare")
@@ -176,32 +99,18 @@ def compare_command(config: str | None, **typed: Any) -> None:
         block["spacing"] = settings.spacing_of(given, [*block.values(), *block["delays"]])
     waveforms = options.words("waveform", given.get("waveform", WAVEFORMS))
     table = compare(waveforms, channel=model, **block | settings.run_arguments(given))
-    _report(table, plot, lambda: _title(block, model))
+    _report(table, plot, block, model)
 
 
-@cawola.command("figures")
-@_option("profile", "NAME", "The effort: quick (the default), published or paper.")
-@_option("only", "LIST", "Such as fig2,fig10,case19,cases,claims,beyond.", multiple=True)
-@click.option("--from-data", is_flag=True, help="Redraw from CSV files, with no simulation.")
-@click.option(
-    "--check", is_flag=True, help="Exit with 1 if a number differs from the recorded one."
-)
-@_option("data", "DIR", "The CSV files for --from-data. Default: the published ones.")
-@_option("output", "DIR", "Default build/figures.", default="build/figures")
-@_option("store", "DIR", "Finished draws. Default build/store.", default="build/store")
-@_option("draws", "N", "Overrides the profile's draws.")
-@_option("format", "NAME", "png (the default), pdf or svg.")
-@_dpi
-@_engine
-def figures_command(
-    from_data: bool, check: bool, only: tuple[str, ...], **typed: str | None
-) -> int:
+@cawola.command("figures", params=_options("figures", "engine"))
+def figures_command(from_data: bool, check: bool, only: Sequence[str], **typed: Any) -> int:
     """Regenerate figures through papermill, and compare their numbers with the recorded ones."""
     from .book.figure_run import FigureRun
     from .tools.gallery import select
     from .tools.regenerate import regenerate
 
-    given = {name: value for name, value in typed.items() if value is not None}
+    given = {"output": "build/figures", "store": "build/store"}
+    given |= {name: value for name, value in typed.items() if value is not None}
     for name in ("profile", "draws", "seed"):
         if from_data and name in given:
             raise ValueError(f"--{name} asks for a simulation: it cannot go with --from-data")
@@ -243,15 +152,14 @@ def _require_one_word_a_value(arguments: Sequence[str]) -> None:
     """Show how to write a value that the shell has split at a space, such as `--carrier 28 GHz`."""
     words = [part for a in arguments for part in (a.split("=", 1) if a[:2] == "--" else [a])]
     for option, value, extra in zip(words, words[1:], words[2:], strict=False):
-        is_split = option[:2] == "--" and value[:2] != "--" and not re.match(r"--|-h$", extra)
-        if is_split and arguments[0] != "notebooks":
-            if has_unit(value.split(",")[-1] + extra) or extra.lower() in ("db", "%"):
-                corrected = value + extra
-            elif option in ("--config", "--store", "--plot", "--data", "--output"):
-                corrected = f'"{value} {extra}"'
-            else:
-                corrected = f"{value},{extra}"
-            raise ValueError(f"{extra!r} is split off by a space: write {option} {corrected}")
+        if option[:2] != "--" or value[:2] == "--" or re.match(r"--|-h$", extra):
+            continue
+        corrected = f"{value},{extra}"
+        if has_unit(value.split(",")[-1] + extra) or extra.lower() in ("db", "%"):
+            corrected = value + extra
+        elif option in ("--config", "--store", "--plot", "--data", "--output", "--solutions"):
+            corrected = f'"{value} {extra}"'
+        raise ValueError(f"{extra!r} is split off by a space: write {option} {corrected}")
 
 
 def _rejoined(arguments: Sequence[str]) -> list[str]:
@@ -272,8 +180,7 @@ def _failed(status: int, message: str) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake gives one line on standard error."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-        sys.stdout.reconfigure(errors="backslashreplace")  # a path that the stream cannot spell
+    allow_narrow_streams()
     try:
         typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
         _require_one_word_a_value(typed)

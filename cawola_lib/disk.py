@@ -1,6 +1,8 @@
 """Reading and writing files, on disks that fill up and systems that lock a file for a moment."""
 
+import io
 import os
+import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -21,6 +23,12 @@ def with_retries(action: Callable[[], T], transient: type[OSError] = OSError) ->
         except transient:
             time.sleep(pause)
     return action()
+
+
+def allow_narrow_streams() -> None:
+    """Escape what a stream such as cp1252 cannot hold, where Python would raise an error."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -3,7 +3,6 @@
 import os
 import runpy
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
@@ -54,6 +53,10 @@ def run_notebook(monkeypatch):
         yield lambda name: runpy.run_path(str(NOTEBOOKS / "derivations" / f"{name}.py"))
 
 
+def library_modules():
+    return [name for name in sys.modules if name.split(".")[0] in ("cawola_lib", "marking")]
+
+
 FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the notebook that must object
     ("transmitter", "indices % size", "(indices + (indices < 0)) % size", "01_transmitter"),
     (
@@ -86,15 +89,24 @@ FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the noteb
 
 
 @pytest.mark.parametrize(("module", "sound", "faulty", "notebook"), FAULTS)
-def test_a_fault_in_the_library_fails_a_notebook(module, sound, faulty, notebook, tmp_path):
+def test_a_fault_in_the_library_fails_a_notebook(
+    module, sound, faulty, notebook, tmp_path, monkeypatch, run_notebook
+):
     for part in ("cawola_lib", "notebooks/answers"):
         shutil.copytree(ROOT / part, tmp_path / part)
     file = tmp_path / "cawola_lib" / "link" / f"{module}.py"
     assert sound in file.read_text("utf-8")
     file.write_text(file.read_text("utf-8").replace(sound, faulty), "utf-8")
-    settings = os.environ | {"PYTHONPATH": str(tmp_path), "MPLBACKEND": "agg"}
-    command = [sys.executable, NOTEBOOKS / "derivations" / f"{notebook}.py"]
-    assert b"CheckFailed" in subprocess.run(command, env=settings, capture_output=True).stderr
+    monkeypatch.syspath_prepend(tmp_path)
+    ours = {name: sys.modules.pop(name) for name in library_modules()}
+    try:
+        with pytest.raises(AssertionError) as failure:
+            run_notebook(notebook)
+    finally:
+        for name in library_modules():
+            del sys.modules[name]
+        sys.modules.update(ours)
+    assert failure.typename == "CheckFailed"
 
 
 @pytest.mark.parametrize("notebook", ["00_start_here", "03_receiver", "04_window_basis"])

@@ -19,24 +19,15 @@ _LONGEST_STEP = 0.5  # in samples or bins; the linearisation holds no further
 
 @dataclass(frozen=True, eq=False)
 class PathFit:
-    """Paths with the best gains for their places, and the misfit's slope and curvature there.
+    """Paths with the best gains for their places, and the misfit's slope and curvature there."""
 
-    Attributes:
-        places: the delays and the Dopplers, shape (2, P).
-        gains: shape (P,), relative to the view's `amplitude`.
-        residual: what the paths leave of the observation.
-        misfit: its energy, plus that of the gains, which have a CN(0, 1) prior.
-        gram: that of the paths' responses, plus the identity from the prior.
-        slope, curvature: the Gauss-Newton step solves curvature · step = slope.
-    """
-
-    places: Array
-    gains: Array
-    residual: Array
-    misfit: float
-    gram: Array
+    places: Array  # the delays and the Dopplers, (2, P)
+    gains: Array  # (P,), relative to the view's `amplitude`
+    residual: Array  # what the paths leave of the observation
+    misfit: float  # its energy, plus that of the gains, which have a CN(0, 1) prior
+    gram: Array  # that of the paths' responses, plus the identity from the prior
     slope: Array
-    curvature: Array
+    curvature: Array  # the Gauss-Newton step solves curvature · step = slope
 
     def log_evidence(self, geometry: Geometry) -> float:
         """Laplace's approximation, with each path uniform over the guard, less a constant."""

@@ -10,14 +10,7 @@ import numpy as np
 from ..link.arrays import Array
 from ..link.parameters import MAX_DELAY, DoesNotFit, Link, require_link_fields
 from ..link.paths import Paths, complex_noise
-from ..link.validation import (
-    LOG,
-    checked_choice,
-    checked_float,
-    checked_int,
-    checked_rng,
-    set_frozen_fields,
-)
+from ..link.validation import LOG, checked_choice, checked_float, checked_int, set_frozen_fields
 from . import units
 from .tdl_profiles import FIXED_TAPS, PROFILES, RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
 
@@ -48,9 +41,7 @@ class TDL:
 
     def __post_init__(self) -> None:
         if self.max_doppler is not None and (self.speed, self.carrier) != (None, None):
-            raise ValueError(
-                "the Doppler is set twice: give speed and carrier, or else max_doppler"
-            )
+            raise ValueError("the Doppler is set twice: give speed and carrier, or max_doppler")
         set_frozen_fields(self, profile=checked_choice("channel", self.profile, PROFILES))
         set_frozen_fields(self, spacing=units.subcarrier_spacing(self.spacing))
         if self.profile in RAYLEIGH_TAPS:
@@ -62,9 +53,7 @@ class TDL:
         if self.profile == "awgn" and doppler:
             raise ValueError("a Doppler is given: awgn has none")
         if self.speed and not isinstance(self.speed, str):
-            LOG.warning(
-                f"speed = {self.speed} is taken as m/s; for km/h, write '{self.speed}km/h'."
-            )
+            LOG.warning(f"speed = {self.speed} is taken as m/s; else write '{self.speed}km/h'.")
 
     @property
     def doppler(self) -> float:
@@ -99,7 +88,7 @@ class TDL:
         specular = 10 ** (SPECULAR_DB.get(self.profile, -np.inf) / 10)
         total = powers.sum() + specular
         angles = max(16, math.ceil(4.5 * self.doppler) + 4)  # closer than one frame can resolve
-        cosines = np.cos(np.pi * (np.arange(angles) + checked_rng(rng).uniform()) / angles)
+        cosines = np.cos(np.pi * (np.arange(angles) + rng.uniform()) / angles)
         amplitudes = np.sqrt(powers / total / angles)[:, None]
         gains = (complex_noise(rng, (powers.size, angles)) * amplitudes).ravel()
         delays = np.repeat(self.delays(link.subcarriers), angles)
@@ -119,9 +108,8 @@ class TDL:
                 f"{self.spacing:g} samples per second, and the pilot allows {MAX_DELAY} at most: lower "
                 "subcarriers, spacing or delay_spread"
             )
-        needed = longest + sum(
-            checked_int(name, settings[name]) for name in ("pulse_span", "suffix")
-        )
+        lengths = [checked_int(name, settings[name]) for name in ("pulse_span", "suffix")]
+        needed = longest + sum(lengths)
         prefixes = {name: max(base[name], needed) for name in ("delay_prefix", "removed_prefix")}
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
         return Link(**base | prefixes | changes | guards)
@@ -131,9 +119,7 @@ class TDL:
         require_link_fields(changes)
         for name in ("max_delay", "max_doppler", "paths"):
             if name in changes:
-                raise ValueError(
-                    f"{name} = {changes[name]!r}: cannot be set, as it follows from the channel"
-                )
+                raise ValueError(f"{name} cannot be set, as it follows from the channel")
         if not isinstance(base, Link | None):
             raise ValueError(f"base = {base!r:.60}: must be a Link, such as case(19)")
         settings = asdict(base or Link())

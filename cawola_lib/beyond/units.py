@@ -46,10 +46,8 @@ def quantity(name: str, value: object, unit: str, low: float, high: float) -> fl
     """A value in `unit`, from a number in that unit or from text such as "100 ns"."""
     number = _parsed(name, value, unit) if isinstance(value, str) else checked_float(name, value)
     if not low <= number <= high:
-        limits = f"must be from {low:g} to {high:g}"
-        raise ValueError(
-            f"{name} = {value!r}: is {number:g} {unit}, and {limits}; {_write_a_unit(unit)}"
-        )
+        rule = f"must be from {low:g} to {high:g}; {_write_a_unit(unit)}"
+        raise ValueError(f"{name} = {value!r}: is {number:g} {unit}, and {rule}")
     return float(f"{number:.15g}")  # so that "100ns" and 1e-7 are the same setting
 
 
@@ -57,9 +55,7 @@ def subcarrier_spacing(spacing: object) -> float:
     """Δ_F in Hz. Systems go up to 3840 kHz, so a bare number below 4000 may mean kilohertz."""
     hertz = quantity("spacing", spacing, "Hz", 500, 1e9)
     if hertz < 4000 and not has_unit(spacing):
-        LOG.warning(
-            f"spacing = {spacing} is taken as {hertz:g} Hz; for kilohertz, write {hertz:g}kHz."
-        )
+        LOG.warning(f"spacing is taken as {hertz:g} Hz; for kilohertz, write {hertz:g}kHz.")
     return hertz
 
 
@@ -67,10 +63,8 @@ def doppler_in_hertz(speed: object, carrier: object) -> float:
     """v·f_c/c, the largest Doppler shift."""
     if speed is None or carrier is None:
         raise ValueError("the Doppler is not set: give both speed and carrier, or else max_doppler")
-    product = quantity("speed", speed, "m/s", 0, 1e5) * quantity(
-        "carrier", carrier, "Hz", 1e5, 1e13
-    )
-    return product / 299_792_458
+    metres_per_second = quantity("speed", speed, "m/s", 0, 1e5)
+    return metres_per_second * quantity("carrier", carrier, "Hz", 1e5, 1e13) / 299_792_458
 
 
 def on_the_grid(name: str, value: Any, spacing: float, subcarriers: int) -> Any:
@@ -88,15 +82,12 @@ def on_the_grid(name: str, value: Any, spacing: float, subcarriers: int) -> Any:
 
 def delays_in_samples(delays: list[Any], spacing: float, subcarriers: int) -> list[float]:
     """A list of delays, all in samples or all with a unit."""
+    delays = [0 if delay == "0" else delay for delay in delays]
     bare = [delay for delay in delays if delay != 0 and not has_unit(delay)]
-    samples = [
-        checked_float("delays", on_the_grid("delays", d, spacing, subcarriers), 0) for d in delays
-    ]
     if bare and any(map(has_unit, delays)):
-        raise ValueError(
-            f"delays holds {bare[0]}: give every delay but 0 its unit, as in 0,1us,2us"
-        )
-    return samples
+        raise ValueError(f"delays holds {bare[0]}: give every delay but 0 its unit, as in 0,1us")
+    samples = [on_the_grid("delays", delay, spacing, subcarriers) for delay in delays]
+    return [checked_float("delays", delay, 0) for delay in samples]
 
 
 def warn_of_seconds(delays: Array) -> None:
@@ -116,9 +107,7 @@ def spacing_for(values: list[object], spacing: object) -> float:
             LOG.warning(f"{with_unit[0]} is converted at a spacing of 15 kHz, since none is given.")
         return DEFAULT_SPACING
     if not with_unit:
-        LOG.warning(
-            "spacing is not used: with no unit, delays are in samples and Dopplers in spacings."
-        )
+        LOG.warning("spacing is not used: a bare delay is in samples, and a Doppler in spacings.")
     return subcarrier_spacing(spacing)
 
 

@@ -2,17 +2,16 @@
 
 import inspect as _inspect
 
-from . import output
+from .. import disk
 from .case_plot import plot_case
 from .checks import CheckFailed, check, check_db, check_that, db
 from .exercises import check_answer, is_solved
 from .figure_run import FigureRun, start_run
-from .marking import CodeExercise, NumberExercise
 from .plots import draw_cdf, draw_curve, draw_matrix, legend_below, limit_ber_axis, plot_results
 from .sliders import Slider, explore
 from .style import scheme_label, scheme_style, setting_title, use_style
 from .tables import show_table
 
-output.allow_narrow_streams()
+disk.allow_narrow_streams()
 
 __all__ = [name for name in dir() if name[0] != "_" and not _inspect.ismodule(globals()[name])]

@@ -1,21 +1,26 @@
-"""Mark a student's answer. The exercises themselves are in notebooks/answers, a file for each notebook."""
+"""Mark a student's answer. The exercises themselves are in notebooks/answers, with their marking."""
 
 import runpy
+import sys
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ..link.validation import checked_choice
 from .files import NOTEBOOKS, PARTS
-from .marking import NO_ANSWER, CodeExercise, NumberExercise
 
-Exercises = dict[str, NumberExercise | CodeExercise]
+NO_ANSWER = "no answer yet."
+Exercises = dict[str, Any]  # by number; answers/marking.py has the two kinds
 _missed: set[str] = set()
 
 
 @cache
 def _exercises_in(file: Path, _modified: int) -> Exercises:
-    return runpy.run_path(str(file))["EXERCISES"]
+    sys.path.insert(0, str(NOTEBOOKS / "answers"))  # for `from marking import ...`
+    try:
+        return runpy.run_path(str(file)).get("EXERCISES", {})
+    finally:
+        sys.path.remove(str(NOTEBOOKS / "answers"))
 
 
 def all_exercises() -> Exercises:
@@ -29,7 +34,7 @@ def all_exercises() -> Exercises:
     return exercises
 
 
-def _exercise(number: str) -> NumberExercise | CodeExercise:
+def _exercise(number: str) -> Any:
     exercises = all_exercises()
     return exercises[checked_choice("exercise", number, exercises)]
 

@@ -26,8 +26,8 @@ from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
 from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
-# A folder that version 1.0 wrote lacks these tables, and must still be redrawn whole.
-_NOT_IN_VERSION_1 = ("beyond_receiver_doppler", "beyond_adaptive", "beyond_rate", "beyond_fixed")
+# A folder that an earlier release wrote may lack these tables, and must still be redrawn whole.
+_ADDED_LATER = r"beyond_(receiver_doppler|adaptive|rate|fixed|whole_frame|radio)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +114,7 @@ class FigureRun:
             content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
         else:
             path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
-            if name.startswith(_NOT_IN_VERSION_1) and self.data_dir and not path.is_file():
+            if re.match(_ADDED_LATER, name) and self.data_dir and not path.is_file():
                 LOG.warning(f"{path.parent} holds no {path.name}, so the published one is drawn.")
                 path = PUBLISHED_DATA / path.name
             if not path.is_file():

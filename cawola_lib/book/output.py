@@ -1,9 +1,6 @@
 """Pictures and text that come out the same in a notebook, in a file and in a plain script."""
 
-import codecs
 import io
-import sys
-import unicodedata
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -21,7 +18,6 @@ _PLACES = np.array([2**16, 2**8, 1], np.int32)
 _UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 MAX_PIXELS = 170e6  # a case at 1200 dpi
 _MAX_COMPACTED = 8e6  # compacting takes six times the memory of drawing
-_PLAIN = {"✓": "OK", "■": "*", "−": "-", "′": "'", "≤": "<=", "≥": ">=", "≈": "~", "√": "sqrt"}
 
 
 def in_notebook() -> bool:
@@ -58,9 +54,7 @@ def rendered(figure: Figure, kind: str = "png", dpi: float = FILE_DPI, **options
     pixels = figure.get_figwidth() * figure.get_figheight() * dpi**2
     if kind == "png" and pixels > MAX_PIXELS:
         most = int(dpi * (MAX_PIXELS / pixels) ** 0.5)
-        raise ValueError(
-            f"dpi = {dpi}: must be at most {most} for this figure; or choose pdf or svg"
-        )
+        raise ValueError(f"dpi = {dpi}: must be at most {most} for a PNG of this size")
     content = io.BytesIO()
     if kind == "png" and pixels < _MAX_COMPACTED:
         figure.savefig(content, format=kind, dpi=dpi, pil_kwargs={"compress_level": 0}, **options)
@@ -99,19 +93,3 @@ def show_figure(figure: Figure, png: bytes | None = None) -> None:
     elif figure.canvas.required_interactive_framework:
         plt.show()
     plt.close(figure)
-
-
-def _spelt_out(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    character = error.object[error.start]
-    name = unicodedata.name(character, "?")
-    letter = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    greek = name.split()[-1].lower() if name.startswith("GREEK") else ""
-    return _PLAIN.get(character) or letter or greek or "?", error.start + 1
-
-
-def allow_narrow_streams() -> None:
-    """Spell out what a stream such as cp1252 cannot hold, where Python would raise an error."""
-    codecs.register_error("cawola", _spelt_out)
-    if isinstance(sys.stdout, io.TextIOWrapper) and "utf" not in sys.stdout.encoding.lower():
-        sys.stdout.reconfigure(errors="cawola")

@@ -1,7 +1,7 @@
 """A Dask cluster as a pool of workers, which never waits for one that cannot answer."""
 
 import logging
-import platform
+import sysconfig
 import time
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import ExitStack, suppress
@@ -24,9 +24,7 @@ class Cluster(ExitStack):
             from dask import config, utils
             from distributed import Client
         except ImportError:
-            raise ValueError(
-                f"scheduler = {scheduler!r}: needs Dask; install this package's 'dask' extra"
-            ) from None
+            raise ValueError("a scheduler needs Dask: install the 'dask' extra") from None
         self._address = scheduler
         self._patience = utils.parse_timedelta(config.get("distributed.comm.timeouts.connect"))
         try:
@@ -47,7 +45,11 @@ class Cluster(ExitStack):
         self._last_count = 0.0
         self._known_workers: set[str] = set()
         self.size = 1
-        self._require_same_python()
+        try:
+            self._require_same_python()
+        except OtherPython:
+            self.close()
+            raise
 
     def _close(self) -> None:
         with suppress(Exception):  # there may be nothing left to close
@@ -70,13 +72,11 @@ class Cluster(ExitStack):
     def _require_same_python(self) -> None:
         """Code travels as bytecode, which another Python misreads."""
         versions: Any = self._client.get_versions()
-        ours = ".".join(platform.python_version_tuple()[:2])
+        ours = sysconfig.get_python_version()
         for name, part in ({"scheduler": versions["scheduler"]} | versions["workers"]).items():
             theirs = ".".join(part["host"]["python"].split(".")[:2])
             if theirs != ours:
-                raise OtherPython(
-                    f"Dask's {name} runs Python {theirs}, and this process {ours}: start the cluster with Python {ours}"
-                )
+                raise OtherPython(f"Dask's {name} runs Python {theirs}, and this process {ours}")
 
     def _count_workers(self) -> None:
         if time.monotonic() < self._last_count + 1:

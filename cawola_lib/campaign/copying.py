@@ -3,6 +3,7 @@
 import copyreg
 import io
 import pkgutil
+import re
 import sys
 import sysconfig
 from collections.abc import Collection, Iterator
@@ -26,9 +27,7 @@ def is_users_module(name: str) -> bool:
     file = str(vars(module).get("__file__"))
     if not file.endswith(".py") or name.partition(".")[0] in ("cawola_lib", "__main__"):
         return False
-    return not (
-        file.startswith(_STANDARD_LIBRARY) or "site-packages" in file or "dist-packages" in file
-    )
+    return not (file.startswith(_STANDARD_LIBRARY) or re.search("(site|dist)-packages", file))
 
 
 def users_modules() -> set[str]:

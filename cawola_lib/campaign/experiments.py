@@ -37,11 +37,8 @@ def pilot_profiles(frame: Frame, extended_prefix: int = 616) -> pd.DataFrame:
     for name in PAPER_SCHEMES:
         observed = frame.observe(name, np.inf, extended_prefix)
         sent = transmit(grid, observed.waveform, SCHEMES[name].windows(observed.waveform)[1])
-        y = receive(
-            apply_channel(sent, frame.paths, observed.waveform),
-            observed.waveform,
-            observed.rx_window,
-        )
+        arrived = apply_channel(sent, frame.paths, observed.waveform)
+        y = receive(arrived, observed.waveform, observed.rx_window)
         magnitude = np.abs(y[link.layout.pilot_region])
         profiles[name] = 20 * np.log10(magnitude / magnitude.max())
     return pd.DataFrame({"bin": link.layout.pilot_region, **profiles})

@@ -48,10 +48,8 @@ class Frame:
         paths = paths.without_padding()
         link.require_covers(paths)
         if np.size(bits) != link.bits_per_frame:
-            raise ValueError(
-                f"bits has {np.size(bits)} entries: must have scheduled × log2(qam) = "
-                f"{link.bits_per_frame}"
-            )
+            rule = f"must have scheduled × log2(qam) = {link.bits_per_frame}"
+            raise ValueError(f"bits has {np.size(bits)} entries: {rule}")
         self.link = link
         self.radio = checked_radio(radio, link)
         self.paths = self.radio.shifted(paths, link)
@@ -90,16 +88,14 @@ class Frame:
         return filter_and_scale(sent, *self._once(self._channel, waveform))
 
     def _observed(
-        self, waveform: Waveform, window: Array, taper: Array | None, noise_name: str = "noise"
+        self, waveform: Waveform, window: Array, taper: Array | None, stream: str = "noise"
     ) -> Observation:
-        noise = getattr(self, noise_name)
+        noise = getattr(self, stream)
         length = waveform.prefix + waveform.subcarriers
         if noise.size < length:
-            raise ValueError(
-                f"{noise_name} has length {noise.size}: needs L_D + L_W + M = {length}"
-            )
+            raise ValueError(f"{stream} has length {noise.size}: needs L_D + L_W + M = {length}")
         arrived = self._once(self._arrived, waveform, taper)[:length]
-        return steps.observe(arrived * self.turns[noise_name][-length:], noise, waveform, window)
+        return steps.observe(arrived * self.turns[stream][-length:], noise, waveform, window)
 
     def _observer(
         self, scheme: Scheme, extended_prefix: int, rx_window: ArrayLike | None

@@ -76,9 +76,7 @@ def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, flo
     draws = errors.size
     total = errors.sum()
     if errors.max() > size:
-        raise ValueError(
-            f"bit_errors holds {errors.max():g}: must be at most bits_per_frame = {size}"
-        )
+        raise ValueError(f"bit_errors holds {errors.max():g}: more than bits_per_frame = {size}")
     if total == 0:
         return 0.0, 0.0, (1 - 0.05 ** (1 / draws)) / 2
     if draws == 1:

@@ -22,25 +22,15 @@ class NotPortable(WorkerMismatch):
 
 @dataclass(eq=False)
 class Job:
-    """One function for workers to call.
-
-    Attributes:
-        function: what to call.
-        callers_library: the fingerprint that a worker's must match.
-        users_code: the user's part of the function, which no call may change.
-        trial: tells whether a worker reproduces the caller's results, if there are any.
-        trial_suffices: whether passing the trial excuses another fingerprint, as on a cluster.
-        users_modules: the names of the user's modules that the caller has loaded.
-        name: makes a worker examine each job anew.
-    """
+    """One function for workers to call."""
 
     function: Callable[..., Any]
-    callers_library: Fingerprint
-    users_code: Any = None
-    trial: Callable[[], bool] = lambda: True
-    trial_suffices: bool = False
+    callers_library: Fingerprint  # a worker's must match it
+    users_code: Any = None  # the user's part of the function, which no call may change
+    trial: Callable[[], bool] = lambda: True  # whether a worker reproduces the caller's results
+    trial_suffices: bool = False  # on a cluster, passing the trial excuses another fingerprint
     users_modules: set[str] = field(default_factory=users_modules)
-    name: str = field(default_factory=lambda: uuid.uuid4().hex)
+    name: uuid.UUID = field(default_factory=uuid.uuid4)  # makes a worker examine each job anew
 
 
 class Task(NamedTuple):
@@ -70,9 +60,7 @@ def _admitted(pickled_job: bytes, worker: str) -> tuple[Job, bytes]:
         return job, state
     if job.trial_suffices and job.trial():
         return job, state
-    raise WorkerMismatch(
-        f"{worker}, with {library.versions}, does not compute as this process does"
-    )
+    raise WorkerMismatch(f"{worker} ({library.versions}) does not compute as this process does")
 
 
 def serve(pickled_job: bytes, arguments: bytes, worker: str) -> bytes:

@@ -25,21 +25,13 @@ AUTHORS_RULE = Effort(10_000, 401)
 
 @dataclass(frozen=True)
 class Profile:
-    """One level of effort. Case 19 always has the authors' seven overheads.
-
-    Attributes:
-        name: its label on figures.
-        snr_db: the SNR grid.
-        overheads: L_W/M for the other 41 cases.
-        efforts: their effort, for each M_schd.
-        headline: the effort for case 19.
-    """
+    """One level of effort. Case 19 always has the authors' seven overheads."""
 
     name: str
     snr_db: tuple[float, ...]
-    overheads: tuple[float, ...]
-    efforts: dict[int, Effort]
-    headline: Effort
+    overheads: tuple[float, ...]  # L_W/M for the other 41 cases
+    efforts: dict[int, Effort]  # their effort, for each M_schd
+    headline: Effort  # the effort for case 19
 
     def case_sweep(self, number: int, seed: int = 1) -> Sweep:
         """The sweep behind one case's figure."""

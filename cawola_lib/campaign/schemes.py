@@ -58,6 +58,6 @@ SINGLE = RoundOff(2e-2, 3)
 
 def get_scheme(scheme: str | Scheme) -> Scheme:
     """A scheme by name, in any case; a `Scheme` passes through."""
-    return (
-        scheme if isinstance(scheme, Scheme) else SCHEMES[checked_choice("scheme", scheme, SCHEMES)]
-    )
+    if isinstance(scheme, Scheme):
+        return scheme
+    return SCHEMES[checked_choice("scheme", scheme, SCHEMES)]

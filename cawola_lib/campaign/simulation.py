@@ -13,13 +13,12 @@ from ..beyond import units
 from ..beyond.radio import Radio
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
-from ..link.parameters import Link, paper_channel
+from ..link.parameters import MAX_SUBCARRIERS, Link, paper_channel
 from ..link.validation import (
     LOG,
     as_list,
     checked_choice,
     checked_doppler,
-    checked_float,
     checked_int,
     checked_levels,
 )
@@ -74,9 +73,7 @@ def _noise_levels(snr_db: Levels, ebn0_db: Levels | None, default_snrs: range) -
         return checked_levels(snr_db)
     if snr_db is not default_snrs:
         raise ValueError("the noise is set twice: give either an SNR or an Eb/N0")
-    given = as_list("ebn0_db", ebn0_db)
-    levels = [x if x == math.inf else checked_float("ebn0_db", x, -150, 250) for x in given]
-    return checked_levels(levels)
+    return checked_levels(ebn0_db, "ebn0_db", -150, 250)
 
 
 def simulate(
@@ -162,12 +159,10 @@ def compare(
         max_doppler = checked_doppler(channel.doppler, MAX_TDL_DOPPLER)
     else:
         hertz = units.spacing_for([*delays, max_doppler, prefix], spacing)
-    given = {
-        "max_doppler": TEXTBOOK_DOPPLER if max_doppler is None else max_doppler,
-        "prefix": prefix,
-    }
-    max_doppler, prefix = units.fields_on_the_grid(given, hertz, subcarriers).values()
-    block = Block(subcarriers, qam, max_doppler)
+    size = checked_int("subcarriers", subcarriers, 2, MAX_SUBCARRIERS)
+    max_doppler = TEXTBOOK_DOPPLER if max_doppler is None else max_doppler
+    block = Block(size, qam, units.on_the_grid("max_doppler", max_doppler, hertz, size))
+    prefix = units.on_the_grid("prefix", prefix, hertz, size)
     known_delays = []  # a user's model does not tell them
     if channel is None:
         known_delays = units.delays_in_samples(delays, hertz, block.subcarriers)

@@ -77,9 +77,7 @@ class SpotCheck:
         if ", " not in origin:
             return "another default of Link" if origin == OTHER_LINK else "an earlier release"
         _, code, *versions = origin.split(", ")
-        changes = [
-            version for version in versions if version not in self.library.versions.split(", ")
-        ]
+        changes = [version for version in versions if version not in self.library.versions]
         if code != self.library.code:
             changes.append("other library code")
         return " and ".join(changes) or "another scheme or receiver of the same name"

@@ -97,10 +97,8 @@ class SweepStore:
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise ValueError(
-                f"store = {os.fspath(root)!r}: must be a folder that can be written "
-                f"({error.strerror})"
-            ) from None
+            rule = f"must be a folder that can be written ({error.strerror})"
+            raise ValueError(f"store = {os.fspath(root)!r}: {rule}") from None
 
     def draws_held(self) -> int:
         """One more than the highest index of a stored draw."""

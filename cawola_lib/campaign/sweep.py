@@ -59,9 +59,8 @@ def grid_points(
     With `per_bit`, the levels in `snr_db` are Eb/N0, which charges the pilot and the prefix.
     """
     chosen = dict.fromkeys(get_scheme(scheme) for scheme in as_list("schemes", schemes))
-    prefixes = dict.fromkeys(
-        prefix_for_overhead(share, link.subcarriers) for share in as_list("overheads", overheads)
-    )
+    shares = as_list("overheads", overheads)
+    prefixes = dict.fromkeys(prefix_for_overhead(share, link.subcarriers) for share in shares)
     levels = checked_levels(snr_db)
     curves = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
     checked_int("points (schemes × overheads × SNRs)", len(curves) * len(levels), 1, MAX_POINTS)
@@ -146,10 +145,8 @@ class Sweep:
         if self.error_frames is not None:
             stop = checked_int("error_frames", self.error_frames, 1)
             set_frozen_fields(self, error_frames=stop)
-            if self.measure != "errors":
-                raise ValueError(
-                    f"error_frames is given: the {self.measure} counts no errors, so set draws"
-                )
+            if self.measure == "rate":
+                raise ValueError("error_frames is given: the rate counts no errors, so set draws")
         if self.draws * len(self.points) > MAX_VALUES:
             raise ValueError(
                 f"draws = {self.draws}: {self.draws} draws × {len(self.points)} points is above the "
@@ -210,9 +207,7 @@ class Sweep:
         """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
         theirs = theirs.copy()
         theirs[:, -1] = np.where(np.isnan(theirs[:, -1]), ours[:, -1], theirs[:, -1])
-        share = (
-            DOUBLE.share if self.measure == "condition" else round_off.share
-        )  # it amplifies errors
+        share = DOUBLE.share if self.measure == "condition" else round_off.share  # it is touchy
         close = np.isclose(ours, theirs, share, 1e-18, equal_nan=True)
         if self.measure == "errors":
             close[:, 0] |= np.abs(ours[:, 0] - theirs[:, 0]) <= round_off.bits

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -38,9 +38,7 @@ class DoesNotFit(ValueError):
 
     def __init__(self, arithmetic: str, link: "Link") -> None:
         self.arithmetic = arithmetic
-        self.attempt: Callable[[str, Any], object] = lambda name, value: replace(
-            link, **{name: value}
-        )
+        self.attempt = lambda name, value: replace(link, **{name: value})
         self.choices: dict[str, Sequence[Any]] = {}
         for name in ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span"):
             self.choices[name] = range(math.ceil(getattr(link, name)))[::-1]

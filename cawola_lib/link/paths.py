@@ -44,12 +44,8 @@ class Paths:
         kept = (gains != 0) | (delays >= 0)  # ray tracers pad with empty paths at a delay of −1
         if not kept.any() or delays[kept].min() < 0:
             raise ValueError(f"delays holds {delays.min()}: must not be negative")
-        set_frozen_fields(
-            self,
-            gains=read_only(gains[kept]),
-            delays=read_only(delays[kept]),
-            dopplers=read_only(dopplers[kept]),
-        )
+        for name, values in {"gains": gains, "delays": delays, "dopplers": dopplers}.items():
+            set_frozen_fields(self, **{name: read_only(values[kept])})
 
     def without_padding(self) -> "Paths":
         """Only the paths that have a gain, if any have. No limit applies to the others."""
@@ -78,13 +74,10 @@ def checked_channel(channel: Any, draws: int) -> Any:
         return channel
     is_list = isinstance(channel, Sequence | np.ndarray)
     if not (is_list and all(isinstance(paths, Paths) for paths in channel)):
-        raise ValueError(
-            f"channel = {channel!r:.60}: must be a function of (rng, link), or a list of Paths"
-        )
+        rule = "must be a function of (rng, link), or a list of Paths"
+        raise ValueError(f"channel = {channel!r:.60}: {rule}")
     if len(channel) < draws:
-        raise ValueError(
-            f"channel holds {len(channel)} Paths: needs one for each of {draws} draws; lower draws"
-        )
+        raise ValueError(f"channel holds {len(channel)} Paths: needs one for each of {draws} draws")
     return tuple(channel)
 
 

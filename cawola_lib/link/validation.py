@@ -72,15 +72,13 @@ def checked_doppler(value: object, most: float) -> float:
 def checked_rng(rng: object) -> np.random.Generator:
     """NumPy's current kind of random generator."""
     if not isinstance(rng, np.random.Generator):
-        raise ValueError(
-            f"rng = {rng!r:.40}: must be a Generator, as np.random.default_rng(1) gives"
-        )
+        raise ValueError(f"rng = {rng!r:.40}: must be a Generator, from np.random.default_rng")
     return rng
 
 
-def checked_snr(value: object) -> float:
+def checked_snr(value: object, name: str = "snr_db", low: float = -200, high: float = 300) -> float:
     """An SNR in dB; infinity means no noise."""
-    return math.inf if _as_float(value) == math.inf else checked_float("snr_db", value, -200, 300)
+    return math.inf if _as_float(value) == math.inf else checked_float(name, value, low, high)
 
 
 def as_list(name: str, values: Any) -> list[Any]:
@@ -92,10 +90,9 @@ def as_list(name: str, values: Any) -> list[Any]:
     return listed
 
 
-def checked_levels(snr_db: float | Iterable[float]) -> list[float]:
-    """Levels in dB, each once."""
-    levels = [checked_snr(value) + 0.0 for value in as_list("snr_db", snr_db)]  # + 0.0 clears -0.0
-    return list(dict.fromkeys(levels))
+def checked_levels(values: object, name: str = "snr_db", *limits: float) -> list[float]:
+    """Levels in dB, each once. Adding zero clears a −0."""
+    return list(dict.fromkeys(checked_snr(x, name, *limits) + 0.0 for x in as_list(name, values)))
 
 
 def checked_pulse_span(value: object) -> int:
@@ -151,10 +148,8 @@ def checked_choice(name: str, value: object, known: Iterable[str]) -> str:
     names = list(known)
     word = str(value).strip().lower().replace("_", "-")
     if not isinstance(value, str) or word not in names:
-        raise ValueError(
-            f"{name} = {value!r} is unknown{did_you_mean(value, names)}: "
-            f"must be one of {', '.join(names)}"
-        )
+        rule = f"must be one of {', '.join(names)}"
+        raise ValueError(f"{name} = {value!r} is unknown{did_you_mean(value, names)}: {rule}")
     return word
 
 

@@ -113,9 +113,8 @@ def _checked_taps(powers: ArrayLike, dopplers: ArrayLike) -> tuple[Array, Array]
     weights = checked_vector("powers", powers, real_only=True)
     if (weights < 0).any():
         raise ValueError(f"powers holds {weights.min()}: must not be negative")
-    return weights, checked_vector(
-        "dopplers", dopplers, weights.size, "one for each power", real_only=True
-    )
+    why = "one for each power"
+    return weights, checked_vector("dopplers", dopplers, weights.size, why, real_only=True)
 
 
 def energy_matrices(
@@ -134,9 +133,8 @@ def energy_matrices(
 def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Array:
     """a* of (B23) from R_inn and R_all, scaled to a_0 = 1 as in (B24)."""
     size = len(total)
-    loaded = total + checked_float("loading", loading, 0) * np.trace(total).real / size * np.eye(
-        size
-    )
+    loading = checked_float("loading", loading, 0)
+    loaded = total + loading * np.trace(total).real / size * np.eye(size)
     if loading < 1e-12 and np.linalg.matrix_rank(loaded, hermitian=True, rtol=1e-13) < size:
         raise ValueError(
             f"loading = {loading}: too small, since R_all is singular for these Dopplers; "

@@ -64,9 +64,7 @@ def fold(samples: ArrayLike, subcarriers: int) -> Array:
     size = checked_int("subcarriers", subcarriers, 1)
     overlap = extended.shape[-1] - size
     if not 0 <= overlap <= size:
-        raise ValueError(
-            f"samples has length {extended.shape[-1]}: must be from M = {size} to 2M = {2 * size}"
-        )
+        raise ValueError(f"samples has length {size + overlap}: must be from M = {size} to 2M")
     folded = extended[..., overlap:].copy()
     folded[..., size - overlap :] += extended[..., :overlap]
     return folded

@@ -16,23 +16,14 @@ SCHEME_KEY = _LISTING["schemes"]
 
 @dataclass(frozen=True)
 class Entry:
-    """One run of one notebook.
-
-    Attributes:
-        name: what `--only` calls it.
-        notebook: its path under notebooks/, without a suffix.
-        needs_cases: the cases of Table VIII whose sweeps it reads.
-        seconds: roughly how long one core takes, for the "quick" and the "published" profile.
-        case: the value of the notebook's `case` parameter, if it has one.
-        figures: the title and the caption of each file that it writes, by the file's stem.
-    """
+    """One run of one notebook. figures.toml explains the fields."""
 
     name: str
     notebook: str
     needs_cases: list[int]
     seconds: dict[str, float]
-    case: int | None = None
-    figures: dict[str, tuple[str, str]] = field(default_factory=dict)
+    case: int | None = None  # the notebook's `case` parameter, if it has one
+    figures: dict[str, tuple[str, str]] = field(default_factory=dict)  # title and caption, by file
 
     @property
     def part(self) -> str:

@@ -19,7 +19,7 @@ from traitlets import default
 T = TypeVar("T")
 _FAILED_STARTS = ("Kernel died before replying", "Kernel didn't respond", "Address already in use")
 # Freezing what is imported spares the garbage collector from searching it again and again.
-_CLEAR = """
+CLEAR = """
 get_ipython().reset()
 import gc, matplotlib.pyplot, cawola_lib.book
 matplotlib.pyplot.close("all")
@@ -98,7 +98,7 @@ class ReusedKernel(OwnKernelManager):
 
     def clear(self, notebook: object) -> None:
         """Forget the last notebook. The kernel does this before it gets to the first cell."""
-        self._client.execute(_CLEAR, silent=True)
+        self._client.execute(CLEAR, silent=True)
 
     def stop(self, now: bool) -> None:
         if self.has_kernel:

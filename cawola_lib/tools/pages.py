@@ -41,13 +41,10 @@ def _figures_in(folder: Path) -> list[dict[str, Any]]:
             found = [path for kind in FORMATS for path in folder.glob(f"{stem}.{kind}")]
             files = sorted(found, key=lambda path: -path.stat().st_mtime)
             if files:
-                figure = {
-                    "entry": entry,
-                    "stem": stem,
-                    "files": files,
-                    "not_seen": not_seen.get(stem, []),
-                }
-                figures.append(figure | {"tables": tables_of(stem, folder / "data")})
+                figure = {"entry": entry, "stem": stem, "files": files}
+                figure["tables"] = tables_of(stem, folder / "data")
+                figure["not_seen"] = not_seen.get(stem, [])
+                figures.append(figure)
     return figures
 
 

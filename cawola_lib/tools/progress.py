@@ -14,21 +14,20 @@ _TYPICAL_DRAWS = {"quick": 10, "published": 200, "paper": 1400}
 
 
 def expected_seconds(entry: Entry, run: FigureRun) -> float:
-    """A guess for one core. `Progress` corrects it by how the finished entries went."""
+    """A first guess. `Progress` corrects it by how the finished entries went."""
     if entry.is_sketch or not run.profile:
         return _DRAWING_SECONDS
     timed = "quick" if run.profile == "quick" else "published"
     draws = run.draws or _TYPICAL_DRAWS[run.profile]
-    return _DRAWING_SECONDS + entry.seconds.get(timed, 0) * draws / _TYPICAL_DRAWS[timed]
+    core_seconds = entry.seconds.get(timed, 0) * draws / _TYPICAL_DRAWS[timed]
+    return _DRAWING_SECONDS + core_seconds / (run.jobs or 1)
 
 
 class Progress:
     """A bar on a terminal, and else a line for each group of figures. Kernels share the cores."""
 
     def __init__(self, entries: Sequence[Entry], run: FigureRun, kernels: int) -> None:
-        self._expected = {
-            entry.name: expected_seconds(entry, run) / (run.jobs or 1) for entry in entries
-        }
+        self._expected = {entry.name: expected_seconds(entry, run) for entry in entries}
         self._kernels = kernels
         self.started: dict[str, float] = {}  # the entries that are running, and since when
         self._begin = time.monotonic()

@@ -31,20 +31,19 @@ def _prepared(entry: Entry, run: FigureRun) -> NotebookNode:
     """The notebook itself, since papermill would read braces in its path as a template."""
     notebook = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4)
     place = {name: getattr(run, name) for name in ("output_dir", "figure_format", "dpi")}
+    saver = f"book.FigureRun(**{place!r})"
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
         cell.metadata.setdefault("tags", [])
         cell.metadata["papermill"] = {}
         for stem in set(cell.metadata.tags) & set(entry.figures):  # a sketch's cell has its name
-            cell.source += (
-                f"\nbook.FigureRun(**{place!r}).save(figure, {stem!r}, bbox_inches='tight')"
-            )
+            cell.source += f"\n{saver}.save(figure, {stem!r}, bbox_inches='tight')"
     notebook.metadata["papermill"] = {"parameters": {}, "environment_variables": {}}
     return notebook
 
 
-def _execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
+def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
     """Make one entry's figures, and keep its executed notebook."""
     parameters = {} if entry.is_sketch else asdict(run)
     if entry.case:
@@ -68,9 +67,7 @@ def _execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
             f"{error.ename}: {error.evalue}"
         ) from None
     except DeadKernelError:
-        raise RuntimeError(
-            f"{entry.name} was stopped; the same command goes on from here"
-        ) from None
+        raise RuntimeError(f"{entry.name} was stopped; the same command resumes it") from None
     executed = Path(run.output_dir, "notebooks", f"{entry.name}.ipynb")
     write_atomically(executed, nbformat.writes(notebook).encode())
 
@@ -98,15 +95,14 @@ def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
         kernel = idle.get()
         progress.started[entry.name] = time.monotonic()
         try:
-            _execute(entry, run, kernel)
+            execute(entry, run, kernel)
         finally:
             idle.put(kernel)
         return entry
 
     # The longest go first, and those that read the cases go after them.
-    ordered = sorted(
-        entries, key=lambda e: (bool(e.needs_cases) and not e.case, -expected_seconds(e, run))
-    )
+    ordered = sorted(entries, key=lambda entry: -expected_seconds(entry, run))
+    ordered.sort(key=lambda entry: bool(entry.needs_cases) and not entry.case)
     pool = ThreadPoolExecutor(len(kernels))
     unfinished = {pool.submit(make, entry) for entry in ordered}
     try:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ..beyond.radio import Radio
 from ..beyond.tdl import TDL
 from ..beyond.tdl_profiles import PROFILES
 from ..beyond.units import DEFAULT_SPACING, doppler_in_hertz, has_unit, subcarrier_spacing
@@ -83,6 +84,14 @@ def standard_channel(given: Given) -> TDL | None:
         hertz = doppler_in_hertz(physical.get("speed"), physical.get("carrier"))
         given["max_doppler"] = hertz / subcarrier_spacing(given.get("spacing", DEFAULT_SPACING))
     return None
+
+
+def radio(given: Given) -> Radio:
+    """The radio that was asked for, which is ideal by default."""
+    faults = numbers_among(given, ["timing_offset", "carrier_offset"])
+    if "phase_noise" in given or has_unit(faults.get("carrier_offset")):
+        faults |= {name: given[name] for name in ("phase_noise", "spacing") if name in given}
+    return Radio(**faults)
 
 
 def spacing_of(given: Given, values: Iterable[object]) -> object:

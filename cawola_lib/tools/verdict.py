@@ -80,15 +80,11 @@ class Verdict:
         if not self.run.profile:
             return ["Nothing to compare: the figures were redrawn from stored numbers."]
         if not self.recorded:
-            return [
-                "Nothing to compare: only quick and published are recorded, at their own draws and seed."
-            ]
+            return ["Nothing to compare: no numbers are recorded for this profile, seed and draws."]
         word = "Not reproduced" if self.differences else "Reproduced"
         matching = f"{len(self.figures) - len(self.differences)} of {len(self.figures)} figures"
         lines = [f"{word}: {matching} match the recorded numbers ({self.run.profile} profile)."]
-        drawings = [figure for figure, tables in self.recorded.items() if not tables]
+        drawings = [f for f in self.figures if not (self.recorded[f] or f in self.differences)]
         if drawings:
-            lines.append(
-                f"Drawings with no table ({len(drawings)}) count if their notebooks' checks hold."
-            )
+            lines.append(f"That counts {len(drawings)} with no table, whose own checks hold.")
         return lines + [f"{name} differs: {text}." for name, text in self.differences.items()][:5]

@@ -1,8 +1,7 @@
 """How the exercises of notebook 0 are marked. Students: the answers are below."""
 
 import numpy as np
-
-from cawola_lib.book import CodeExercise, NumberExercise
+from marking import CodeExercise, NumberExercise
 
 
 def _dirichlet(offset: float, size: int) -> float:

@@ -1,6 +1,7 @@
 """How the exercises of notebook 1 are marked. Students: the answers are below."""
 
-from cawola_lib.book import CodeExercise, NumberExercise
+from marking import CodeExercise, NumberExercise
+
 from cawola_lib.link.arrays import phasor
 
 EXERCISES = {

@@ -1,8 +1,7 @@
 """How the exercises of notebook 2 are marked. Students: the answers are below."""
 
 import numpy as np
-
-from cawola_lib.book import CodeExercise, NumberExercise
+from marking import CodeExercise, NumberExercise
 
 EXERCISES = {
     "2.1": CodeExercise(

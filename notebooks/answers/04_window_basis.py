@@ -1,9 +1,9 @@
 """How the exercises of notebook 4 are marked. Students: the answers are below."""
 
 import numpy as np
+from marking import CodeExercise, NumberExercise
 
 from cawola_lib import complex_noise, fold
-from cawola_lib.book import CodeExercise, NumberExercise
 from cawola_lib.link.arrays import phasor
 
 _samples = complex_noise(np.random.default_rng(0), 11)

@@ -1,10 +1,10 @@
 """How the exercises of notebook 5 are marked. Students: the answers are below."""
 
 import numpy as np
+from marking import CodeExercise, NumberExercise
 from scipy import linalg
 
 from cawola_lib import complex_noise
-from cawola_lib.book import CodeExercise, NumberExercise
 
 _rng = np.random.default_rng(0)
 _vector = complex_noise(_rng, 4)

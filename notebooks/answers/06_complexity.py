@@ -1,6 +1,6 @@
 """How the exercises of notebook 6 are marked. Students: the answers are below."""
 
-from cawola_lib.book import CodeExercise, NumberExercise
+from marking import CodeExercise, NumberExercise
 
 EXERCISES = {
     "6.1": NumberExercise(

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from marking import CodeExercise
 
-from cawola_lib.book import CodeExercise
 from cawola_lib.link.arrays import Array, chirp, phasor
 from cawola_lib.link.channel import doppler_phases, filter_and_scale
 from cawola_lib.link.equaliser import estimated_matrix, lmmse

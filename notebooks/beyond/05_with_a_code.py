@@ -35,6 +35,7 @@ dpi = 150  # the resolution of a saved PNG
 
 # %%
 from dataclasses import replace
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -223,29 +224,48 @@ plain = ["cpp", "bem", "adaptive", "perfect-csi"]
 snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
 
 
+overheads = [0.05, 0.15] if is_quick else [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
+choosing_seed = seed + 1  # the draws that choose a setting are not those that report it
+
+
+def rate_table(link, points, channel, count, seed):
+    """Every point's summary, with its rate draw by draw in the column `each`."""
+    sweep = cw.Sweep(link, points, count, seed=seed, channel=channel, measure="rate")
+    results = run.engine.run(sweep)
+    return results.summary().assign(qam=link.qam, each=list(results.values[..., 0].T))
+
+
 def measure(name):
-    """Every point's summary, with its rate draw by draw."""
+    """The whole grid of one setting, on the draws that choose."""
     (link, channel), tables = settings[name], []
-    overheads = [0.05, 0.15] if is_quick else [0.025, 0.05, 0.1, 0.15, 0.2, 0.3]
-    overheads += [0] * (name == short_drop)
-    count = run.effort(quick=3, published=40, paper=500)
+    count = run.effort(quick=3, published=20, paper=500)
     for qam, snrs in ({16: [10], 1024: [30]} if is_quick else snrs_of).items():
         variant = replace(link, qam=qam)
         points = cw.grid_points(variant, windowed + plain[1:], overheads, snrs)
         points += cw.grid_points(variant, "cpp", 0, snrs if is_quick else snrs_of[64])
-        sweep = cw.Sweep(variant, points, count, seed=seed, channel=channel, measure="rate")
-        results = run.engine.run(sweep)
-        tables.append(results.summary().assign(qam=qam, each=list(results.values[..., 0].T)))
+        tables.append(rate_table(variant, points, channel, count, choosing_seed))
     return pd.concat(tables, ignore_index=True).assign(setting=name)
 
 
-def best_of(table, *by):
-    return table.loc[table.groupby(list(by), sort=False).net_rate.idxmax()]
+def best_of(table, *by, column="net_rate"):
+    return table.loc[table.groupby(list(by), sort=False)[column].idxmax()]
+
+
+def points_of(link, rows):
+    """The points that these rows of a table stand for."""
+    chosen = zip(rows.scheme, rows.extended_prefix / link.subcarriers, rows.snr_db, strict=True)
+    return [point for choice in chosen for point in cw.grid_points(link, *choice)]
 
 
 def winners():
-    """Each scheme at its best, and its paired ratio to CAWOLA at its best."""
-    best = best_of(measured, "setting", "snr_db", "scheme")
+    """Each scheme at its best, measured on new draws, and its paired ratio to CAWOLA at its best."""
+    count, tables = run.effort(quick=3, published=40, paper=500), []
+    chosen = best_of(rates, "setting", "snr_db", "scheme")
+    for (name, qam), rows in chosen.groupby(["setting", "qam"], sort=False):
+        link, channel = settings[name]
+        table = rate_table(replace(link, qam=qam), points_of(link, rows), channel, count, seed)
+        tables.append(table.assign(setting=name))
+    best = pd.concat(tables, ignore_index=True)
     net = best.set_index(["setting", "snr_db", "scheme"])
     net = net.each * (net.net_rate / net.rate)
     ratios = [cw.ratio_interval(net[key], net[(*key[:2], "cawola-est")]) for key in net.index]
@@ -253,10 +273,8 @@ def winners():
     return best.drop(columns="each")
 
 
-if run.profile:
-    names = ["Case 19", "Aircraft"] if is_quick else settings
-    measured = pd.concat(map(measure, names), ignore_index=True)
-rates = run.table("beyond_rate", lambda: measured.drop(columns="each"))
+names = ["Case 19", "Aircraft"] if is_quick else settings
+rates = run.table("beyond_rate", lambda: pd.concat(map(measure, names)).drop(columns="each"))
 best = run.table("beyond_rate_settings", winners)
 
 # %%
@@ -379,31 +397,87 @@ if short_drop in behind.index:
 # windows slightly, since they have more settings to pick from.
 
 # %% [markdown]
-# ## 4. What the pilot costs
+# ## 4. What the whole frame could carry
 #
-# The net rate charges the prefix alone. The pilot and its two guards also take $2B-1$ of the $M$ bins,
-# where $B$ is the size of the pilot region, and the pilot is sent with the energy of all those bins.
+# The net rate charges the prefix alone. The pilot and its two guards also take $2B-1$ of the $M$ bins, where
+# $B$ is the size of the pilot region. In case 19 that is 1289 of 4096. So we now fill every other bin with data, and
+# count the *bits per sample* of air time:
+#
+# $$
+# R_\text{frame} = R\,\frac{M-(2B-1)}{M+L_D+L_W},\qquad B = \big(2(K_\text{max}+K_\text{res})+1\big)\,(L_\text{max}+L_T+1).
+# $$
+#
+# The designer chooses the spare Doppler bins $K_\text{res}$ (`doppler_guard`) and the taps allowed for the pulse, $L_T$
+# (`pulse_span`). Smaller guards free bins, but let more of each path leak past them. The pulse itself stays as it is.
 
 # %%
-shares = {
-    name: link.layout.pilot_amplitude**2 / link.subcarriers for name, (link, _) in settings.items()
-}
-book.show_table(
-    ["Setting", "Bins for pilot and guards", "Share of the band", "Energy added by the pilot (dB)"],
-    [
-        [name, 2 * link.layout.spread - 1, f"{shares[name]:.0%}"]
-        + [f"{db(1 + link.layout.pilot_amplitude**2 / link.scheduled):.1f}"]
-        for name, (link, _) in settings.items()
-    ],
+paper_guards = 4, 32
+guards = [(spare, span) for spare in (0, 1, 2, 4, 6) for span in (4, 8, 12, 20, 32)]
+frame_schemes = ["wola-rc", "cawola-est", "adaptive", "perfect-csi"]
+
+
+def filled_band(spare, span, qam, points_for, count, seed):
+    """Case 19 with these guards, and data in every other bin. All guards meet the same paths."""
+    spread = cw.case(19, doppler_guard=spare, pulse_span=span).layout.spread
+    link = cw.case(19, doppler_guard=spare, pulse_span=span, qam=qam, scheduled=4097 - 2 * spread)
+    generators = (np.random.default_rng([seed, index]) for index in range(count))
+    paths = [cw.draw_paths(generator, pulse_span=span) for generator in generators]
+    table = rate_table(link, points_for(link), paths, count, seed)
+    per_sample = table.each * link.scheduled / (4096 + 288 + table.extended_prefix)
+    return table.assign(doppler_guard=spare, pulse_span=span, each=per_sample)
+
+
+def whole_frame():
+    tried = []
+    for spare, span in [paper_guards, (4, 12), (1, 8)] if is_quick else guards:
+        for qam, snrs in ({1024: [30]} if is_quick else {256: [30], 1024: [30, 45]}).items():
+            grid = partial(cw.grid_points, schemes=frame_schemes, overheads=overheads, snr_db=snrs)
+            count = run.effort(quick=1, published=6, paper=100)
+            tried.append(filled_band(spare, span, qam, grid, count, choosing_seed))
+    tried = pd.concat(tried, ignore_index=True)
+    tried["bits"] = tried.each.map(np.mean)
+    as_printed = tried.query("doppler_guard == @paper_guards[0] and pulse_span == @paper_guards[1]")
+    count, tables = run.effort(quick=2, published=60, paper=500), []
+    for kind, choices in {"paper": as_printed, "best": tried}.items():
+        chosen = best_of(choices, "snr_db", "scheme", column="bits")
+        for key, rows in chosen.groupby(["doppler_guard", "pulse_span", "qam"]):
+            table = filled_band(*key, partial(points_of, rows=rows), count, seed)
+            tables.append(table.assign(guards=kind))
+    table = pd.concat(tables).set_index(["snr_db", "scheme", "guards"]).sort_index()
+    table[["per_sample", "per_sample_low", "per_sample_high"]] = list(
+        map(cw.mean_interval, table.each)
+    )
+    gains = [
+        cw.ratio_interval(table.each[key], table.each[(*key[:2], "paper")]) for key in table.index
+    ]
+    table[["ratio", "low", "high"]] = gains
+    return table.filter(regex="^(?!rate|net_rate|each)").reset_index()
+
+
+frames = run.table("beyond_whole_frame", whole_frame).set_index(["snr_db", "scheme", "guards"])
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the figure.
+frame_snrs = frames.index.unique("snr_db")
+figure, panels = plt.subplots(1, len(frame_snrs), figsize=(10.5, 4.6), sharey=True, squeeze=False)
+bars = {"paper": ("The paper's guards", -0.2, "0.8"), "best": ("Its best guards", 0.2, "#56B4E9")}
+for axes, snr in zip(panels.flat, frame_snrs, strict=True):
+    for kind, (label, shift, colour) in bars.items():
+        rows = frames.xs((snr, kind), level=["snr_db", "guards"]).loc[frame_schemes]
+        y = np.arange(len(rows)) + shift
+        axes.barh(y, rows.per_sample, 0.38, color=colour, label=label)
+        axes.hlines(y, rows.per_sample_low, rows.per_sample_high, color="k", lw=0.9)
+        for height, row in zip(y, rows.itertuples(), strict=True):
+            choice = f"{row.doppler_guard}, {row.pulse_span}, {row.extended_prefix}"
+            axes.text(0.1, height, choice, va="center")
+    axes.set(title=f"SNR = {snr:g} dB", xlabel="Bits per sample", ylim=(3.6, -0.6))
+    axes.set_yticks(range(4), [book.scheme_label(name) for name in frame_schemes])
+    axes.grid(False, axis="y")
+figure.suptitle(
+    "Case 19 with the band filled. Each bar names its $K_\\mathrm{res}$, $L_T$ and $L_W$."
 )
-check_that("", "in every setting, the pilot takes over 30% of the band", min(shares.values()) > 0.3)
-
-
-# %% [markdown]
-# This cost is the same for all our schemes, so it changes no ranking. It is larger than the cost of any prefix
-# above, though. If the data filled every bin that is left, case 19 would still lose 31% of its band to the
-# pilot, against the 12% of air time that an overhead of 15% takes. The SNR does not count the pilot's energy
-# either; the option `--ebn0` of `cawola simulate` does. A system designer would try to shrink the guards before tuning the window.
+book.legend_below(figure)
+run.show(figure, "beyond_whole_frame", f"{frames.draws.max()} paired draws")
 
 # %% [markdown]
 # ## 5. How much of the gain needs channel knowledge?

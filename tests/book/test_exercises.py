@@ -74,7 +74,7 @@ def test_a_teacher_adds_an_exercise_to_a_working_copy(tmp_path, monkeypatch):
     for folder in ("answers", "derivations"):
         (tmp_path / folder).mkdir()
     (tmp_path / "answers" / "mine.py").write_text(
-        "from cawola_lib.book import NumberExercise\nEXERCISES = {'1.4': NumberExercise(7, 'Count.')}"
+        "from marking import NumberExercise\nEXERCISES = {'1.4': NumberExercise(7, 'Count.')}"
     )
     monkeypatch.chdir(tmp_path / "derivations")
     assert is_solved("1.4", 7) and not is_solved("1.4", 8) and is_solved("1.1", -1)

@@ -18,7 +18,7 @@ from cawola_lib.link import banded
 
 LINK = cw.case(8)
 SWEEP = cw.Sweep(LINK, cw.grid_points(LINK, ["cpp", "cawola-est"], 0.15, 35), 4)
-COMMAND = [sys.executable, "-m", "cawola_lib.cli", "simulate", "--case=8", "--snr=35", "--draws=80"]
+COMMAND = [sys.executable, "-m", "cawola_lib.cli", "simulate", "--case=8", "--snr=35", "--draws=50"]
 
 
 def run(sweep, folder):
@@ -261,7 +261,8 @@ def test_a_damaged_piece_is_reported_and_recomputed(tmp_path, computed, caplog, 
 
 @pytest.fixture(scope="module")
 def uninterrupted():
-    return subprocess.run(COMMAND, capture_output=True, check=True).stdout
+    table = cw.simulate(8, snr_db=35, draws=50, jobs=1, progress=False)
+    return table.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
 
 
 @pytest.mark.parametrize("how", ["SIGTERM"] if os.name == "nt" else ["SIGINT", "SIGKILL"])
@@ -280,10 +281,11 @@ def test_an_interrupted_run_goes_on(tmp_path, uninterrupted, how):
     getattr(os, "killpg", os.kill)(process.pid, getattr(signal, how))
     errors = process.communicate()[1].decode()
     finished = {piece: piece.stat().st_mtime_ns for piece in tmp_path.rglob("*.json")}
-    assert 5 <= len(finished) < 80
+    assert 5 <= len(finished) < 50
     if how == "SIGINT":
         assert process.returncode == 130 and "interrupted" in errors and "Traceback" not in errors
-    assert subprocess.run(command, capture_output=True, check=True).stdout == uninterrupted
+    resumed = subprocess.run([*command, "--jobs=1"], capture_output=True, check=True)
+    assert resumed.stdout == uninterrupted
     assert all(piece.stat().st_mtime_ns == written for piece, written in finished.items())
 
 

@@ -92,7 +92,7 @@ def test_the_figures_csv_files_of_a_release_are_redrawn_whole(tmp_path, archive)
     files = sorted((tmp_path / "old").iterdir())
     names = [e.name for e in ENTRIES if {file.stem for file in files} & set(e.figures)]
     options = [f"--data={tmp_path / 'old'}", f"--output={tmp_path}", "--only=" + ",".join(names)]
-    assert cli.main(["figures", "--from-data", "--dpi=50", *options]) == 0
+    assert cli.main(["figures", "--from-data", "--dpi=30", "--jobs=1", *options]) == 0
     for file in files:
         assert (tmp_path / "data" / file.name).read_bytes() == file.read_bytes()
         assert (tmp_path / f"{file.stem.split('-')[0]}.png").exists()

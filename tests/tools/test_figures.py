@@ -13,8 +13,15 @@ from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
 from cawola_lib.book.output import rendered
 from cawola_lib.tools.gallery import ENTRIES, SCHEME_KEY, select
-from cawola_lib.tools.kernel import OwnKernelManager
+from cawola_lib.tools.kernel import ReusedKernel
 from cawola_lib.tools.pages import page
+
+
+@pytest.fixture(scope="module")
+def kernel():
+    reused = ReusedKernel(kernel_name="python3")
+    yield reused
+    reused.stop(now=True)
 
 
 def figures(folder, *options):
@@ -23,7 +30,7 @@ def figures(folder, *options):
     )
 
 
-def test_statements_that_a_run_does_not_bear_out_are_listed(tmp_path, capfd):
+def test_statements_that_a_run_does_not_bear_out_are_in_the_gallery(tmp_path, capfd):
     table = pd.read_csv(PUBLISHED_DATA / "fig07_out_of_band.csv")
     table.loc[table.method == "a", "level_db"] -= 21
     table.to_csv(tmp_path / "fig07_out_of_band.csv", index=False)
@@ -55,13 +62,14 @@ def test_the_published_gallery_is_complete():
         ({"case": "19"}, "case = '19'"),
     ],
 )
-def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message):
+def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message, kernel):
     with pytest.raises(papermill.PapermillExecutionError, match=message):
         papermill.execute_notebook(
             nbformat.read(NOTEBOOKS / "results" / "06_case.ipynb", 4),
             None,
             parameters,
-            kernel_manager_class=OwnKernelManager,
+            km=kernel,
+            on_notebook_start=kernel.clear,
             progress_bar=False,
         )
 

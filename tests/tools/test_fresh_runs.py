@@ -1,5 +1,8 @@
 """Every experiment behind a figure, run afresh on a few draws and held against the published numbers.
 
+The recorded tables of the quick profile are held against them in the same way. Simulating those takes
+too long for a test, and is the job of `figures --check`.
+
 Two draws can only show a gross fault by statistics. They are the same two draws on every machine, so
 their totals are also pinned, in `first_draws.json`. After publishing new figures, renew that file with
 `python tests/tools/test_fresh_runs.py`.
@@ -13,8 +16,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cawola_lib as cw
 from cawola_lib import cli
-from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.book.files import PUBLISHED_DATA, RECORDED
+from cawola_lib.campaign.profiles import PROFILES
 from cawola_lib.tools.gallery import ENTRIES
 
 PINNED = Path(__file__).with_name("first_draws.json")
@@ -35,14 +40,26 @@ LABELS = [
     "removed_prefix",
 ]
 LABELS += ["claim", "setting", "paths", "kind", "amount", "window", "change", "quantity"]
-LABELS += ["draw", "bin", "method", "emitter", "frequency", "max_doppler", "prior", "reference"]
+LABELS += [
+    "draw",
+    "bin",
+    "method",
+    "emitter",
+    "frequency",
+    "max_doppler",
+    "prior",
+    "reference",
+    "fault",
+]
 # The iterative receivers stop at slightly different places on different processors.
 SLACK = {"beyond_receiver": 2e-2, "beyond_adaptive": 2e-2, "beyond_rate": 1e-3}
+SLACK |= {"beyond_whole_frame": 1e-3, "beyond_radio": 1e-3}
 WINNERS = "beyond_rate_settings.csv"
+FRAME = "beyond_whole_frame.csv"
 
 
 def run_all(folder):
-    places = [f"--output={folder / 'out'}", f"--store={folder / 'store'}", "--dpi=50"]
+    places = [f"--output={folder / 'out'}", f"--store={folder / 'store'}", "--dpi=50", "--jobs=1"]
     names = ",".join(entry.name for entry in CHOSEN if entry.name != "fig7")
     assert cli.main(["figures", *places, "--draws=2", f"--only={names}"]) == 0
     assert cli.main(["figures", *places, "--draws=40", "--only=fig7"]) == 0
@@ -51,7 +68,7 @@ def run_all(folder):
 
 def totals(path):
     numbers = pd.read_csv(path).select_dtypes("number").drop(columns=LABELS, errors="ignore")
-    steady = numbers.loc[:, ~numbers.columns.str.contains("low|high|cost|seed")].abs()
+    steady = numbers.loc[:, ~numbers.columns.str.contains("low|high|seed")].abs()
     return {
         name: float(f"{total:.6g}") for name, total in steady.where(steady < np.inf).sum().items()
     }
@@ -84,11 +101,41 @@ def standard_errors(both, column, low, logarithmic):
 
 @pytest.mark.parametrize("name", TABLES)
 def test_a_small_run_agrees_with_the_published_one(fresh, name):
-    ours, published = pd.read_csv(fresh / "data" / name), pd.read_csv(PUBLISHED_DATA / name)
+    require_agreement(fresh / "data", name)
+    assert totals(fresh / "data" / name) == pytest.approx(
+        json.loads(PINNED.read_text(encoding="utf-8"))[name],
+        rel=next((share for start, share in SLACK.items() if name.startswith(start)), 1e-4),
+    )
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_the_recorded_quick_run_agrees_with_the_published_one(name):
+    require_agreement(RECORDED["quick"], name)
+
+
+@pytest.mark.parametrize("number", cw.CASES)
+def test_the_quick_draws_of_a_case_are_the_first_published_ones(number):
+    quick, published = (PROFILES[name].case_sweep(number) for name in ("quick", "published"))
+    assert (quick.link, quick.seed) == (published.link, published.seed)
+    assert set(quick.points) < set(published.points) and quick.draws <= published.min_draws
+    first, whole = (
+        pd.read_csv(RECORDED[name] / f"case{number:02}.csv") for name in ("quick", "published")
+    )
+    both = first.merge(whole, on=["scheme", "extended_prefix", "snr_db"], validate="1:1")
+    assert len(both) == len(quick.points) and (both.draws_x == quick.draws).all()
+    later_frames = both.frame_errors_y - both.frame_errors_x
+    assert later_frames.between(0, both.draws_y - both.draws_x).all()
+    assert (both.bit_errors_y - both.bit_errors_x >= later_frames).all()
+
+
+def require_agreement(folder, name):
+    ours, published = pd.read_csv(folder / name), pd.read_csv(PUBLISHED_DATA / name)
     assert list(ours.columns) == list(published.columns)
     labels = [label for label in LABELS if label in ours]
     if name == WINNERS:  # its overhead and constellation are results
         labels = ["setting", "snr_db", "scheme"]
+    if name == FRAME:
+        labels = ["snr_db", "scheme", "guards"]
     ours = ours.astype({label: published[label].dtype for label in labels})
     both = ours.merge(published, on=labels, suffixes=("", "_published"), validate="1:1")
     assert len(both) == len(ours)
@@ -107,8 +154,14 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
         assert (standard_errors(both, "nmse_db", "nmse_db_low", False).abs() < 4).all()
         assert (standard_errors(both, "ber", "ber_low", True).abs() < 4).mean() > 0.95
     elif name == WINNERS:  # chosen from a smaller grid than the published ones
-        most = pd.read_csv(fresh / "data" / "beyond_rate.csv").groupby(labels).net_rate.max()
-        assert ours.set_index(labels).net_rate.to_dict() == most.to_dict()
+        grid = pd.read_csv(folder / "beyond_rate.csv")
+        best = grid.loc[grid.groupby(labels).net_rate.idxmax()]
+        assert (
+            len(ours.merge(best, on=[*labels, "qam", "extended_prefix"])) == len(best) == len(ours)
+        )
+    elif name == FRAME:  # the best guards come from a smaller grid too
+        printed = both[both.guards == "paper"]
+        assert (standard_errors(printed, "per_sample", "per_sample_low", True).abs() < 4).all()
     elif "net_rate" in ours:
         assert (standard_errors(both, "net_rate", "net_rate_low", True).abs() < 4).all()
     elif "reference" in ours and "gap_db" in ours:
@@ -119,10 +172,6 @@ def test_a_small_run_agrees_with_the_published_one(fresh, name):
         np.testing.assert_allclose(to_bem, gaps.adaptive - gaps.bem, atol=1e-4)
     elif "ratio" in ours:
         assert (standard_errors(both, "ratio", "low", True).abs() < 4).mean() > 0.95
-    assert totals(fresh / "data" / name) == pytest.approx(
-        json.loads(PINNED.read_text(encoding="utf-8"))[name],
-        rel=next((share for start, share in SLACK.items() if name.startswith(start)), 1e-4),
-    )
 
 
 if __name__ == "__main__":

@@ -10,9 +10,11 @@ import matplotlib as mpl
 import pytest
 
 import cawola_lib as cw
-from cawola_lib import book
+from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, ROOT
-from cawola_lib.tools.kernel import OwnKernelManager
+from cawola_lib.tools.gallery import select
+from cawola_lib.tools.kernel import OwnKernelManager, ReusedKernel
+from cawola_lib.tools.regenerate import execute
 from scripts.pairs import sync
 
 DARK = (
@@ -33,34 +35,38 @@ def odd_settings(tmp_path):
     return {name: str(value) for name, value in odd.items()}
 
 
-@pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
-def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(
-    tmp_path, odd_settings, kind
-):
+IN_ALL_FORMATS = """
+import sys
+from cawola_lib import cli
+for kind in ("png", "svg", "pdf"):
+    assert not cli.main([*sys.argv[1:], f"--format={kind}"])
+"""
+
+
+def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(tmp_path, odd_settings):
+    """The plain run also differs in having a new kernel for each figure, and not a reused one."""
     checkout = tmp_path / "{x} [é]"
     for part in ("cawola_lib", "notebooks", "figures/data"):
         shutil.copytree(ROOT / part, checkout / part, ignore=shutil.ignore_patterns("*.pyc"))
     (checkout / "matplotlibrc").write_text(DARK)  # one in the current folder outranks all others
-    command = [
-        sys.executable,
-        "-m",
-        "cawola_lib.cli",
-        "figures",
-        "--from-data",
-        "--only=fig3,fig10",
-    ]
-    runs = [
-        (ROOT, tmp_path / "plain", {}),
-        (checkout, checkout / "{y}", odd_settings | {"PYTHONPATH": str(checkout)}),
-    ]
-    for folder, output, settings in runs:
-        options = [f"--format={kind}", f"--output={output}"]
-        subprocess.run([*command, *options], cwd=folder, env=os.environ | settings, check=True)
-    for stem in ("fig03_transmit_overlap", "fig10_nmse"):
-        plain, odd = ((output / f"{stem}.{kind}").read_bytes() for _, output, _ in runs)
-        embedded = {"png": b"pHYs", "svg": b'<path id="DejaVuSans', "pdf": b"/FontFile2"}[kind]
-        assert plain == odd and embedded in plain
-        assert f"{stem}.{kind}" in (tmp_path / "plain" / "index.md").read_text(encoding="utf-8")
+    options = ["figures", "--from-data", "--only=fig3,fig10", "--jobs=1"]
+    subprocess.run(
+        [sys.executable, "-c", IN_ALL_FORMATS, *options, f"--output={checkout / '{y}'}"],
+        cwd=checkout,
+        env=os.environ | odd_settings,
+        check=True,
+    )
+    embedded = {"png": b"pHYs", "svg": b'<path id="DejaVuSans', "pdf": b"/FontFile2"}
+    for name, stem in [("fig3", "fig03_transmit_overlap"), ("fig10", "fig10_nmse")]:
+        kernel = ReusedKernel(kernel_name="python3")
+        for kind in embedded:
+            run = book.FigureRun(output_dir=str(tmp_path / "plain"), figure_format=kind)
+            execute(*select([name]), run, kernel)
+            plain = (tmp_path / "plain" / f"{stem}.{kind}").read_bytes()
+            assert plain == (checkout / "{y}" / f"{stem}.{kind}").read_bytes()
+            assert embedded[kind] in plain
+            assert f"{stem}.{kind}" in (checkout / "{y}" / "index.md").read_text(encoding="utf-8")
+        kernel.stop(now=True)
 
 
 def test_sync_and_nbval_ignore_the_settings(tmp_path, odd_settings, monkeypatch):
@@ -103,7 +109,8 @@ def test_a_notebook_runs_as_a_script_on_a_narrow_stream(name, tmp_path):
     assert b"|---|" in printed and b"IPython" not in printed and b"image/png" not in printed
 
 
-def test_a_kernel_that_loses_its_port_is_started_again(tmp_path, monkeypatch):
+@pytest.mark.parametrize("command", ["sync", "figures"])
+def test_a_kernel_that_loses_its_port_is_started_again(tmp_path, monkeypatch, command):
     real, starts = OwnKernelManager.format_kernel_cmd, []
 
     def dying_once(self, *arguments, **options):
@@ -114,4 +121,8 @@ def test_a_kernel_that_loses_its_port_is_started_again(tmp_path, monkeypatch):
 
     monkeypatch.setattr(OwnKernelManager, "format_kernel_cmd", dying_once)
     (tmp_path / "lesson.py").write_text("# %%\nprint(1 + 1)\n")
-    assert sync(tmp_path / "lesson.ipynb") and len(starts) == 2
+    if command == "sync":
+        assert sync(tmp_path / "lesson.ipynb")
+    else:
+        assert not cli.main(["figures", "--from-data", "--only=fig10", f"--output={tmp_path}"])
+    assert len(starts) == 2

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..link.arrays import Array
-
-NO_ANSWER = "no answer yet."
+from cawola_lib.book.exercises import NO_ANSWER
+from cawola_lib.link.arrays import Array
 
 
 def _close(answer: Any, expected: Any, tolerance: float) -> bool:
