@@ -14,9 +14,7 @@ from .bem import require_size
 from .diffuse_fit import DiffuseFit, fit_diffuse, unknowns
 from .iterative import VaryingChannel, known_channel
 from .path_fit import MAX_PATHS, PathFit, fit_paths
-from .pilot_view import PilotView, exceeds_noise, view_pilot
-
-_DOUBT = 0.01  # about the most phase noise in a bin, over the channel's power, at 28 GHz
+from .pilot_view import PilotView, view_pilot
 
 
 def best_fit(view: PilotView) -> PathFit | DiffuseFit:
@@ -54,9 +52,10 @@ def estimate_adaptive(
     view = view_pilot(grid, link, nominal, pulse)
     fit = best_fit(view)
     disturbance = 0.0
-    if exceeds_noise(fit.residual):
-        # A fit that trusts the pilot absorbs the noise and hides it, so come down from above.
-        for least in (max(nominal, _DOUBT * view.amplitude**2), nominal, nominal):
+    if view.is_disturbed(fit.residual):
+        # A fit that trusts the pilot hides the noise, so come down from as high as −20 dB.
+        doubt = min(30 * view.noise_shown(fit.residual).max(), 0.01 * view.amplitude**2)
+        for least in (max(nominal, doubt), nominal, nominal):
             learnt = np.maximum(view.noise_shown(fit.residual), least)
             view = view_pilot(grid, link, learnt, pulse)
             fit = best_fit(view)

@@ -11,7 +11,7 @@ from ..link.arrays import Array, energy
 from ..link.channel import doppler_phases
 from .bem import prior_examples
 from .iterative import VaryingChannel
-from .pilot_view import Geometry, PilotView, exceeds_noise
+from .pilot_view import Geometry, PilotView
 
 _FAINTEST = 0.01  # a coefficient is left out if it is expected this far under the noise
 
@@ -99,7 +99,7 @@ def _fit_width(view: PilotView, width: float, shift: float) -> DiffuseFit:
 
 def _slid(view: PilotView, best: DiffuseFit) -> DiffuseFit:
     """If more than noise is left, move the prior's delays for as long as the evidence grows."""
-    if not exceeds_noise(best.residual):
+    if not view.is_disturbed(best.residual):
         return best
     for step in (-0.5, 0.5):  # in samples
         while abs(best.shift + step) <= view.geometry.margin:

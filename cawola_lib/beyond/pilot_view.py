@@ -113,6 +113,12 @@ class PilotView:
         """What a perfect model would leave of ‖observed‖², on average."""
         return float(self.observed.size * np.mean(self.taper**2))
 
+    def is_disturbed(self, residual: Array) -> bool:
+        """Whether a stretch of the residual holds more than chance or the data's leakage leave."""
+        local = ndimage.uniform_filter1d(np.abs(residual) ** 2, _STRETCH)
+        leaked = 3e-5 * (self.weights / self.geometry.link.layout.pilot_amplitude) ** 2  # −45 dB
+        return bool(np.any(local > 2 + leaked))
+
     def noise_shown(self, residual: Array) -> Array:
         """The noise power in each bin of y that a fit's residual shows, shape (B,)."""
         pilot = self.amplitude * self.geometry.link.layout.pilot_amplitude
@@ -129,11 +135,6 @@ class PilotView:
         samples = samples.reshape(*samples.shape[:-2], -1)
         spectrum = fft.fft(samples, norm="forward", overwrite_x=True)
         return spectrum.take(geometry.offsets, axis=-1, mode="wrap") * self.weights
-
-
-def exceeds_noise(residual: Array) -> bool:
-    """Whether some stretch holds twice the noise that the view assumed, which chance rarely does."""
-    return bool(ndimage.uniform_filter1d(np.abs(residual) ** 2, _STRETCH).max() > 2)
 
 
 def view_pilot(y: Array, link: Link, noise_power: Array | float, pulse_taps: Array) -> PilotView:

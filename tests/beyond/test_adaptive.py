@@ -188,3 +188,14 @@ def test_noise_that_it_was_not_told_of_is_learnt(paths):
     assert cw.estimate_adaptive(y, link, 1e-3).disturbance == 0
     # Half of it is passed to the equaliser, as is right for a disturbance that follows the signal.
     assert cw.estimate_adaptive(y, link, 1e-5).disturbance == pytest.approx(1e-3 / 2, rel=0.3)
+
+
+def test_phase_noise_that_crowds_about_the_paths_is_not_taken_for_scattering():
+    setting = 50, 2, cw.Radio(phase_noise="28GHz", spacing="120kHz")
+    assert net_rates(19, "adaptive", *setting) > 0.98 * net_rates(19, "bem", *setting)
+
+
+def test_the_datas_leakage_is_not_taken_for_phase_noise():
+    channel = cw.TDL("tdl-c", delay_spread="100ns", max_doppler=0.9)
+    frame = cw.numbered_frame(channel.link(), 1, channel=channel)
+    assert cw.estimate_adaptive(frame.observe("cpp", 60).y, frame.link, 1e-6).disturbance == 0
