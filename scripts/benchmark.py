@@ -122,6 +122,18 @@ def channel_cost() -> str:
     return markdown_table(["Channel", "Frame (ms)", "Ten paths (ms)", "Ratio"], rows)
 
 
+def receiver_costs() -> str:
+    """One frame at 42.5 dB, without simulating the channel or building `bem`'s filter."""
+    names = ["cawola-est", "bem", "adaptive"]
+    rows = []
+    for number in (4, 19, 22, 32):
+        frames = [numbered_frame(case(number), index) for index in range(21)]
+        curves = [[frame.curve(name, 616) for name in names] for frame in frames]
+        laps = [[_seconds(partial(curve, 42.5)) for curve in row] for row in curves]
+        rows.append([number, *(f"{ms:.1f}" for ms in 1e3 * np.median(laps, axis=0))])
+    return markdown_table(["Case", *(f"`{name}` (ms)" for name in names)], rows)
+
+
 def profile_costs() -> str:
     """Measured rates times the published draws, and times those that the authors' rule would take."""
     hours = {"published": 0.0, "paper": 0.0}
@@ -143,5 +155,6 @@ def profile_costs() -> str:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        for section in (against_baselines, channel_cost, two_workers, growth, profile_costs):
+        sections = [against_baselines, channel_cost, two_workers, receiver_costs, growth]
+        for section in [*sections, profile_costs]:
             print(section(), end="\n\n", flush=True)

@@ -51,21 +51,13 @@ def unknowns(view: PilotView, width: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class DiffuseFit:
-    """The linear MMSE estimate for one Doppler width.
+    """The linear MMSE estimate for one Doppler width."""
 
-    Attributes:
-        width: the largest Doppler of the prior, in bins.
-        shift: how much later than the link's the prior's delays are, in samples.
-        coefficients: shape (delay modes, time modes).
-        residual: what they leave of the observation.
-        log_evidence: the log-likelihood of the observation under this prior, less a constant.
-    """
-
-    width: float
-    shift: float
-    coefficients: Array
-    residual: Array
-    log_evidence: float
+    width: float  # the largest Doppler of the prior, in bins
+    shift: float  # how much later than the link's the prior's delays are, in samples
+    coefficients: Array  # (delay modes, time modes)
+    residual: Array  # what they leave of the observation
+    log_evidence: float  # the log-likelihood of the observation under this prior, less a constant
 
     def channel(self, view: PilotView, disturbance: float = 0) -> VaryingChannel:
         """The estimate over the whole block."""

@@ -92,21 +92,13 @@ def _tukey(size: int, share: float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class PilotView:
-    """One frame's pilot, scaled so that the channel has power 1 and the disturbance variance 1.
-
-    Attributes:
-        geometry: the link's constants.
-        observed: the tapered pilot region, shape (B,).
-        weights: what the pilot's amplitude has become in each bin.
-        taper: the Tukey window at `geometry.times`.
-        amplitude: the channel's measured RMS gain, by which a fitted channel must be multiplied.
-    """
+    """One frame's pilot, scaled so that the channel has power 1 and the disturbance variance 1."""
 
     geometry: Geometry
-    observed: Array
-    weights: Array
-    taper: Array
-    amplitude: float
+    observed: Array  # the tapered pilot region, (B,)
+    weights: Array  # what the pilot's amplitude has become in each bin
+    taper: Array  # the Tukey window at `geometry.times`
+    amplitude: float  # the channel's measured RMS gain, by which a fitted channel is multiplied
 
     @property
     def noise_energy(self) -> float:

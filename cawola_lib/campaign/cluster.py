@@ -76,7 +76,7 @@ class Cluster(ExitStack):
         for name, part in ({"scheduler": versions["scheduler"]} | versions["workers"]).items():
             theirs = ".".join(part["host"]["python"].split(".")[:2])
             if theirs != ours:
-                raise OtherPython(f"Dask's {name} runs Python {theirs}, and this process {ours}")
+                raise OtherPython(f"Dask's {name} runs Python {theirs}, and must run {ours}")
 
     def _count_workers(self) -> None:
         if time.monotonic() < self._last_count + 1:

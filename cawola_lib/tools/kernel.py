@@ -3,6 +3,7 @@
 import atexit
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
 import traceback
@@ -77,7 +78,8 @@ class OwnKernelManager(AsyncKernelManager):
             self.transport_encryption = "auto"
         # A file in the current folder must not hide one of Python's own modules.
         environment = plain_environment() | {"PYTHONSAFEPATH": "1"}
-        await super().start_kernel(**options | {"env": environment})
+        # A cell's messages travel with the notebook. The rest is chatter as its workers are ended.
+        await super().start_kernel(**options | {"env": environment, "stderr": subprocess.DEVNULL})
 
     async def _async_interrupt_kernel(self) -> None:
         # Jupyter interrupts even an idle kernel before closing it, which can log a false error.
@@ -85,21 +87,32 @@ class OwnKernelManager(AsyncKernelManager):
             await super()._async_interrupt_kernel()
 
 
-class ReusedKernel(OwnKernelManager):
-    """For one notebook after another: pass it as `km`, with `clear` as `on_notebook_start`."""
-
-    _client: Any = None
+class _ManagerOfOneClient(OwnKernelManager):
+    last_client: Any = None
 
     def client(self, **options: Any) -> Any:
-        if self._client is not None:
-            self._client.stop_channels()
-        self._client = super().client(**options)
-        return self._client
+        if self.last_client is not None:
+            self.last_client.stop_channels()
+        self.last_client = super().client(**options)
+        return self.last_client
 
-    def clear(self, notebook: object) -> None:
-        """Forget the last notebook. The kernel does this before it gets to the first cell."""
-        self._client.execute(CLEAR, silent=True)
+
+class ReusedKernel:
+    """One kernel for notebook after notebook, cleared in between."""
+
+    def __init__(self) -> None:
+        self._manager = _ManagerOfOneClient()
+
+    def options(self) -> dict[str, Any]:
+        """What papermill needs to run a notebook here. It starts the kernel if there is none."""
+        if not run_sync(self._manager.is_alive)():
+            self._manager = _ManagerOfOneClient(kernel_name="python3")
+
+        def clear(notebook: object) -> None:
+            self._manager.last_client.execute(CLEAR, silent=True)
+
+        return {"km": self._manager, "on_notebook_start": clear, "kernel_name": "python3"}
 
     def stop(self, now: bool) -> None:
-        if self.has_kernel:
-            run_sync(self.shutdown_kernel)(now=now)
+        if run_sync(self._manager.is_alive)():
+            run_sync(self._manager.shutdown_kernel)(now=now)

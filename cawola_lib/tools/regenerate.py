@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 
@@ -48,19 +49,10 @@ def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
     parameters = {} if entry.is_sketch else asdict(run)
     if entry.case:
         parameters["case"] = entry.case
+    options = {"progress_bar": False, "stderr_file": DummyTqdmFile(sys.stderr)}
+    run_it = partial(papermill.execute_notebook, _prepared(entry, run), None, parameters, **options)
     try:
-        notebook = with_restarts(
-            lambda: papermill.execute_notebook(
-                _prepared(entry, run),
-                None,
-                parameters,
-                kernel_name="python3",
-                km=kernel,
-                on_notebook_start=kernel.clear,
-                progress_bar=False,
-                stderr_file=DummyTqdmFile(sys.stderr),
-            )
-        )
+        notebook = with_restarts(lambda: run_it(**kernel.options()))
     except papermill.PapermillExecutionError as error:
         raise RuntimeError(
             f"{entry.name} failed in cell {error.exec_count} of {entry.notebook}: "
@@ -84,7 +76,7 @@ def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
 def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
     cores = run.engine.cores
     count = min(cores, _kernel_count(entries, run))
-    kernels = [ReusedKernel(kernel_name="python3") for _ in range(count)]
+    kernels = [ReusedKernel() for _ in range(count)]
     idle: SimpleQueue[ReusedKernel] = SimpleQueue()
     for kernel in kernels:
         idle.put(kernel)

@@ -12,7 +12,8 @@
 # %% [markdown]
 # # Beyond 1. Why the window sets the condition number
 #
-# *This notebook is the project's own work, and is not in the paper.*
+# *This notebook is not in the paper. Its tools are textbook facts about singular values and Toeplitz matrices.
+# Applying them to the folded window is our own work.*
 #
 # **The question.** The paper observes that tapers ruin the conditioning of $\mathbf H$ and that Nyquist
 # windows do not. It leaves the reason to future work. What can be proved?

@@ -12,7 +12,10 @@
 # %% [markdown]
 # # Beyond 2. Using CAWOLA in practice
 #
-# *This notebook is the project's own work, and is not in the paper.*
+# *This notebook is not in the paper, and its experiments are ours. The Jakes spectrum and LMMSE in coloured noise are
+# textbook material. The embedded pilot for AFDM is due to A. Bemani, N. Ksairi and M. Kountouris, "Affine frequency division
+# multiplexing for next generation wireless communications", IEEE Trans. Wireless Commun. 22(11), 2023; see also H. Yin and
+# Y. Tang, "Pilot aided channel estimation for AFDM in doubly dispersive channels", IEEE/CIC ICCC, 2022.*
 #
 # **The questions.** The paper says that the window seldom needs updating, leaves $L_W$ to be dimensioned,
 # and simulates with a noise power that no receiver could know. We measure all three.

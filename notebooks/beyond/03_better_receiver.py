@@ -12,7 +12,11 @@
 # %% [markdown]
 # # Beyond 3. How far from the limit, and a better receiver
 #
-# *This notebook is the project's own work, and is not in the paper.*
+# *This notebook is not in the paper. Basis expansions are long known; see G. B. Giannakis and C. Tepedelenlioglu, "Basis
+# expansion models and diversity techniques for blind identification and equalization of time-varying channels", Proc. IEEE
+# 86(10), 1998. For a basis fitted to the Doppler band, see T. Zemen and C. F. Mecklenbräuker, "Time-variant channel estimation
+# using discrete prolate spheroidal sequences", IEEE Trans. Signal Process. 53(9), 2005. Ours are only the application to this
+# pilot, and the measurements.*
 #
 # **The question.** CAWOLA's floor comes from fitting a fractional Doppler with whole ones. What if the
 # estimator used a model that fits, and the data needed no window at all?
@@ -20,8 +24,7 @@
 # **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
 #
 # We add two schemes, both with $L_W = 0$. `perfect-csi` is given the true channel, and marks the limit
-# for a linear equaliser. `bem` estimates the channel with a *basis expansion model*. That is a long-known
-# technique for time-varying channels; we only apply it to this pilot.
+# for a linear equaliser. `bem` estimates the channel with a *basis expansion model*.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -519,7 +522,8 @@ run.expect(
 #
 # - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
 #   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
-# - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler.
+# - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler, and
+#   [exact timing](06_imperfect_radio.ipynb).
 # - A bound that is too low breaks it, and one that is too high gives it a floor. In case 19 at 45 dB, one spare
 #   bin raises the BER several times, and two give a floor near 1%.
 #

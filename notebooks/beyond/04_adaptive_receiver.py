@@ -12,7 +12,10 @@
 # %% [markdown]
 # # Beyond 4. A receiver at the limit
 #
-# *This notebook is the project's own work, and is not in the paper.*
+# *This notebook is not in the paper. Its techniques are known. For greedy path fitting with Newton steps, see
+# B. Mamandipoor, D. Ramasamy and U. Madhow, "Newtonized orthogonal matching pursuit: frequency estimation over the continuum",
+# IEEE Trans. Signal Process. 64(19), 2016. Variable projection, Bayesian evidence, Mallows's $C_p$ and the Cramér-Rao bound are
+# textbook statistics. Their combination for this pilot, and the measurements, are ours.*
 #
 # **The question.** The basis expansion `bem` removed the error floor, but it stays about 1 dB from
 # perfect channel knowledge, and it must be told how fast and how strong the channel is. Can a receiver
@@ -20,9 +23,9 @@
 #
 # **Read first:** [A better receiver](03_better_receiver.ipynb).
 #
-# The scheme that we build is called `adaptive`. It has no window and no extended prefix. Its parts are
-# known techniques, which we only put together: matching pursuit, Gauss-Newton fitting with variable
-# projection (the gains are solved for anew at each trial of the delays and Dopplers), and the choice of a model by its Bayesian evidence.
+# The scheme that we build is called `adaptive`. It has no window and no extended prefix. It finds paths by
+# matching pursuit, and refines them by Gauss-Newton steps with variable projection, which solves for the gains anew at each
+# trial of the delays and Dopplers. It then chooses between two models of the channel.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -199,6 +202,10 @@ check(
 
 
 # %% [markdown]
+# Nor does it trust the radio. It searches a quarter of the pulse's span beyond the delays that the link expects. And if a fit
+# leaves much more than the nominal noise, it reads the true disturbance from that residual, bin by bin, and fits again.
+# [Beyond 6](06_imperfect_radio.ipynb) shows why both are needed. Here the radio is ideal.
+#
 # ## How good can an estimate be?
 #
 # The Cramér-Rao bound answers that for any unbiased estimator that uses the pilot alone. Collect the $4P$

@@ -12,7 +12,10 @@
 # %% [markdown]
 # # Beyond 5. Is CAWOLA worth its prefix, once there is a code?
 #
-# *This notebook is the project's own work, and is not in the paper.*
+# *This notebook is not in the paper. The bit-wise rate is well known; see G. Caire, G. Taricco and E. Biglieri,
+# "Bit-interleaved coded modulation", IEEE Trans. Inf. Theory, 1998, and A. Martinez, A. Guillén i Fàbregas, G. Caire and
+# F. Willems, "Bit-interleaved coded modulation revisited: a mismatched decoding perspective", arXiv:0805.1327. The
+# comparison of the schemes by that rate is ours.*
 #
 # **The question.** The paper counts uncoded bit errors. A real system has a channel code, which repairs
 # those errors, and it cares about how many bits get through per second. Does a longer prefix still pay?

@@ -135,3 +135,77 @@ run.show(figure, "beyond_radio", f"{rates.draws.max()} paired draws")
 
 # %%
 net = rates.pivot(index=["case", "fault", "amount"], columns="scheme", values="net_rate")
+shown = {"Ideal": ("timing", 0), "2 samples early": ("timing", -2), "2 samples late": ("timing", 2)}
+shown |= {"Carrier off by half a spacing": ("carrier", 0.5)}
+shown |= {f"Phase noise at 28 GHz, {kind}": (kind, 28) for kind in ("15kHz", "120kHz")}
+book.show_table(
+    ["Net rate in case 19", *(f"`{name}`" for name in schemes)],
+    [[name, *(f"{v:.2f}" for v in net.loc[(19, *key), schemes])] for name, key in shown.items()],
+)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The statements below, for both cases.
+kept = net.div(net.xs(("timing", 0), level=["fault", "amount"]), level="case")[schemes]
+timing, carrier = (kept.xs(fault, level="fault") for fault in ("timing", "carrier"))
+noisy = net.query("fault in ['15kHz', '120kHz']")
+lead = noisy["cawola-est"] / noisy["wola-rc"]
+drifted = net.xs("carrier", level="fault").rename(columns={"CAWOLA, window not updated": "old"})
+old_gain = (drifted.old - drifted["wola-rc"]) / (drifted["cawola-est"] - drifted["wola-rc"])
+run.expect("a timing offset costs either window under 1%", timing[schemes[:2]].min() > 0.99)
+run.expect("a carrier offset costs CAWOLA under 5%", carrier["cawola-est"] > 0.95)
+run.expect("an offset of 0.05 costs no receiver 1%", carrier.query("amount <= 0.05").min() > 0.99)
+run.expect("two samples cost bem over a fifth", timing.query("abs(amount) == 2").bem < 0.8)
+run.expect("neither offset costs adaptive 1%", pd.concat([timing, carrier]).adaptive > 0.99)
+run.expect("at 28 GHz, all lose over a tenth", kept.query("amount == 28").max() < 0.9)
+run.expect("adaptive is never 1% behind", noisy.adaptive > 0.99 * noisy[schemes].max(axis=1))
+run.expect(
+    "at 100 GHz, CAWOLA leads by under 2%", lead[lead.index.isin([100], "amount")].max() < 1.02
+)
+run.expect(
+    "an old window never falls 1% behind the raised cosine", drifted.old > 0.99 * drifted["wola-rc"]
+)
+run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, level="amount") < 0.6)
+
+# %% [markdown]
+# **The paper's receiver is robust by construction.** It reads whatever taps the pilot shows, anywhere in the guard, so a
+# timing offset costs it nothing. A carrier offset costs little, as long as the window is designed anew.
+#
+# **A model is only as good as its assumptions.** `bem` expects its paths within a fixed range of delays and Dopplers. Two
+# samples of offset move some of them outside, and it falls behind both windows. `adaptive` avoids that cliff only because it
+# was built to: it searches a margin of delay, and learns the disturbance from the pilot. At 45 dB it is close to the 9.34
+# bits that 1024-QAM allows, so its flat line would hide a small loss.
+#
+# **Phase noise costs everyone.** At 28 GHz it takes over a tenth of every receiver's rate, and at 100 GHz about half. It
+# hides the leakage that the window removes, so CAWOLA's lead over the raised cosine fades. The wider spacing is no help
+# here. This oscillator's spectrum is nearly flat from 100 kHz to 1 MHz, which is several spacings away even at 120 kHz.
+#
+# **An old window does not survive a drifting carrier.** The carrier moves all Dopplers at once. After half a spacing, a
+# window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at a whole
+# spacing, since the fold sees only the fraction of a Doppler. It was never much worse than the raised cosine.
+#
+# `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay:
+
+# %%
+oscillator = cw.Radio(phase_noise="28GHz")
+options = dict(snr_db=45, draws=12, measure="rate", radio=oscillator, jobs=1, progress=False)
+crowded = cw.simulate(22, ["bem", "adaptive"], **options).set_index("scheme").net_rate
+print(
+    f"With phase noise at 28 GHz, bem has {crowded.bem:.1f} bits and adaptive {crowded.adaptive:.1f}."
+)
+book.check_that("", "on these twelve draws, bem is ahead", crowded.bem > crowded.adaptive)
+
+# %% [markdown]
+# ## What a designer should conclude
+#
+# - Of these receivers, the paper's asks the least of the radio. It needs no model of the faults.
+# - A model-based estimator carries more, but it must allow for every fault that the radio has. Ours allows for these three,
+#   and we have not simulated others, such as a sampling clock that drifts or an amplifier that clips.
+# - Design the window anew whenever the carrier may have moved by a quarter of a spacing.
+# - At millimetre waves and high SNR, the oscillator limits the rate more than the choice of window does.
+#
+# ## Exercises
+#
+# 1. At 45 dB, `adaptive` has rate to spare. Repeat the timing offsets at 30 dB. Is its line still flat?
+# 2. Tell `bem` to expect more Doppler, with `cw.case(19, max_doppler=4, doppler_guard=3)` and the channel of case 19. How
+#    much carrier offset does it then survive, and what does that cost on an ideal radio?
+# 3. Does the fixed window `wola-jakes` survive a drifting carrier better than an old CAWOLA window?

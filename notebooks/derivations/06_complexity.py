@@ -373,7 +373,9 @@ check(
 
 # %%
 paper = 4096, 616, 8, 7
-printed_at_size, corrected_at_size = (cw.operation_counts(*paper, 340, corrected=flag) for flag in (False, True))
+printed_at_size, corrected_at_size = (
+    cw.operation_counts(*paper, 340, corrected=flag) for flag in (False, True)
+)
 
 
 def total(costs):

@@ -314,7 +314,11 @@ def column_errors(paths, pulse_span):
     """The error of a noiseless estimate in every column, whether it carries data or not."""
     H = cw.channel_matrix(paths, waveform, RC, pulse_span=pulse_span)
     tap_gains = on_grid_taps(H[:, m_p] * x[m_p], gamma=0)
-    return np.sum(abs(H - matrix_of(tap_gains, M)) ** 2, axis=0), tap_gains, np.sum(abs(H[:, m_p]) ** 2)
+    return (
+        np.sum(abs(H - matrix_of(tap_gains, M)) ** 2, axis=0),
+        tap_gains,
+        np.sum(abs(H[:, m_p]) ** 2),
+    )
 
 
 one_tap, tap_gains, energy = column_errors(cw.Paths([0.6 - 0.8j], [3], [0.4]), pulse_span=0)
@@ -442,7 +446,10 @@ for name, W in windows.items():
     H_hat_W = matrix_of(taps_W, M_schd)[data_region]
     gram = H_hat_W.conj().T @ H_hat_W + noise_power_W * np.eye(M_schd)
     x_hat[name] = np.linalg.solve(gram, H_hat_W.conj().T @ y_W[data_region])
-    error[name], inputs[name] = db(np.mean(abs(x_hat[name] - d) ** 2)), (y_W, taps_W, link, noise_power_W)
+    error[name], inputs[name] = (
+        db(np.mean(abs(x_hat[name] - d) ** 2)),
+        (y_W, taps_W, link, noise_power_W),
+    )
     wrong = np.sum(cw.qam_demodulate(x_hat[name], qam=64) != bits)
     print(f"{name:11} mean squared error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
 check_that(

@@ -80,7 +80,7 @@ def test_a_worker_on_another_python_is_named(cluster):
 
     with Client(cluster) as client:
         (address,) = client.run(pretend)
-    with pytest.raises(RuntimeError, match=f"{address} runs Python 3.99, and this process 3"):
+    with pytest.raises(RuntimeError, match=f"{address} runs Python 3.99, and must run 3"):
         engine(cluster).run(SWEEP)
 
 

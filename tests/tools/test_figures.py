@@ -19,7 +19,7 @@ from cawola_lib.tools.pages import page
 
 @pytest.fixture(scope="module")
 def kernel():
-    reused = ReusedKernel(kernel_name="python3")
+    reused = ReusedKernel()
     yield reused
     reused.stop(now=True)
 
@@ -68,8 +68,7 @@ def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message
             nbformat.read(NOTEBOOKS / "results" / "06_case.ipynb", 4),
             None,
             parameters,
-            km=kernel,
-            on_notebook_start=kernel.clear,
+            **kernel.options(),
             progress_bar=False,
         )
 

@@ -58,7 +58,7 @@ def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(tmp_pat
     )
     embedded = {"png": b"pHYs", "svg": b'<path id="DejaVuSans', "pdf": b"/FontFile2"}
     for name, stem in [("fig3", "fig03_transmit_overlap"), ("fig10", "fig10_nmse")]:
-        kernel = ReusedKernel(kernel_name="python3")
+        kernel = ReusedKernel()
         for kind in embedded:
             run = book.FigureRun(output_dir=str(tmp_path / "plain"), figure_format=kind)
             execute(*select([name]), run, kernel)

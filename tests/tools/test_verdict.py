@@ -54,7 +54,9 @@ def test_a_missing_row_or_table_is_a_difference():
 def test_a_run_is_reproduced_until_the_channels_gain_changes_by_one_per_cent(tmp_path, capfd):
     options = ["figures", "--only=case16", "--check", "--dpi=30", f"--store={tmp_path / 'store'}"]
     assert cli.main([*options, f"--output={tmp_path / 'out'}"]) == 0
-    progress, verdict, opening = capfd.readouterr().err.splitlines()
+    lines = capfd.readouterr().err.splitlines()
+    assert len(lines) == 3, lines
+    progress, verdict, opening = lines
     assert progress.startswith("cases: done") and opening.endswith("index.html")
     assert verdict == "Reproduced: 1 of 1 figures match the recorded numbers (quick profile)."
 
