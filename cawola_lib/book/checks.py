@@ -1,7 +1,12 @@
 """Numerical checks. One that holds prints a line free of round-off digits; one that fails raises.
 
-`equations` names what a check covers, such as "A24" or "A32, 1". It is empty for other claims.
+`equations` names what a check covers, such as "A24" or "A32, 1". For a claim that has no equation
+number, leave it out: `check("the fold keeps the sum", actual, expected)`.
 """
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +23,17 @@ def db(power: ArrayLike) -> Array:
     return 10 * np.log10(np.maximum(power, 1e-30))
 
 
+def _equations_optional(check: Callable[..., None]) -> Callable[..., None]:
+    @wraps(check)
+    def call(*arguments: Any, **options: Any) -> None:
+        texts = [value for value in arguments[:2] if isinstance(value, str)]
+        if len(texts) == 1 and "claim" not in options:
+            arguments = ("", *arguments)
+        check(*arguments, **options)
+
+    return call
+
+
 def _line(equations: str, claim: str) -> str:
     return f"({equations}) {claim}" if equations else claim
 
@@ -32,6 +48,7 @@ def _relative_error(line: str, actual: ArrayLike, expected: ArrayLike) -> float:
     return float(np.linalg.norm(ours - theirs) / (np.linalg.norm(theirs) or 1))
 
 
+@_equations_optional
 def check(
     equations: str, claim: str, actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-12
 ) -> None:
@@ -48,6 +65,7 @@ def check(
         print(f"✓ {line}, to " + f"{tolerance:.0e}".replace("e-0", "e-"))
 
 
+@_equations_optional
 def check_db(
     equations: str,
     claim: str,
@@ -65,6 +83,7 @@ def check_db(
     print(f"✓ {line}: error {round(error)} dB")
 
 
+@_equations_optional
 def check_that(equations: str, claim: str, condition: ArrayLike) -> None:
     """A statement is true, for every entry if it is an array."""
     truth = np.asarray(condition)

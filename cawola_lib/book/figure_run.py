@@ -162,6 +162,7 @@ class FigureRun:
         strip = 0.16 / figure.get_figheight()  # a line of its own, under the legend
         above = (0, strip, 1, 1 - strip)
         if figure.get_layout_engine() is not None:
+            figure.set_dpi(FILE_DPI)  # text is a little wider or narrower at each resolution
             layout = ConstrainedLayoutEngine(rect=above)
             for _ in range(2):  # long tick labels need a second pass
                 layout.execute(figure)

@@ -89,7 +89,6 @@ def one_path(k, W=None, w=None, waveform=waveform, **options):
 # %%
 W = RC + 0.2 * cw.complex_noise(rng, M + L)
 check(
-    "",
     "for a random complex window, σ = |V|",
     svdvals(one_path(0.37, W)),
     np.sort(abs(equivalent(W, 0.37)))[::-1],
@@ -107,7 +106,7 @@ book.show_table(
     ["L, for M = 128", *lengths],
     [["κ of the folded Chebyshev window", *(f"{v:.0f}" for v in flatness)]],
 )
-check_that("", "a longer overlap flattens it", np.diff(flatness) < 0)
+check_that("a longer overlap flattens it", np.diff(flatness) < 0)
 
 # %% [markdown]
 # ## Result 2: Nyquist is not enough
@@ -131,18 +130,17 @@ check_that("", "a longer overlap flattens it", np.diff(flatness) < 0)
 # %%
 ks = np.linspace(0.025, 0.475, 10)
 measured = [cond(one_path(k, RC)) for k in ks]
-check("", "the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
-check("", "at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
+check("the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
+check("at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
 odd = cw.Waveform(subcarriers=M, extended_prefix=25, chirp=waveform.chirp)
 check(
-    "",
     "an odd L gives 1/sin(π/2L) there",
     cond(one_path(0.5, cw.raised_cosine_window(M, 25), waveform=odd)),
     1 / np.sin(np.pi / 50),
 )
 lifted = cond(one_path(0.5, cw.design_window([1], [0.5], waveform)))
 print(f"The CAWOLA window for that path has condition number {lifted:.1f}.")
-check_that("", "being complex, it steers around the zero", lifted < 100)
+check_that("being complex, it steers around the zero", lifted < 100)
 
 # %% [markdown]
 # ## Result 3: a transmit taper, on any channel
@@ -176,13 +174,12 @@ for _ in range(20):
         cw.channel_matrix(paths, waveform, tx_window=taper, pulse_span=8) for taper in (None, w)
     )
     within.append(kappa(w) / cond(H0) <= cond(H) <= kappa(w) * cond(H0))
-check("", "H factors into H0 and the taper", H, H0 @ U.conj().T @ np.diag(w) @ U)
-check_that("", "both bounds hold on 20 random channels", within)
+check("H factors into H0 and the taper", H, H0 @ U.conj().T @ np.diag(w) @ U)
+check_that("both bounds hold on 20 random channels", within)
 
 aligned = cw.Paths(paths.gains, paths.delays, np.round(paths.dopplers) + 0.3)
 H_rect, H = (cw.channel_matrix(aligned, waveform, window, pulse_span=8) for window in (None, W))
 check(
-    "",
     "equal fractional Dopplers factor too",
     H,
     U.conj().T @ np.diag(equivalent(W, 0.3)) @ U @ H_rect,
@@ -216,14 +213,12 @@ def partial_condition(V, S):
 
 
 check(
-    "",
     "the Toeplitz matrix gives the condition number",
     partial_condition(equivalent(W, 0.37), 40),
     cond(one_path(0.37, W, columns=40)),
     1e-10,
 )
 check_that(
-    "",
     "it grows with the number of columns",
     np.diff([cond(H[:, :S]) for S in range(8, M + 1, 8)]) >= 0,
 )
@@ -231,7 +226,7 @@ worst = partial_condition(equivalent(cw.raised_cosine_window(4096, 616), 0.5, 40
 print(
     f"M = 4096, L = 616, S = 600, k = 1/2: {worst:.0f}, against the estimate {2 * 616 * 600 / (np.pi * 4096):.0f}"
 )
-check("", "the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
+check("the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 
 
 # %% [markdown]

@@ -326,7 +326,6 @@ small = cw.Link(subcarriers=512, scheduled=40, max_delay=1, max_doppler=0, doppl
 window, region = cw.chebyshev_window(512, 80), small.layout.data_region
 full = cw.noise_covariance(small.waveform(80), window)
 check(
-    "",
     "this is R_w on the data region",
     region_covariance(window, small),
     full[np.ix_(region, region)],

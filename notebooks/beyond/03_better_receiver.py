@@ -100,7 +100,6 @@ h = (paths.gains * cw.raised_cosine_pulse(taps[:, None] - paths.delays)) @ np.ex
     2j * np.pi * np.outer(paths.dopplers, l) / M
 )
 check_db(
-    "",
     "18 × 13 coefficients describe a random channel",
     u.T @ (u @ h @ v.conj().T) @ v / M,
     h,
@@ -163,7 +162,6 @@ print(
     f"Error of the predicted data over the noise: {plain:.0f} dB for the plain version, {library:.0f} dB for the library's"
 )
 check_that(
-    "",
     "the library's estimate is the better one, and lies below the noise",
     library < min(plain, 0),
 )
@@ -187,7 +185,6 @@ channel = cw.estimate_bem(y, small, sigma2)
 H_hat = np.transpose([channel.predict(unit, small) for unit in np.eye(1024)[:100]])
 data = y - channel.predict(cw.pilot_grid(np.zeros(100), small.layout), small)
 check(
-    "",
     "conjugate gradients give the dense LMMSE",
     cw.equalise_block(y, channel, small, sigma2),
     cw.lmmse(H_hat, data, sigma2),

@@ -137,14 +137,12 @@ book.legend_below(figure)
 plt.show()
 
 check(
-    "",
     "the pursuit finds the three delays and Dopplers",
     places.reshape(-1, 2),
     np.column_stack([truth.delays, truth.dopplers]),
     1e-3,
 )
 check_db(
-    "",
     "the library's estimator predicts the same frame",
     cw.estimate_adaptive(y, small, sigma2).predict(frame.grid, small),
     cw.known_channel(truth, small).predict(frame.grid, small),
@@ -181,7 +179,6 @@ book.show_table(
     ["True paths", "Frame 0", "Frame 1", "Frame 2"], [[P, *row] for P, row in choices.items()]
 )
 book.check_that(
-    "",
     "the basis expansion is chosen for 100 paths, and only then",
     [(name == "basis expansion") == (P == 100) for P, row in choices.items() for name in row],
 )
@@ -193,7 +190,6 @@ book.check_that(
 # %%
 y_19 = cw.numbered_frame(link, 0).observe("cpp", 45).y
 check(
-    "",
     "a channel and a noise that are 120 dB weaker give the same estimate, scaled",
     1e6 * cw.estimate_adaptive(1e-6 * y_19, link, 1e-12 * sigma2).filters,
     cw.estimate_adaptive(y_19, link, sigma2).filters,
@@ -246,7 +242,6 @@ def bound_at_0_db(frame):
 
 first_frame = cw.numbered_frame(link, 0)
 check(
-    "",
     "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_p",
     bound_at_0_db(first_frame) * first_frame.paths.powers.sum(),
     20 / layout.pilot_amplitude**2,
@@ -438,7 +433,6 @@ book.show_table(
     [[f"{snr:g} dB", *(f"{ber:.1%}" for ber in row)] for snr, row in hardest.iterrows()],
 )
 book.check_that(
-    "",
     "at both SNRs adaptive loses over 1% of the bits, and perfect-csi under 0.1%",
     (hardest["adaptive"] > 0.01) & (hardest["perfect-csi"] < 0.001),
 )

@@ -102,13 +102,11 @@ rng = np.random.default_rng(1)
 bits = rng.integers(0, 2, (50_000, 6))
 z = cw.qam_modulate(bits, 64) + 10 ** (-13 / 20) * cw.complex_noise(rng, 50_000)
 check(
-    "",
     "bit_llrs equals the sums over all 64 points",
     cw.bit_llrs(z[:200], 0.07, 64),
     llrs_by_definition(z[:200], 0.07, *constellation(64)),
 )
 check(
-    "",
     "the rate measured on 64-QAM at 13 dB equals the integral",
     cw.achievable_rate(z, bits, 64),
     white_noise_rate(13, 64),
@@ -161,7 +159,7 @@ book.show_table(
     ],
     [[qam, *(f"{value:.1f}" for value in row)] for qam, row in losses.items()],
 )
-check_that("", "the code loses between 1 and 1.5 dB", [1 < row[3] < 1.5 for row in losses.values()])
+check_that("the code loses between 1 and 1.5 dB", [1 < row[3] < 1.5 for row in losses.values()])
 
 # %% [markdown]
 # The two black dots on the left mark where this code loses one block in ten. They lie a little over 1 dB to
@@ -185,7 +183,7 @@ llrs = cw.bit_llrs(x_hat / g, v, 1024).ravel()  # ln P(0)/P(1); Sionna's decoder
 signs = 1 - 2.0 * frame.bits.ravel()
 R = 10 - np.logaddexp(0, -signs * llrs).sum() / np.log(2) / 600
 print(f"This frame has {np.mean(signs * llrs < 0):.1%} wrong bits, and a rate of {R:.2f}.")
-check("", "achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R)
+check("achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R)
 
 # %% [markdown]
 # To send a codeword of your own, give its bits to `cw.Frame` in place of the random ones.

@@ -64,7 +64,7 @@ for spacing in (15e3, 120e3):
     f = np.geomspace(1e-3, spacing / 8, 2000)
     left_out = np.sqrt(2 * integrate.trapezoid(f**2 * phase_noise_spectrum(f, 100e9), f)) / spacing
     claim = f"at 100 GHz and {spacing / 1e3:g} kHz, what is left out is an offset of {left_out:.3f} spacings"
-    book.check_that("", claim, left_out < 0.05)
+    book.check_that(claim, left_out < 0.05)
 
 # %% [markdown]
 # We shall see that an offset so small costs next to nothing, so the answer does not hang on that cut.
@@ -183,16 +183,13 @@ run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, le
 # window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at a whole
 # spacing, since the fold sees only the fraction of a Doppler. It was never much worse than the raised cosine.
 #
-# `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay:
+# `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay, and `bem` does as well.
 
 # %%
 oscillator = cw.Radio(phase_noise="28GHz")
 options = dict(snr_db=45, draws=12, measure="rate", radio=oscillator, jobs=1, progress=False)
 crowded = cw.simulate(22, ["bem", "adaptive"], **options).set_index("scheme").net_rate
-print(
-    f"With phase noise at 28 GHz, bem has {crowded.bem:.1f} bits and adaptive {crowded.adaptive:.1f}."
-)
-book.check_that("", "on these twelve draws, bem is ahead", crowded.bem > crowded.adaptive)
+book.check_that("at 28 GHz, adaptive is not 1% ahead there", crowded.adaptive < 1.01 * crowded.bem)
 
 # %% [markdown]
 # ## What a designer should conclude

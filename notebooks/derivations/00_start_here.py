@@ -70,7 +70,7 @@ q = np.arange(-24, 25)
 tone = np.exp(2j * np.pi * k * np.arange(M) / M)
 spectrum = abs(np.fft.fft(tone)[q]) / M
 series = abs(np.sin(np.pi * (q - k)) / (M * np.sin(np.pi * (q - k) / M)))
-check("", "the DFT of a shifted tone is the geometric series", spectrum, series)
+check("the DFT of a shifted tone is the geometric series", spectrum, series)
 print(f"Ten bins away it is still at {db(spectrum[q == 10][0] ** 2):.0f} dB.")
 
 # %% [markdown]
@@ -129,10 +129,8 @@ plt.show()
 # %%
 whole, fractional, negated = examples.values()
 print(f"Bin 32 reads {whole[32]:.0f}, {fractional[32]:.0f} and {negated[32]:.0f} dB.")
-check("", "the two paths arrive in bins 60 - K·delay + k", np.flatnonzero(whole > -60), [32, 52], 0)
-check_that(
-    "", "leakage in an empty slot exceeds the weak path", fractional[38:47].max() > whole[32]
-)
+check("the two paths arrive in bins 60 - K·delay + k", np.flatnonzero(whole > -60), [32, 52], 0)
+check_that("leakage in an empty slot exceeds the weak path", fractional[38:47].max() > whole[32])
 
 
 # %% [markdown]
@@ -211,12 +209,8 @@ book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
 leaked = {name: cw.leakage(W, [1], [k], waveform) for name, (W, waveform) in receivers(k).items()}
 for name, share in leaked.items():
     print(f"{name:12} {db(share):4.0f} dB of the energy leaves the slot")
-check_that(
-    "", "RC leaks under a tenth of what no window does", leaked["wola-rc"] < leaked["cpp"] / 10
-)
-check_that(
-    "", "the design more than halves that again", leaked["cawola-true"] < leaked["wola-rc"] / 2
-)
+check_that("RC leaks under a tenth of what no window does", leaked["wola-rc"] < leaked["cpp"] / 10)
+check_that("the design more than halves that again", leaked["cawola-true"] < leaked["wola-rc"] / 2)
 
 
 # %% [markdown]
@@ -263,13 +257,12 @@ book.show_table(
     ],
 )
 check(
-    "",
     "the raised cosine's condition number is 1/|cos πk|",
     1 / condition["wola-rc"],
     abs(np.cos(np.pi * ks)),
 )
 check_that(
-    "", "CAWOLA's condition number stays under 6 from k = 0 to 0.5", condition["cawola-true"] < 6
+    "CAWOLA's condition number stays under 6 from k = 0 to 0.5", condition["cawola-true"] < 6
 )
 
 # %% [markdown]
@@ -367,7 +360,6 @@ plt.show()
 many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
 moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]
 check(
-    "",
     "the library's paths have these distributions' moments",
     moments / np.array([1, 7 / 2, 7**2 / 12, 2.5**2 / 2]),
     1,
@@ -375,16 +367,14 @@ check(
 )
 spectrum = abs(np.fft.rfft(taper := cw.chebyshev_window(M), 64 * M))
 check(
-    "",
     "the library's Chebyshev window has its sidelobes at -90 dB",
     db((spectrum[5 * 64 :].max() / spectrum[0]) ** 2),
     -90,
     1e-3,
 )
-check("", "the library's Chebyshev window is symmetric", taper, taper[::-1])
+check("the library's Chebyshev window is symmetric", taper, taper[::-1])
 one_path, designed = cw.Paths([0.6j], [1], [0.4]), receivers(0.4)["cawola-true"]
 check(
-    "",
     "the library's shortcut gives the same condition number",
     cw.condition_number(one_path, designed[1], designed[0], pulse_span=0),
     condition["cawola-true"][4],

@@ -67,7 +67,7 @@ def seen_by(U, dopplers):
 
 U_ofdm = linalg.dft(M, "sqrtn").conj()
 still, moving = seen_by(U_ofdm, [0, 0, 0]), seen_by(U_ofdm, [0.2, -0.15, 0.1])
-check("", "without Doppler, OFDM's channel matrix is diagonal", still, np.diag(still.diagonal()))
+check("without Doppler, OFDM's channel matrix is diagonal", still, np.diag(still.diagonal()))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
@@ -115,7 +115,7 @@ for K_max in (0, 0.05, 0.2):
     interference = (np.pi * K_max) ** 2 / 6
     predicted[K_max] = rayleigh_ber((1 - interference) / (10 ** (-snrs / 10) + interference))
 ratios = np.array([one_tap[K_max].ber / predicted[K_max] for K_max in one_tap])
-check_that("", "the prediction is within a factor of two everywhere", abs(np.log2(ratios)) < 1)
+check_that("the prediction is within a factor of two everywhere", abs(np.log2(ratios)) < 1)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
@@ -161,7 +161,6 @@ book.show_table(
 )
 laws = [stats.gamma.cdf(P * depths, P) for P in chances]
 check_that(
-    "",
     "the chances follow the gamma distribution",
     abs(np.array([*chances.values()]) / laws - 1) < 0.3,
 )
@@ -198,13 +197,11 @@ plt.show()
 
 # %%
 check(
-    "",
     "in AFDM and OTFS, every symbol gets the sum of the paths' powers",
     [arriving["AFDM"], arriving["OTFS"]],
     0.7**2 + 0.29 + 0.2125,
 )
 check_that(
-    "",
     "in OFDM, the weakest symbol gets over 10 dB less than that",
     db(arriving["OFDM"].min()) < -10,
 )
@@ -255,14 +252,12 @@ def overlap(table, names):
     return table.ber_low[names].max() < table.ber_high[names].min()
 
 
-check_that("", "with one path, the intervals of all three overlap", overlap(one, one.index))
+check_that("with one path, the intervals of all three overlap", overlap(one, one.index))
 check_that(
-    "",
     "with three paths, AFDM clearly beats OFDM",
     [not overlap(t, ["afdm", "ofdm"]) and t.ber.afdm < t.ber.ofdm for t in (three, fast)],
 )
 check_that(
-    "",
     "the intervals of AFDM and OTFS overlap",
     [overlap(t, ["afdm", "otfs"]) for t in (three, fast)],
 )

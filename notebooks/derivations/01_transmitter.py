@@ -195,7 +195,7 @@ plt.show()
 
 # %%
 windows_added = cw.join_symbols([W_tx, W_tx], waveform)
-check("", "the falling edge and the next rising edge sum to one", windows_added[L_O:-L_O], 1)
+check("the falling edge and the next rising edge sum to one", windows_added[L_O:-L_O], 1)
 
 # %% [markdown]
 # In the shaded strip one frame hands over to the next. The rising edge uses up $L_O$ samples of the
@@ -238,7 +238,7 @@ for name, rate in [("AFDM, K = 3", c1), ("OFDM", 0)]:
     in_frequency.plot(np.arange(M - 1) + 0.5, frequency, ".")
     overall.plot(abs(np.fft.fft(sent)) ** 2 / M)
     predicted = (8 + 2 * M * rate * (np.arange(M - 1) + 0.5)) % M
-    check("", f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted)
+    check(f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted)
 in_time.set(xlabel="Sample", ylabel="Real part", title="Subcarrier 8 in time")
 in_frequency.set(xlabel="Sample", ylabel="Frequency (bins)", title="Its frequency")
 overall.set(xlabel="Frequency (bins)", ylabel="Share of energy", title="Its spectrum")
@@ -295,7 +295,7 @@ check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - on
 
 # %%
 flat = (lp >= -(L_D + L_W - L_O)) & (lp < 0)
-check("", "for a whole K and an even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
+check("for a whole K and an even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
 
 # %% [markdown]
 # ## What we learned

@@ -192,7 +192,7 @@ book.legend_below(figure)
 plt.show()
 
 # %%
-check_that("", "both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
+check_that("both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
 
 drift = 10 * f_c / (c * Delta_F**2)
 slide = 3 * 4096 * Delta_F / f_c

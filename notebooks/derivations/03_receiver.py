@@ -64,9 +64,9 @@ rng = np.random.default_rng(3)
 # %%
 quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
 repeating, drifting = np.array([8, 4, 12, 3, 1, 5, 9, 2, 8, 4, 12]), np.arange(-3, 8)
-check("", "a repeating signal folds to itself", cw.fold(quarters * repeating, 8), repeating[3:], 0)
+check("a repeating signal folds to itself", cw.fold(quarters * repeating, 8), repeating[3:], 0)
 triangle = cw.fold(quarters * drifting, 8)
-check("", "a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
+check("a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
@@ -367,7 +367,7 @@ book.legend_below(figure)
 plt.show()
 
 # %%
-check("", "the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.0 * (q == 0))
+check("the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.0 * (q == 0))
 
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
@@ -459,7 +459,6 @@ W_PS = cw.chebyshev_window(M) + 0.05 * cw.complex_noise(rng, M)
 tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, W_PS), paths, waveform, L_T)
 H_ps = sum(g_W(m[:, None] - mu, W_T * W_PS[(kept - tap) % M]) * A for tap, A, mu in tones)
 check(
-    "",
     "one window for each tap describes a transmit taper",
     turn(-c2 * m**2) * (H_ps @ x),
     cw.receive(tapered, waveform, W_T),
@@ -468,7 +467,6 @@ check(
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
-    "",
     "the library's H has the same transmit taper",
     cw.channel_matrix(paths, waveform, W_T, W_PS, pulse_span=L_T),
     turn(-c2 * m**2)[:, None] * H_ps,
@@ -530,7 +528,6 @@ def white_noise_covariance(W):
 
 R_w = white_noise_covariance(RC)
 check(
-    "",
     "with RC edges, each bin has variance σ²(1 - L/4M)",
     np.diag(R_w),
     sigma2 * (1 - L / (4 * M)),

@@ -100,7 +100,7 @@ def equivalent(W, k):
 k = 0.3
 folded_tone = cw.fold(W_R * np.exp(2j * np.pi * k * l / M), M)
 windowed_tone = equivalent(W_R, k) * np.exp(2j * np.pi * k * np.arange(M) / M)
-check("", "folding a tone applies the equivalent window", folded_tone, windowed_tone)
+check("folding a tone applies the equivalent window", folded_tone, windowed_tone)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
@@ -121,12 +121,10 @@ book.legend_below(figure)
 plt.show()
 
 # %%
-check(
-    "", "at k = 0.5 the equivalent window passes through zero", abs(equivalent(W_R, 0.5)).min(), 0
-)
+check("at k = 0.5 the equivalent window passes through zero", abs(equivalent(W_R, 0.5)).min(), 0)
 detour = equivalent(cw.design_window([1], [0.5], waveform, basis_order=N), 0.5)
 crossing = detour[abs(detour.real).argmin()]
-check_that("", "CAWOLA's passes zero at a distance of over 0.1", abs(crossing.imag) > 0.1)
+check_that("CAWOLA's passes zero at a distance of over 0.1", abs(crossing.imag) > 0.1)
 
 
 # %% [markdown]
@@ -324,10 +322,8 @@ book.explore(
 W = cw.design_window(powers, dopplers, waveform, basis_order=N)
 before, after = (cw.leakage(window, powers, dopplers, waveform) for window in (W_R, W))
 print(f"Leakage goes from {db(before):.0f} dB to {db(after):.0f} dB.")
-check_that("", "the designed window leaks under half as much", after < before / 2)
-check_that(
-    "", "the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05
-)
+check_that("the designed window leaks under half as much", after < before / 2)
+check_that("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
 
 
 # %% [markdown]
@@ -362,13 +358,12 @@ book.show_table(
 )
 pace, bend, phase = -np.diff(list(ladder.values()))
 check_that(
-    "", "the pace gives the most, and complex values under 0.5 dB", pace > bend > 0.5 > phase > 0
+    "the pace gives the most, and complex values under 0.5 dB", pace > bend > 0.5 > phase > 0
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
-    "",
     "the library's design is the best complex window",
     db(after),
     ladder["The best complex window"],

@@ -293,7 +293,6 @@ quotients = in_band_energy / total_energy
 unit, level = directions / total_energy**0.5, directions * (quotients.max() / in_band_energy) ** 0.5
 U, best = linalg.cholesky(total), quotients.argmax()
 check(
-    "",
     "the extreme quotients are the eigenvalues",
     [quotients.min(), quotients.max()],
     linalg.eigvalsh(inner, total),
@@ -410,7 +409,6 @@ bins = [turn(np.outer(k - np.arange(-1, 2), np.arange(M)) / M) for k in nodes / 
 R_slepian = sum(weight * rows.conj().T @ rows for weight, rows in zip(weights, bins, strict=True))
 top = abs(linalg.eigh(R_slepian)[1][:, -1])
 check(
-    "",
     "the top eigenvector is SciPy's Slepian window",
     top,
     signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0],
@@ -554,18 +552,15 @@ small_share, large_share = ((c[0] - c[4]) / (c[0] - c[8]) for c in (by_order, at
 print(
     f"N = 4 has {small_share:.0%} of the gain of N = 8 here, and {large_share:.0%} at the paper's size."
 )
-check_that("", "a further basis function never hurts", np.diff([by_order, at_full_size]) < 1e-6)
+check_that("a further basis function never hurts", np.diff([by_order, at_full_size]) < 1e-6)
 check_that(
-    "", "N = 4 is enough here, and not at the paper's size", small_share > 0.9 > 0.7 > large_share
+    "N = 4 is enough here, and not at the paper's size", small_share > 0.9 > 0.7 > large_share
 )
 check_that(
-    "",
     "at the paper's size, N = 12 adds under 1 dB to N = 8",
     at_full_size[8] - at_full_size[12] < 1,
 )
-check_that(
-    "", "ε = 1e-5 costs under 0.1 dB in the small example", by_loading[4] - by_loading[0] < 0.1
-)
+check_that("ε = 1e-5 costs under 0.1 dB in the small example", by_loading[4] - by_loading[0] < 0.1)
 
 # %% [markdown]
 # The curves are staircases, because the cosines are in turn even and odd about the middle of an edge, and one
@@ -606,18 +601,15 @@ book.show_table(
 )
 from_design, from_knowledge, from_freedom = -np.diff(list(ladder.values()))
 check_that(
-    "",
     "in the small example, knowing the paths adds under 1 dB",
     from_design > 3 and 0 < from_knowledge < 1,
 )
 check_that(
-    "",
     "at the paper's size it adds under a quarter of the gain in dB",
     0 < (at_size[1] - at_size[2]) / (at_size[0] - at_size[2]) < 0.25,
 )
 free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
 check_that(
-    "",
     "free edges do better still, and start with a step",
     from_freedom > 0 and abs(free_window[0]) > 0.05,
 )
@@ -646,7 +638,6 @@ check(
 print("Σ|g_T|² for the three paths:", np.round(merged / paths.powers, 2))
 simple = solve(*energy_matrices(paths.powers, paths.dopplers))
 check(
-    "",
     "weights of |h|² give nearly the same leakage",
     leak(simple),
     leak(solve(R_inn, R_all)),

@@ -106,8 +106,8 @@ plain = np.vectorize(lambda number: getattr(number, "value", 0), otypes=[complex
 u, v = cw.complex_noise(rng, (2, 10))
 product = counted(u) @ counted(v)
 print(dict(tally))
-check("", "counted numbers compute the right value", product.value, u @ v)
-check("", "an inner product of n terms takes 4n and 4n - 2", list(tally.values()), [40, 38], 0)
+check("counted numbers compute the right value", product.value, u @ v)
+check("an inner product of n terms takes 4n and 4n - 2", list(tally.values()), [40, 38], 0)
 
 
 # %% [markdown]
@@ -194,7 +194,7 @@ for M, L, N, Q, T in sizes:
     rhos, ks = rng.uniform(0.2, 1, T), rng.uniform(-1, 1, T)
     waveform, W_T, counts[M, L, N, Q, T] = run_counted(M, L, N, Q, rhos, ks)
     expected = cw.design_window(rhos, ks, waveform, basis_order=N)
-    check("", f"M = {M}: the counted algorithm gives the right window", W_T, expected, 1e-6)
+    check(f"M = {M}: the counted algorithm gives the right window", W_T, expected, 1e-6)
 
 # %% [markdown]
 # ## Printed, counted and corrected
@@ -235,7 +235,6 @@ for size, counted_costs in counts.items():
         }
     names = sorted(mended.keys() - {"a*", "loading", "S"})
     check(
-        "",
         f"{size}: the corrected formulas equal the counts",
         [mended[n] for n in names],
         [counted_costs[n] for n in names],
@@ -247,10 +246,9 @@ slips = {
     ("C6", "multiplications"),
     ("R_all", "additions"),
 }
-check_that("", "the printed formulas differ in exactly four of these entries", differing == slips)
+check_that("the printed formulas differ in exactly four of these entries", differing == slips)
 loading = [counts[size]["loading"][:2] for size in sizes]
 check(
-    "",
     "loading takes 1 multiplication and 4N + 1 additions",
     loading,
     [(1, 4 * s[2] + 1) for s in sizes],
@@ -276,7 +274,6 @@ from_the_tables = {
     ("a*", "square_roots"): N_,
 }
 check(
-    "",
     "the library holds the printed formulas that no count confirms",
     [getattr(as_printed[name], kind) for name, kind in from_the_tables],
     list(from_the_tables.values()),
@@ -317,7 +314,7 @@ right, wrong, prototype = (
 print(
     f"Leakage: {right:.0f} dB with them, {wrong:.0f} dB without, {prototype:.0f} dB for the prototype"
 )
-check_that("", "without those entries the design is worse than none", right < prototype < wrong)
+check_that("without those entries the design is worse than none", right < prototype < wrong)
 
 
 # %% [markdown]
@@ -345,7 +342,7 @@ def cholesky_counted(R):
 R = cw.energy_matrices([1, 1], [0.2, 0.7], cw.Link().waveform(616))[1]
 tally.clear()
 U = cholesky_counted(R)
-check("", "the counted factorisation is right", U.conj().T @ U, R)
+check("the counted factorisation is right", U.conj().T @ U, R)
 book.show_table(
     ["N = 8", "×", "\\+", "÷", "√"],
     [
@@ -354,13 +351,10 @@ book.show_table(
     ],
 )
 check_that(
-    "",
     "Cholesky alone needs 2N + 1 square roots",
     tally["square_roots"] == 2 * 8 + 1,
 )
-check(
-    "", "its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a*"].divisions, 0
-)
+check("its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a*"].divisions, 0)
 
 # %% [markdown]
 # The printed divisions match that step, but its square roots already exceed the printed number. The
@@ -402,11 +396,10 @@ for label, costs in [("printed", printed_at_size), ("corrected", corrected_at_si
     )
 everything = total(corrected_at_size).multiplications
 check_that(
-    "",
     "C2 and C5 are over 95% of the work",
     corrected_at_size["C2"][0] + corrected_at_size["C5"][0] > 0.95 * everything,
 )
-check_that("", "the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1e-4 * everything)
+check_that("the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1e-4 * everything)
 
 # %% [markdown]
 # The eigenproblem is the cheap part. Nearly all the work goes into the two products that are repeated
@@ -423,9 +416,8 @@ check_that("", "the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1
 tap_powers, path_dopplers = rng.uniform(0, 1, (2, 6)), np.array([0.3, -0.6])
 _, W_taps, by_tap = run_counted(32, 8, 3, 2, tap_powers.ravel(), path_dopplers.repeat(6))
 _, W_merged, by_path = run_counted(32, 8, 3, 2, tap_powers.sum(axis=1), path_dopplers)
-check("", "merging gives the same window", W_merged, W_taps, 1e-7)
+check("merging gives the same window", W_merged, W_taps, 1e-7)
 check(
-    "",
     "merging leaves a sixth of the work in C2 and C5",
     [by_tap[n][0] / by_path[n][0] for n in ("C2", "C5")],
     6,
@@ -477,7 +469,6 @@ Omega = cw.window_basis(small, basis_order=3)
 X, c = Omega[small.subcarriers :].T @ Omega[: small.overlap], rhos @ np.exp(-2j * np.pi * ks)
 tap_by_tap = plain(build_matrices(small, 3, rhos, ks, lambda name, result: result)[2])
 check(
-    "",
     "the closed form equals the sum over taps",
     rhos.sum() * Omega.T @ Omega + c * X + c.conjugate() * X.T,
     tap_by_tap,
@@ -511,13 +502,12 @@ for overhead in (0.05, 0.1, 0.15, 0.2, 0.25, 0.3):
     rows.append([overhead, L_W, f"{longer / base - 1:.1%}", f"{1 - base / longer:.1%}"])
 book.show_table(["L_W / M", "L_W", "More latency", "Less rate"], rows)
 check(
-    "",
     "each L_W is the overhead, rounded up to an even length",
     [row[1] for row in rows],
     [2 * math.ceil(row[0] * 2048) for row in rows],
     0,
 )
-check("", "measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
+check("measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
 
 # %% [markdown]
 # ## What we learned

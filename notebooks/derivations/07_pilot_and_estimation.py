@@ -139,7 +139,6 @@ plt.show()
 
 # %%
 check(
-    "",
     "the regions are the bins that each reaches",
     [*sorted(pilot_region), *sorted(data_region)],
     [*sorted(reached([m_p])), *sorted(reached(range(M_schd)))],
@@ -186,12 +185,11 @@ natural, base_ten = (
 )
 print(f"False alarms in {noise_bins.size:,} bins: {natural:.1e} with ln, {base_ten:.1e} with log10")
 # About 384 alarms are expected, so chance alone moves the rate by 5%.
-check("", "the natural logarithm gives P_FA", natural, P_FA, 0.15)
+check("the natural logarithm gives P_FA", natural, P_FA, 0.15)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-checks against the library.
 check(
-    "",
     "the library's threshold is √(-σ²·ln P_FA)",
     cw.detection_threshold(variance),
     np.sqrt(-variance * np.log(P_FA)),
@@ -251,13 +249,11 @@ for snr_db in (10, 45):
 # Cross-checks against the library.
 for snr_db, (received, power, taps) in estimates.items():
     check(
-        "",
         f"at {snr_db} dB, the library estimates the same taps",
         cw.estimate_taps(received, link, power),
         taps,
     )
 check(
-    "",
     "the library's Ĥ equals (A32) on the grid",
     cw.estimated_matrix(h_hat, link),
     matrix_of(h_hat, M_schd)[data_region],
@@ -327,9 +323,8 @@ predicted = (
     4 * np.sin(np.pi * np.outer(distance, Delta) / M) ** 2 @ in_slot + energy - in_slot.sum()
 )
 two_paths = column_errors(paths, L_T)[0]
-check("", "the formula for E gives one tap's error in every column", predicted, one_tap, 1e-9)
+check("the formula for E gives one tap's error in every column", predicted, one_tap, 1e-9)
 check_that(
-    "",
     "the error peaks within M/16 of M/2, for one tap and for two paths",
     abs(distance[[one_tap.argmax(), two_paths.argmax()]] - M / 2) <= M / 16,
 )
@@ -378,7 +373,6 @@ powers, dopplers = fine[peaks] ** 2, peaks % (8 * K) / 8 - Q
 for snr_db, (received, power, _) in estimates.items():
     curve, tops = interpolated(received, np.sqrt(-power * np.log(P_FA)))
     check(
-        "",
         f"at {snr_db} dB, the library picks the same peaks",
         cw.pick_peaks(received, link, power),
         (curve[tops] ** 2, tops % (8 * K) / 8 - Q),
@@ -409,7 +403,6 @@ plt.show()
 strongest = dopplers[np.argsort(powers)[::-1][:2]]
 print("Dopplers of the two strongest peaks:", strongest)
 check_that(
-    "",
     "the two strongest peaks are within 1/8 bin of the true Dopplers",
     abs(strongest - paths.dopplers) <= 1 / 8,
 )
@@ -453,7 +446,7 @@ for name, W in windows.items():
     wrong = np.sum(cw.qam_demodulate(x_hat[name], qam=64) != bits)
     print(f"{name:11} mean squared error {error[name]:.0f} dB, {wrong} of {bits.size} bits wrong")
 check_that(
-    "", "each window improves on the last", error["cpp"] > error["wola-rc"] > error["cawola-est"]
+    "each window improves on the last", error["cpp"] > error["wola-rc"] > error["cawola-est"]
 )
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -470,21 +463,18 @@ plt.show()
 # Cross-checks against the library.
 for name, arguments in inputs.items():
     check(
-        "",
         f"{name}: the library's fast equaliser agrees",
         cw.equalise(*arguments),
         x_hat[name],
         1e-9,
     )
 check(
-    "",
     "the library's plain LMMSE agrees",
     cw.lmmse(H_hat_W, y_W[data_region], noise_power_W),
     x_hat[name],
     1e-9,
 )
 check(
-    "",
     "the library predicts Ĥx without forming Ĥ",
     cw.predict_data_region(taps_W, d, link),
     H_hat_W @ d,
@@ -492,11 +482,10 @@ check(
 
 b = 1 - 2 * bits  # 64-QAM as 3GPP TS 38.211 writes it
 in_phase, quadrature = (b[:, i] * (4 - b[:, i + 2] * (2 - b[:, i + 4])) for i in (0, 1))
-check("", "the library's QAM is that of 3GPP", d, (in_phase + 1j * quadrature) / np.sqrt(42))
+check("the library's QAM is that of 3GPP", d, (in_phase + 1j * quadrature) / np.sqrt(42))
 labels = np.arange(64)[:, None] >> np.arange(6) & 1
 nearest = abs(x_hat["cpp"][:, None] - cw.qam_modulate(labels, 64)).argmin(axis=1)
 check(
-    "",
     "the library decides for the nearest point",
     cw.qam_demodulate(x_hat["cpp"], 64),
     labels[nearest],
@@ -539,14 +528,12 @@ for name, shape, W_PS, W in [
     )
     outcome, nominal = small.run(name, 23, L_W), small.observe(name, 23, L_W).nominal_noise_power
     check(
-        "",
         f"{name}: Frame gives the symbols of our steps",
         outcome.symbols,
         cw.lmmse(H_hat_frame, (y_bar + w)[data_region], on_data),
         1e-8,
     )
     check(
-        "",
         f"{name}: Frame gives their NMSE and nominal noise power",
         [outcome.nmse / nmse, nominal * 10**2.3],
         [1, np.sum(abs(W) ** 2) / M],
@@ -555,7 +542,6 @@ for name, shape, W_PS, W in [
 noises = small.noise, small.sounding_noise
 plain = cw.run_frame(link, cw.SCHEMES[name], small.paths, small.bits, noises, 23, L_W)
 check(
-    "",
     "run_frame, the plain form of Frame, gives the same symbols",
     plain.symbols,
     outcome.symbols,
@@ -572,7 +558,6 @@ book.show_table(
 print(f"Mean power over all M bins: {db(np.mean(abs(frame.grid) ** 2)):.1f} dB")
 tapered, designed = outcomes["ps-cheb90"], outcomes["cawola-est"]
 check_that(
-    "",
     "the taper estimates better and yet errs more",
     tapered.nmse < designed.nmse and tapered.bit_errors > designed.bit_errors,
 )

@@ -299,7 +299,7 @@ else:
         x_hat, _ = detect(my_bins(r, W, link), sigma**2 * np.sum(abs(W) ** 2) / 4096, link)
         errors.append(db(np.mean(abs(x_hat - cw.qam_modulate(bits)) ** 2)))
         print(f"{name:14} {np.sum(cw.qam_demodulate(x_hat) != bits):5} of 6000 bits are wrong")
-    check_that("", "each window lowers the symbols' error", np.diff(errors) < 0)
+    check_that("each window lowers the symbols' error", np.diff(errors) < 0)
 
 
 # %% [markdown]
@@ -333,7 +333,6 @@ for name, design in {} if unsolved else designs.items():
         allowed = 4 * theirs[f"{column}_se"].to_numpy() * np.sqrt(1 + 200 / 40)
         gap = abs(ours[column].to_numpy() - theirs[column].to_numpy())
         check_that(
-            "",
             f"{name}: your {column} is within four standard errors of the authors'",
             gap < allowed,
         )

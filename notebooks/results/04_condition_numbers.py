@@ -44,7 +44,7 @@ run = book.start_run(globals())
 half_sample = cw.condition_number(
     cw.Paths([1], [16.5], [0]), cw.Waveform(subcarriers=64, chirp=5 / 128)
 )
-book.check_that("", "a half-sample delay makes the square matrix singular", half_sample > 1e12)
+book.check_that("a half-sample delay makes the square matrix singular", half_sample > 1e12)
 
 sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
 table = run.table("fig09_condition_numbers", lambda: run.engine.run(sweep).per_draw())

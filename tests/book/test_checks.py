@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from cawola_lib import book
 from cawola_lib.book import CheckFailed, check, check_db, check_that
 
 ONES = np.ones(3)
@@ -35,3 +36,15 @@ def test_checks_that_hold_print_stable_lines(capsys):
 def test_false_or_empty_checks_raise(failing):
     with pytest.raises(CheckFailed):
         failing()
+
+
+def test_a_check_needs_no_equation_number(capsys):
+    for start in [(), ("",)]:
+        book.check(*start, "equal", [1, 2], [1, 2.0001], 1e-3)
+        book.check_db(*start, "near", [1.1], expected=[1], below=-10)
+        book.check_that(*start, "true", True)
+    book.check_that("A1", claim="named", condition=True)
+    lines = ["✓ equal, to 0.1%", "✓ near: error -20 dB", "✓ true"]
+    assert capsys.readouterr().out.splitlines() == [*lines, *lines, "✓ (A1) named"]
+    with pytest.raises(book.CheckFailed, match="^false"):
+        book.check_that("false", False)
