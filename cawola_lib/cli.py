@@ -32,9 +32,7 @@ def _options(*groups: str) -> list[click.Parameter]:
     for group in groups:
         for name, (takes, text) in _OPTIONS[group].items():
             filled = text.format(schemes=", ".join(SCHEMES))
-            kind: Any = (
-                {"metavar": takes, "multiple": takes == "LIST"} if takes else {"is_flag": True}
-            )
+            kind: Any = {"metavar": takes, "multiple": takes == "LIST", "is_flag": not takes}
             found.append(click.Option(["--" + name.replace("_", "-")], help=filled, **kind))
     return found
 

@@ -35,13 +35,11 @@ RAYLEIGH_TAPS = {
         (3.7136, -25.6), (5.4524, -20.2), (12.0034, -29.8), (20.6519, -29.2),
     ],
 }
-# fmt: on
 
 # The power in dB of the specular ray at delay 0, and its Doppler as a share of the largest.
 SPECULAR_DB = {"tdl-d": -0.2, "tdl-e": -0.03}
 SPECULAR_DOPPLER = 0.7
 
-# fmt: off
 # The profiles of 3GPP TS 36.104, Annex B.2, whose delays are fixed: in ns, then the powers in dB.
 FIXED_TAPS = {
     "epa": ([0, 30, 70, 90, 110, 190, 410], [0, -1, -2, -3, -8, -17.2, -20.8]),

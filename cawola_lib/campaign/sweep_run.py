@@ -94,10 +94,10 @@ class SweepRun:
 
     def _require_repeatable(self) -> None:
         """Stored draws are skipped, which changes the answers of a receiver that has a memory."""
+        if self._store is None:
+            return
         for point in self._receivers:
-            if self._store and not on_one_thread(
-                _reproduces, self._sampled, self._trial[:1], [point]
-            ):
+            if not on_one_thread(_reproduces, self._sampled, self._trial[:1], [point]):
                 raise ValueError(
                     f"scheme {self.sweep.points[point].scheme.name!r} gives two answers for draw 0, so "
                     "its values cannot be stored: make its receiver depend on `seen` alone, or run "

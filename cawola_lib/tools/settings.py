@@ -31,9 +31,8 @@ def path(name: str, value: object) -> Path:
     """A path that was typed."""
     if not isinstance(value, str) or not value.strip():
         raise ValueError(f"{name} = {value!r}: must be a path")
-    if re.search(
-        r"[\b\t\n\f\r]", value
-    ):  # in double quotes, TOML reads C:\new as C:, a newline, ew
+    # In double quotes, TOML reads C:\new as C:, a newline, and ew.
+    if re.search(r"[\b\t\n\f\r]", value):
         typed = json.dumps(value, ensure_ascii=False)[1:-1]
         raise ValueError(f"a backslash in a path needs single quotes: {name} = '{typed}'")
     return Path(value).expanduser()

@@ -52,7 +52,9 @@ from cawola_lib.book import check, check_db, check_that, db
 
 run = book.start_run(globals())
 link = cw.case(19)
-M, layout = link.subcarriers, link.layout
+M = link.subcarriers
+layout = link.layout
+is_quick = run.profile == "quick"
 
 # %% [markdown]
 # ## The channel has few degrees of freedom
@@ -73,38 +75,37 @@ M, layout = link.subcarriers, link.layout
 # $$
 #
 # with uncorrelated coefficients of variance $\lambda_a\mu_b$. Unlike whole Dopplers, the $v_b$ need not
-# repeat after $M$ samples, so nothing leaks.
+# repeat after $M$ samples, so nothing leaks. We find them as singular vectors, on a fine grid of delays and Dopplers.
+#
+# **Predict.** The gains $h[d,\ell]$ are $43 \times 4096$ numbers. How many coefficients describe them to within $-70$ dB?
 
 # %%
-taps, l = np.arange(layout.delay_taps), np.arange(M)
+taps = np.arange(layout.delay_taps)
+l = np.arange(M)
 delays = link.pulse_span / 2 + link.max_delay * (np.arange(200) + 0.5) / 200
 dopplers = link.max_doppler * np.cos(np.pi * (np.arange(48) + 0.5) / 48)
-_, root_lambda, u = linalg.svd(
-    cw.raised_cosine_pulse(taps - delays[:, None]) / 200**0.5, full_matrices=False
-)
-_, root_mu, v = linalg.svd(
-    np.exp(2j * np.pi * np.outer(dopplers, l) / M) / (48 * M) ** 0.5, full_matrices=False
-)
+over_delay = cw.raised_cosine_pulse(taps - delays[:, None]) / np.sqrt(200)
+over_time = np.exp(2j * np.pi * np.outer(dopplers, l) / M) / np.sqrt(48 * M)
+_, root_lambda, u = linalg.svd(over_delay, full_matrices=False)
+_, root_mu, v = linalg.svd(over_time, full_matrices=False)
+u = u[:18]
+v = v[:13] * np.sqrt(M)
+variances = np.outer(root_lambda[:18], root_mu[:13]).ravel() ** 2
 
+paths = cw.numbered_frame(link, 0).paths
+pulses = paths.gains * cw.raised_cosine_pulse(taps[:, None] - paths.delays)
+h = pulses @ np.exp(2j * np.pi * np.outer(paths.dopplers, l) / M)
+c = u @ h @ v.conj().T / M
+check_db("18 × 13 coefficients describe a random channel", u.T @ c @ v, h, below=-70)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the eigenvalues.
 figure, axes = plt.subplots(figsize=(6, 2.8))
 axes.plot(db(root_lambda[:20] ** 2), marker="o", label="Over delay, λ")
 axes.plot(db(root_mu[:15] ** 2), marker="s", label="Over time, μ")
 axes.set(xlabel="Index", ylabel="Eigenvalue (dB)", ylim=(-120, 0), xticks=range(0, 20, 2))
 book.legend_below(figure)
 plt.show()
-
-u, v, variances = u[:18], v[:13] * M**0.5, np.outer(root_lambda[:18], root_mu[:13]).ravel() ** 2
-frame = cw.numbered_frame(link, 0)
-paths = frame.paths
-h = (paths.gains * cw.raised_cosine_pulse(taps[:, None] - paths.delays)) @ np.exp(
-    2j * np.pi * np.outer(paths.dopplers, l) / M
-)
-check_db(
-    "18 × 13 coefficients describe a random channel",
-    u.T @ (u @ h @ v.conj().T) @ v / M,
-    h,
-    below=-70,
-)
 
 # %% [markdown]
 # Both spectra fall off a cliff. Some 230 numbers describe the channel, and the pilot region offers 645: a slot of
@@ -134,33 +135,27 @@ def observation(y):
     return np.fft.fft(np.fft.ifft(y) * taper)[layout.pilot_region]
 
 
-A = np.transpose(
-    [
-        observation(cw.VaryingChannel(taps, a[None], b[None]).predict(pilot, link))
-        for a in u
-        for b in v
-    ]
-)
-estimator = (
-    variances[:, None]
-    * linalg.solve((A * variances) @ A.conj().T + sigma2 * np.eye(len(A)), A).conj().T
-)
+basis = [cw.VaryingChannel(taps, u_a[None], v_b[None]) for u_a in u for v_b in v]
+A = np.transpose([observation(channel.predict(pilot, link)) for channel in basis])
+covariance = (A * variances) @ A.conj().T + sigma2 * np.eye(len(A))
+estimator = variances[:, None] * linalg.solve(covariance, A).conj().T
 
-errors = []
-for index in range(5):
-    seen = (frame := cw.numbered_frame(link, index)).observe("cpp", 45)
-    c_hat = (estimator @ observation(seen.y)).reshape(len(u), len(v))
-    estimates = cw.VaryingChannel(taps, c_hat.T @ u, v), cw.estimate_bem(seen.y, link, sigma2)
-    errors.append(
-        [
-            np.mean(abs(e.predict(frame.grid, link) - seen.signal)[layout.data_region] ** 2)
-            for e in estimates
-        ]
-    )
-plain, library = db(np.mean(errors, axis=0) / sigma2)
-print(
-    f"Error of the predicted data over the noise: {plain:.0f} dB for the plain version, {library:.0f} dB for the library's"
-)
+
+def plain_estimate(y, link, sigma2):
+    c_hat = (estimator @ observation(y)).reshape(len(u), len(v))
+    return cw.VaryingChannel(taps, c_hat.T @ u, v)
+
+
+def error_over_noise(estimate, index):
+    frame = cw.numbered_frame(link, index)
+    seen = frame.observe("cpp", 45)
+    error = estimate(seen.y, link, sigma2).predict(frame.grid, link) - seen.signal
+    return np.mean(abs(error[layout.data_region]) ** 2) / sigma2
+
+
+plain = db(np.mean([error_over_noise(plain_estimate, index) for index in range(5)]))
+library = db(np.mean([error_over_noise(cw.estimate_bem, index) for index in range(5)]))
+print(f"Error over the noise: {plain:.0f} dB for this version, {library:.0f} dB for the library's")
 check_that(
     "the library's estimate is the better one, and lies below the noise",
     library < min(plain, 0),
@@ -178,7 +173,8 @@ check_that(
 # banded, but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients,
 # with the banded on-grid equaliser as a preconditioner, which is a rough inverse that saves most of the steps.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Hold that solver against a dense one.
 small = cw.Link(subcarriers=1024, scheduled=100, max_delay=2, max_doppler=1, doppler_guard=3)
 y = cw.numbered_frame(small, 0).observe("cpp", 45).y
 channel = cw.estimate_bem(y, small, sigma2)
@@ -196,21 +192,20 @@ check(
 #
 # All schemes see the same draws. The gap to the limit is read where the curves cross a BER of $10^{-3}$,
 # and its interval comes from resampling the draws.
+#
+# **Predict.** `bem` has no window and no extended prefix. At 45 dB, does it beat CAWOLA with 15% overhead? With 30%?
 
 # %%
 schemes = ["cawola-est", "bem", "perfect-csi"]
-snrs = (
-    [30, 35, 40, 45, 55] if run.profile == "quick" else [20, 25, 30, 35, 37.5, 40, 42.5, 45, 50, 55]
-)
+snrs = [30, 35, 40, 45, 55] if is_quick else [20, 25, 30, 35, 37.5, 40, 42.5, 45, 50, 55]
+points = cw.grid_points(link, schemes, [0.15, 0.3], snrs)
+sweep = cw.Sweep(link, points, run.effort(quick=16, published=400, paper=2000), seed=seed)
+results = run.engine.run(sweep) if run.profile else None
+curves = run.table("beyond_receiver", lambda: results.summary())
 
 
-def headline():
-    points = cw.grid_points(link, schemes, [0.15, 0.3], snrs)
-    return run.engine.run(
-        cw.Sweep(link, points, run.effort(quick=16, published=400, paper=2000), seed=seed)
-    )
-
-
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Find the gap to the limit, and the ratio to CAWOLA's errors.
 def comparisons(results):
     errors = {
         n: np.array([results.samples("bit_errors", n, snr, 616) for snr in snrs]) for n in schemes
@@ -235,16 +230,15 @@ def comparisons(results):
     return pd.DataFrame(rows, columns=["quantity", "value", "low", "high"])
 
 
-results = headline() if run.profile else None
-curves = run.table("beyond_receiver", lambda: results.summary())
 summary = run.table("beyond_receiver-summary", lambda: comparisons(results)).set_index("quantity")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the curves, and check the statements on them.
 figure, panels = plt.subplots(1, 2, figsize=(9.6, 4.5))
 for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False):
-    style = {"label": f"{book.scheme_label(name)}, $L_W$ = {prefix}"} | (
-        {"linestyle": "--", "mfc": "w"} if prefix > 616 else {}
-    )
+    style = {"label": f"{book.scheme_label(name)}, $L_W$ = {prefix}"}
+    if prefix > 616:
+        style |= {"linestyle": "--", "mfc": "w"}
     book.draw_curve(panels[0], rows, "ber", **style)
     book.draw_curve(panels[1], rows, "nmse_db", **style)
 book.limit_ber_axis(panels[0], curves)
@@ -254,21 +248,18 @@ figure.suptitle(f"Case 19: {book.setting_title(link)}")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver", f"{curves.draws.max()} draws")
 
+
+def as_text(bers):
+    return [f"{ber:.1e}" if ber else "no errors" for ber in bers]
+
+
+listed = curves[curves.snr_db.isin([30, 45, 55])].groupby(["scheme", "extended_prefix"], sort=False)
 book.show_table(
     ["BER", "L_W", "30 dB", "45 dB", "55 dB"],
-    [
-        [
-            f"`{name}`",
-            prefix,
-            *(
-                f"{ber:.1e}" if ber else "no errors"
-                for ber in rows[rows.snr_db.isin([30, 45, 55])].ber
-            ),
-        ]
-        for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False)
-    ],
+    [[f"`{name}`", prefix, *as_text(rows.ber)] for (name, prefix), rows in listed],
 )
-gap, ratio = summary.loc["gap_db"], summary.loc["ber_ratio_at_45_db"]
+gap = summary.loc["gap_db"]
+ratio = summary.loc["ber_ratio_at_45_db"]
 print(
     f"At 45 dB bem has {ratio.value:.3f} ({ratio.low:.3f} to {ratio.high:.3f}) of the errors of cawola-est."
 )
@@ -296,7 +287,8 @@ run.expect(
 # Eight cases span Table VIII, at 45 dB.
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate the eight cases.
 def other_cases():
     numbers = [1, 4, 14, 17, 19, 25, 32, 42]
     count = run.effort(quick=6, published=200, paper=1000)
@@ -313,14 +305,14 @@ def other_cases():
 cases = run.table("beyond_receiver_cases", other_cases)
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw them.
 def draw_categories(axes, table, column):
     names = list(table[column].unique())
     for offset, scheme in enumerate(schemes):
         rows = table[table.scheme == scheme]
-        book.draw_curve(
-            axes, rows.assign(x=np.arange(len(rows)) + (offset - 1) / 6), "ber", x="x", linestyle=""
-        )
+        x = np.arange(len(rows)) + (offset - 1) / 6
+        book.draw_curve(axes, rows.assign(x=x), "ber", x="x", linestyle="")
     axes.set_xticks(range(len(names)), [str(name).replace(", ", "\n") for name in names])
     axes.set_ylabel("BER at 45 dB")
     book.limit_ber_axis(axes, table)
@@ -338,10 +330,7 @@ run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 ber = cases.pivot(index="case", columns="scheme", values="ber")
 book.show_table(
     ["Case", *(f"`{name}`" for name in schemes)],
-    [
-        [number, *(f"{v:.1e}" if v else "no errors" for v in ber.loc[number, schemes])]
-        for number in ber.index
-    ],
+    [[number, *as_text(ber.loc[number, schemes])] for number in ber.index],
 )
 run.expect(
     "at 45 dB, bem has a lower BER than CAWOLA at 0.15M in all eight cases",
@@ -358,6 +347,8 @@ run.expect(
 #
 # `bem` leans on its prior. We keep both receivers set up for case 19, and change the channel behind
 # their backs.
+#
+# **Predict.** Which hurts `bem` more: one path with 90% of the power, or Dopplers that are 10% larger than promised?
 
 
 # %%
@@ -388,16 +379,15 @@ models = {
 }
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate each model, and draw the result.
 def broken_priors():
-    points, count = (
-        cw.grid_points(link, schemes, 0.15, 45),
-        run.effort(quick=8, published=200, paper=1000),
-    )
-    results = run.engine.run_all(
-        [cw.Sweep(link, points, count, seed=seed, channel=m) for m in models.values()]
-    )
+    points = cw.grid_points(link, schemes, 0.15, 45)
+    count = run.effort(quick=8, published=200, paper=1000)
+    sweeps = [cw.Sweep(link, points, count, seed=seed, channel=model) for model in models.values()]
     return pd.concat(
-        r.summary().assign(channel=name) for name, r in zip(models, results, strict=True)
+        results.summary().assign(channel=name)
+        for name, results in zip(models, run.engine.run_all(sweeps), strict=True)
     )
 
 
@@ -411,10 +401,7 @@ run.show(figure, "beyond_receiver_priors", f"{priors.draws.max()} draws")
 ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
 book.show_table(
     ["Channel", *(f"`{name}`" for name in schemes)],
-    [
-        [name.replace(",", ""), *(f"{v:.1e}" if v else "no errors" for v in row)]
-        for name, row in ber.iterrows()
-    ],
+    [[name.replace(",", ""), *as_text(row)] for name, row in ber.iterrows()],
 )
 wins = ber.bem < ber["cawola-est"]
 run.expect(
@@ -442,12 +429,11 @@ run.expect(
 # subject of [the next notebook](04_adaptive_receiver.ipynb).
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate each prior at each Doppler.
 def doppler_curves():
     count = run.effort(quick=4, published=150, paper=1000)
-    speeds = (
-        [3, 3.6, 5] if run.profile == "quick" else [1, 2, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7]
-    )
+    speeds = [3, 3.6, 5] if is_quick else [1, 2, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7]
     unit = [cw.draw_paths(np.random.default_rng([seed, n]), max_doppler=1) for n in range(count)]
     settings = [(prior, speed) for prior in (3, 4, 5, 6) for speed in speeds]
     sweeps = []
@@ -464,7 +450,8 @@ def doppler_curves():
 
 speeds = run.table("beyond_receiver_doppler", doppler_curves)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the curves, and check the statements on them.
 figure, axes = plt.subplots(figsize=(8.6, 5.2))
 for (name, prior), rows in speeds.groupby(["scheme", "prior"]):
     style = {}
@@ -484,15 +471,13 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_doppler", f"{speeds.draws.max()} draws")
 
 ber = speeds.pivot(index=["scheme", "prior"], columns="max_doppler", values="ber")
-book.show_table(
-    ["BER at a true Doppler of", "3", "3.6", "5"],
-    [
-        [f"`{name}`" + f", prior of {prior}" * (name == "bem")]
-        + [f"{v:.1e}" if v else "no errors" for v in row[[3, 3.6, 5]]]
-        for (name, prior), row in ber.iterrows()
-    ],
-)
-paper, limit = ber.loc["cawola-est", 3], ber.loc["perfect-csi", 3]
+lines = []
+for (name, prior), row in ber.iterrows():
+    label = f"`bem`, prior of {prior}" if name == "bem" else f"`{name}`"
+    lines.append([label, *as_text(row[[3, 3.6, 5]])])
+book.show_table(["BER at a true Doppler of", "3", "3.6", "5"], lines)
+paper = ber.loc["cawola-est", 3]
+limit = ber.loc["perfect-csi", 3]
 run.expect(
     "at Dopplers of 3 to 4, bem with a prior of 4 has under a tenth of CAWOLA's errors",
     (ber.loc["bem", 4] < paper / 10).loc[3:4],

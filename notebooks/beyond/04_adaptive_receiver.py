@@ -56,7 +56,7 @@ from cawola_lib.campaign.experiments import snr_gap
 run = book.start_run(globals())
 is_quick = run.profile == "quick"
 link = cw.case(19)
-M, layout = link.subcarriers, link.layout
+sigma2 = 10**-4.5
 
 # %% [markdown]
 # ## Every unknown costs noise
@@ -85,13 +85,16 @@ M, layout = link.subcarriers, link.layout
 # The search ends when another path removes less than $12\sigma^2$, which noise alone rarely offers.
 #
 # Here is the plain version, on three paths. The third is 30 dB weaker than the first, and close to it.
+#
+# **Predict.** Will the first search show a peak for the third path?
 
 # %%
 small = cw.Link(subcarriers=1024, scheduled=100, max_delay=3, max_doppler=2, doppler_guard=2)
 truth = cw.Paths([0.9, 0.4j, -0.02 + 0.02j], [17.3, 18.6, 16.7], [1.37, -1.62, 0.71])
-frame, sigma2 = cw.numbered_frame(small, 0, channel=[truth]), 10**-4.5
+frame = cw.numbered_frame(small, 0, channel=[truth])
 y = frame.observe("cpp", 45).y
-pilot, taper = cw.pilot_grid(np.zeros(100), small.layout), signal.windows.tukey(1024, 0.2)
+pilot = cw.pilot_grid(np.zeros(100), small.layout)
+taper = signal.windows.tukey(1024, 0.2)
 
 
 def observation(grid):
@@ -99,9 +102,8 @@ def observation(grid):
 
 
 def a(delay, doppler):
-    return observation(
-        cw.known_channel(cw.Paths([1], [delay], [doppler]), small).predict(pilot, small)
-    )
+    channel = cw.known_channel(cw.Paths([1], [delay], [doppler]), small)
+    return observation(channel.predict(pilot, small))
 
 
 def left_over(places):
@@ -110,12 +112,15 @@ def left_over(places):
     return z - A @ np.linalg.lstsq(A, z)[0]
 
 
-delays, dopplers = np.arange(16, 19.1, 0.25), np.arange(-4, 4.1, 0.25)
+delays = np.arange(16, 19.1, 0.25)
+dopplers = np.arange(-4, 4.1, 0.25)
 atoms = np.array([[a(delay, doppler) for doppler in dopplers] for delay in delays])
 atoms /= np.linalg.norm(atoms, axis=-1, keepdims=True)
 
 z = observation(y)
-places, residual, maps = np.empty(0), z, []
+places = np.empty(0)
+residual = z
+maps = []
 while True:
     maps.append(abs(atoms.conj() @ residual) ** 2 / sigma2)
     if maps[-1].max() < 12:
@@ -125,7 +130,11 @@ while True:
     places = optimize.least_squares(lambda p: left_over(p).view(float), start, method="lm").x
     residual = left_over(places)
 
-# %%
+true_places = np.column_stack([truth.delays, truth.dopplers])
+check("the pursuit finds the three delays and Dopplers", places.reshape(-1, 2), true_places, 1e-3)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw each step's search.
 figure, panels = plt.subplots(1, len(maps), figsize=(10, 2.9), sharey=True)
 for found, (axes, energy) in enumerate(zip(panels, maps, strict=True)):
     image = axes.pcolormesh(dopplers, delays, db(energy), vmin=0, vmax=75)
@@ -136,12 +145,8 @@ figure.colorbar(image, ax=panels, label="Energy over σ² (dB)")
 book.legend_below(figure)
 plt.show()
 
-check(
-    "the pursuit finds the three delays and Dopplers",
-    places.reshape(-1, 2),
-    np.column_stack([truth.delays, truth.dopplers]),
-    1e-3,
-)
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Hold the library against the same paths.
 check_db(
     "the library's estimator predicts the same frame",
     cw.estimate_adaptive(y, small, sigma2).predict(frame.grid, small),
@@ -175,19 +180,15 @@ def model_chosen(paths, index):
 
 
 choices = {paths: [model_chosen(paths, index) for index in range(3)] for paths in (3, 10, 100)}
-book.show_table(
-    ["True paths", "Frame 0", "Frame 1", "Frame 2"], [[P, *row] for P, row in choices.items()]
-)
+rows = [[P, *row] for P, row in choices.items()]
+book.show_table(["True paths", "Frame 0", "Frame 1", "Frame 2"], rows)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the table, and weaken the channel and the noise together.
 book.check_that(
     "the basis expansion is chosen for 100 paths, and only then",
     [(name == "basis expansion") == (P == 100) for P, row in choices.items() for name in row],
 )
-
-# %% [markdown]
-# The receiver is never told the paths, their number or their power. So it should not matter if we weaken the
-# channel and the noise together.
-
-# %%
 y_19 = cw.numbered_frame(link, 0).observe("cpp", 45).y
 check(
     "a channel and a noise that are 120 dB weaker give the same estimate, scaled",
@@ -198,7 +199,7 @@ check(
 
 
 # %% [markdown]
-# Nor does it trust the radio. It searches a quarter of the pulse's span beyond the delays that the link expects. And if a fit
+# The receiver is never told the paths, their number or their power. Nor does it trust the radio. It searches a quarter of the pulse's span beyond the delays that the link expects. And if a fit
 # leaves much more than the nominal noise, it reads the true disturbance from that residual, bin by bin, and fits again.
 # [Beyond 6](06_imperfect_radio.ipynb) shows why both are needed. Here the radio is ideal.
 #
@@ -220,7 +221,9 @@ check(
 # %%
 def bound_at_0_db(frame):
     """The Cramér-Rao bound on one frame's NMSE, for σ² = 1."""
-    link, paths, step = frame.link, frame.paths, 1e-4
+    link = frame.link
+    paths = frame.paths
+    step = 1e-4
     grids = cw.pilot_grid(np.zeros(link.scheduled), link.layout), frame.grid
 
     def received(gain, delay, doppler):
@@ -234,7 +237,8 @@ def bound_at_0_db(frame):
         by_doppler = (received(h, l, k + step) - received(h, l, k - step)) / (2 * step)
         columns += [unit, 1j * unit, by_delay, by_doppler]
     J_p, J_d = np.transpose(columns, (1, 2, 0))
-    J_d, clean = J_d[link.layout.data_region], frame.observe("cpp", 0).signal
+    J_d = J_d[link.layout.data_region]
+    clean = frame.observe("cpp", 0).signal
     R = np.linalg.qr(np.vstack([J_p.real, J_p.imag]), mode="r")  # F = 2RᵀR, without squaring
     error = np.linalg.norm(np.linalg.solve(R.T, J_d.T)) ** 2 / 2
     return error / np.linalg.norm(clean[link.layout.data_region]) ** 2
@@ -244,17 +248,19 @@ first_frame = cw.numbered_frame(link, 0)
 check(
     "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_p",
     bound_at_0_db(first_frame) * first_frame.paths.powers.sum(),
-    20 / layout.pilot_amplitude**2,
+    20 / link.layout.pilot_amplitude**2,
     0.25,
 )
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate cases 19 and 22, and find the bound for the same draws.
 schemes = ["bem", "adaptive", "perfect-csi"]
 snrs = [30, 40, 50] if is_quick else [0, 10, 20, 30, 35, 37.5, 40, 42.5, 45, 50, 60, 70]
 
 
 def one_bound(job):
-    return bound_at_0_db(cw.numbered_frame(cw.case(job[0]), job[1], seed))
+    number, index = job
+    return bound_at_0_db(cw.numbered_frame(cw.case(number), index, seed))
 
 
 def with_bound(number, count):
@@ -275,17 +281,20 @@ if run.profile:
 curves = run.table("beyond_adaptive", lambda: pd.concat([sparse, crowded]))
 summary = run.table("beyond_adaptive-summary", headline).set_index("scheme")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the curves, and check the statements on them.
+# The limit is a broad pale band, so that a curve on top of it stays visible.
+styles = {"perfect-csi": dict(color="0.75", linewidth=5, linestyle="-", marker="", zorder=1)}
 figure, panels = plt.subplots(1, 3, figsize=(10.5, 4.6))
 for axes, (number, rows) in zip(panels, curves.groupby("case"), strict=False):
-    for _, curve in rows.groupby("scheme", sort=False):
-        book.draw_curve(axes, curve, "nmse_db")
-    axes.plot(curve.snr_db, curve.bound_db, "k--", lw=1, zorder=5, label="Cramér-Rao bound")
+    for name, curve in rows.groupby("scheme", sort=False):
+        book.draw_curve(axes, curve, "nmse_db", **styles.get(name, {}))
+    axes.plot(curve.snr_db, curve.bound_db, "k--", lw=0.8, zorder=1, label="Cramér-Rao bound")
     title = f"Case {number}: $L_\\mathrm{{max}}$ = {cw.case(number).max_delay}"
     axes.set(title=title, xlabel="SNR (dB)", ylabel="NMSE (dB)", ylim=(-92, -5))
 shown = curves.query("case == 19 and 30 <= snr_db <= 50")
-for _, curve in shown.groupby("scheme", sort=False):
-    book.draw_curve(panels[2], curve, "ber")
+for name, curve in shown.groupby("scheme", sort=False):
+    book.draw_curve(panels[2], curve, "ber", **styles.get(name, {}))
 book.limit_ber_axis(panels[2], shown)
 panels[2].set(title="Case 19", xlabel="SNR (dB)", ylabel="BER")
 figure.suptitle(
@@ -325,9 +334,12 @@ run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
 # cases come channels that are meant to be hard: Dopplers of twice $K_\text{max}$, which is one bin inside
 # the guard; many more paths; and the tapped delay lines (TDL) of 3GPP, in which every tap has a whole Doppler
 # spectrum.
+#
+# **Predict.** Which of these three takes away the lead of `adaptive` over `bem`?
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Measure the gaps in every setting.
 def faster(rng, link):
     return cw.draw_paths(rng, link.paths, link.max_delay, 6)
 
@@ -351,7 +363,8 @@ pairs = [("bem", "perfect-csi"), ("adaptive", "perfect-csi"), ("adaptive", "bem"
 
 def all_gaps():
     names = ["4", "26", "Case 19, Doppler 6", "Case 19, 100 paths"] if is_quick else list(settings)
-    count, rows = run.effort(quick=3, published=50, paper=500), []
+    count = run.effort(quick=3, published=50, paper=500)
+    rows = []
     for name in names:
         link, channel = settings[name]
         points = cw.grid_points(link, schemes, 0, [31, 34, 37, 40, 43, 47, 53])
@@ -364,7 +377,8 @@ def all_gaps():
 gaps = run.table("beyond_adaptive_gaps", all_gaps)
 is_case = gaps.setting.str.isdigit()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the gaps, and check the statements on them.
 figure, panels = plt.subplots(2, 1, figsize=(10.5, 6.4))
 for axes, part in zip(panels, (gaps[is_case], gaps[~is_case]), strict=True):
     for name, rows in part[part.reference == "perfect-csi"].groupby("scheme"):
@@ -372,16 +386,9 @@ for axes, part in zip(panels, (gaps[is_case], gaps[~is_case]), strict=True):
         style = book.scheme_style(name) | {"linestyle": ""}
         axes.plot(x, rows.gap_db, **style)
         axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
+        at_top = dict(transform=axes.get_xaxis_transform(), ha="center", va="top")
         for place in x[rows.gap_db.isna()]:
-            axes.text(
-                place,
-                0.9,
-                "not reached\nby 53 dB",
-                transform=axes.get_xaxis_transform(),
-                ha="center",
-                va="top",
-                color=style["color"],
-            )
+            axes.text(place, 0.9, "not reached\nby 53 dB", color=style["color"], **at_top)
     axes.set_xticks(range(len(rows)), rows.setting.str.replace(", ", "\n"), fontsize=8)
     axes.set(ylabel="Gap to perfect knowledge (dB)", xlim=(-0.6, len(rows) - 0.4))
 panels[0].set(
@@ -392,7 +399,8 @@ book.legend_below(figure)
 run.show(figure, "beyond_adaptive_gaps", f"{gaps.draws.max()} draws")
 
 to_limit = gaps.query("scheme == 'adaptive' and reference == 'perfect-csi'").set_index("setting")
-cases, to_bem = to_limit[to_limit.index.str.isdigit()], gaps.query("reference == 'bem'")
+cases = to_limit[to_limit.index.str.isdigit()]
+to_bem = gaps.query("reference == 'bem'")
 diffuse = to_limit[to_limit.index.str.contains("100 paths|TDL")]
 print(f"In the paper's cases, the largest gap of adaptive is {cases.gap_db.max():.2f} dB.")
 run.expect("in every case, adaptive is within 0.25 dB of perfect-csi", cases.gap_db < 0.25)
@@ -425,9 +433,12 @@ def diffuse_and_fast(rng, link):
     return cw.draw_paths(rng, 100, link.max_delay, 6)
 
 
-hardest = cw.simulate(
-    link, schemes, snr_db=[45, 60], draws=4, channel=diffuse_and_fast, jobs=1, progress=False
-).pivot(index="snr_db", columns="scheme", values="ber")[schemes]
+options = dict(snr_db=[45, 60], draws=4, jobs=1, progress=False)
+few_frames = cw.simulate(link, schemes, channel=diffuse_and_fast, **options)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the result.
+hardest = few_frames.pivot(index="snr_db", columns="scheme", values="ber")[schemes]
 book.show_table(
     ["BER with 100 paths and a Doppler of 6", *schemes],
     [[f"{snr:g} dB", *(f"{ber:.1%}" for ber in row)] for snr, row in hardest.iterrows()],

@@ -47,7 +47,7 @@ from scipy import optimize, special, stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_that, db
+from cawola_lib.book import check, check_that
 from cawola_lib.book.files import PUBLISHED_DATA
 
 run = book.start_run(globals())
@@ -73,7 +73,7 @@ is_quick = run.profile == "quick"
 # $$
 #
 # A bit that is sure and right costs nothing, an unknown bit costs 1, and a bit that is sure and wrong
-# costs a great deal. In white noise the expectation is an integral, and that lets us check the library.
+# costs a great deal.
 
 
 # %%
@@ -88,24 +88,27 @@ def llrs_by_definition(z, v, points, labels):
     return special.logsumexp(metric, -2, 1 - labels) - special.logsumexp(metric, -2, labels)
 
 
+rng = np.random.default_rng(1)
+bits = rng.integers(0, 2, (50_000, 6))
+z = cw.qam_modulate(bits, 64) + 10 ** (-13 / 20) * cw.complex_noise(rng, 50_000)
+by_definition = llrs_by_definition(z[:200], 0.07, *constellation(64))
+check("bit_llrs equals the sums over all 64 points", cw.bit_llrs(z[:200], 0.07, 64), by_definition)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# In white noise the expectation is an integral. Hold the library's rate against it.
 def white_noise_rate(snr_db, qam):
     """By Gauss-Hermite quadrature. I and Q are alike, so we take I and its bits, and double."""
-    (points, labels), v = constellation(qam), 10 ** (-snr_db / 10)
+    points, labels = constellation(qam)
+    v = 10 ** (-snr_db / 10)
     levels, first = np.unique(points.real, return_index=True)
-    bits, (nodes, weights) = labels[first, ::2], special.roots_hermite(40)
+    bits = labels[first, ::2]
+    nodes, weights = special.roots_hermite(40)
     llrs = llrs_by_definition(levels + np.sqrt(v) * nodes[:, None], v, levels, bits)
     cost = np.logaddexp(0, -(1 - 2 * bits) * llrs).mean(axis=1).sum(axis=1) / np.log(2)
     return 2 * (bits.shape[1] - weights @ cost / np.sqrt(np.pi))
 
 
-rng = np.random.default_rng(1)
-bits = rng.integers(0, 2, (50_000, 6))
-z = cw.qam_modulate(bits, 64) + 10 ** (-13 / 20) * cw.complex_noise(rng, 50_000)
-check(
-    "bit_llrs equals the sums over all 64 points",
-    cw.bit_llrs(z[:200], 0.07, 64),
-    llrs_by_definition(z[:200], 0.07, *constellation(64)),
-)
 check(
     "the rate measured on 64-QAM at 13 dB equals the integral",
     cw.achievable_rate(z, bits, 64),
@@ -121,7 +124,8 @@ check(
 # were measured in white noise with Sionna 2.2.0 (NVIDIA, Apache-2.0), using exact LLRs and 20 iterations
 # of the sum-product decoder.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the rates in white noise, beside that code.
 ldpc = pd.read_csv(PUBLISHED_DATA / "sionna_awgn_bler.csv")
 figure, (left, *panels) = plt.subplots(1, 3, figsize=(10, 4), width_ratios=[2, 1, 1])
 levels = np.arange(-2, 36.1)
@@ -223,12 +227,18 @@ windowed = ["wola-rc", "wola-cheb90", "wola-jakes", "cawola-est"]
 plain = ["cpp", "bem", "adaptive", "perfect-csi"]
 # Each constellation runs at the SNRs where it could be the best one.
 snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
-
-
 overheads = [0.05, 0.15] if is_quick else [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
-choosing_seed = seed + 1  # the draws that choose a setting are not those that report it
+choosing_seed = seed + 1
+
+# %% [markdown]
+# A setting that is picked and reported on the same draws is flattered by their luck. So one set of draws, from
+# `choosing_seed`, picks each scheme's overhead and constellation, and the tables report that choice on another set.
+#
+# **Predict.** Without a code, CAWOLA's best overhead for 1024-QAM was 30%. Will a code make it longer or shorter?
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate the whole grid, and then the winners on new draws.
 def rate_table(link, points, channel, count, seed):
     """Every point's summary, with its rate draw by draw in the column `each`."""
     sweep = cw.Sweep(link, points, count, seed=seed, channel=channel, measure="rate")
@@ -238,7 +248,8 @@ def rate_table(link, points, channel, count, seed):
 
 def measure(name):
     """The whole grid of one setting, on the draws that choose."""
-    (link, channel), tables = settings[name], []
+    link, channel = settings[name]
+    tables = []
     count = run.effort(quick=3, published=20, paper=500)
     for qam, snrs in ({16: [10], 1024: [30]} if is_quick else snrs_of).items():
         variant = replace(link, qam=qam)
@@ -260,15 +271,16 @@ def points_of(link, rows):
 
 def winners():
     """Each scheme at its best, measured on new draws, and its paired ratio to CAWOLA at its best."""
-    count, tables = run.effort(quick=3, published=40, paper=500), []
+    count = run.effort(quick=3, published=40, paper=500)
+    tables = []
     chosen = best_of(rates, "setting", "snr_db", "scheme")
     for (name, qam), rows in chosen.groupby(["setting", "qam"], sort=False):
         link, channel = settings[name]
         table = rate_table(replace(link, qam=qam), points_of(link, rows), channel, count, seed)
         tables.append(table.assign(setting=name))
     best = pd.concat(tables, ignore_index=True)
-    net = best.set_index(["setting", "snr_db", "scheme"])
-    net = net.each * (net.net_rate / net.rate)
+    keyed = best.set_index(["setting", "snr_db", "scheme"])
+    net = keyed.each * (keyed.net_rate / keyed.rate)
     ratios = [cw.ratio_interval(net[key], net[(*key[:2], "cawola-est")]) for key in net.index]
     best[["ratio", "low", "high"]] = ratios
     return best.drop(columns="each")
@@ -278,7 +290,8 @@ names = ["Case 19", "Aircraft"] if is_quick else settings
 rates = run.table("beyond_rate", lambda: pd.concat(map(measure, names)).drop(columns="each"))
 best = run.table("beyond_rate_settings", winners)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw case 19, and tabulate its winners.
 curves = best_of(rates[rates.setting == "Case 19"], "snr_db", "scheme", "extended_prefix")
 figure, panels = plt.subplots(1, curves.snr_db.nunique(), figsize=(10.5, 4.4))
 for axes, (snr, part) in zip(panels, curves.groupby("snr_db"), strict=True):
@@ -337,8 +350,11 @@ run.expect(
 #
 # Each scheme now takes its best overhead as well, and we divide its net rate by CAWOLA's. The schemes
 # share their draws, so these ratios are far more precise than the rates themselves.
+#
+# **Predict.** Without a code, CAWOLA has about a fifth of the raised cosine's errors. How much more does it carry with one?
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the nine settings, and check the statements on them.
 figure, panels = plt.subplots(3, 3, figsize=(10.5, 8.5), sharex=True, sharey=True)
 for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), strict=False):
     for scheme in ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]:
@@ -348,8 +364,11 @@ for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), 
             rows.snr_db, 100 * (rows.low - 1), 100 * (rows.high - 1), color=style["color"], lw=0.9
         )
     link, model = settings[name]
-    kind = model.profile.upper() if name in vehicles else f"$P$ = {link.paths}"
-    sizes = "" if name in vehicles else f"$L_\\mathrm{{max}}$ = {link.max_delay}, "
+    kind = f"$P$ = {link.paths}"
+    sizes = f"$L_\\mathrm{{max}}$ = {link.max_delay}, "
+    if name in vehicles:
+        kind = model.profile.upper()
+        sizes = ""
     sizes += (
         f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
     )
@@ -410,10 +429,13 @@ if short_drop in behind.index:
 #
 # The designer chooses the spare Doppler bins $K_\text{res}$ (`doppler_guard`) and the taps allowed for the pulse, $L_T$
 # (`pulse_span`). Smaller guards free bins, but let more of each path leak past them. The pulse itself stays as it is.
+#
+# **Predict.** Which is worth more to CAWOLA: its window, or a good choice of these two guards?
 
 # %%
-paper_guards = 4, 32
 guards = [(spare, span) for spare in (0, 1, 2, 4, 6) for span in (4, 8, 12, 20, 32)]
+if is_quick:
+    guards = [(4, 32), (4, 12), (1, 8)]
 frame_schemes = ["wola-rc", "cawola-est", "adaptive", "perfect-csi"]
 
 
@@ -428,18 +450,21 @@ def filled_band(spare, span, qam, points_for, count, seed):
     return table.assign(doppler_guard=spare, pulse_span=span, each=per_sample)
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Choose each scheme's guards and prefix, and then measure them on new draws.
 def whole_frame():
     tried = []
-    for spare, span in [paper_guards, (4, 12), (1, 8)] if is_quick else guards:
+    choosing_draws = run.effort(quick=1, published=6, paper=100)
+    for spare, span in guards:
         for qam, snrs in ({1024: [30]} if is_quick else {256: [30], 1024: [30, 45]}).items():
             grid = partial(cw.grid_points, schemes=frame_schemes, overheads=overheads, snr_db=snrs)
-            count = run.effort(quick=1, published=6, paper=100)
-            tried.append(filled_band(spare, span, qam, grid, count, choosing_seed))
-    tried = pd.concat(tried, ignore_index=True)
-    tried["bits"] = tried.each.map(np.mean)
-    as_printed = tried.query("doppler_guard == @paper_guards[0] and pulse_span == @paper_guards[1]")
-    count, tables = run.effort(quick=2, published=60, paper=500), []
-    for kind, choices in {"paper": as_printed, "best": tried}.items():
+            tried.append(filled_band(spare, span, qam, grid, choosing_draws, choosing_seed))
+    everything = pd.concat(tried, ignore_index=True)
+    everything["bits"] = everything.each.map(np.mean)
+    as_printed = everything.query("doppler_guard == 4 and pulse_span == 32")
+    count = run.effort(quick=2, published=60, paper=500)
+    tables = []
+    for kind, choices in {"paper": as_printed, "best": everything}.items():
         chosen = best_of(choices, "snr_db", "scheme", column="bits")
         for key, rows in chosen.groupby(["doppler_guard", "pulse_span", "qam"]):
             table = filled_band(*key, partial(points_of, rows=rows), count, seed)
@@ -494,6 +519,8 @@ def trapezoid(M, L):
     return np.r_[ramp, np.ones(M - L), 1 - ramp]
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate the 42 cases.
 def fixed_windows():
     numbers = [4, 19, 26] if is_quick else list(cw.CASES)
     schemes = [
@@ -505,7 +532,8 @@ def fixed_windows():
     ]
     pairs = [(name, "wola-rc") for name in ("Trapezoid", "wola-jakes", "cawola-est")]
     pairs += [(name, "wola-jakes") for name in ("cawola-est", "cawola-true")]
-    count, rows = run.effort(quick=8, published=150, paper=1000), []
+    count = run.effort(quick=8, published=150, paper=1000)
+    rows = []
     sweeps = [
         cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
         for n in numbers
@@ -519,12 +547,15 @@ def fixed_windows():
 
 
 ratios = run.table("beyond_fixed_windows", fixed_windows)
-fixed, duel = (ratios[ratios.reference == name] for name in ("wola-rc", "wola-jakes"))
+fixed = ratios[ratios.reference == "wola-rc"]
+duel = ratios[ratios.reference == "wola-jakes"]
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw each case, and pool them.
 figure, axes = plt.subplots(figsize=(10.5, 4.4))
 for offset, (name, rows) in enumerate(fixed.groupby("scheme", sort=False)):
-    x, style = rows.case + (offset - 1) / 5, book.scheme_style(name) | {"linestyle": ""}
+    x = rows.case + (offset - 1) / 5
+    style = book.scheme_style(name) | {"linestyle": ""}
     axes.semilogy(x, rows.ratio, **style)
     axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
 axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
@@ -552,7 +583,8 @@ run.expect("CAWOLA has 15% to 20%", 0.15 < pooled["cawola-est"] < 0.2)
 # $K_\text{max}$ removes three quarters. To see where channel knowledge adds to that, we divide CAWOLA's errors
 # by those of the fixed window, and group the cases by their channel.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the groups.
 links = duel.case.map(cw.case)
 by_channel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
 groups = by_channel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
@@ -567,6 +599,13 @@ estimated = groups["cawola-est"].unstack(0)
 run.expect("knowledge helps more with three paths than with ten", estimated[3] < estimated[10])
 run.expect("with ten paths in one sample, estimated Dopplers lose", estimated[10].get(1, 0) > 1)
 run.expect("the true Dopplers win in every group", groups["cawola-true"] < 1)
+by_case = by_channel[by_channel.scheme == "cawola-est"]
+longest = by_case.ratio[by_case.L_max == by_case.L_max.max()]
+print(
+    f"At the longest delay spread, the ratio runs from {longest.min():.2f} to {longest.max():.2f}."
+)
+print(f"CAWOLA has more errors in {(by_case.ratio > 1).sum()} of {len(by_case)} cases.")
+print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above 1.")
 
 # %% [markdown]
 # Knowledge pays where the paths are few or lie far apart. With ten paths inside one sample of delay, CAWOLA

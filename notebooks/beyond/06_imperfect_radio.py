@@ -72,8 +72,9 @@ for spacing in (15e3, 120e3):
 # ## The experiment
 #
 # We take case 19 at 45 dB with 1024-QAM, and case 26, which has three paths, as a second example. The two windows have
-# $L_W = 616$. No receiver is told anything about the radio. Before you read on, predict which of the four suffers
-# most from a frame that is two samples early.
+# $L_W = 616$. No receiver is told anything about the radio.
+#
+# **Predict.** Which of the four suffers most from a frame that is two samples early?
 
 # %%
 schemes = ["wola-rc", "cawola-est", "bem", "adaptive"]
@@ -96,7 +97,9 @@ def rate_with_an_old_window(job):
 
 
 def measure(case):
-    link, count, tables = cw.case(case), run.effort(quick=2, published=40, paper=400), []
+    link = cw.case(case)
+    count = run.effort(quick=2, published=40, paper=400)
+    tables = []
     points = cw.grid_points(link, schemes, 0.15, 45)
     for (fault, amount), radio in radios.items():
         sweep = cw.Sweep(link, points, count, seed=seed, measure="rate", radio=radio)
@@ -133,7 +136,8 @@ figure.suptitle(f"Case 19 at 45 dB: {book.setting_title(cw.case(19))}; $L_W$ = 6
 book.legend_below(figure, 3)
 run.show(figure, "beyond_radio", f"{rates.draws.max()} paired draws")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate a few of these points.
 net = rates.pivot(index=["case", "fault", "amount"], columns="scheme", values="net_rate")
 shown = {"Ideal": ("timing", 0), "2 samples early": ("timing", -2), "2 samples late": ("timing", 2)}
 shown |= {"Carrier off by half a spacing": ("carrier", 0.5)}
