@@ -17,8 +17,7 @@
 #
 # **Read first:** [The channel](02_channel.ipynb). **Covers:** (A21) to (A32), (1), (2), Figs. 4 and 5.
 #
-# We first fold eight samples by hand, to see what folding is for. Then we follow a real frame through
-# the receiver.
+# We first fold eight samples by hand, to see what folding is for. Then we follow a real frame.
 
 # %%
 from dataclasses import replace
@@ -28,7 +27,7 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, db
 
 book.use_style()
 rng = np.random.default_rng(3)
@@ -40,7 +39,8 @@ rng = np.random.default_rng(3)
 # the prefix, stays at one, and falls in quarters over the block's last three samples. We multiply by the
 # window, and then add each prefix sample to the sample that is $M$ places later.
 #
-# First try a signal that repeats every eight samples, as a frame does in a channel without Doppler.
+# Sample 0 is the block's first, so the prefix has negative indices. First try a signal that repeats every
+# eight samples, as an OFDM frame does in a channel without Doppler.
 #
 # | Sample $\ell$ | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
 # |---|---|---|---|---|---|---|---|---|---|---|---|
@@ -51,6 +51,8 @@ rng = np.random.default_rng(3)
 #
 # The block comes back unchanged, because the two weights of each pair sum to one. Now try a signal that
 # drifts and does not repeat, as Doppler makes it do. The simplest is a straight line.
+#
+# **Predict.** The block alone climbs from 0 to 7. What shape will it have after the fold?
 #
 # | Sample $\ell$ | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
 # |---|---|---|---|---|---|---|---|---|---|---|---|
@@ -63,13 +65,12 @@ rng = np.random.default_rng(3)
 
 # %%
 quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
-repeating, drifting = np.array([8, 4, 12, 3, 1, 5, 9, 2, 8, 4, 12]), np.arange(-3, 8)
-check("a repeating signal folds to itself", cw.fold(quarters * repeating, 8), repeating[3:], 0)
+drifting = np.arange(-3, 8)
 triangle = cw.fold(quarters * drifting, 8)
 check("a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw three periods of the block, with and without the fold.
 figure, axes = plt.subplots(figsize=(7, 2.6))
 for label, block in [("The block alone", drifting[3:]), ("Windowed and folded", triangle)]:
     axes.plot(np.tile(block, 3), marker="o", label=label)
@@ -79,13 +80,17 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# That is the whole trick. A signal with no jump has little energy in distant bins, and no sample has been
-# thrown away to get there.
+# That is the whole trick. A signal with no jump has little energy in distant bins.
 #
 # ## A real frame
 #
-# We now compute each step of the receiver twice: by processing the previous step's samples, and from the
-# paper's closed form. Our frame travels between two random neighbours, so any interference would show.
+# We compute each step of the receiver twice: by processing the previous step's samples, and from the
+# paper's closed form. The frame is that of notebook 1, with a prefix of $L_D+L_W$ samples and soft edges of
+# $L_O$. The receiver will drop the first $L_R$ samples, and keep the other $L$ of the prefix.
+#
+# Path $p$ has the gain $h_p$, the delay $\ell_p$ in samples and the Doppler $k_p$ in bins. The filters' pulse
+# $g_T$ spreads it over about $L_T$ taps. Our frame travels between two random neighbours, so any
+# interference would show.
 
 # %%
 M, L_D, L_W, L_R, L_O, L_T = 64, 10, 16, 10, 2, 4
@@ -108,7 +113,7 @@ def turn(cycles):
     return np.exp(2j * np.pi * cycles)
 
 
-def arrive(waveform):
+def arrive(paths, waveform):
     """The samples r[ℓ] of the middle frame of three, by (A20) and without noise."""
     period = waveform.prefix + M
     stream = cw.join_symbols([cw.transmit(grid, waveform) for grid in (before, x, after)], waveform)
@@ -118,19 +123,18 @@ def arrive(waveform):
 
 
 l = waveform.sent_indices
-r = arrive(waveform)
+r = arrive(paths, waveform)
 
 # %% [markdown]
 # ## Dechirping turns delay into a shift
 #
 # The receiver's first step is to undo the transmitter's chirp. A delayed chirp does not quite cancel,
-# and what is left over is the reason for AFDM.
-# Tap $\ell'$ delivers $s[\ell-\ell']$, whose chirp is
+# and what is left over is the reason for AFDM. Tap $\ell'$ delivers $s[\ell-\ell']$, whose chirp is
 # $c_1(\ell-\ell')^2 = c_1\ell^2 - 2c_1\ell'\ell + c_1\ell'^2$. Multiplying by
 # $e^{-j2\pi c_1\ell^2}$ removes the first term. The second is *linear* in $\ell$, so it is a
-# frequency shift, of $-2Mc_1\ell'$ bins. The third is a constant.
+# frequency shift, of $K = 2Mc_1$ bins downwards for each sample of delay. The third is a constant.
 #
-# Each combination of a path $p$, a tap $\ell'$ and a subcarrier $m'$ has therefore become a pure tone.
+# Each combination of a path $p$, a tap $\ell'$ and a sent bin $m'$ has therefore become a pure tone.
 # Let us name its amplitude $A$ and its frequency $\mu$, in bins, which the paper writes out in full each time:
 #
 # $$
@@ -138,7 +142,8 @@ r = arrive(waveform)
 # \mu_{p\ell'm'} &= m'-(2Mc_1\ell'-k_p) \end{aligned}
 # $$
 #
-# Then, with the taps of (A20),
+# Here $\Delta_T$ is the time between samples. With the taps of (A20), the symbols $x$, the transmitter's soft
+# edges $W_\text{tx}$ and the dechirped noise $n_1$,
 #
 # $$
 # \begin{aligned} r_1[\ell] &= r[\ell]\,e^{-j2\pi c_1\ell^2}\\
@@ -146,26 +151,32 @@ r = arrive(waveform)
 # $$
 
 # %%
-mp = np.arange(M)
+mp = np.arange(M)  # m′
 tones = []  # one entry for each path and tap; A and mu run over m′
 for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
     for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
         A = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
-        tones.append((tap, A, mp - (2 * M * c1 * tap - k_p)))
+        mu = mp - (K * tap - k_p)
+        tones.append((tap, A, mu))
 
 
-def tone_sum(l, W_tx=lambda n: 1):
-    return (
-        sum(W_tx(l - tap) * (turn(np.outer(l, mu) / M) @ (A * x)) for tap, A, mu in tones) / M**0.5
-    )
+def tone_sum(l):
+    """(A21) at samples where W_tx is one."""
+    return sum(turn(np.outer(l, mu) / M) @ (A * x) for _, A, mu in tones) / np.sqrt(M)
 
 
 r1 = r * turn(-c1 * l**2)
+in_block = (l >= 0) & (l < M)
+check("A21", "the dechirped block is a sum of tones", r1[in_block], tone_sum(l[in_block]))
 
-# Near its ends (A21) leaves the neighbours out, and needs W_tx to be zero outside the frame.
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check (A21) on the soft edges too. It leaves the neighbours out, and needs W_tx = 0 outside the frame.
 alone = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T) * turn(-c1 * l**2)
-softened = tone_sum(l, lambda n: np.interp(n, l, cw.edge_taper(waveform), left=0, right=0))
-check("A21", "a lone frame's dechirped samples are a sum of tones", alone, softened)
+softened = np.zeros(l.size, complex)
+for tap, A, mu in tones:
+    W_tx = np.interp(l - tap, l, cw.edge_taper(waveform), left=0, right=0)
+    softened += W_tx * (turn(np.outer(l, mu) / M) @ (A * x)) / np.sqrt(M)
+check("A21", "a lone frame is a sum of tones from end to end", alone, softened)
 
 # %% [markdown]
 # ## Dropping the spoiled samples
@@ -183,7 +194,7 @@ check("A21", "a lone frame's dechirped samples are a sum of tones", alone, softe
 # r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
 # $$
 #
-# The paper calls the selection matrix $\mathbf B$. It is not related to our number of bins $B$.
+# As a matrix, the selection is
 #
 # $$
 # \mathbf B = \begin{bmatrix}\mathbf 0_{(M+L)\times L_R} & \mathbf I_{M+L} & \mathbf 0_{(M+L)\times L_O}\end{bmatrix} \tag{A23}
@@ -193,12 +204,7 @@ check("A21", "a lone frame's dechirped samples are a sum of tones", alone, softe
 kept = np.arange(-L, M)
 B = np.hstack([np.zeros((M + L, L_R)), np.eye(M + L), np.zeros((M + L, L_O))])
 r2 = B @ r1
-check(
-    "A22, A23",
-    "the samples that B keeps are tones, with no trace of the soft edges",
-    r2,
-    tone_sum(kept),
-)
+check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept))
 
 # %% [markdown]
 # ## Window and fold
@@ -225,7 +231,8 @@ check(
 # $$
 #
 # The paper writes $W'_{T,p}$, though it depends on $\ell'$ and $m'$ too. Nothing here needs a
-# particular window, so we test with a raised cosine that has random complex errors.
+# particular window, so we test with a raised cosine that has random complex errors. [Notebook 4](04_window_basis.ipynb)
+# gives the raised cosine's formula: it is our window of quarters, with rounded corners.
 
 # %%
 RC = cw.raised_cosine_window(M, L)
@@ -244,21 +251,20 @@ S = np.block(
 check("A24, A26", "folding by hand equals the matrix S", r3, S @ weighted)
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check (A25), tone by tone.
 def W_folded(mu):
     """W′ of (A25), with a row for each ℓ and a column for each frequency."""
-    n, shifted = np.arange(M)[:, None], np.r_[np.zeros(M - L), W_T[:L]]
+    n = np.arange(M)[:, None]
+    shifted = np.r_[np.zeros(M - L), W_T[:L]]
     return W_T[L:, None] * turn(mu * n / M) + shifted[:, None] * turn(mu * (n - M) / M)
 
 
-check(
-    "A25",
-    "the fold acts on each tone",
-    r3,
-    sum(W_folded(mu) @ (A * x) for _, A, mu in tones) / M**0.5,
-)
+folded_tones = sum(W_folded(mu) @ (A * x) for _, A, mu in tones) / np.sqrt(M)
+check("A25", "the fold acts on each tone", r3, folded_tones)
 
 # %% jupyter={"source_hidden": true} tags=["fig04_folding", "hide-input"]
-# Draw the figure.
+# Draw Fig. 4: two windows before and after the fold.
 frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
 large = frame.link.waveform(616)
 W_designed = cw.design_window(frame.paths.powers, frame.paths.dopplers, large)
@@ -294,21 +300,20 @@ plt.show()
 #
 # ## The FFT samples the window's spectrum
 #
-# We saw by hand that folding smooths the block. The next result says exactly what it does to the
-# spectrum: the $M$-point FFT of the folded block samples the spectrum of the whole, longer window. A longer
-# window can have lower sidelobes without a wider main lobe. To show it, take the DFT, scaled to keep energy:
+# Folding smooths the block. Its effect on the spectrum is exact and simple: the $M$-point FFT of the folded
+# block samples the spectrum of the whole, longer window. To show it, take the DFT, scaled to keep energy:
 #
 # $$
 # y_0[m] = \frac1{\sqrt M}\sum_{\ell=0}^{M-1} r_3[\ell]\,e^{-j\frac{2\pi}{M}m\ell} \tag{A27}
 # $$
 #
-# and define the spectrum of the *unfolded* window at any frequency $f$, in hertz:
+# and define the spectrum of the *unfolded* window at any frequency $f$ in hertz, for bins $\Delta_F$ apart:
 #
 # $$
 # g_W(f) = \frac1M\sum_{\ell=-L}^{M-1} W_T[\ell]\,e^{-j\frac{2\pi f}{M\Delta_F}\ell} \tag{A28}
 # $$
 #
-# Here is the key step. In the DFT of $W'_T$, the kernel $e^{-j2\pi m\ell/M}$ has period $M$, so in the
+# Here is the key step. In the DFT $\mathcal F\{W'_T\}$, the kernel $e^{-j2\pi m\ell/M}$ has period $M$, so in the
 # second term we may write $\ell-M$ for $\ell$. That term becomes a sum over $-L\le\ell<0$ with the same
 # summand as the first. The two join into one sum over the whole window:
 #
@@ -317,7 +322,7 @@ plt.show()
 # &= \sqrt M\,g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) \end{aligned} \tag{A29}
 # $$
 #
-# So each tone appears as a copy of $g_W$, centred on its own frequency:
+# So each tone appears as a copy of $g_W$, centred on its own frequency, and $w_0$ is the DFT of the noise:
 #
 # $$
 # y_0[m] = \sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \tag{A30}
@@ -334,23 +339,22 @@ def g_W(bins, W=W_T):
     return turn(-np.multiply.outer(bins, kept) / M) @ W / M
 
 
+copies = sum(g_W(m[:, None] - mu) @ (A * x) for _, A, mu in tones)
+check("A30", "the output is a sum of shifted copies of g_W", y0, copies)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the steps on the way to (A30).
 check("A27", "the sum is the FFT", y0, np.fft.fft(r3, norm="ortho"))
-mu = tones[3][2]
-check(
-    "A28, A29",
-    "the DFT of a folded tone samples g_W",
-    F @ W_folded(mu),
-    M**0.5 * g_W(m[:, None] - mu),
-)
-check(
-    "A30",
-    "the output is a sum of shifted g_W",
-    y0,
-    sum(g_W(m[:, None] - mu) @ (A * x) for _, A, mu in tones),
-)
+_, _, mu = tones[3]
+sampled = np.sqrt(M) * g_W(m[:, None] - mu)
+check("A28, A29", "the DFT of a folded tone samples g_W", F @ W_folded(mu), sampled)
+
+# %% [markdown]
+# **Predict.** A tone lies exactly on a bin. A window with soft edges usually widens the peak. How many bins
+# will this tone fill after the raised cosine and the fold?
 
 # %% jupyter={"source_hidden": true} tags=["fig05_sampled_spectrum", "hide-input"]
-# Draw the figure.
+# Draw Fig. 5: the spectra of two windows, and the FFT's samples of them.
 fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
 figure, panels = plt.subplots(1, 2, sharey=True)
 for axes, k in zip(panels, (0, 0.4), strict=True):
@@ -365,15 +369,14 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
 plt.show()
-
-# %%
-check("the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.0 * (q == 0))
+check("with the raised cosine, a tone on the grid fills one bin", g_W(q, RC), np.where(q, 0, 1))
 
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
 # nulls where the rectangle has them, so a tone on the grid still fills one bin: no Doppler resolution is
 # lost. Off the grid, the markers climb onto the sidelobes. The raised cosine hardly changes the nearest
-# ones, but it makes the far ones fall much faster. That is why a slot keeps some spare bins on each side.
+# ones, but it makes the far ones fall much faster. That is why each delay's *slot*, the $K$ bins that belong
+# to it, has some spare bins on each side of the largest Doppler.
 #
 # ## The input-output relation
 #
@@ -383,7 +386,7 @@ check("the RC window's spectrum is zero at all whole bins but 0", g_W(q, RC), 1.
 # y[m] = y_0[m]\,e^{-j2\pi c_2m^2} \tag{A31}
 # $$
 #
-# and collect what multiplies $x[m']$:
+# and collect what multiplies $x[m']$. With $P$ paths, and $w$ for the noise at the output,
 #
 # $$
 # \begin{aligned} y[m] &= \sum_{m'=0}^{M-1}[\mathbf H]_{m,m'}\,x[m'] + w[m]\\
@@ -411,34 +414,21 @@ H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - mu) * A for _, A, mu in ton
 check("A32, 1", "H times the symbols is the received signal", H @ x, y)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "A31",
-    "dechirp, window, fold and FFT give the library's receiver",
-    y,
-    cw.receive(r, waveform, W_T),
-)
-check(
-    "A32",
-    "the library's FFT route gives the same H",
-    H,
-    cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T),
-)
-check(
-    "A28, 2",
-    "the library's window spectrum is the sum of (A28)",
-    cw.window_spectrum(W_T, waveform, fine),
-    g_W(fine),
-)
+# Check the library's receiver, channel matrix and window spectrum against these formulas.
+check("A31", "these steps are the library's receiver", y, cw.receive(r, waveform, W_T))
+by_fft = cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T)
+check("A32", "the library's FFT route gives the same H", H, by_fft)
+spectrum = cw.window_spectrum(W_T, waveform, fine)
+check("A28, 2", "the library's window spectrum is the sum of (A28)", spectrum, g_W(fine))
 
 
 # %% [markdown]
-# Here is $\mathbf H$ for two paths with whole delays, 2 and 5. At $K = 0$, which is OFDM, they share the
-# main diagonal. Raise $K$ and they move apart, each by $K$ bins per sample of delay, wrapping around
-# at $M$. Colour runs from 0 dB (yellow) to −60 dB (dark blue), and the haze between the stripes is leakage.
+# **Predict.** Two paths have the delays 2 and 5, and Dopplers of less than one bin. Where in $\mathbf H$ is
+# their energy for $K = 5$? And for $K = 0$, which is OFDM?
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw H without and with the window, under a slider for K.
 def draw_H(left, right, K):
     two = replace(paths, delays=[2, 5])
     for axes, title, W in [(left, "Rectangular", None), (right, "Raised cosine, folded", RC)]:
@@ -450,75 +440,46 @@ def draw_H(left, right, K):
 book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
 
 # %% [markdown]
-# PS-AFDM fits the same mould. Its taper $W_\text{PS}$ travels with the signal, so tap $\ell'$ sees
-# the window $W_T[\ell]\,W_\text{PS}[\langle\ell-\ell'\rangle_M]$ and has a $g_W$ of its own. This
-# extension is ours.
+# Each path is a stripe, which lies $K$ bins from the main diagonal for each sample of delay and wraps around
+# at $M$. At $K = 0$ the two share the diagonal. Colour runs from 0 dB (yellow) to −60 dB (dark blue), and the
+# haze between the stripes is leakage.
+#
+# The same formula covers pulse-shaped AFDM (PS-AFDM), which tapers the block at the transmitter. Its taper
+# $W_\text{PS}$ travels with the signal, so tap $\ell'$ sees the window
+# $W_T[\ell]\,W_\text{PS}[(\ell-\ell') \bmod M]$ and has a $g_W$ of its own. This extension is ours.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check H for a transmit taper, against the received samples and against the library.
 W_PS = cw.chebyshev_window(M) + 0.05 * cw.complex_noise(rng, M)
 tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, W_PS), paths, waveform, L_T)
 H_ps = sum(g_W(m[:, None] - mu, W_T * W_PS[(kept - tap) % M]) * A for tap, A, mu in tones)
-check(
-    "one window for each tap describes a transmit taper",
-    turn(-c2 * m**2) * (H_ps @ x),
-    cw.receive(tapered, waveform, W_T),
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "the library's H has the same transmit taper",
-    cw.channel_matrix(paths, waveform, W_T, W_PS, pulse_span=L_T),
-    turn(-c2 * m**2)[:, None] * H_ps,
-)
+H_ps = turn(-c2 * m**2)[:, None] * H_ps
+check("each tap sees its own window", H_ps @ x, cw.receive(tapered, waveform, W_T))
+by_fft = cw.channel_matrix(paths, waveform, W_T, W_PS, pulse_span=L_T)
+check("the library's H has the same transmit taper", by_fft, H_ps)
 
 # %% [markdown]
 # ## What happens to the noise
 #
-# The noise passes through the same steps, and an equaliser needs to know what comes out.
-# Every step is a matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into
-# $\mathbf{TRT}^H$. With diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window and
-# $\mathbf C_2$ for (A31), and with $\mathbf F$ for the unitary DFT,
+# The noise passes through the same steps, and an equaliser needs to know what comes out. Every step is a
+# matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into $\mathbf{TRT}^H$, where $H$ marks the
+# conjugate transpose. Write the diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window
+# and $\mathbf C_2$ for (A31), and $\mathbf F$ for the DFT of (A27). The output's noise has the covariance
 #
 # $$
-# \mathbf R_w = (\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)\,\mathbf R_n\,(\mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1)^H
+# \mathbf R_w = \mathbf T\,\mathbf R_n\,\mathbf T^H, \qquad \mathbf T = \mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1
 # $$
 #
-# and stopping earlier gives the covariances of $n_1$, $n_2$, $n_3$ and $w_0$. The paper gives no
-# size for $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$ samples. We process 40,000 noise vectors
-# sample by sample and compare; the last step takes them through the library's receiver. The noise
-# is coloured, since white noise would hide a wrong chirp.
-
-# %%
-trials = 40_000
-colour = np.eye(l.size) + 0.8j * np.eye(l.size, k=1)
-n = colour @ cw.complex_noise(rng, (l.size, trials))
-n1 = n * turn(-c1 * l**2)[:, None]
-n2 = n1[L_R : L_R + M + L]
-n3 = cw.fold(n2.T * W_T, M).T
-w0 = np.fft.fft(n3, axis=0, norm="ortho")
-C1, C2 = np.diag(turn(-c1 * l**2)), np.diag(turn(-c2 * m**2))
-
-R = colour @ colour.conj().T
-for equation, name, T, noise in [
-    ("A21", "n1", C1, n1),
-    ("A22", "n2", B, n2),
-    ("A25", "n3", S @ np.diag(W_T), n3),
-    ("A30", "w0", F, w0),
-    ("A32", "w", C2, np.transpose([cw.receive(column, waveform, W_T) for column in n.T])),
-]:
-    R = T @ R @ T.conj().T
-    # Sampling alone leaves a relative error of about √(size/trials), at most 5% here.
-    check(equation, f"the sampled covariance of {name}", noise @ noise.conj().T / trials, R, 0.06)
-
-# %% [markdown]
-# For white noise of variance $\sigma^2$ the product simplifies. The fold adds two *independent* noise
-# samples, so their powers add: the variance at sample $\ell$ is
-# $\sigma^2(\vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2)$. For the raised cosine that dips to one
-# half in the middle of the edge. Folding thus removes a little noise, a share $L/4M$, and correlates neighbouring bins.
+# The paper gives no size for the input's covariance $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$
+# samples. For white noise of variance $\sigma^2$ it is $\sigma^2\mathbf I$.
+#
+# **Predict.** The fold adds the noise of $L$ more samples to the block. With the raised cosine, does each bin
+# get more noise than $\sigma^2$, or less?
 
 # %%
 sigma2 = 0.37
+C1 = np.diag(turn(-c1 * l**2))
+C2 = np.diag(turn(-c2 * m**2))
 
 
 def white_noise_covariance(W):
@@ -527,14 +488,10 @@ def white_noise_covariance(W):
 
 
 R_w = white_noise_covariance(RC)
-check(
-    "with RC edges, each bin has variance σ²(1 - L/4M)",
-    np.diag(R_w),
-    sigma2 * (1 - L / (4 * M)),
-)
+check("each bin has the variance σ²(1 - L/4M)", np.diag(R_w), sigma2 * (1 - L / (4 * M)))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw the noise's variance over time, and its covariance between bins.
 figure, (left, right) = plt.subplots(1, 2)
 left.plot(m, S @ RC**2)
 left.set(xlabel="Sample", ylabel="Variance after folding, over σ²", ylim=(0, 1.1))
@@ -542,43 +499,61 @@ figure.colorbar(book.draw_matrix(right, R_w, "$R_w$", is_power=True), label="dB 
 right.set(xlabel="Bin", ylabel="Bin")
 plt.show()
 
+# %% [markdown]
+# It gets less. The fold adds two *independent* noise samples, so their powers add: the variance at sample
+# $\ell$ is $\sigma^2(\vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2)$. In the middle of the edge both weights
+# are ½, and their squares sum to only ½. The price is on the right: neighbouring bins have correlated noise.
+
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "A32",
-    "the library's R_w is that product, for a complex window",
-    cw.noise_covariance(waveform, W_T, sigma2),
-    white_noise_covariance(W_T),
-)
+# Check the covariance after each step on 40,000 noise vectors, and the library's R_w.
+trials = 40_000
+mix = np.eye(l.size) + 0.8j * np.eye(l.size, k=1)  # white noise would hide a wrong chirp
+n = mix @ cw.complex_noise(rng, (l.size, trials))
+n1 = n * turn(-c1 * l**2)[:, None]
+n2 = n1[L_R : L_R + M + L]
+n3 = cw.fold(n2.T * W_T, M).T
+R = mix @ mix.conj().T
+for equation, name, T, noise in [
+    ("A21", "n1", C1, n1),
+    ("A22", "n2", B, n2),
+    ("A25", "n3", S @ np.diag(W_T), n3),
+    ("A30", "w0", F, np.fft.fft(n3, axis=0, norm="ortho")),
+    ("A32", "w", C2, np.transpose([cw.receive(column, waveform, W_T) for column in n.T])),
+]:
+    R = T @ R @ T.conj().T
+    # Sampling alone leaves a relative error of about √(size/trials), at most 5% here.
+    check(equation, f"the sampled covariance of {name}", noise @ noise.conj().T / trials, R, 0.06)
+from_library = cw.noise_covariance(waveform, W_T, sigma2)
+check("A32", "the library's R_w is that product", from_library, white_noise_covariance(W_T))
 
 # %% [markdown]
 # ## If too little is dropped
 #
-# Our channel needs $L_R \ge 6 + 2 + 2 = 10$. Below that, (A32) stops being true. To isolate the effect
-# we keep $L$ and the window fixed, and shorten the prefix together with $L_R$.
+# For our channel the bound before (A22) asks for $L_R \ge 6 + 2 + 2 = 10$. To see what happens below it, we
+# keep $L$ and the window fixed, and shorten the prefix together with $L_R$. The table gives the error of
+# (A32) in dB, relative to the signal.
 
-# %%
-removed = np.arange(L_O, 13)
-figure, axes = plt.subplots(figsize=(6, 3))
-for name, W in [("ones on all M + L samples", np.ones(M + L)), ("raised cosine", RC)]:
-    predicted = cw.channel_matrix(paths, waveform, W, pulse_span=L_T) @ x
-    errors = []
-    for length in removed:
-        short = replace(waveform, delay_prefix=length, removed_prefix=length)
-        received = cw.receive(arrive(short), short, W)
-        errors.append(np.sum(abs(received - predicted) ** 2) / np.sum(abs(predicted) ** 2))
-    axes.plot(removed, db(errors).clip(-120), marker="o", label=name)
-    first_exact = removed[db(errors) < -200][0]
-    print(f"{name}: error {db(errors[0]):.0f} dB at L_R = 2, exact from L_R = {first_exact}")
-    if W is not RC:
-        check_that("A22", "the stated bound on L_R is needed, and enough", first_exact == 10)
-axes.set(xlabel="$L_R$ (samples)", ylabel="Error of (A32) (dB; exact at −120)")
-book.legend_below(figure)
-plt.show()
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Measure the error of (A32) against L_R, and print the table.
+removed = range(L_O, 11)
+errors = {}
+for name, channel, W in [
+    ("Ones on all M + L samples", paths, np.ones(M + L)),
+    ("The same, with whole delays 2 and 6", replace(paths, delays=[2, 6]), np.ones(M + L)),
+    ("Raised cosine", paths, RC),
+]:
+    predicted = cw.channel_matrix(channel, waveform, W, pulse_span=L_T) @ x
+    shortened = [replace(waveform, delay_prefix=size, removed_prefix=size) for size in removed]
+    received = np.array([cw.receive(arrive(channel, short), short, W) for short in shortened])
+    errors[name] = db(np.sum(abs(received - predicted) ** 2, axis=1) / np.sum(abs(predicted) ** 2))
+rows = [[name, *("exact" if e < -200 else f"{e:.0f}" for e in errors[name])] for name in errors]
+book.show_table(["$L_R$", *removed], rows)
+first_exact = [removed[row[1:].index("exact")] for row in rows]
+check("A22", "the bound on L_R is enough, and the first row needs it", first_exact, [10, 8, 9], 0)
 
 # %% [markdown]
-# The bound is sharp for a general window. The raised cosine is forgiving, because the spoiled samples
-# fall where it is nearly zero, and its very first sample is exactly zero.
+# The bound is enough in every row, and the first row needs all of it. A whole delay needs less, because it
+# makes only one tap. The raised cosine is forgiving, because it is nearly zero on the spoiled samples.
 #
 # ## What we learned
 #

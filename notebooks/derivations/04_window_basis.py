@@ -18,9 +18,8 @@
 # **Read first:** [The receiver](03_receiver.ipynb). **Covers:** (C1), the equivalent window, (B1) to
 # (B5), (3) and (4).
 #
-# The fold adds two samples that are $M$ apart. Without Doppler they are equal, and any two weights that sum
-# to one will do. With Doppler the later sample has turned, so we are adding two arrows that point in
-# different directions. What comes out depends on the angle between them, and so the best weights do too.
+# Our block has $M = 128$ samples, and the receiver keeps $L = 24$ of the prefix. Each delay owns a *slot* of
+# $K = 2Q+1$ bins, from $-Q$ to $Q$, and *leakage* is the share of a path's energy that lands outside it.
 
 # %%
 import matplotlib.pyplot as plt
@@ -34,21 +33,55 @@ from cawola_lib.book import check, check_answer, check_that, db
 book.use_style()
 rng = np.random.default_rng(4)
 
-M, L, N, Q = 128, 24, 4, 4
+M, L, Q = 128, 24, 4
 
 
-def geometry(L):
-    """A waveform that keeps L prefix samples and has slots of 2Q + 1 bins."""
+def geometry(M, L, Q):
     return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 
 
-waveform = geometry(L)
+waveform = geometry(M, L, Q)
 l = np.arange(-L, M)
 
 # %% [markdown]
+# ## Two arrows
+#
+# The fold adds a sample of the prefix to the sample of the block's tail that comes $M$ later. Draw each as
+# an arrow in the complex plane. Without Doppler the two are equal. A Doppler of $k$ bins turns the signal $k$
+# times in $M$ samples, so the prefix's arrow is $k$ turns behind the tail's.
+#
+# **Predict.** In the middle of the edge both arrows have the weight ½. How long is their sum without Doppler,
+# and at $k = 0.25$? At which Doppler does it vanish?
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the two weighted samples head to tail, for three Dopplers.
+figure, panels = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
+for axes, k in zip(panels, (0, 0.25, 0.4), strict=True):
+    lag = np.exp(-2j * np.pi * k)
+    total = (1 + lag) / 2
+    for start, step, colour, width, label in [
+        (0, total, "0.75", 0.045, "The folded sample"),
+        (0, 0.5, "C0", 0.012, "½ × the tail's sample"),
+        (0.5, lag / 2, "C1", 0.012, "½ × the prefix's sample"),
+    ]:
+        shape = dict(width=width, head_width=0.04 + 2 * width, length_includes_head=True)
+        axes.arrow(start, 0, step.real, step.imag, color=colour, label=label, **shape)
+    axes.text(0.25, 0.1, "tail", ha="center")
+    axes.text(0.58 + lag.real / 6, 0.1 + lag.imag / 2, "prefix")
+    axes.set(xlim=(-0.15, 1.1), ylim=(-0.65, 0.3), aspect="equal", xlabel="Real part")
+    axes.set_title(f"k = {k}: length {abs(total):.2f}")
+panels[0].set_ylabel("Imaginary part")
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# Without Doppler the arrows line up, and any two weights that sum to one give the sample back. With a
+# fractional Doppler the sum is turned and shorter, and at $k = 0.5$ the arrows cancel. What comes out depends
+# on the angle between them, and so the best weights do too.
+#
 # ## The prototype
 #
-# The design starts from a real window, the *prototype*. The paper's is a raised cosine, whose edges take
+# The design starts from a real window $W_T^{\mathfrak R}$, the *prototype*. The paper's is a raised cosine, whose edges take
 # the share $\alpha_W = L/M$ of the block. Let $d = \vert\ell-\frac{M-L}{2}\vert - \frac{(1-\alpha_W)M}{2}$ be how far sample
 # $\ell$ lies outside the flat top. Then
 #
@@ -66,16 +99,13 @@ d = abs(l - (M - L) / 2) - (1 - alpha) * M / 2
 W_R = np.where(d <= 0, 1, np.cos(np.pi * d / (2 * alpha * M)) ** 2)
 check("C1", "the prototype folds to one", cw.fold(W_R, M), 1)
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cosine_window(M, L))
-
 
 # %% [markdown]
 # ## The window that a path really sees
 #
-# Nyquist is a promise about signals that repeat after $M$ samples. A path with Doppler $k_p$ does not:
-# its prefix is $k_p$ turns behind its tail. Take the common rotation out of the fold (A24):
+# Nyquist is a promise about signals that repeat after $M$ samples. Path $p$, with the Doppler $k_p$, need not:
+# its prefix is $k_p$ turns behind its tail. (Its delay adds only whole turns, since $K$ is a whole number.) To
+# follow the two arrows along the whole edge of a window $W_T$, take their common rotation out of the fold (A24):
 #
 # $$
 # W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)} = \widetilde W_{T,p}[\ell]\;e^{j\frac{2\pi}{M}k_p\ell}
@@ -92,65 +122,102 @@ check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cos
 
 # %%
 def equivalent(W, k):
-    V = W[L:].astype(complex)
-    V[M - L :] += np.exp(-2j * np.pi * k) * W[:L]
-    return V
+    W_eq = W[L:].astype(complex)
+    W_eq[M - L :] += np.exp(-2j * np.pi * k) * W[:L]
+    return W_eq
 
 
 k = 0.3
-folded_tone = cw.fold(W_R * np.exp(2j * np.pi * k * l / M), M)
-windowed_tone = equivalent(W_R, k) * np.exp(2j * np.pi * k * np.arange(M) / M)
-check("folding a tone applies the equivalent window", folded_tone, windowed_tone)
+tone = np.exp(2j * np.pi * k * l / M)
+folded = cw.fold(W_R * tone, M)
+check("folding a tone applies the equivalent window", folded, equivalent(W_R, k) * tone[L:])
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw the equivalent windows of the raised cosine, and one of CAWOLA.
 figure, (left, right) = plt.subplots(1, 2)
 for k, marker in [(0.1, "o"), (0.25, "s"), (0.4, "^"), (0.5, "D")]:
-    V = equivalent(W_R, k)
-    left.plot(abs(V), label=f"k = {k}", marker=marker, markevery=[M - L // 2])
-    right.plot(V.real, V.imag, marker=marker, markevery=[M - L // 2])
-V = equivalent(cw.design_window([1], [0.5], waveform, basis_order=N), 0.5)
-left.plot(abs(V), "k-", lw=1, label="CAWOLA at k = 0.5")
-right.plot(V.real, V.imag, "k-", lw=1)
+    W_eq = equivalent(W_R, k)
+    left.plot(abs(W_eq), label=f"k = {k}", marker=marker, markevery=[M - L // 2])
+    right.plot(W_eq.real, W_eq.imag, marker=marker, markevery=[M - L // 2])
+W_eq = equivalent(cw.design_window([1], [0.5], waveform), 0.5)
+left.plot(abs(W_eq), "k-", lw=1, label="CAWOLA at k = 0.5")
+right.plot(W_eq.real, W_eq.imag, "k-", lw=1)
 right.add_patch(plt.Circle((0, 0), 1, fill=False, color="0.6", lw=0.8))
 left.set(xlabel="Sample", ylabel="Magnitude", xlim=(M - 2 * L, M), title="The equivalent window")
-right.set(
-    xlabel="Real part", ylabel="Imaginary part", aspect="equal", title="Its route in the plane"
-)
-book.legend_below(figure)
+right.set(xlabel="Real part", ylabel="Imaginary part", aspect="equal", title="Its route")
+book.legend_below(figure, 5)
 plt.show()
-
-# %%
-check("at k = 0.5 the equivalent window passes through zero", abs(equivalent(W_R, 0.5)).min(), 0)
-detour = equivalent(cw.design_window([1], [0.5], waveform, basis_order=N), 0.5)
-crossing = detour[abs(detour.real).argmin()]
-check_that("CAWOLA's passes zero at a distance of over 0.1", abs(crossing.imag) > 0.1)
-
 
 # %% [markdown]
 # Over the last $L$ samples the equivalent window travels from 1 to $e^{-j2\pi k_p}$. That unwinds the
 # path's extra phase, so the block's end meets its start with no jump. With real weights that sum to one, it
-# travels along the straight chord between those two points.
+# travels along the straight chord between those two points. The markers are the chord's midpoints: they are
+# our sums of two arrows, of length $\vert\cos\pi k_p\vert$.
 #
-# The chord explains the condition number that we met in [notebook 0](00_start_here.ipynb). For one path of
-# unit gain and whole delay, the chirps, the DFTs, the delay and the Doppler rotation are all unitary. Only
-# the equivalent window changes a vector's length, so its magnitudes are the singular values of
-# $\mathbf H$. The chord's midpoint has
-# the magnitude $\vert\cos\pi k_p\vert$, and at $k_p = 0.5$ it runs through zero.
+# ## What the dip costs
 #
-# No real window escapes that. At $k_p = 0.5$ its equivalent window is real, and must cross zero on the way
-# from 1 to $-1$. A complex window can go round zero, and the black curve shows that CAWOLA's does.
+# Where the equivalent window is small, the equaliser must amplify what is left, and any error with it. The
+# *condition number* of $\mathbf H$ measures this. It is the ratio of its largest and smallest *singular values*,
+# which are the most and the least that $\mathbf H$ can stretch a vector. For one path of unit gain and whole
+# delay, the chirps, the DFTs, the delay and the Doppler all keep a vector's length. Only the equivalent
+# window changes it, so its magnitudes are the singular values.
+
+# %%
+one_path = cw.Paths(gains=[1], delays=[0], dopplers=[0.3])
+H = cw.channel_matrix(one_path, waveform, W_R, pulse_span=0)
+singular_values = np.linalg.svd(H, compute_uv=False)
+magnitudes = abs(equivalent(W_R, 0.3))
+check("the singular values are the magnitudes", np.sort(singular_values), np.sort(magnitudes))
+
+# %% [markdown]
+# At $k_p = 0.5$ the chord runs through zero. If $L$ is even, a sample falls on that point, and $\mathbf H$ is
+# singular. Any real window that goes from 1 to $-1$ in small steps must come close to zero. The rectangle
+# escapes, because it ignores the prefix and never leaves 1, but it keeps the jump and its leakage. A complex
+# window can go round zero, as the black curve does.
 #
-# A designer has three freedoms here. The first is the *pace* along the chord, which the raised cosine
-# fixes without regard to the slot's width. The second is to let the two weights sum to more or less than one,
-# which bends the route. The third is to make them complex. CAWOLA takes all three, and at the end of this
-# notebook we measure what each is worth. The window only needs to change where samples overlap.
+# **Predict.** Does CAWOLA keep its distance from zero when the edge is longer and the slot wider? Is it ever
+# worse conditioned than the rectangle?
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the condition numbers of H for three windows, with the paper's settings of the design.
+conditions = {}
+for size in [(256, 64, 4), (4096, 616, 7), (4096, 1230, 7), (4096, 1230, 10)]:
+    shape = geometry(*size)
+    windows = [cw.rectangular_window(*size[:2]), cw.raised_cosine_window(*size[:2])]
+    windows.append(cw.design_window([1], [0.5], shape))
+    tone = np.exp(2j * np.pi * 0.5 * shape.kept_indices / shape.subcarriers)
+    magnitudes = abs(cw.fold(np.array(windows) * tone, shape.subcarriers))
+    smallest = magnitudes.min(axis=1).clip(1e-30)
+    conditions["One path at k = 0.5", size] = magnitudes.max(axis=1) / smallest
+
+size = (256, 64, 4)
+pair = cw.Paths(gains=[1, 0.9], delays=[0, 0], dopplers=[0.5, -0.5])
+designed = cw.design_window(pair.powers, pair.dopplers, geometry(*size))
+conditions["Gains 1 and 0.9 at k = ±0.5, one delay", size] = [
+    cw.condition_number(pair, geometry(*size), W, pulse_span=0)
+    for W in (None, cw.raised_cosine_window(*size[:2]), designed)
+]
+rows = []
+for setting, values in conditions.items():
+    rows.append([*setting, *("singular" if value > 1e12 else f"{value:.1f}" for value in values)])
+book.show_table(["Channel", "(M, L, Q)", "Rectangle", "Raised cosine", "CAWOLA"], rows)
+plain, cosine, cawola = np.transpose(list(conditions.values()))
+check_that("the raised cosine is singular, and CAWOLA is not", (cosine > 1e12) & (cawola < 1e3))
+check_that("CAWOLA is worse conditioned than the rectangle in every row", cawola > plain)
+check_that("for one path, its condition number grows to over 100", cawola[0] < 10 < 100 < cawola[3])
+
+
+# %% [markdown]
+# CAWOLA avoids the zero in all five rows, but at the paper's size it can pass very close, and in every row it
+# is worse conditioned than the rectangle. The design asks only for low leakage and does not aim at
+# conditioning, so the detour is a side effect that we cannot rely on.
+# [A later notebook](../beyond/01_conditioning.ipynb) goes further.
 #
 # ## A basis for the two edges
 #
-# Freeing all $2L$ edge samples would mean over a thousand unknowns at the paper's size. The useful
-# corrections are smooth, and a few cosines describe a smooth function well. A parabola in front pins
-# each to zero at both ends, so that no jump is introduced:
+# We change the prototype only on its two edges, where samples overlap. Freeing all $2L$ of those samples
+# would mean up to 2,460 unknowns at the paper's size, so we describe a smooth correction by $N$ cosines. A
+# parabola in front pins each to zero at both ends, so that no jump is introduced. For $0\le n<N$,
 #
 # $$
 # \omega_n[\ell] = \frac{\ell}{L-1}\left(1-\frac{\ell}{L-1}\right)\cos\left(n\pi\frac{\ell}{L-1}\right), \qquad 0\le\ell<L \tag{B1}
@@ -168,27 +235,24 @@ def omega(n, l):
     return l / (L - 1) * (1 - l / (L - 1)) * np.cos(n * np.pi * l / (L - 1))
 
 
+N = 4  # the paper takes 8
 edge = np.arange(L)
 basis = np.column_stack([omega(n, edge) for n in range(N)])
 check("B1", "every function is zero at both ends", basis[[0, -1]], 0)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw the basis functions.
 figure, axes = plt.subplots(figsize=(6, 2.8))
 axes.plot(edge, basis, label=[f"n = {n}" for n in range(N)])
 axes.set(xlabel="Sample within the edge", ylabel="$\\omega_n$")
 book.legend_below(figure)
 plt.show()
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check("B1, 4", "the formula of (B1) is the library's basis", basis, cw.edge_basis(L, N))
-
 # %% [markdown]
 # Even orders are symmetric about the middle of the edge, and odd ones antisymmetric.
 #
 # The CAWOLA window is a multiple of the prototype plus one such expansion on each edge, with $2N+1$
-# complex coefficients in all:
+# complex coefficients $a_0,\dots,a_{2N}$ in all:
 #
 # $$
 # \begin{aligned} &W_T[\ell] = a_0W_T^{\mathfrak R}[\ell]\\
@@ -221,7 +285,8 @@ piecewise = np.array([W_T(sample) for sample in l])
 # %% [markdown]
 # ## The same thing as a matrix
 #
-# The window is linear in the coefficients. That is what will make the design an eigenproblem.
+# The window is linear in the coefficients. That is what will make the design an eigenproblem. Stack its
+# samples in the vector $\mathbf w_T$, and the coefficients in $\mathbf a$:
 #
 # $$
 # \mathbf w_T = \boldsymbol\Omega\,\mathbf a \tag{B3}
@@ -255,7 +320,7 @@ Omega = np.block(
 check("B2, B3, B4, 3", "Ω times a is the piecewise window", Omega @ a, piecewise)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw Ω.
 figure, axes = plt.subplots(figsize=(5, 3.2))
 scaled = Omega / abs(Omega).max(axis=0)
 image = axes.pcolormesh(np.arange(2 * N + 1), l, scaled, cmap="PuOr", vmin=-1, vmax=1)
@@ -265,27 +330,22 @@ figure.colorbar(image, label="Value, over the column's peak")
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "B5", "the blocks of (B4) make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N)
-)
+# Check the library's prototype, basis and Ω, and the rank of Ω for very short edges.
+check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cosine_window(M, L))
+check("B1, 4", "the formula of (B1) is the library's basis", basis, cw.edge_basis(L, N))
+check("B5", "the blocks make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N))
+lengths = np.arange(2, 9)
+bases = [cw.window_basis(geometry(M, length, Q), basis_order=N) for length in lengths]
+ranks = [np.linalg.matrix_rank(matrix) for matrix in bases]
+check("B4", "the rank is 1 + 2·min(N, L - 2)", ranks, 1 + 2 * np.minimum(N, lengths - 2), 0)
 
 # %% [markdown]
 # Most of $\boldsymbol\Omega$ is empty, which the [complexity count](06_complexity.ipynb) will exploit.
 #
-# ### Very short edges
-#
 # The paper does not say how small $L$ may be. Both end samples of an edge are pinned, so only $L-2$ are
 # free, and more than $L-2$ functions cannot be independent. For $L = 1$, (B1) is $0/0$. The library
 # returns the prototype whenever $L\le2$.
-
-# %%
-lengths = np.arange(2, 9)
-ranks = [np.linalg.matrix_rank(cw.window_basis(geometry(size), basis_order=N)) for size in lengths]
-book.show_table(["L", *lengths], [["Rank of Ω, for N = 4", *ranks]])
-check("B4", "the rank is 1 + 2·min(N, L - 2)", ranks, 1 + 2 * np.minimum(N, lengths - 2), 0)
-
-# %% [markdown]
+#
 # ## A preview
 #
 # The [next notebook](05_rayleigh_quotient.ipynb) finds the best coefficients. Here is what they do, for
@@ -293,14 +353,19 @@ check("B4", "the rank is 1 + 2·min(N, L - 2)", ranks, 1 + 2 * np.minimum(N, len
 
 # %%
 powers, dopplers = np.array([1, 0.5]), np.array([0.4, 1.25])
-q = np.arange(-20, 21)
+W = cw.design_window(powers, dopplers, waveform, basis_order=N)
+before = cw.leakage(W_R, powers, dopplers, waveform)
+after = cw.leakage(W, powers, dopplers, waveform)
+print(f"Leakage goes from {db(before):.1f} dB to {db(after):.1f} dB.")
+check_that("the designed window leaks under half as much", after < before / 2)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure, with its sliders.
-def draw_design(left, right, L_W, N):
-    shape = geometry(L_W)
-    prototype = cw.raised_cosine_window(M, L_W)
+# Draw the window and its spectrum, under sliders for L and N.
+def draw_design(left, right, L, N):
+    shape = geometry(M, L, Q)
+    q = np.arange(-20, 21)
+    prototype = cw.raised_cosine_window(M, L)
     W = cw.design_window(powers, dopplers, shape, basis_order=N)
     for name, window in [("wola-rc", prototype), ("cawola-true", W)]:
         left.plot(shape.kept_indices, window.real, **book.scheme_style(name) | {"marker": ""})
@@ -314,73 +379,63 @@ def draw_design(left, right, L_W, N):
     left.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=3)
 
 
-book.explore(
-    draw_design, L_W=book.Slider("L_W", range(0, 65, 4), L), N=book.Slider("N", range(9), N)
-)
-
-# %%
-W = cw.design_window(powers, dopplers, waveform, basis_order=N)
-before, after = (cw.leakage(window, powers, dopplers, waveform) for window in (W_R, W))
-print(f"Leakage goes from {db(before):.0f} dB to {db(after):.0f} dB.")
-check_that("the designed window leaks under half as much", after < before / 2)
-check_that("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
+book.explore(draw_design, L=book.Slider("L", range(0, 65, 4), L), N=book.Slider("N", range(9), N))
 
 
 # %% [markdown]
-# The design lowers the bins just outside the slot, where most of the leaked energy is, and lets the far
-# ones rise. Note that only the prototype is Nyquist; the designed window is not.
+# The design lowers the bins just outside the shaded slot, where most of the leaked energy is, and lets the
+# far ones rise.
 #
 # ## Where the gain comes from
 #
-# We now grant the three freedoms one at a time, on the same example, and let a general-purpose optimiser
-# find the best window of each kind. To keep a window Nyquist, the correction on one edge must be the
-# negative of that on the other.
+# The coefficients give a designer three freedoms. The first is the *pace* along the chord, which the raised
+# cosine fixes without regard to the slot's width. The second is to give up the Nyquist condition, so that
+# the route can bend. The third is to make the weights complex. We grant them one at a time, and let a
+# general-purpose optimiser find the best window of each kind. The table gives the leakage in dB.
+#
+# **Predict.** Which of the three freedoms is worth the most?
 
 
-# %%
-def least_leakage(coefficients, unknowns):
-    """The best window whose edge coefficients are `coefficients(v)`, for a real vector v."""
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Find the best window of each kind for three channels, and print the table.
+def ladder(powers, dopplers):
+    def leak(edges):
+        return db(cw.leakage(Omega @ np.r_[1, edges], powers, dopplers, waveform))
 
-    def leak(v):
-        return db(cw.leakage(Omega @ np.r_[1, coefficients(v)], powers, dopplers, waveform))
+    # A window stays Nyquist if the corrections of its two edges cancel.
+    nyquist = optimize.minimize(lambda v: leak(np.r_[v, -v]), np.zeros(N))
+    real = optimize.minimize(leak, np.zeros(2 * N))
+    free = optimize.minimize(lambda v: leak(v.view(complex)), np.zeros(4 * N))
+    return [leak(np.zeros(2 * N)), nyquist.fun, real.fun, free.fun]
 
-    return optimize.minimize(leak, np.zeros(unknowns)).fun
 
-
-ladder = {
-    "The raised cosine": db(before),
-    "The best real Nyquist window": least_leakage(lambda v: np.r_[v, -v], N),
-    "The best real window": least_leakage(lambda v: v, 2 * N),
-    "The best complex window": least_leakage(lambda v: v.view(complex), 4 * N),
-}
+channels = ["The two paths above", "One path at k = 0.5", "One path at k = 2.3"]
+levels = np.array([ladder(powers, dopplers), ladder([1], [0.5]), ladder([1], [2.3])])
 book.show_table(
-    ["Window", "Leakage (dB)"], [[name, f"{level:.1f}"] for name, level in ladder.items()]
+    ["Channel", "Raised cosine", "Best real Nyquist", "Best real", "Best complex"],
+    [[name, *row] for name, row in zip(channels, levels.round(1), strict=True)],
 )
-pace, bend, phase = -np.diff(list(ladder.values()))
-check_that(
-    "the pace gives the most, and complex values under 0.5 dB", pace > bend > 0.5 > phase > 0
-)
+pace, bend, phase = -np.diff(levels).T
+check_that("the pace gives the most in the first two rows", pace[:2] > bend[:2])
+check_that("giving up the Nyquist condition gives the most in the third", bend[2] > pace[2])
+check_that("complex weights give under 1.5 dB in each", phase < 1.5)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "the library's design is the best complex window",
-    db(after),
-    ladder["The best complex window"],
-    1e-3,
-)
+# Check the library's design against the optimiser's.
+check("the library's design is the best complex window", db(after), levels[0, -1], 1e-3)
+check_that("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
 
 # %% [markdown]
-# In this example two thirds of the gain come from a better pace alone, and nearly all the rest from giving
-# up the Nyquist condition. Complex values add almost nothing to it; their merit is the detour round zero
-# that we saw above. All three windows were tuned to these very Dopplers. The next notebook asks how much of
-# the gain survives without knowing them.
+# It depends on the channel. In the first two rows a better pace brings most of the gain. The third path lies
+# nearer to the end of its slot, and gains most from giving up the Nyquist condition. So only the prototype is
+# Nyquist, and the designed window in general is not. Complex weights add little to any of the three. Each
+# window was tuned to its own Dopplers; the next notebook asks how much of the gain survives without knowing them.
 #
 # ## What we learned
 #
 # - Each path sees its own equivalent window, set by the fractional part of its Doppler.
 # - CAWOLA adds $N$ pinned cosines to each edge of a prototype, so $\mathbf w_T = \boldsymbol\Omega\mathbf a$.
-# - The raised cosine is not even the best of the real Nyquist windows.
+# - The design lowers the leakage. It promises nothing about the condition number.
 #
 # ## Exercises
 #

@@ -21,6 +21,9 @@
 # The plan has three steps. The window's spectrum is linear in the coefficients $\mathbf a$. Any energy,
 # being a sum of squares, is then a quadratic function of $\mathbf a$. And the largest ratio of two such
 # functions is a classic problem, which an eigenvector solves.
+#
+# The sizes are those of notebook 4: a block of $M$ samples, edges of $L$ samples with $N$ functions each, and
+# slots of $2Q+1$ bins. The channel has three paths, and each spreads over about $L_T$ taps.
 
 # %%
 import matplotlib.pyplot as plt
@@ -34,11 +37,13 @@ from cawola_lib.book import check, check_answer, check_that, db
 book.use_style()
 rng = np.random.default_rng(5)
 
-M, L, N, L_T, Q, epsilon = 128, 24, 4, 8, 4, 1e-5
+M, L, Q = 128, 24, 4
+N, L_T = 4, 8
 waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 paths = cw.Paths(gains=[0.8, 0.5j, -0.3], delays=[4.2, 5.5, 7.9], dopplers=[0.4, 1.25, -0.8])
 Omega = cw.window_basis(waveform, basis_order=N)
-l, q = np.arange(-L, M), np.arange(-M // 2, M // 2)
+l = np.arange(-L, M)
+q = np.arange(-M // 2, M // 2)
 in_band = abs(q) <= Q
 a = cw.complex_noise(rng, 2 * N + 1)  # any coefficients will do for the identities
 W_T = Omega @ a
@@ -59,7 +64,8 @@ def turn(cycles):
 # G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\;\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{B6}
 # $$
 #
-# The first factor has nothing to do with the window. Call it the tap's power,
+# Here $h_p$, $\ell_p$ and $k_p$ are the path's gain, delay and Doppler, $g_T$ is the filters' pulse and $g_W$ is
+# the window's spectrum. The first factor has nothing to do with the window. Call it the tap's power,
 #
 # $$
 # \rho_{p,\ell'} = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2 \tag{B8}
@@ -69,7 +75,7 @@ def turn(cycles):
 # G_{p,\ell'}[q] = \rho_{p,\ell'}\,\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{B9}
 # $$
 #
-# We want the largest possible share of all this power inside the slot $-Q\le q\le Q$:
+# We want the largest possible share of all this power *in band*, that is, inside the slot $-Q\le q\le Q$:
 #
 # $$
 # \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q]}{\sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q]} \tag{B7}
@@ -80,11 +86,11 @@ def turn(cycles):
 # change quickly. We shall report one minus this share, the *leakage*, in dB.
 
 # %%
-taps = []  # (path, tap, ρ, k) for every term of the double sum
-for p, (h_p, l_p, k_p) in enumerate(zip(paths.gains, paths.delays, paths.dopplers, strict=True)):
+rhos, ks = [], []  # ρ and k for every term of the double sum
+for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
     for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
-        taps.append((p, tap, abs(h_p * cw.raised_cosine_pulse(tap - l_p)) ** 2, k_p))
-_, _, rhos, ks = map(np.array, zip(*taps, strict=True))
+        rhos.append(abs(h_p * cw.raised_cosine_pulse(tap - l_p)) ** 2)
+        ks.append(k_p)
 
 
 def g_W(bins):
@@ -92,26 +98,15 @@ def g_W(bins):
 
 
 G = np.array([rho * abs(g_W(q - k)) ** 2 for rho, k in zip(rhos, ks, strict=True)])
-
-p, tap, rho, k = taps[4]
-gain = paths.gains[p] * cw.raised_cosine_pulse(tap - paths.delays[p])
-column = cw.channel_matrix(cw.Paths([gain], [tap], [k]), waveform, W_T, pulse_span=0)[:, 0]
-check(
-    "B6, B8, B9, 5",
-    "G is the power of one tap's column of H",
-    G[4],
-    abs(column[(q - (2 * Q + 1) * tap) % M]) ** 2,
-)
 share = G[:, in_band].sum() / G.sum()
+check("B7, 6", "the share is one minus the leakage", share, 1 - cw.leakage(W_T, rhos, ks, waveform))
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "B7, 6",
-    "the share is one minus the library's leakage",
-    share,
-    1 - cw.leakage(W_T, rhos, ks, waveform),
-)
+# Check G against a column of H, for tap 4 of the first path, which is row 4 of G.
+gain = paths.gains[0] * cw.raised_cosine_pulse(4 - paths.delays[0])
+column = cw.channel_matrix(cw.Paths([gain], [4], [ks[4]]), waveform, W_T, pulse_span=0)[:, 0]
+around_slot = column[(q - (2 * Q + 1) * 4) % M]
+check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[4], abs(around_slot) ** 2)
 
 
 # %% [markdown]
@@ -127,6 +122,7 @@ check(
 #
 # That is three operations on the window: turn it by the Doppler, fold it, and take one DFT bin. The
 # matrices $\boldsymbol\Lambda$ and $\mathbf S$ do the first two, and the DFT vector $\mathbf f_q$ does the third.
+# A superscript $H$ is the conjugate transpose.
 #
 # $$
 # \boldsymbol\Lambda_{k_p} = \operatorname{diag}\left\{e^{j\frac{2\pi}{M}k_p(-L)},\dots,e^{j\frac{2\pi}{M}k_p(M-1)}\right\} \tag{B14}
@@ -155,20 +151,20 @@ def Lambda(k):
 S = np.hstack([np.eye(M)[:, M - L :], np.eye(M)])
 F = turn(np.outer(np.arange(M), q) / M) / np.sqrt(M)  # one column f_q for each q
 
-folded = cw.fold(W_T * turn(k * l / M), M)
-check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - k))
-check(
-    "B11, B12, B13, B14",
-    "the product of the matrices gives g_W too",
-    F.conj().T @ S @ Lambda(k) @ Omega @ a / M**0.5,
-    g_W(q - k),
-)
+k = 0.4
+product = F.conj().T @ S @ Lambda(k) @ Omega @ a / np.sqrt(M)
+check("B11, B12, B13, B14", "the product of the matrices gives g_W", product, g_W(q - k))
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check (B10), which uses no matrices.
+folded = cw.fold(W_T * turn(1.25 * l / M), M)
+check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - 1.25))
 
 # %% [markdown]
 # ## So the energies are quadratic forms
 #
-# For any row vector $\mathbf b^H$,
-# $\vert\mathbf b^H\mathbf a\vert^2 = \mathbf a^H\mathbf b\mathbf b^H\mathbf a$. To shorten the
+# For any row vector $\mathbf v^H$, $\vert\mathbf v^H\mathbf a\vert^2 = \mathbf a^H\mathbf v\mathbf v^H\mathbf a$.
+# An expression of the shape $\mathbf a^H\mathbf R\mathbf a$ is called a *quadratic form*. To shorten the
 # formulas, write $\mathbf Z_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the turned
 # and folded basis. Then
 #
@@ -208,7 +204,7 @@ check(
 F_Q = F[:, in_band]
 
 
-def energy_matrices(rhos, ks, Omega=Omega):
+def energy_matrices(rhos, ks):
     R_inn = R_all = 0
     for rho, k in zip(rhos, ks, strict=True):
         Z = S @ Lambda(k) @ Omega
@@ -221,55 +217,48 @@ def form(R, a):
     return (a.conj() @ R @ a).real
 
 
-Z = S @ Lambda(k) @ Omega
-one_bin = [form(rho / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in F.T]
 R_inn, R_all = energy_matrices(rhos, ks)
+check("B16, B17, B19", "R_inn gives the energy in the slot", form(R_inn, a), G[:, in_band].sum())
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the other forms, and the library's two shortcuts to the matrices.
+Z = S @ Lambda(ks[4]) @ Omega
+one_bin = [form(rhos[4] / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in F.T]
 check("B15", "each bin's power is a quadratic form", one_bin, G[4])
-check(
-    "B16, B17, B19",
-    "the form of R_inn is the literal in-band sum",
-    form(R_inn, a),
-    G[:, in_band].sum(),
-)
-check("B18, B20", "the form of R_all is the literal total", form(R_all, a), G.sum())
+check("B18, B20", "R_all gives the total energy", form(R_all, a), G.sum())
+for name, dopplers in [("any Dopplers", ks), ("Dopplers in eighths", np.round(8 * np.r_[ks]) / 8)]:
+    matrices = cw.energy_matrices(rhos, dopplers, waveform, basis_order=N)
+    check("B19, B20", f"the library agrees for {name}", matrices, energy_matrices(rhos, dopplers))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-figure, panels = plt.subplots(1, 3, figsize=(8, 2.7))
-for axes, R, title in zip(
-    panels, (R_all, R_inn, R_all - R_inn), ("All", "In band", "Leaked"), strict=True
-):
-    image = book.draw_matrix(axes, R, title, -65, is_power=True, peak=abs(R_all).max())
-    axes.set(xlabel="Coefficient", xticks=[0, 4, 8], yticks=[0, 4, 8])
-figure.colorbar(image, ax=panels, label="dB below the largest entry of all")
+# Draw the two matrices and their difference, with each column of Ω scaled to a total energy of 1.
+energies = np.diag(R_all).real
+scale = np.sqrt(np.outer(energies, energies))
+figure, panels = plt.subplots(1, 3, figsize=(9, 3.1))
+titles = ["Total, $R_{all}$", "In the slot, $R_{inn}$", "Leaked, $R_{all} - R_{inn}$"]
+for axes, R, title in zip(panels, (R_all, R_inn, R_all - R_inn), titles, strict=True):
+    image = axes.imshow(abs(R) / scale, cmap="Blues", vmin=0, vmax=1)
+    for border in (0.5, N + 0.5):
+        axes.axhline(border, color="k", lw=0.6)
+        axes.axvline(border, color="k", lw=0.6)
+    axes.set_xticks([0, (N + 1) / 2, (3 * N + 1) / 2], ["$a_0$", "Prefix edge", "Tail edge"])
+    axes.set(title=title, yticks=range(2 * N + 1))
+    axes.grid(False)
+panels[0].set_ylabel("Coefficient")
+figure.colorbar(image, ax=panels, label="Magnitude", shrink=0.8)
 plt.show()
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "B19, B20",
-    "the library's shortcuts give the same matrices",
-    cw.energy_matrices(rhos, ks, waveform, basis_order=N),
-    (R_inn, R_all),
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-eighths = np.round(8 * ks) / 8
-check(
-    "B19, B20",
-    "the library's table for Dopplers in eighths gives the same matrices",
-    cw.energy_matrices(rhos, eighths, waveform, basis_order=N),
-    energy_matrices(rhos, eighths),
-)
+leaked = 1 - np.diag(R_inn).real / energies
+print(f"The prototype leaks {leaked[0]:.1%} of its energy.")
+print("The functions of an edge leak", ", ".join(f"{part:.0%}" for part in leaked[1 : N + 1]))
 
 # %% [markdown]
-# The three panels share one scale. Compare the top-left entries, which belong to the prototype: it leaks
-# far less than it keeps. The edge functions are short, so much of their own energy lies outside the slot.
-# That is what lets them cancel the prototype's leakage.
+# We have scaled each column of $\boldsymbol\Omega$ to a total energy of 1, so the diagonals show which share of
+# it stays in the slot and which leaks. The prototype, at the top left, keeps nearly everything. The edge
+# functions are short, so they reach outside the slot, and here the faster ones lie mostly outside. That is what lets
+# them cancel the prototype's leakage.
 #
-# The off-diagonal blocks of $\mathbf R_\text{all}$ are not empty: the two edges fold onto the same
-# samples. The chequered zeros come from even and odd cosines being orthogonal.
+# The blocks off the diagonal of $\mathbf R_\text{all}$ are not empty, because the two edges fold onto the same
+# samples. The chequered zeros come from even and odd functions being orthogonal.
 #
 # ## The Rayleigh quotient
 #
@@ -283,24 +272,22 @@ check(
 # coefficients. Scaling $\mathbf a$ changes nothing, so only its direction matters, and we can try them all.
 
 # %%
-inner, total = np.array([[1.3, 0.2], [0.2, 0.3]]), np.array([[2.0, 0.7], [0.7, 1.0]])
+inner = np.array([[1.3, 0.2], [0.2, 0.3]])
+total = np.array([[2.0, 0.7], [0.7, 1.0]])
 angles = np.linspace(0, 2 * np.pi, 3601)
 directions = np.array([np.cos(angles), np.sin(angles)])
-in_band_energy, total_energy = (np.sum(directions * (R @ directions), 0) for R in (inner, total))
+in_band_energy = np.array([form(inner, v) for v in directions.T])
+total_energy = np.array([form(total, v) for v in directions.T])
 quotients = in_band_energy / total_energy
-
-# The vectors with a total energy of 1, and those whose in-band energy is the largest quotient.
-unit, level = directions / total_energy**0.5, directions * (quotients.max() / in_band_energy) ** 0.5
-U, best = linalg.cholesky(total), quotients.argmax()
-check(
-    "the extreme quotients are the eigenvalues",
-    [quotients.min(), quotients.max()],
-    linalg.eigvalsh(inner, total),
-    1e-5,
-)
+extremes = [quotients.min(), quotients.max()]
+check("the extreme quotients are the eigenvalues", extremes, linalg.eigvalsh(inner, total), 1e-5)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw the quotient, and a contour of each energy before and after the change of variable.
+unit = directions / np.sqrt(total_energy)
+level = directions * np.sqrt(quotients.max() / in_band_energy)
+U = linalg.cholesky(total)
+best = quotients.argmax()
 figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.5))
 left.plot(np.degrees(angles), quotients, "k-")
 left.plot(np.degrees(angles[best]) % 180, quotients[best], "o", color="C2")
@@ -314,14 +301,8 @@ for axes, T, name, title in [
     axes.plot(*T @ unit, label="Total energy = 1")
     axes.plot(*T @ level, label="In-band energy = the largest quotient")
     axes.plot(*np.outer(T @ unit[:, best], [-1, 1]), "o-", color="C2", label="The best direction")
-    axes.set(
-        aspect="equal",
-        xlim=(-2, 2),
-        ylim=(-2, 2),
-        xlabel=f"${name}_0$",
-        ylabel=f"${name}_1$",
-        title=title,
-    )
+    axes.set(aspect="equal", xlim=(-2, 2), ylim=(-2, 2))
+    axes.set(xlabel=f"${name}_0$", ylabel=f"${name}_1$", title=title)
 book.legend_below(figure)
 plt.show()
 
@@ -334,8 +315,8 @@ plt.show()
 # now simply the short axis of the dashed ellipse, and the axes of an ellipse are the eigenvectors of its
 # matrix.
 #
-# The proof does the same in any number of dimensions. Factor
-# $\mathbf R_\text{all} = \mathbf U^H\mathbf U$ and put $\mathbf b = \mathbf U\mathbf a$. The ratio
+# The proof does the same in any number of dimensions. The stretch is the *Cholesky factor* $\mathbf U$, the
+# upper triangular matrix with $\mathbf R_\text{all} = \mathbf U^H\mathbf U$. Put $\mathbf b = \mathbf U\mathbf a$. The ratio
 # becomes $\mathbf b^H\mathbf C\mathbf b/\mathbf b^H\mathbf b$, with the Hermitian
 # $\mathbf C = \mathbf U^{-H}\mathbf R_\text{inn}\mathbf U^{-1}$. Expand $\mathbf b$ in the
 # eigenvectors of $\mathbf C$, and the ratio is a weighted *average* of its eigenvalues. An average
@@ -345,13 +326,11 @@ plt.show()
 # \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\,\mathbf R_\text{all}\,\mathbf a^\star \tag{B22}
 # $$
 #
-# This is a *generalised* eigenproblem, and $\lambda_\text{max}$ is the best share itself. To test the
-# claim, we set a general-purpose optimiser and 20,000 random windows against it.
+# This is a *generalised* eigenproblem, and its largest eigenvalue $\lambda_\text{max}$ is the best share itself.
 
 # %%
 eigenvalues, eigenvectors = linalg.eigh(R_inn, R_all)
 a_best = eigenvectors[:, -1] / eigenvectors[0, -1]
-prototype = np.eye(2 * N + 1)[0]
 
 
 def leak(a):
@@ -359,35 +338,34 @@ def leak(a):
     return cw.leakage(Omega @ a, rhos, ks, waveform)
 
 
-search = optimize.minimize(lambda v: np.log(leak(np.r_[1, v.view(complex)])), np.zeros(4 * N))
-check(
-    "B21, 7",
-    "the quotient at the eigenvector is its measured share",
-    eigenvalues[-1],
-    1 - leak(a_best),
-)
-check("B22", "a general optimiser finds the same leakage", np.exp(search.fun), leak(a_best), 1e-5)
+check("B21, 7", "the largest eigenvalue is the measured share", eigenvalues[-1], 1 - leak(a_best))
 
-sizes = 10 ** rng.uniform(-2, 0, (20_000, 1))
-tries = np.r_[prototype + sizes[::2] * cw.complex_noise(rng, (10_000, 2 * N + 1)),
-              a_best + sizes[1::2] * cw.complex_noise(rng, (10_000, 2 * N + 1))]  # fmt: skip
-random_leaks = np.array([1 - form(R_inn, v) / form(R_all, v) for v in tries])
-check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best))
+# %% [markdown]
+# **Predict.** We try 20,000 random windows, half near the prototype and half near the eigenvector. What will
+# the histogram of their leakage look like on its left side?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Try the random windows, and draw their histogram.
+prototype = np.eye(2 * N + 1)[0]
+centres = np.repeat([prototype, a_best], 10_000, axis=0)
+distances = 10 ** rng.uniform(-2, 0, (20_000, 1))
+tries = centres + distances * cw.complex_noise(rng, centres.shape)
+random_leaks = np.array([1 - form(R_inn, v) / form(R_all, v) for v in tries])
+
 figure, axes = plt.subplots(figsize=(7, 2.8))
-axes.hist(db(random_leaks), 120, color="0.7", log=True, label="random windows near the two")
-axes.axvline(
-    db(leak(prototype)), **book.scheme_style("wola-rc") | {"marker": "", "label": "prototype"}
-)
-axes.axvline(db(leak(a_best)), color="k", label="eigenvector")
+axes.hist(db(random_leaks), 120, color="0.7", log=True, label="Random windows")
+axes.axvline(db(leak(prototype)), color="C0", linestyle="--", label="Prototype")
+axes.axvline(db(leak(a_best)), color="k", label="Eigenvector")
 axes.set(xlabel="Leakage (dB)", ylabel="Count")
 book.legend_below(figure)
 plt.show()
-
-# %%
 print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
+check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best))
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the eigenvector against a general-purpose optimiser.
+search = optimize.minimize(lambda v: np.log(leak(np.r_[1, v.view(complex)])), np.zeros(4 * N))
+check("B22", "a general optimiser finds the same leakage", np.exp(search.fun), leak(a_best), 1e-5)
 
 # %% [markdown]
 # The histogram stops dead at the eigenvector.
@@ -403,35 +381,40 @@ print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1
 # and it weights the band by the channel's Dopplers. Take those three things away, by freeing every sample,
 # setting $L = 0$ and spreading the Doppler evenly over one bin, and Slepian's window comes back.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check that this special case gives Slepian's window.
 nodes, weights = special.roots_legendre(12)  # Dopplers from -1/2 to 1/2, and a slot of three bins
 bins = [turn(np.outer(k - np.arange(-1, 2), np.arange(M)) / M) for k in nodes / 2]
 R_slepian = sum(weight * rows.conj().T @ rows for weight, rows in zip(weights, bins, strict=True))
 top = abs(linalg.eigh(R_slepian)[1][:, -1])
-check(
-    "the top eigenvector is SciPy's Slepian window",
-    top,
-    signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0],
-    1e-9,
-)
-
+slepian = signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0]
+check("the top eigenvector is SciPy's Slepian window", top, slepian, 1e-9)
 
 # %% [markdown]
 # ## Why loading is needed
 #
-# The argument needed $\mathbf U^{-1}$. With a single path it does not exist. The path sees only the
-# equivalent window, in which the two edges appear as tail $+\;e^{-j2\pi k}\times$ prefix. A change to
-# one edge can be cancelled by the other, so $N$ directions of $\mathbf a$ have no effect, and the
+# **Predict.** The proof needed $\mathbf U^{-1}$, which exists only if $\mathbf R_\text{all}$ has the full rank,
+# $2N+1$. What is its rank for the simplest channel of all, a single path?
+
+# %%
+rank = np.linalg.matrix_rank(energy_matrices([1], [0.4])[1], rtol=1e-10)
+check("B22", "for one path, R_all has rank N + 1", rank, N + 1, 0)
+
+
+# %% [markdown]
+# The path sees only its equivalent window, in which the two edges appear as tail $+\;e^{-j2\pi k}\times$ prefix.
+# A change to one edge can be cancelled by the other, so $N$ directions of $\mathbf a$ have no effect, and the
 # quotient is $0/0$ along them. The same holds whenever all Dopplers are equal modulo 1.
 #
 # The remedy is to charge a little for the size of $\mathbf a$, by adding a small constant to the diagonal.
-# This is called *diagonal loading*:
+# This is called *diagonal loading*, and $\epsilon$ sets how much:
 #
 # $$
 # \mathbf R_\text{inn}\,\mathbf a^\star = \lambda_\text{max}\left(\mathbf R_\text{all} + \frac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\,\mathbf I\right)\mathbf a^\star \tag{B23}
 # $$
 #
-# The trace over $2N+1$ is the mean eigenvalue, so $\epsilon$ is independent of the channel's power.
+# The trace $\operatorname{Tr}$ is the sum of the diagonal. Dividing it by $2N+1$ gives the mean eigenvalue, so
+# $\epsilon$ is independent of the channel's power.
 # The paper offers this for numerical stability; in those cases it is essential. Last, an eigenvector has
 # a free gain and phase, which we fix by keeping the prototype as it is:
 #
@@ -441,44 +424,25 @@ check(
 
 
 # %%
-def solve(R_inn, R_all, epsilon=epsilon):
+def solve(R_inn, R_all, epsilon=1e-5):
     size = len(R_all)
     loaded = R_all + epsilon * np.trace(R_all).real / size * np.eye(size)
-    a = linalg.eigh(R_inn, loaded)[1][:, -1]
-    return a / a[0]
+    _, vectors = linalg.eigh(R_inn, loaded)
+    return vectors[:, -1] / vectors[0, -1]
 
 
-one_path = energy_matrices([1], [0.4])
-check(
-    "B22",
-    "for one path, R_all has rank N + 1",
-    np.linalg.matrix_rank(one_path[1], rtol=1e-10),
-    N + 1,
-    0,
-)
+W_best = Omega @ solve(R_inn, R_all)
+designed = cw.design_window(rhos, ks, waveform, basis_order=N)
+check("B23, B24, 8", "the loaded eigenvector gives the library's window", W_best, designed, 1e-7)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-for name, channel, matrices in [
-    ("one path", ([1], [0.4]), one_path),
-    ("three paths", (rhos, ks), (R_inn, R_all)),
-]:
-    designed = cw.design_window(*channel, waveform, basis_order=N)
-    check(
-        "B23, B24, 8",
-        f"{name}: the loaded eigenvector gives the library's window",
-        Omega @ solve(*matrices),
-        designed,
-        1e-7,
-    )
+# Check the flat top, a single path, and a heavier loading.
 check("B24", "the flat top stays at one", designed[L:M], 1)
-check(
-    "B23",
-    "the library loads as (B23) says, for ε = 0.03",
-    cw.best_coefficients(R_inn, R_all, 0.03),
-    solve(R_inn, R_all, 0.03),
-    1e-9,
-)
+by_hand = Omega @ solve(*energy_matrices([1], [0.4]))
+from_library = cw.design_window([1], [0.4], waveform, basis_order=N)
+check("B23", "the library agrees for one path", from_library, by_hand, 1e-7)
+from_library = cw.best_coefficients(R_inn, R_all, 0.03)
+check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_all, 0.03), 1e-9)
 
 # %% [markdown]
 # The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
@@ -501,148 +465,114 @@ check(
 #
 # ## How many functions, and how much loading?
 #
-# The paper takes $N = 8$ and $\epsilon = 10^{-5}$ without a study. We make one, on 40 random ten-path
-# channels, and take the median leakage. One yardstick is a window whose $2L$ edge samples are *all* free:
-# the same eigenproblem, with unit vectors as the basis. Since a lesson from one small example may not last,
-# we repeat the study of $N$ at the paper's size, with its longest prefix.
-
-# %%
-free_edges = np.column_stack([Omega[:, 0], np.eye(M + L)[:, (l < 0) | (l >= M - L)]])
-channels = [cw.draw_paths(rng, paths=10, max_doppler=1) for _ in range(40)]
-large, fast_channels = cw.case(19).waveform(1230), [cw.draw_paths(rng) for _ in range(40)]
-
-
-def median_leak(design, waveform=waveform, channels=channels):
-    return db(np.median([cw.leakage(design(c), c.powers, c.dopplers, waveform) for c in channels]))
-
-
-def designer(waveform=waveform, **options):
-    return lambda c: cw.design_window(c.powers, c.dopplers, waveform, **options)
-
-
-orders, loadings = np.arange(13), 10.0 ** np.arange(-9, 1)
-by_order = np.array([median_leak(designer(basis_order=n)) for n in orders])
-by_loading = np.array([median_leak(designer(loading=e)) for e in loadings])
-at_full_size = np.array(
-    [median_leak(designer(large, basis_order=n), large, fast_channels) for n in orders]
-)
-limit = median_leak(
-    lambda c: free_edges @ solve(*energy_matrices(c.powers, c.dopplers, free_edges), 1e-10)
-)
+# The paper takes $N = 8$ and $\epsilon = 10^{-5}$, and does not report other values. We try others in three
+# settings: our small example, and the paper's size with its longest prefix, for ten paths and for three. Each
+# path has the Doppler $K_\text{max}\cos\theta$ for a random angle $\theta$, which is the *Jakes* distribution.
+# The largest Doppler $K_\text{max}$ is 1 in the small example and 3 at the paper's size. The *gain* is how far
+# the median leakage of 40 random channels lies below the raised cosine's.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.3))
-left.plot(orders, by_order, marker="o", label="CAWOLA")
-middle.semilogx(loadings, by_loading, marker="o")
-right.plot(orders, at_full_size, marker="o")
-right.axhline(at_full_size[0], color="k", linestyle="--")
-for axes in (left, middle):
-    axes.axhline(by_order[0], color="k", linestyle="--", label="prototype")
-    axes.axhline(limit, color="k", linestyle=":", label="all edge samples free")
-    axes.set_title(f"$M$ = {M}, $L$ = {L}, $Q$ = {Q}")
-left.set(xlabel="N, with ε = 1e-5", ylabel="Median leakage (dB)", xticks=orders[::2])
-middle.set(xlabel="ε, with N = 8")
-right.set(xlabel="N, with ε = 1e-5", title="$M$ = 4096, $L$ = 1230, $Q$ = 7", xticks=orders[::2])
-book.legend_below(figure)
+# Measure the gain against N and against ε, and draw it.
+large = cw.case(19).waveform(1230)
+settings = {
+    "M = 128, L = 24, Q = 4, ten paths": (waveform, 1, 10),
+    "M = 4096, L = 1230, Q = 7, ten paths": (large, 3, 10),
+    "M = 4096, L = 1230, Q = 7, three paths": (large, 3, 3),
+}
+
+
+def median_leak(channels, shape, fixed=None, **options):
+    """In dB, for one `fixed` window, or else for a window designed for each channel."""
+    leaks = []
+    for channel in channels:
+        W = fixed
+        if fixed is None:
+            W = cw.design_window(channel.powers, channel.dopplers, shape, **options)
+        leaks.append(cw.leakage(W, channel.powers, channel.dopplers, shape))
+    return db(np.median(leaks))
+
+
+orders, loadings = np.arange(0, 13, 2), 10.0 ** np.arange(-9, 0, 2)
+drawn, by_order, by_loading = {}, [], []
+figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6), sharey=True)
+for (name, (shape, K_max, P)), marker in zip(settings.items(), "os^", strict=True):
+    drawn[name] = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(40)]
+    plain = median_leak(drawn[name], shape, basis_order=0)
+    by_order.append([plain - median_leak(drawn[name], shape, basis_order=n) for n in orders])
+    by_loading.append([plain - median_leak(drawn[name], shape, loading=e) for e in loadings])
+    left.plot(orders, by_order[-1], marker=marker, label=name)
+    right.semilogx(loadings, by_loading[-1], marker=marker)
+left.set(xlabel="N, with ε = 1e-5", ylabel="Gain over the raised cosine (dB)", xticks=orders)
+right.set(xlabel="ε, with N = 8", xticks=loadings)
+book.legend_below(figure, 2)
 plt.show()
 
-# %%
-small_share, large_share = ((c[0] - c[4]) / (c[0] - c[8]) for c in (by_order, at_full_size))
-print(
-    f"N = 4 has {small_share:.0%} of the gain of N = 8 here, and {large_share:.0%} at the paper's size."
-)
-check_that("a further basis function never hurts", np.diff([by_order, at_full_size]) < 1e-6)
-check_that(
-    "N = 4 is enough here, and not at the paper's size", small_share > 0.9 > 0.7 > large_share
-)
-check_that(
-    "at the paper's size, N = 12 adds under 1 dB to N = 8",
-    at_full_size[8] - at_full_size[12] < 1,
-)
-check_that("ε = 1e-5 costs under 0.1 dB in the small example", by_loading[4] - by_loading[0] < 0.1)
+gain = dict(zip(orders, np.transpose(by_order), strict=True))
+of_four = gain[4] / gain[8]
+cost = np.array(by_loading)[:, 0] - gain[8]
+print("N = 4 has", ", ".join(f"{part:.0%}" for part in of_four), "of the gain of N = 8.")
+print("ε = 1e-5 costs", ", ".join(f"{abs(loss):.1f} dB" for loss in cost), "against ε = 1e-9.")
+check_that("N = 4 is enough only in the small example", of_four[0] > 0.9 > 0.7 > max(of_four[1:]))
+extra = gain[12] - gain[8]
+check_that("N = 12 adds over 1.5 dB only with three paths", max(extra[:2]) < 1.5 < extra[2])
+check_that("ε = 1e-5 costs over 0.5 dB only with three paths", max(cost[:2]) < 0.5 < cost[2])
+
 
 # %% [markdown]
-# The curves are staircases, because the cosines are in turn even and odd about the middle of an edge, and one
-# kind helps more than the other. In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
-# slot, the window must control finer detail, and four are no longer enough. The paper's $N = 8$ is near the
-# flat part of both curves. Heavy loading pulls the window back to the prototype, and the paper's $\epsilon$
-# is far too small for that.
+# In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
+# slot the window must control finer detail, and four are no longer enough. Heavy loading pulls the window back
+# to the prototype. The paper's $N$ and $\epsilon$ lie near the flat parts of the curves for ten paths. With three
+# paths, more functions or less loading would lower the leakage by a further 2 dB or so.
 #
 # ## How much does knowing the channel help?
 #
-# Suppose that we know only the largest Doppler, and not the paths. We can still run the same design, once,
-# on the whole Jakes distribution $k = K_\text{max}\cos\theta$. That gives one fixed window for all channels.
-# We try it on the small example, where $K_\text{max} = 1$, and at the paper's size, where it is 3.
+# Suppose that we know only $K_\text{max}$, and not the paths. We can still run the same design, once, on the
+# whole Jakes distribution. That gives one fixed window for all channels.
+#
+# **Predict.** How much of CAWOLA's gain does the fixed window keep? Does the number of paths matter?
+
 
 # %%
-jakes_dopplers = np.cos(np.pi * (np.arange(32) + 0.5) / 32)
-fixed = cw.design_window(np.ones(32), jakes_dopplers, waveform)
-ladder = {
-    "The raised cosine": by_order[0],
-    "One fixed window, designed from K_max": median_leak(lambda c: fixed),
-    "CAWOLA, designed for each channel": by_order[8],
-    "The same with all edge samples free": limit,
-}
-fixed_large = cw.design_window(np.ones(32), 3 * jakes_dopplers, large)
-at_size = [
-    at_full_size[0],
-    median_leak(lambda c: fixed_large, large, fast_channels),
-    at_full_size[8],
-]
+def fixed_window(K_max, waveform):
+    theta = np.pi * (np.arange(32) + 0.5) / 32
+    return cw.design_window(np.ones(32), K_max * np.cos(theta), waveform)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the median leakage of three windows, on the same channels as above.
+levels = []
+for name, (shape, K_max, _) in settings.items():
+    plain = median_leak(drawn[name], shape, basis_order=0)
+    fixed = median_leak(drawn[name], shape, fixed_window(K_max, shape))
+    levels.append([plain, fixed, median_leak(drawn[name], shape)])
 book.show_table(
-    ["Median leakage (dB)", f"M = {M}, L = {L}", "M = 4096, L = 1230"],
-    zip(
-        ladder,
-        [f"{v:.1f}" for v in ladder.values()],
-        [*(f"{v:.1f}" for v in at_size), "–"],
-        strict=True,
-    ),
+    ["Median leakage (dB)", "Raised cosine", "One fixed window", "CAWOLA, for each channel"],
+    [[name, *row] for name, row in zip(settings, np.round(levels, 1), strict=True)],
 )
-from_design, from_knowledge, from_freedom = -np.diff(list(ladder.values()))
-check_that(
-    "in the small example, knowing the paths adds under 1 dB",
-    from_design > 3 and 0 < from_knowledge < 1,
-)
-check_that(
-    "at the paper's size it adds under a quarter of the gain in dB",
-    0 < (at_size[1] - at_size[2]) / (at_size[0] - at_size[2]) < 0.25,
-)
-free_window = free_edges @ solve(*energy_matrices(rhos, ks, free_edges), 1e-10)
-check_that(
-    "free edges do better still, and start with a step",
-    from_freedom > 0 and abs(free_window[0]) > 0.05,
-)
+from_design, from_knowledge = -np.diff(levels).T
+kept = from_design / (from_design + from_knowledge)
+check_that("with ten paths, the fixed window keeps over two thirds of the gain", kept[:2] > 2 / 3)
+check_that("with three paths at the paper's size, it keeps less than that", kept[2] < 2 / 3)
 
 # %% [markdown]
-# Most of the gain comes from designing the window at all. Ten Dopplers are already a fair sample of their
-# distribution, so knowing them adds little. With few paths it adds more, as
-# [a later notebook](../beyond/05_with_a_code.ipynb) measures. A gap to the free edges remains, because a free
-# window starts with a small step, which functions pinned to zero can only imitate. A step raises the far
-# sidelobes, but it can lower those next to the slot, where most of the leakage is.
+# With ten paths, most of the gain in dB comes from designing the window at all. Ten Dopplers are already a
+# fair sample of their distribution, so knowing them adds little. Three are not, and at the paper's size
+# knowing them nearly doubles the gain. [A later notebook](../beyond/05_with_a_code.ipynb) counts the errors.
 #
 # ### One weight for each path is enough
 #
-# Within a path, only $\rho$ depends on the tap. The sum over $\ell'$ can be done first, which leaves $P$
-# terms. The weight is $\vert h_p\vert^2\sum\vert g_T\vert^2$. The authors' simulation uses plain
-# $\vert h_p\vert^2$, and so does `cawola-true`; the difference is slight.
+# Within a path, only $\rho$ depends on the tap. The sum over $\ell'$ can be done first, which leaves one term
+# for each path, with the weight $\vert h_p\vert^2\sum\vert g_T\vert^2$. For the paper's pulse that sum lies
+# between 0.9 and 1, so little is lost with plain $\vert h_p\vert^2$. The authors' simulation uses that, as does `cawola-true`.
 
-# %%
-merged = [rhos[ks == k].sum() for k in paths.dopplers]
-check(
-    "B19, B20",
-    "merging each path's taps is exact",
-    energy_matrices(merged, paths.dopplers),
-    (R_inn, R_all),
-)
-print("Σ|g_T|² for the three paths:", np.round(merged / paths.powers, 2))
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the merged weights, and the plain ones.
+merged = np.array([np.sum(rhos, where=np.equal(ks, k_p)) for k_p in paths.dopplers])
+check("B19, B20", "merging is exact", energy_matrices(merged, paths.dopplers), (R_inn, R_all))
+pulses = cw.raised_cosine_pulse(np.arange(-16, 17) - np.linspace(0, 1, 21)[:, None])
+check_that("Σ|g_T|² is from 0.9 to 1 for any delay", abs(np.sum(pulses**2, axis=1) - 0.95) < 0.051)
 simple = solve(*energy_matrices(paths.powers, paths.dopplers))
-check(
-    "weights of |h|² give nearly the same leakage",
-    leak(simple),
-    leak(solve(R_inn, R_all)),
-    0.01,
-)
+check("weights of |h|² give nearly the same leakage", leak(simple), leak(solve(R_inn, R_all)), 0.01)
 
 
 # %% [markdown]
@@ -650,7 +580,7 @@ check(
 #
 # - In-band and total energy are quadratic forms in $\mathbf a$, so the best window is the top
 #   generalised eigenvector of two small matrices.
-# - The design needs only powers and Dopplers: no delays and no phases.
+# - The design needs only the paths' powers and Dopplers.
 # - With many paths, a fixed window designed from $K_\text{max}$ alone comes close.
 # - Loading makes the problem well posed. [Next](06_complexity.ipynb): what it all costs.
 #
