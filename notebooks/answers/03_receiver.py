@@ -7,6 +7,11 @@ from cawola_lib import complex_noise, fold
 
 _samples = complex_noise(np.random.default_rng(0), 11)
 
+
+def _fold_onto_start(weighted, size):
+    return weighted[-size:] + np.pad(weighted[:-size], (0, 2 * size - len(weighted)))
+
+
 EXERCISES = {
     "3.1": NumberExercise(
         55,
@@ -21,7 +26,10 @@ EXERCISES = {
         fold,
         [(_samples, 8), (_samples, 6), (_samples, 11)],
         "Go back to the fold by hand. Does your code also work for L = 0?",
-        [(lambda w, size: w[-size:], "That drops the prefix; it has to be added.")],
+        [
+            (lambda w, size: w[-size:], "That drops the prefix; it has to be added."),
+            (_fold_onto_start, "The prefix belongs M samples later, on the block's tail."),
+        ],
         stronger_hint="Add the first L samples onto the last L of the other M.",
     ),
     "3.3": NumberExercise(

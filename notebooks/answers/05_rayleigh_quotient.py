@@ -12,12 +12,37 @@ _roots = complex_noise(_rng, (2, 4, 6))
 _inner, _outer = _roots @ _roots.conj().swapaxes(1, 2)
 _matrices = _inner, _inner + _outer
 
+
+def _quotient(top, bottom, part=np.array):
+    """(B21), with `top` and `bottom` applied to each form's left-hand a, and `part` to its value."""
+    return lambda a, inner, total: part(top(a) @ inner @ a) / part(bottom(a) @ total @ a)
+
+
+def _share_with_plain_transpose(inner, total):
+    inverse = np.linalg.inv(np.linalg.cholesky(total))
+    return np.linalg.eigvalsh(inverse @ inner @ inverse.T)[-1]
+
+
+# A form without its conjugate is complex, and students make it real in several ways.
+_right = _quotient(np.conj, np.conj)
+_bare = _quotient(np.array, np.array)
+_unconjugated = [
+    _quotient(top, bottom, part)
+    for top, bottom in [(np.array, np.array), (np.array, np.conj), (np.conj, np.array)]
+    for part in (np.array, np.real, np.abs)
+]
+_unconjugated.append(lambda *given: _bare(*given).real)
+
 EXERCISES = {
     "5.1": CodeExercise(
-        lambda a, inner, total: np.vdot(a, inner @ a) / np.vdot(a, total @ a),
+        _right,
         [(_vector, *_matrices)],
-        "Divide one quadratic form by the other; `@` multiplies matrices.",
-        [(lambda a, inner, total: a @ inner @ a / (a @ total @ a), "Conjugate the left-hand a.")],
+        "Divide one form aᴴRa by the other. `@` multiplies matrices, and aᴴ needs a conjugate.",
+        [
+            *((slip, "Conjugate the left-hand a, in both forms.") for slip in _unconjugated),
+            (lambda a, *matrices: _right(a.conj(), *matrices), "The conjugate goes on the left."),
+            (lambda *given: 1 / _right(*given), "The energy in the slot goes on top."),
+        ],
     ),
     "5.2": NumberExercise(
         9,
@@ -32,8 +57,12 @@ EXERCISES = {
             (
                 lambda inner, total: linalg.eigvalsh(inner, total)[0],
                 "Eigenvalues come smallest first.",
-            )
+            ),
+            (
+                _share_with_plain_transpose,
+                "The matrices are complex, so a transpose needs a conjugate too.",
+            ),
         ],
-        stronger_hint="NumPy's factor G is lower, with R_all = G·Gᴴ, so it is the proof's Uᴴ.",
+        stronger_hint="NumPy returns the lower triangular factor, which is the proof's Uᴴ.",
     ),
 }
