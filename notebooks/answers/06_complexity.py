@@ -6,7 +6,11 @@ EXERCISES = {
     "6.1": NumberExercise(
         1194,
         "It is three inner products. Count the additions inside the products too.",
-        [(897, "A complex sum is two real additions."), (1200, "n terms need only n − 1 sums.")],
+        [
+            (897, "A complex sum is two real additions."),
+            (1200, "n terms need only n − 1 sums."),
+            (594, "Each complex product takes two real additions too."),
+        ],
     ),
     "6.2": CodeExercise(
         lambda size, overlap: 8 * overlap,

@@ -32,7 +32,7 @@ def _as_numbers(value: object) -> Array | None:
 
 
 def _near_miss(results: Sequence[Any], references: Sequence[Any]) -> str | None:
-    """A hint for an array that is wrong only in its scale, or only in which entries are zero."""
+    """A hint for an array that is wrong only by a factor, or only in which entries are zero."""
     ours = np.concatenate(results, axis=None)
     right = np.concatenate(references, axis=None)
     both = (abs(ours) > 1e-9) & (abs(right) > 1e-9)
@@ -41,6 +41,8 @@ def _near_miss(results: Sequence[Any], references: Sequence[Any]) -> str | None:
         return None
     if np.isclose(factors[0], 1, rtol=1e-6):
         return "Your non-zero values are right, but the wrong entries are zero."
+    if np.isclose(abs(factors[0]), 1, rtol=1e-6):
+        return "Your values are off by one constant factor of magnitude 1. Check signs and phases."
     return "Your values are right but for one constant factor. Check the scaling."
 
 

@@ -23,7 +23,8 @@ def sizes(link):
 def my_grid(d, link):
     M, K, D, _, _ = sizes(link)
     x = np.zeros(M, complex)
-    x[: len(d)], x[-K * D] = d, np.sqrt(2 * K * D - 1)
+    x[: len(d)] = d
+    x[-K * D] = np.sqrt(2 * K * D - 1)
     return x
 
 
@@ -36,7 +37,8 @@ def my_transmitter(x, prefix, link):
 
 def my_channel(s, paths, link):
     M, _, D, _, _ = sizes(link)
-    l, r = np.arange(M - len(s), M), 0
+    l = np.arange(M - len(s), M)
+    r = 0
     for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
         r = r + h_p * turn(k_p * l / M) * np.convolve(s, g_T(np.arange(D) - l_p))[: len(s)]
     return r
@@ -54,25 +56,31 @@ def my_bins(r, W, link):
     return np.fft.fft(folded, norm="ortho") * turn(-c2 * np.arange(M) ** 2)
 
 
-def arrival(mp, link):
-    """For each tap, whole Doppler and sent bin m′: the received bin m, and the phase of (A32)."""
-    M, K, D, c1, c2 = sizes(link)
-    tap, q = np.arange(D)[:, None, None], np.arange(K)[:, None] - K // 2
+def arrival(mp, tap, q, link):
+    """The bin m in which sent bin m′ arrives, and the phase of (A32)."""
+    M, K, _, c1, c2 = sizes(link)
     m = (mp - K * tap + q) % M
     return m, turn(c2 * (mp**2 - m**2) - mp * tap / M + c1 * tap**2)
 
 
 def my_taps(y, noise_power, link):
     M, K, D, _, _ = sizes(link)
-    m, phase = arrival(M - K * D, link)
-    passes = abs(y[m]) > np.sqrt(-noise_power * np.log(1e-4))
-    return (passes * y[m] / phase)[..., 0] / np.sqrt(2 * K * D - 1)
+    Q = K // 2
+    taps, qs = np.mgrid[0:D, -Q : Q + 1]
+    m, phase = arrival(M - K * D, taps, qs, link)
+    gains = y[m] / phase / np.sqrt(2 * K * D - 1)
+    return np.where(abs(y[m]) > np.sqrt(-noise_power * np.log(1e-4)), gains, 0)
 
 
 def my_matrix(h_hat, link):
-    mp, H = np.arange(link.scheduled), np.zeros((link.subcarriers, link.scheduled), complex)
-    m, phase = arrival(mp, link)
-    H[m, mp] = h_hat[..., None] * phase
+    M, K, D, _, _ = sizes(link)
+    Q = K // 2
+    mp = np.arange(link.scheduled)
+    H = np.zeros((M, link.scheduled), complex)
+    for tap in range(D):
+        for q in range(-Q, Q + 1):
+            m, phase = arrival(mp, tap, q, link)
+            H[m, mp] = h_hat[tap, q + Q] * phase
     return H[link.layout.data_region]
 
 
@@ -82,11 +90,13 @@ def my_equaliser(H, y, noise_power):
 
 def my_window(Omega, powers, dopplers, link):
     M, K, _, _, _ = sizes(link)
-    l, R_inn, R_all = np.arange(M - len(Omega), M), 0, 0
+    l = np.arange(M - len(Omega), M)
+    R_inn = R_all = 0
     for rho, k in zip(powers, dopplers, strict=True):
         spectra = np.fft.fft(my_fold(turn(k * l / M)[:, None] * Omega, M), axis=0)
         slot = spectra[np.arange(K) - K // 2]
-        R_inn, R_all = R_inn + rho * slot.conj().T @ slot, R_all + rho * spectra.conj().T @ spectra
+        R_inn = R_inn + rho * slot.conj().T @ slot
+        R_all = R_all + rho * spectra.conj().T @ spectra
     loading = 1e-5 * R_all.diagonal().real.mean() * np.eye(len(R_all))
     a = linalg.eigh(R_inn, R_all + loading)[1][:, -1]
     return Omega @ a / a[0]

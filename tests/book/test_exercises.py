@@ -97,6 +97,7 @@ def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):
 def test_an_array_that_is_nearly_right_is_told_what_is_wrong():
     stage = EXERCISES["8.6"]
     assert "constant factor" in stage.mark(lambda *given: 7 * stage.reference(*given))
+    assert "phases" in stage.mark(lambda *given: 1j * stage.reference(*given))
     assert "entries are zero" in stage.mark(
         lambda y, power, link: stage.reference(y, 2 * power, link)
     )

@@ -1,0 +1,134 @@
+"""Each hint of notebooks 6 to 8, tried with the mistake that it is for."""
+
+import sys
+
+import numpy as np
+import pytest
+
+import cawola_lib as cw
+from cawola_lib.book import exercises
+from cawola_lib.book.files import NOTEBOOKS
+
+EXERCISES = exercises.all_exercises()
+SOLUTION = (NOTEBOOKS / "solutions" / "08_capstone.py").read_text(encoding="utf-8")
+STAGES = ["grid", "transmitter", "channel", "fold", "bins", "taps", "matrix", "equaliser", "window"]
+
+WRONG_ANSWERS = [  # the exercise, an answer worked out with one mistake, and words of its hint
+    ("6.1", 3 * (2 * 100 + 99), "two real additions"),
+    ("6.1", 3 * (2 * 100 + 2 * 100), "n − 1 sums"),
+    ("6.1", 3 * 2 * 99, "Each complex product"),
+    ("6.2", lambda M, L: L * 4, "two edges"),
+    ("6.3", (4096 + 288) // 10, "latency"),
+    ("6.3", (4096 + 288) // 18 * 2, "odd length"),
+    ("7.1", 4096 - (2 * 13 * (20 + 32) - 1), "L_T + 1 taps"),
+    ("7.1", 4096 - 2 * 13 * 53, "B − 1 bins"),
+    ("7.2", lambda P_FA, share: np.exp(np.log(P_FA) / share), "lower threshold"),
+    ("7.3", 0.5 / 0.5, "zero forcing"),
+    ("7.3", 0.5 / (0.25 + 0.05), "y is h·x"),
+]
+
+DECHIRP_LATE = {" * turn(-c1 * l**2), M)": ", M) * turn(-c1 * np.arange(M) ** 2)"}
+NO_MODULO = {"(mp - K * tap + q) % M": "mp - K * tap + q"}
+NEGATIVE_PILOT = {"arrival(M - K * D": "arrival(-K * D"}
+MISTAKES = [  # the stage, edits that put a mistake into the worked solution, and words of its hint
+    (1, {"x[: len(d)] = d": "x[: len(d)] = d.real"}, "imaginary parts"),
+    (2, {"x * turn(c2 *": "x * turn(0 *"}, "has a prechirp"),
+    (2, {"x * turn(c2 *": "x * turn(-c2 *"}, "c2, has the wrong sign"),
+    (2, {"turn(c1 * l**2)": "turn(-c1 * l**2)"}, "The chirp has the wrong sign"),
+    (2, {"turn(c1 *": "turn(-c1 *", "x * turn(c2 *": "x * turn(-c2 *"}, "Both chirps"),
+    (2, {"turn(c1 * l**2)": "turn(c1 * (l + prefix) ** 2)"}, "starts below zero"),
+    (2, {"turn(c1 * l**2)": "turn(c1 * (l % M) ** 2)"}, "cyclic prefix"),
+    (2, {'** 2), norm="ortho")': "** 2))"}, "keep energy"),
+    (3, {"np.arange(M - len(s), M)": "np.arange(len(s))"}, "Sample 0"),
+    (3, {"turn(k_p *": "turn(-k_p *"}, "Doppler has the wrong sign"),
+    (4, {"v[M:] + v[:L]": "v[M:]"}, "drops the prefix"),
+    (5, {"turn(-c2 *": "turn(0 *"}, "has a prechirp"),
+    (5, {"turn(-c2 *": "turn(c2 *"}, "c2, has the wrong sign"),
+    (5, {"turn(-c1 *": "turn(c1 *"}, "dechirp has the wrong sign"),
+    (5, {"turn(-c1 *": "turn(c1 *", "turn(-c2 *": "turn(c2 *"}, "Both chirps"),
+    (5, DECHIRP_LATE, "before the fold"),
+    (5, {"my_fold(W *": "my_fold(W.conj() *"}, "window is conjugated"),
+    (5, {"np.arange(M - len(W), M)": "np.arange(len(W))"}, "starts below zero"),
+    (5, {'folded, norm="ortho"': "folded"}, "keep energy"),
+    (6, {"c2 * (mp**2 - m**2)": "0"}, "has a prechirp"),
+    (6, {"(mp**2 - m**2)": "(m**2 - mp**2)"}, "c2, has the wrong sign"),
+    (6, {", gains, 0)": ", gains, gains)"}, "must give zero"),
+    (6, {", gains, 0)": ", gains, 0)[::-1]"}, "shortest delay"),
+    (6, {"taps, qs = np.mgrid[0:D, -Q : Q + 1]": "qs, taps = np.mgrid[-Q:Q+1, 0:D]"}, "transposed"),
+    (6, NEGATIVE_PILOT, "M − B, not −B"),
+    (6, NEGATIVE_PILOT | NO_MODULO, "both m_p and m modulo M"),
+    (6, {"y[m] / phase": "y[m] * phase"}, "Divide by the phase"),
+    (6, {"phase / np.sqrt(2 * K * D - 1)": "phase"}, "scaling"),
+    (6, {"np.log(1e-4)": "np.log10(1e-4)"}, "entries are zero"),
+    (6, {"mgrid[0:D": "mgrid[0:K"}, "only if D = K"),
+    (7, {"c2 * (mp**2 - m**2)": "0"}, "has a prechirp"),
+    (7, {"(mp**2 - m**2)": "(m**2 - mp**2)"}, "c2, has the wrong sign"),
+    (7, {"h_hat[tap, q + Q]": "h_hat[q + Q, tap]"}, "transposed"),
+    (7, NO_MODULO, "m modulo M"),
+    (7, {"q + Q] * phase": "q + Q] / phase"}, "puts it back"),
+    (7, {"tap in range(D)": "tap in range(K)"}, "only if D = K"),
+    (8, {"noise_power * np.eye": "0 * np.eye"}, "zero forcing"),
+    (8, {"noise_power * np.eye": "noise_power**2 * np.eye"}, "already σ²"),
+    (8, {"H.conj().T": "H.T"}, "conjugated"),
+    (9, {"turn(k * l": "turn(-k * l"}, "Doppler's sign"),
+    (9, {"Omega @ a / a[0]": "(Omega @ a / a[0]).conj()"}, "conjugates"),
+    (9, {"rho * ": ""}, "by its power"),
+]
+
+
+def hint_for(stage, edits):
+    source = SOLUTION.split('check_answer("8.1"')[0]
+    for right, wrong in edits.items():
+        assert right in source
+        source = source.replace(right, wrong)
+    functions = {}
+    exec(source, functions)
+    return EXERCISES[f"8.{stage}"].mark(functions[f"my_{STAGES[stage - 1]}"])
+
+
+@pytest.mark.parametrize(("number", "answer", "words"), WRONG_ANSWERS)
+def test_a_wrong_answer_is_told_its_mistake(number, answer, words):
+    assert words in EXERCISES[number].mark(answer)
+
+
+@pytest.mark.parametrize(("stage", "edits", "words"), MISTAKES)
+def test_a_wrong_stage_is_told_its_mistake(stage, edits, words):
+    hint = hint_for(stage, edits)
+    assert words in hint and hint != EXERCISES[f"8.{stage}"].hint
+
+
+def test_every_hint_has_a_mistake_above():
+    given = {(number, EXERCISES[number].mark(answer)) for number, answer, _ in WRONG_ANSWERS}
+    given |= {(f"8.{stage}", hint_for(stage, edits)) for stage, edits, _ in MISTAKES}
+    for number, exercise in EXERCISES.items():
+        if number.startswith(("6.", "7.", "8.")):
+            assert {(number, hint) for _, hint in exercise.slips} <= given
+
+
+def matrix_as_in_notebook_7(gains, link):
+    taps, qs = np.indices(gains.shape)
+    paths = cw.Paths(gains.ravel(), taps.ravel(), qs.ravel() - link.doppler_bins // 2)
+    H = cw.channel_matrix(paths, link.waveform(), pulse_span=0)
+    return H[link.layout.data_region, : link.scheduled]
+
+
+@pytest.mark.parametrize(
+    ("number", "pasted"),
+    [
+        ("8.6", lambda y, noise_power, link: cw.estimate_taps(y, link, noise_power)),
+        ("8.7", cw.estimated_matrix),
+        ("8.7", matrix_as_in_notebook_7),
+        ("8.8", lambda H, y, noise_power: cw.lmmse(H, y, noise_power)),
+    ],
+)
+def test_a_stage_pasted_from_notebook_7_is_refused(number, pasted):
+    profiler = sys.getprofile()
+    assert "the library did the work" in EXERCISES[number].mark(pasted)
+    assert sys.getprofile() is profiler
+
+
+def test_a_students_own_function_may_share_a_name_with_the_librarys():
+    def lmmse(H, y, noise_power):
+        return H.conj().T @ np.linalg.inv(H @ H.conj().T + noise_power * np.eye(len(H))) @ y
+
+    assert EXERCISES["8.8"].mark(lmmse) is None
