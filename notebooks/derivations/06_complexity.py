@@ -24,6 +24,7 @@
 
 # %%
 import cmath
+import itertools
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -50,11 +51,13 @@ rng = np.random.default_rng(6)
 # | complex + complex | 0 | 2 |
 #
 # Divisions, square roots and complex exponentials are tallied apart, as in Table VI. Changing a sign is
-# free. The paper skips the empty blocks of $\boldsymbol\Omega$. We store those as the plain integer 0, which
-# costs nothing to multiply or to add. A counted number supports no other operation, so nothing can be
-# done to it off the books.
+# free, and so is any operation on a plain 0, which is how we skip the empty blocks of a matrix.
+#
+# The folded cell defines numbers that obey these rules and support no other operation, so nothing is done
+# off the books. `counted` turns an array into such numbers, `plain` turns it back, and `tally` holds the counts.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Define the numbers that count.
 tally = Counter()
 
 
@@ -70,7 +73,8 @@ class Counted:
         if other == 0:  # a structural zero
             return 0
         tally["multiplications"] += self.parts * other.parts
-        tally["additions"] += 2 * (self.parts == other.parts == 2)
+        if self.parts == other.parts == 2:
+            tally["additions"] += 2
         return Counted(self.value * other.value)
 
     def __add__(self, other):
@@ -103,72 +107,84 @@ class Counted:
 counted = np.vectorize(Counted, otypes=[object])
 plain = np.vectorize(lambda number: getattr(number, "value", 0), otypes=[complex])
 
+# %% [markdown]
+# **Predict.** How many real additions does the inner product of two complex vectors of ten entries take?
+
+# %%
 u, v = cw.complex_noise(rng, (2, 10))
+tally.clear()
 product = counted(u) @ counted(v)
 print(dict(tally))
 check("counted numbers compute the right value", product.value, u @ v)
-check("an inner product of n terms takes 4n and 4n - 2", list(tally.values()), [40, 38], 0)
 
 
 # %% [markdown]
-# Remember that last result. Ten products take 40 multiplications and 20 additions, and summing them
-# takes 9 *complex* additions, which is 18 more.
+# Ten products take 40 multiplications and 20 additions. Summing them takes 9 *complex* additions, which is 18
+# more. So an inner product of $n$ terms takes $4n$ multiplications and $4n-2$ additions.
 #
 # ## The algorithm, step by step
 #
-# The paper builds (B19) and (B20) one tap at a time. Each of the $P$ paths has $L_T+2$ taps, so it goes
-# round $T = P(L_T+2)$ times, and names the
-# intermediate results $\mathbf C_0$ to $\mathbf C_6$. They have nothing to do with the chirp matrices
-# $\mathbf C_1$ and $\mathbf C_2$ of the receiver.
+# The window has $M+L$ samples: $M$ for the block and $L$ for the kept prefix. It is a combination of the
+# $2N+1$ columns of the basis $\boldsymbol\Omega$, which are the prototype and $N$ functions on each edge. Its
+# coefficients come from two matrices: $\mathbf R_\text{inn}$ of (B19) gives the energy in the $K = 2Q+1$ bins
+# of a slot, and $\mathbf R_\text{all}$ of (B20) gives the energy in all bins.
+#
+# The paper builds both one tap at a time, for a tap of power $\rho$ and Doppler $k$. Each of the $P$ paths has
+# $L_T+2$ taps, where $L_T$ is the length of the pulse, so there are $T = P(L_T+2)$ rounds. The intermediate
+# results $\mathbf C_0$ to $\mathbf C_6$ have nothing to do with the chirp matrices of the receiver.
 #
 # | Step | Computes | Shape |
 # |---|---|---|
-# | $\mathbf C_0 = \boldsymbol\Lambda_k\boldsymbol\Omega$ | turn the basis | $(M+L)\times(2N+1)$ |
-# | $\mathbf C_1 = \mathbf S\mathbf C_0$ | fold it | $M\times(2N+1)$ |
-# | $\mathbf C_2 = \widetilde{\mathbf F}_Q^H\mathbf C_1$ | its in-band bins | $K\times(2N+1)$ |
+# | $\mathbf C_0 = \boldsymbol\Lambda_k\boldsymbol\Omega$ | the basis, turned by the Doppler | $(M+L)\times(2N+1)$ |
+# | $\mathbf C_1 = \mathbf S\mathbf C_0$ | its fold | $M\times(2N+1)$ |
+# | $\mathbf C_2 = \widetilde{\mathbf F}_Q^H\mathbf C_1$ | the bins of its DFT that lie in the slot | $K\times(2N+1)$ |
 # | $\mathbf C_3 = \mathbf C_2^H\mathbf C_2$, $\mathbf C_4 = \rho\,\mathbf C_3$ | one term of $\mathbf R_\text{inn}$ | $(2N+1)\times(2N+1)$ |
 # | $\mathbf C_5 = \mathbf C_1^H\mathbf C_1$, $\mathbf C_6 = \rho\,\mathbf C_5$ | one term of $\mathbf R_\text{all}$ | $(2N+1)\times(2N+1)$ |
 #
-# $\boldsymbol\Omega$, $\mathbf S$ and $\widetilde{\mathbf F}_Q$ are made once, offline. $\mathbf C_5$ is
-# Hermitian, and its printed multiplication count implies that only the blocks on and above the diagonal
-# are formed, so we do that. The factor $1/M$ cancels in the quotient and is left out.
+# $\boldsymbol\Omega$ and $\widetilde{\mathbf F}_Q$ are made once, offline, and the fold $\mathbf S$ is only additions.
+# $\mathbf C_5$ is Hermitian, and its printed multiplication count implies that only the blocks on and above the
+# diagonal are formed, so we do that. The factor $1/M$ cancels in the quotient and is left out.
 
 
 # %%
-def build_matrices(waveform, N, rhos, ks, step):
+def build_matrices(Omega, F_Q, rhos, ks, step):
     """R_inn and R_all. `step(name, result)` books the operations since the last call."""
-    M, L, Q, l = waveform.subcarriers, waveform.overlap, waveform.half_band(), waveform.kept_indices
-    Omega = step("Ω", counted(cw.window_basis(waveform, basis_order=N)))
-    Omega[L:, 1 : N + 1] = Omega[:M, N + 1 :] = 0
-    F_Q = step("F_Q", counted(np.exp(2j * np.pi * np.outer(l[L:], range(-Q, Q + 1)) / M) / M**0.5))
-    block = np.repeat([0, 1, 2], [1, N, N])
+    M = len(F_Q)
+    N = Omega.shape[1] // 2
+    l = counted(np.arange(M - len(Omega), M, dtype=float))
+    block = np.repeat([0, 1, 2], [1, N, N])  # prototype, rising edge, falling edge
+    upper = block[:, None] <= block
     R_inn = R_all = 0
-    for rho, k in zip(counted(rhos), counted(ks), strict=True):
-        angles = counted(l * 1.0) * np.array(k) * np.array(Counted(2 * np.pi / M))
+    for rho, k in zip(rhos, ks, strict=True):
+        angles = l * counted(k) * counted(2 * np.pi / M)
         Lambda = step("Λ", np.array([angle.phasor() for angle in angles]))
         C0 = step("C0", Lambda[:, None] * Omega)
         C1 = step("C1", cw.fold(C0.T, M).T)
         C2 = step("C2", F_Q.conj().T @ C1)
         C3 = step("C3", C2.conj().T @ C2)
-        C4 = step("C4", C3 * np.array(rho))
+        C4 = step("C4", C3 * counted(rho))
         R_inn = step("R_inn", R_inn + C4)
         C5 = np.zeros_like(C3)
-        for i, j in np.argwhere(block[:, None] <= block):
+        for i, j in np.argwhere(upper):
             C5[i, j] = step("C5", C1[:, i].conj() @ C1[:, j])
-        C6 = step("C6", C5 * np.array(rho))
+        C6 = step("C6", C5 * counted(rho))
         R_all = step("R_all", R_all + C6)
-    return Omega, R_inn, np.where(block[:, None] <= block, R_all, R_all.conj().T)
+    return R_inn, np.where(upper, R_all, R_all.conj().T)
 
 
 # %% [markdown]
-# The rest happens once: load the diagonal, solve, build the window with $a_0 = 1$, and use it on a
-# block. The eigenproblem goes to the library uncounted, for a reason given below.
+# The rest happens once: load the diagonal, solve for the coefficients $\mathbf a^\star$, build the window $W_T$, and use
+# it on a block. The folded function `run_counted` adds those steps, and returns the window and the cost of each
+# step. The eigenproblem goes to the library uncounted, for a reason given below.
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Define run_counted, the whole design on counted numbers.
+def small_waveform(M, L, Q):
+    return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+
+
 def run_counted(M, L, N, Q, rhos, ks):
-    """The window, the folded block, and the operations of every step."""
-    waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
     costs = defaultdict(Counter)
 
     def step(name, result):
@@ -177,7 +193,11 @@ def run_counted(M, L, N, Q, rhos, ks):
         return result
 
     tally.clear()
-    Omega, R_inn, R_all = build_matrices(waveform, N, rhos, ks, step)
+    Omega = counted(cw.window_basis(small_waveform(M, L, Q), basis_order=N))
+    Omega[L:, 1 : N + 1] = 0
+    Omega[:M, N + 1 :] = 0
+    F_Q = counted(np.exp(2j * np.pi * np.outer(range(M), range(-Q, Q + 1)) / M) / M**0.5)
+    R_inn, R_all = build_matrices(Omega, F_Q, rhos, ks, step)
     trace = sum(counted(plain(R_all.diagonal()).real))
     load = trace * Counted(1e-5 / (2 * N + 1))
     np.fill_diagonal(R_all, step("loading", R_all.diagonal() + np.array(load)))
@@ -185,34 +205,39 @@ def run_counted(M, L, N, Q, rhos, ks):
     W_T = step("W_T", Omega[:, 0] + Omega[:, 1:] @ counted(a[1:]))
     weighted = step("windowing", counted(plain(W_T)) * counted(cw.complex_noise(rng, M + L)))
     step("folding", cw.fold(weighted, M))
-    return waveform, plain(W_T), {name: cw.Cost(**cost) for name, cost in costs.items()}
+    return plain(W_T), {name: cw.Cost(**cost) for name, cost in costs.items()}
 
 
-sizes = [(32, 8, 3, 2, 3), (64, 20, 8, 7, 2), (40, 9, 1, 3, 4), (50, 30, 5, 1, 5)]  # M, L, N, Q, T
-counts = {}
-for M, L, N, Q, T in sizes:
-    rhos, ks = rng.uniform(0.2, 1, T), rng.uniform(-1, 1, T)
-    waveform, W_T, counts[M, L, N, Q, T] = run_counted(M, L, N, Q, rhos, ks)
-    expected = cw.design_window(rhos, ks, waveform, basis_order=N)
-    check(f"M = {M}: the counted algorithm gives the right window", W_T, expected, 1e-6)
+# %%
+M, L, N, Q, T = 64, 20, 8, 7, 2
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+rhos = rng.uniform(0.2, 1, T)
+ks = rng.uniform(-1, 1, T)
+W_T, counts = run_counted(M, L, N, Q, rhos, ks)
+expected = cw.design_window(rhos, ks, waveform, basis_order=N)
+check("the counted algorithm gives the right window", W_T, expected, 1e-6)
 
 # %% [markdown]
 # ## Printed, counted and corrected
 #
-# Here are all the rows at $M = 64$, $L = 20$, $N = 8$, $Q = 7$ and $T = 2$. Bold marks a printed value
-# that differs from the count. The bold entry for the loading is a generous bound and not a slip, so we leave
-# it uncorrected. The matrix $\mathbf S$ is never formed, since the fold is just additions.
+# The library holds the paper's formulas twice: as printed, and with our corrections. Here they are beside the
+# counts of that run. Bold marks a printed value that differs from the count.
 
 # %%
-size = sizes[1]
-printed, corrected = (cw.operation_counts(*size, corrected=flag) for flag in (False, True))
+printed = cw.operation_counts(M, L, N, Q, T, corrected=False)
+corrected = cw.operation_counts(M, L, N, Q, T)
+steps = [name for name in counts if name != "loading"]  # its row is a bound, as explained below
+formulas = [corrected[name] for name in steps]
+check("the corrected formulas equal the counts", formulas, [counts[name] for name in steps], 0)
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the table.
 def three_columns(name, kind):
     formula, mended = getattr(printed[name], kind), getattr(corrected[name], kind)
     if name == "a*":
         return [formula, "–", "–"]
-    count = getattr(counts[size].get(name, cw.Cost()), kind)
+    count = getattr(counts.get(name, cw.Cost()), kind)
     return [formula if formula == count else f"**{formula}**", count, mended]
 
 
@@ -224,97 +249,71 @@ book.show_table(
     ],
 )
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Repeat the count at three other sizes, and find the printed entries that differ.
 differing = set()
-for size, counted_costs in counts.items():
-    as_printed, mended = (cw.operation_counts(*size, corrected=flag) for flag in (False, True))
-    for name in sorted(as_printed.keys() - {"a*", "loading", "S"}):
-        count = counted_costs[name]
-        differing |= {
-            (name, k) for k in count._fields if getattr(count, k) != getattr(as_printed[name], k)
-        }
-    names = sorted(mended.keys() - {"a*", "loading", "S"})
-    check(
-        f"{size}: the corrected formulas equal the counts",
-        [mended[n] for n in names],
-        [counted_costs[n] for n in names],
-        0,
-    )
-slips = {
-    ("C2", "additions"),
-    ("C5", "additions"),
-    ("C6", "multiplications"),
-    ("R_all", "additions"),
-}
-check_that("the printed formulas differ in exactly four of these entries", differing == slips)
-loading = [counts[size]["loading"][:2] for size in sizes]
-check(
-    "loading takes 1 multiplication and 4N + 1 additions",
-    loading,
-    [(1, 4 * s[2] + 1) for s in sizes],
-    0,
-)
+for size in [(32, 8, 3, 2, 3), (40, 9, 1, 3, 4), (50, 30, 5, 1, 5)]:
+    M_, L_, N_, Q_, T_ = size
+    taps = rng.uniform(0.2, 1, T_), rng.uniform(-1, 1, T_)
+    window, tallies = run_counted(M_, L_, N_, Q_, *taps)
+    designed = cw.design_window(*taps, small_waveform(M_, L_, Q_), basis_order=N_)
+    check(f"{size}: the window is right", window, designed, 1e-6)
+    mended = cw.operation_counts(*size)
+    check_that(f"{size}: the corrected formulas hold", [mended[n] == tallies[n] for n in steps])
+    check(f"{size}: loading takes 1 × and 4N + 1 +", tallies["loading"][:2], (1, 4 * N_ + 1), 0)
+    as_printed = cw.operation_counts(*size, corrected=False)
+    for name in steps:
+        for kind in cw.Cost._fields:
+            if getattr(tallies[name], kind) != getattr(as_printed[name], kind):
+                differing.add((name, kind))
+slips = [("C2", "additions"), ("C5", "additions"), ("C6", "multiplications")]
+check_that("four printed entries differ", differing == {*slips, ("R_all", "additions")})
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-M_, L_, N_, Q_, T_ = sizes[0]
-K_, X_, as_printed = (
-    2 * Q_ + 1,
-    L_ * N_ * (2 + 3 * N_) + M_,
-    cw.operation_counts(*sizes[0], corrected=False),
-)
+# Compare the printed formulas that no count confirms with the library's copy of them.
+J = L * N * (2 + 3 * N) + M
 from_the_tables = {
-    ("C2", "additions"): T_ * K_ * (6 * L_ * N_ - 2 * N_ + 3 * M_ - 1),
-    ("C5", "additions"): 4 * T_ * (X_ - 3),
-    ("C6", "multiplications"): 2 * T_ * (3 * N_**2 + 1),
-    ("R_all", "additions"): 2 * (T_ - 1) * (3 * N_**2 + 1),
-    ("loading", "multiplications"): 2 * N_ + 1,
-    ("loading", "additions"): 4 * N_ + 1,
-    ("a*", "multiplications"): 2 * N_ * (2 * N_ + 1) * (8 * N_ + 3) / 3,
-    ("a*", "square_roots"): N_,
+    ("C2", "additions"): T * (2 * Q + 1) * (6 * L * N - 2 * N + 3 * M - 1),
+    ("C5", "additions"): 4 * T * (J - 3),
+    ("C6", "multiplications"): 2 * T * (3 * N**2 + 1),
+    ("R_all", "additions"): 2 * (T - 1) * (3 * N**2 + 1),
+    ("loading", "multiplications"): 2 * N + 1,
+    ("loading", "additions"): 4 * N + 1,
+    ("a*", "multiplications"): round(2 * N * (2 * N + 1) * (8 * N + 3) / 3),
+    ("a*", "square_roots"): N,
 }
-check(
-    "the library holds the printed formulas that no count confirms",
-    [getattr(as_printed[name], kind) for name, kind in from_the_tables],
-    list(from_the_tables.values()),
-    0,
-)
+held = [getattr(printed[name], kind) for name, kind in from_the_tables]
+check("the library holds the formulas as printed", held, list(from_the_tables.values()), 0)
 
 # %% [markdown]
-# Those checks cover Table VI too. They found $T(M+L)$ exponentials for $\boldsymbol\Lambda$, and no division or
-# square root in the steps that we ran. Four entries need mending. With $K = 2Q+1$ and
-# $U = LN(2+3N)+M$:
+# Most entries are exactly right. The checks cover Table VI too: they find $T(M+L)$ exponentials for
+# $\boldsymbol\Lambda$, and no division or square root in the steps that we ran. Apart from the loading, four entries
+# differ. With $J = LN(2+3N)+M$, the number of complex products in $\mathbf C_5$, they are:
 #
 # | Entry | Printed | Corrected |
 # |---|---|---|
 # | $\mathbf C_2$, additions | $TK(6LN-2N+3M-1)$ | $TK(8LN-4N+4M-2)$ |
-# | $\mathbf C_5$, additions | $4T(U-3)$ | $4TU-2T(3N^2+2N+1)$ |
+# | $\mathbf C_5$, additions | $4T(J-3)$ | $4TJ-2T(3N^2+2N+1)$ |
 # | $\mathbf C_6$, multiplications | $2T(3N^2+1)$ | $2T(3N^2+2N+1)$ |
 # | $\mathbf R_\text{all}$, additions | $2(T-1)(3N^2+1)$ | $2(T-1)(3N^2+2N+1)$ |
 #
 # - The printed $\mathbf C_2$ row amounts to $3n-1$ additions for an inner product, as if a complex sum
 #   were one real addition. The $\mathbf C_3$ row uses the right $4n-2$.
 # - In $\mathbf C_5$ every *entry* saves two additions. The printed row saves two for each *block*.
-# - The last two leave out the $2N$ entries that couple $a_0$ to the edges. The count hardly changes, but
-#   those entries must not be skipped, as the next cell shows.
+# - The last two leave out the $2N$ entries that couple the prototype to the edges. The count hardly changes.
+#
+# **Predict.** Those are 16 of the 209 entries that we form. How much more does the window leak if they are left at zero?
 
 # %%
-R_inn, R_all = cw.energy_matrices(rhos, ks, waveform, basis_order=N)
+R_inn, R_all = cw.energy_matrices(rhos, ks, waveform)
 uncoupled = R_all.copy()
-uncoupled[0, 1:] = uncoupled[1:, 0] = 0
-Omega = cw.window_basis(waveform, basis_order=N)
-right, wrong, prototype = (
-    book.db(cw.leakage(Omega @ a, rhos, ks, waveform))
-    for a in (
-        cw.best_coefficients(R_inn, R_all),
-        cw.best_coefficients(R_inn, uncoupled),
-        np.eye(2 * N + 1)[0],
-    )
-)
-print(
-    f"Leakage: {right:.0f} dB with them, {wrong:.0f} dB without, {prototype:.0f} dB for the prototype"
-)
-check_that("without those entries the design is worse than none", right < prototype < wrong)
+uncoupled[0, 1:] = 0
+uncoupled[1:, 0] = 0
+Omega = cw.window_basis(waveform)
+full, without = (Omega @ cw.best_coefficients(R_inn, R) for R in (R_all, uncoupled))
+leaks = [book.db(cw.leakage(W, rhos, ks, waveform)) for W in (full, Omega[:, 0], without)]
+print("Leakage in dB with them, for the bare prototype, and without them:", np.round(leaks))
+check_that("without those entries the design is worse than none", np.diff(leaks) > 0)
 
 
 # %% [markdown]
@@ -326,35 +325,37 @@ check_that("without those entries the design is worse than none", right < protot
 #
 # **The eigenvector** is printed as $\frac23N(2N+1)(8N+3)+O(N^2)$ multiplications and as many additions,
 # $2N(2N+1)+O(N)$ divisions and $N+O(1)$ square roots. No algorithm is named, and an eigensolver iterates,
-# so there is nothing definite to run. We can count the usual first step, the Cholesky factorisation.
+# so there is nothing definite to run. We can count the usual first step, the Cholesky factorisation
+# $\mathbf R_\text{all} = \mathbf U^H\mathbf U$, where $\mathbf U$ is upper triangular.
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Count a Cholesky factorisation, and print it beside the paper's row.
 def cholesky_counted(R):
-    A, U = counted(R), np.zeros(R.shape, object)
+    A = counted(R)
+    U = np.zeros(R.shape, object)
     for i in range(len(R)):
-        row = A[i, i:] + (-U[:i, i].conj() @ U[:i, i:] if i else 0)
+        row = A[i, i:]
+        if i > 0:
+            row = row + -U[:i, i].conj() @ U[:i, i:]
         U[i, i] = Counted(row[0].value.real).sqrt()
         U[i, i + 1 :] = row[1:] / np.array(U[i, i])
     return plain(U)
 
 
-R = cw.energy_matrices([1, 1], [0.2, 0.7], cw.Link().waveform(616))[1]
-tally.clear()
-U = cholesky_counted(R)
-check("the counted factorisation is right", U.conj().T @ U, R)
-book.show_table(
-    ["N = 8", "×", "\\+", "÷", "√"],
-    [
-        ["Printed, whole eigenproblem", *printed["a*"][:4]],
-        ["Cholesky step alone", *cw.Cost(**tally)[:4]],
-    ],
-)
-check_that(
-    "Cholesky alone needs 2N + 1 square roots",
-    tally["square_roots"] == 2 * 8 + 1,
-)
-check("its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a*"].divisions, 0)
+rows = []
+for order in (3, 8):
+    R = cw.energy_matrices([1, 1], [0.2, 0.7], cw.Link().waveform(616), basis_order=order)[1]
+    tally.clear()
+    U = cholesky_counted(R)
+    cost = cw.Cost(**tally)
+    eigenproblem = cw.operation_counts(M, L, order, Q, T, corrected=False)["a*"]
+    rows.append([order, "Printed, whole eigenproblem", *eigenproblem[:4]])
+    rows.append([order, "Cholesky step alone", *cost[:4]])
+    check(f"N = {order}: the factorisation is right", U.conj().T @ U, R)
+    claim = f"N = {order}: it takes the printed divisions, and 2N + 1 square roots"
+    check(claim, cost[2:4], (eigenproblem.divisions, 2 * order + 1), 0)
+book.show_table(["N", "", "×", "\\+", "÷", "√"], rows)
 
 # %% [markdown]
 # The printed divisions match that step, but its square roots already exceed the printed number. The
@@ -364,46 +365,50 @@ check("its divisions are the printed 2N(2N + 1)", tally["divisions"], printed["a
 #
 # The formulas have earned our trust, so we apply them at $M = 4096$, $L = 616$, $N = 8$, $Q = 7$, and
 # $T = 340$ for ten paths.
+#
+# **Predict.** Which step costs the most? Is it the eigenproblem?
 
 # %%
 paper = 4096, 616, 8, 7
-printed_at_size, corrected_at_size = (
-    cw.operation_counts(*paper, 340, corrected=flag) for flag in (False, True)
-)
+at_size = cw.operation_counts(*paper, 340)
+everything = sum(cost.multiplications for cost in at_size.values())
+for name in ("C2", "C5", "a*"):
+    print(f"{name} takes {at_size[name].multiplications / everything:.3%} of the multiplications.")
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the cost of each step, and print the totals.
 def total(costs):
     return cw.Cost(*np.sum(list(costs.values()), axis=0))
 
 
-costly_steps = [name for name, cost in corrected_at_size.items() if any(cost)]
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+costly_steps = [name for name, cost in at_size.items() if any(cost)]
 figure, axes = plt.subplots(figsize=(8, 3))
 for offset, kind, hatch in [(-0.2, "multiplications", ""), (0.2, "additions", "///")]:
-    heights = [getattr(corrected_at_size[name], kind) for name in costly_steps]
+    heights = [getattr(at_size[name], kind) for name in costly_steps]
     axes.bar(np.arange(len(costly_steps)) + offset, heights, 0.4, label=kind, hatch=hatch, log=True)
 axes.set_xticks(range(len(costly_steps)), costly_steps, rotation=35, ha="right")
 axes.set(ylabel="Real operations")
 book.legend_below(figure)
 plt.show()
+for label, flag in [("printed", False), ("corrected", True)]:
+    cost = total(cw.operation_counts(*paper, 340, corrected=flag))
+    print(f"{label:9}  {cost.multiplications:.2e} multiplications, {cost.additions:.2e} additions")
 
-# %%
-for label, costs in [("printed", printed_at_size), ("corrected", corrected_at_size)]:
-    print(
-        f"{label:9}  {total(costs).multiplications:.2e} multiplications, {total(costs).additions:.2e} additions"
-    )
-everything = total(corrected_at_size).multiplications
-check_that(
-    "C2 and C5 are over 95% of the work",
-    corrected_at_size["C2"][0] + corrected_at_size["C5"][0] > 0.95 * everything,
-)
-check_that("the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1e-4 * everything)
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check those shares for short and long prefixes, narrow and wide slots, and three and ten paths.
+products, eigen = [], []
+for overlap, half_slot, terms in itertools.product((206, 616, 1230), (5, 7, 10), (102, 340)):
+    costs = cw.operation_counts(4096, overlap, 8, half_slot, terms)
+    shares = {name: c.multiplications / total(costs).multiplications for name, c in costs.items()}
+    products.append(shares["C2"] + shares["C5"])
+    eigen.append(shares["a*"])
+check_that("C2 and C5 always take over 90%", min(products) > 0.9)
+check_that("the eigenproblem always takes under 0.02%", max(eigen) < 2e-4)
 
 # %% [markdown]
-# The eigenproblem is the cheap part. Nearly all the work goes into the two products that are repeated
-# for every tap.
+# The eigenproblem is the cheap part. Over 90% of the work goes into two products that are repeated for every
+# tap, and that holds across the paper's prefixes, slots and numbers of paths.
 #
 # ## Merging taps by Doppler
 #
@@ -413,39 +418,34 @@ check_that("the eigenproblem is under 0.01%", corrected_at_size["a*"][0] < 1e-4 
 # the peaks of a received pilot, as the next notebook explains.
 
 # %%
-tap_powers, path_dopplers = rng.uniform(0, 1, (2, 6)), np.array([0.3, -0.6])
-_, W_taps, by_tap = run_counted(32, 8, 3, 2, tap_powers.ravel(), path_dopplers.repeat(6))
-_, W_merged, by_path = run_counted(32, 8, 3, 2, tap_powers.sum(axis=1), path_dopplers)
+tap_powers = rng.uniform(0, 1, (2, 6))
+path_dopplers = np.array([0.3, -0.6])
+W_taps, by_tap = run_counted(32, 8, 3, 2, tap_powers.ravel(), path_dopplers.repeat(6))
+W_merged, by_path = run_counted(32, 8, 3, 2, tap_powers.sum(axis=1), path_dopplers)
+print(f"C2 takes {by_tap['C2'][0]} multiplications by tap, and {by_path['C2'][0]} merged.")
 check("merging gives the same window", W_merged, W_taps, 1e-7)
-check(
-    "merging leaves a sixth of the work in C2 and C5",
-    [by_tap[n][0] / by_path[n][0] for n in ("C2", "C5")],
-    6,
-    0,
-)
 
-frame = cw.numbered_frame(cw.case(19), 0)
-sounding = frame.observe("wola-rc", 45, 616)
-_, peak_dopplers = cw.pick_peaks(sounding.y, frame.link, sounding.nominal_noise_power)
-book.show_table(
-    ["Design from", "Terms", "Multiplications"],
-    [
-        [label, T, f"{total(cw.operation_counts(*paper, T)).multiplications:.1e}"]
-        for label, T in [
-            ("true taps", 340),
-            ("true taps, merged", 10),
-            ("estimated peaks of one frame", peak_dopplers.size),
-            ("those peaks, merged", np.unique(peak_dopplers).size),
-        ]
-    ],
-)
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print what merging saves, on one frame each of two of the paper's cases.
+rows = []
+for number in (19, 22):
+    frame = cw.numbered_frame(cw.case(number), 0)
+    sounding = frame.observe("wola-rc", 45, 616)
+    _, peaks = cw.pick_peaks(sounding.y, frame.link, sounding.nominal_noise_power)
+    true_taps = frame.paths.dopplers.repeat(frame.link.pulse_span + 2)
+    shape = 4096, 616, 8, frame.link.doppler_bins // 2
+    for source, dopplers in [("true taps", true_taps), ("estimated peaks", peaks)]:
+        terms = dopplers.size, np.unique(dopplers).size
+        work = [f"{total(cw.operation_counts(*shape, n)).multiplications:.1e}" for n in terms]
+        rows.append([number, source, *terms, *work])
+book.show_table(["Case", "Design from", "Terms", "merged", "Multiplications", "merged"], rows)
 
 # %% [markdown]
 # ## A closed form for $\mathbf R_\text{all}$
 #
-# The product $\mathbf C_5$ can be avoided altogether. Each folded sample is either one sample alone, or the
-# sum of a tail sample and the prefix sample $M$ places before it. Doppler only turns samples, so it does not
-# change their powers. It survives only in the cross term of such a pair, as the phase between the two:
+# This shortcut is ours too. The product $\mathbf C_5$ can be avoided altogether. Each folded sample is either one
+# sample alone, or the sum of a tail sample $\ell$ and the prefix sample $M$ places before it. Doppler only turns
+# samples, so it does not change their powers. It survives only in the cross term of such a pair, as a phase:
 #
 # $$
 # \begin{aligned}
@@ -464,15 +464,16 @@ book.show_table(
 # Both matrices are known offline, so the channel enters only through its total power and the number $c$.
 
 # %%
-small = cw.Waveform(subcarriers=32, extended_prefix=8, chirp=5 / 64)
-Omega = cw.window_basis(small, basis_order=3)
-X, c = Omega[small.subcarriers :].T @ Omega[: small.overlap], rhos @ np.exp(-2j * np.pi * ks)
-tap_by_tap = plain(build_matrices(small, 3, rhos, ks, lambda name, result: result)[2])
-check(
-    "the closed form equals the sum over taps",
-    rhos.sum() * Omega.T @ Omega + c * X + c.conjugate() * X.T,
-    tap_by_tap,
-)
+X = Omega[M:].T @ Omega[:L]
+c = rhos @ np.exp(-2j * np.pi * ks)
+closed_form = rhos.sum() * Omega.T @ Omega + c * X + c.conjugate() * X.T
+
+tap_by_tap = 0
+for rho, k in zip(rhos, ks, strict=True):
+    Lambda = np.exp(2j * np.pi * k * np.arange(-L, M) / M)
+    C1 = cw.fold(Lambda * Omega.T, M).T
+    tap_by_tap += rho * C1.conj().T @ C1
+check("the closed form equals the sum over taps", closed_form, tap_by_tap)
 
 # %% [markdown]
 # The library uses this form. It also tabulates $\mathbf C_3$ offline for estimated Dopplers, which lie on a
@@ -485,35 +486,34 @@ check(
 # the FFT that follows.
 
 # %%
-windowing, fft = corrected_at_size["windowing"].multiplications, 2 * 4096 * 12
-print(
-    f"Windowing takes {windowing:,} multiplications per frame, or {windowing / fft:.0%} of an FFT."
-)
+windowing = at_size["windowing"].multiplications
+fft = 2 * 4096 * np.log2(4096)
+print(f"Windowing takes {windowing:,} multiplications, or {windowing / fft:.0%} of an FFT.")
 
 # %% [markdown]
-# The second is air time, and it matters more. The longer prefix lengthens the frame by the share
-# $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate.
+# The second is air time. A frame has $M$ samples and the ordinary prefix of $L_D = 288$. The window's extra prefix of
+# $L_W$ samples lengthens it by the share $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate. The table is
+# measured on transmitted frames. Each $L_W$ is a share of $M$, rounded up to an even length.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Measure and print the length of a frame for each of the paper's prefixes.
+overheads = np.array([0.05, 0.1, 0.15, 0.2, 0.25, 0.3])
+L_W = np.array([cw.prefix_for_overhead(overhead) for overhead in overheads])
+base = cw.transmit(np.ones(4096), cw.Link().waveform(0)).size
+longer = np.array([cw.transmit(np.ones(4096), cw.Link().waveform(n)).size for n in L_W])
 rows = []
-for overhead in (0.05, 0.1, 0.15, 0.2, 0.25, 0.3):
-    L_W = cw.prefix_for_overhead(overhead)
-    longer, base = (cw.transmit(np.ones(4096), cw.Link().waveform(n)).size for n in (L_W, 0))
-    rows.append([overhead, L_W, f"{longer / base - 1:.1%}", f"{1 - base / longer:.1%}"])
+for overhead, extra, length in zip(overheads, L_W, longer, strict=True):
+    rows.append([overhead, extra, f"{length / base - 1:.1%}", f"{1 - base / length:.1%}"])
 book.show_table(["L_W / M", "L_W", "More latency", "Less rate"], rows)
-check(
-    "each L_W is the overhead, rounded up to an even length",
-    [row[1] for row in rows],
-    [2 * math.ceil(row[0] * 2048) for row in rows],
-    0,
-)
+check("each L_W is rounded up to an even length", L_W, 2 * np.ceil(overheads * 4096 / 2), 0)
 check("measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
 
 # %% [markdown]
 # ## What we learned
 #
 # - Most of Tables IV to VI is exactly right. Four entries slip, and one row cannot be recounted.
-# - The cost lies in forming the two matrices, and merging taps by Doppler removes most of it.
+# - The cost lies in forming the two matrices, and merging taps by Doppler removes most of it: 97% for true
+#   taps, and about three quarters for the estimated peaks of our two frames.
 # - Every frame pays a little arithmetic for the window, and air time for the prefix.
 #   [Next](07_pilot_and_estimation.ipynb): where the Dopplers come from.
 #

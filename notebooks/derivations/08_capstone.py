@@ -19,14 +19,15 @@
 # [7](07_pilot_and_estimation.ipynb). **Covers:** (C2), (A8), (A20), (A24), (A31), (A32) and (B23) once more,
 # in your own code.
 #
-# There are nine stages, and together they take about 40 lines of NumPy. Replace each `return None` and run
+# There are nine stages, and each takes at most a dozen lines of NumPy. Replace each `return None` and run
 # the cell. The checker tries your function on a small link with awkward values, and says what it can about a
 # wrong answer. The stages are marked separately, so you may skip one and come back; only stages 5 and 9
 # build on an earlier one, the fold of stage 4. The last two sections start to work once all nine are right.
 #
-# Most functions get a `link`, which holds the settings. The function `sizes` unpacks those that you need,
-# and half a slot is `Q = K // 2`.
-# To keep things short there is no suffix, so the transmit window is one everywhere.
+# Most functions get a `link`, which holds the settings, and `sizes` unpacks those that you need. There are $M$ bins
+# and $D$ taps, each tap has a slot of $K = 2Q+1$ bins, and $c_1$ and $c_2$ are the chirp and prechirp rates.
+# A sent bin is $m'$ and a received one $m$. Sample 0 is the first one after the prefix, so the prefix has negative
+# indices. To keep things short there is no suffix, so the transmit window is one everywhere.
 
 # %%
 import matplotlib.pyplot as plt
@@ -54,8 +55,7 @@ def sizes(link):
 
 # %% [markdown]
 # ## The transmitter and the channel
-
-# %% [markdown]
+#
 # ### Stage 1. The grid
 #
 # Return the $M$ sent bins $x[m']$. The data symbols `d` fill the first bins. The pilot stands in bin $-B$
@@ -100,9 +100,10 @@ check_answer("8.2", my_transmitter)
 # %% [markdown]
 # ### Stage 3. The channel
 #
-# Return the received samples $r[\ell]$ of (A20) without noise, for the same indices as `s`. Each path filters
-# the signal with $h_p\,g_T(\ell'-\ell_p)$, and then turns it by its Doppler. Here $\ell'$ is a tap. In place
-# of the limits in (A20), give every path all the taps $\ell' = 0,\dots,D-1$.
+# Return the received samples $r[\ell]$ of (A20) without noise, for the same indices as `s`. Path $p$ has the gain
+# $h_p$, the delay $\ell_p$ and the Doppler $k_p$. It filters the signal with $h_p\,g_T(\ell'-\ell_p)$, where $g_T$ is the
+# pulse and $\ell'$ is a tap, and then turns it by its Doppler. In place of the limits in (A20), give every path
+# all the taps $\ell' = 0,\dots,D-1$.
 #
 # The arrays are `paths.gains`, `paths.delays` and `paths.dopplers`, and `g_T` takes its argument in samples.
 # The prefix of `s` is `len(s) - M` samples long, and the signal is zero before it.
@@ -124,12 +125,11 @@ check_answer("8.3", my_channel)
 
 # %% [markdown]
 # ## The receiver
-
-# %% [markdown]
+#
 # ### Stage 4. The fold
 #
-# Fold $M+L$ values into $M$, as in (A24). Work along the first axis, so that a matrix with $M+L$ rows is
-# folded column by column; stage 9 will need that. $L$ may be zero.
+# Fold $M+L$ values into $M$, as in (A24). The first $L$ are the kept prefix, and $L$ may be zero. Work along the
+# first axis, so that a matrix with $M+L$ rows is folded column by column; stage 9 will need that.
 #
 # <details><summary>A hint</summary>
 #
@@ -174,8 +174,11 @@ check_answer("8.5", my_bins)
 # each tap $\ell' = 0,\dots,D-1$ and a column for each whole Doppler $q = -Q,\dots,Q$. A bin whose magnitude is
 # not above the threshold for $P_\text{FA} = 10^{-4}$ gives zero.
 #
-# Here `y` holds all $M$ bins, and `noise_power` is $\sigma_w^2$. In the phase of (A32), take both bin numbers
-# in the range 0 to $M-1$, because $c_2m^2$ does not repeat every $M$ bins. That holds for stage 7 too.
+# Here `y` holds all $M$ bins, and `noise_power` is $\sigma_w^2$, the noise power in one bin. In the phase of (A32), take
+# both bin numbers in the range 0 to $M-1$, because $c_2m^2$ does not repeat every $M$ bins. That holds for stage 7 too.
+#
+# Notebook 7 gave the equations of stages 6 to 8, and left the work to the library. Here you write it with NumPy,
+# so the checker does not accept a call to the library's own function.
 #
 # <details><summary>A hint</summary>
 #
@@ -216,7 +219,8 @@ check_answer("8.7", my_matrix)
 # %% [markdown]
 # ### Stage 8. The equaliser
 #
-# Return the LMMSE estimate of the data symbols. Here `y` holds only the bins of the data region.
+# Return the linear minimum mean squared error (LMMSE) estimate of the data symbols, from notebook 7. Here `y`
+# holds only the bins of the data region.
 #
 # <details><summary>A hint</summary>
 #
@@ -258,22 +262,18 @@ check_answer("8.9", my_window)
 # %% [markdown]
 # ## One frame, from bits to bits
 #
-# This cell joins your stages, at the paper's size: case 19, with 1024-QAM, at an SNR of 45 dB.
+# This cell joins your stages, at the paper's size: case 19, with 1024-QAM, at a signal-to-noise ratio (SNR) of 45 dB.
+#
+# **Predict.** The same received samples go through three windows. With no window, will you lose a few of the
+# 6000 bits, or a quarter of them?
 
 # %%
-stages = [
-    my_grid,
-    my_transmitter,
-    my_channel,
-    my_fold,
-    my_bins,
-    my_taps,
-    my_matrix,
-    my_equaliser,
-    my_window,
-]
+stages = [my_grid, my_transmitter, my_channel]
+stages += [my_fold, my_bins, my_taps, my_matrix, my_equaliser, my_window]
 unsolved = [n for n, stage in enumerate(stages, 1) if not book.is_solved(f"8.{n}", stage)]
-link, L, sigma = cw.case(19), 616, 10 ** (-45 / 20)
+link = cw.case(19)
+L = 616
+sigma = 10 ** (-45 / 20)
 
 
 def detect(y, noise_power, link):
@@ -285,8 +285,10 @@ if unsolved:
     print("Still to do: stages", *unsolved)
 else:
     rng = np.random.default_rng(8)
-    bits, paths = rng.integers(0, 2, (600, 10)), cw.draw_paths(rng)
-    s = my_transmitter(my_grid(cw.qam_modulate(bits), link), link.delay_prefix + L, link)
+    bits = rng.integers(0, 2, (600, 10))
+    paths = cw.draw_paths(rng)
+    d = cw.qam_modulate(bits)
+    s = my_transmitter(my_grid(d, link), link.delay_prefix + L, link)
     r = my_channel(s, paths, link) + sigma * cw.complex_noise(rng, s.size)
     Omega = cw.window_basis(link.waveform(L))
     windows = {
@@ -296,8 +298,9 @@ else:
     }
     errors = []
     for name, W in windows.items():
-        x_hat, _ = detect(my_bins(r, W, link), sigma**2 * np.sum(abs(W) ** 2) / 4096, link)
-        errors.append(db(np.mean(abs(x_hat - cw.qam_modulate(bits)) ** 2)))
+        noise_power = sigma**2 * np.sum(abs(W) ** 2) / 4096
+        x_hat, _ = detect(my_bins(r, W, link), noise_power, link)
+        errors.append(db(np.mean(abs(x_hat - d) ** 2)))
         print(f"{name:14} {np.sum(cw.qam_demodulate(x_hat) != bits):5} of 6000 bits are wrong")
     check_that("each window lowers the symbols' error", np.diff(errors) < 0)
 
@@ -310,9 +313,10 @@ else:
 # of one argument, `seen`, which holds the received bins, the noise power and the link. It returns the symbols
 # and $\hat{\mathbf H}$. Your stages 6 to 8 do that work, in under a minute.
 #
+# The picture shows the bit error rate (BER) and the normalised mean squared error (NMSE) of the channel estimate.
 # The lines are the published run of this project, and the crosses were measured with the authors' own
 # simulation. Your results will appear as large circles. They rest on only 40 channels, and on the same ones
-# at every SNR, so expect them to miss the lines together, by about 1 dB in NMSE.
+# at every SNR, so expect them to miss the lines together, by up to about 1 dB in NMSE.
 
 
 # %%
@@ -321,25 +325,26 @@ def my_receiver(seen):
 
 
 designs = {"wola-rc": "fixed", "cawola-true": "true"}
-authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv").set_index("scheme")
 mine = {}
-for name, design in {} if unsolved else designs.items():
-    scheme = cw.Scheme("mine", receiver=my_receiver, design=design)
-    mine[name] = cw.simulate(19, scheme, snr_db=[30, 45, 55], draws=40, progress=False)
-
-    # The authors' standard errors are for 200 draws, and ours rest on 40.
-    ours, theirs = mine[name], authors.loc[name]
-    for column in ("ber", "nmse_db"):
-        allowed = 4 * theirs[f"{column}_se"].to_numpy() * np.sqrt(1 + 200 / 40)
-        gap = abs(ours[column].to_numpy() - theirs[column].to_numpy())
-        check_that(
-            f"{name}: your {column} is within four standard errors of the authors'",
-            gap < allowed,
-        )
+if not unsolved:
+    for name, design in designs.items():
+        scheme = cw.Scheme("mine", receiver=my_receiver, design=design)
+        mine[name] = cw.simulate(19, scheme, snr_db=[30, 45, 55], draws=40, progress=False)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Compare your results with the authors', and draw them.
+authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv").set_index("scheme")
+for name, ours in mine.items():
+    theirs = authors.loc[name]
+    for column in ("ber", "nmse_db"):
+        # The authors' standard errors are for 200 draws, and ours rest on 40.
+        allowed = 4 * theirs[f"{column}_se"].to_numpy() * np.sqrt(1 + 200 / 40)
+        gap = abs(ours[column].to_numpy() - theirs[column].to_numpy())
+        claim = f"{name}: your {column} is within four standard errors of the authors'"
+        check_that(claim, gap < allowed)
+
 published = pd.read_csv(PUBLISHED_DATA / "fig02_headline.csv").query("extended_prefix == 616")
+circles = dict(color="C2", marker="o", ms=10, mfc="none", linestyle="")
 figure, panels = plt.subplots(1, 2, figsize=(9, 4))
 for axes, column in zip(panels, ("ber", "nmse_db"), strict=True):
     for name in designs:
@@ -347,10 +352,7 @@ for axes, column in zip(panels, ("ber", "nmse_db"), strict=True):
         axes.plot(curve.snr_db, curve[column], **book.scheme_style(name, markers=False))
         axes.plot(theirs.snr_db, theirs[column], "kx", label="The authors' simulation")
         if name in mine:
-            look = dict(
-                color="C2", marker="o", ms=10, mfc="none", linestyle="", label="Your receiver"
-            )
-            book.draw_curve(axes, mine[name], column, **look)
+            book.draw_curve(axes, mine[name], column, label="Your receiver", **circles)
 panels[0].set(xlabel="SNR (dB)", ylabel="BER", yscale="log")
 panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
 figure.suptitle(f"Case 19: {book.setting_title(link)}, $L_W$ = 616")
