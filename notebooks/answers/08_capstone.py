@@ -40,14 +40,14 @@ _rng = np.random.default_rng(8)
 _bins, _samples, _window, _taps, _matrix = (
     complex_noise(_rng, shape) for shape in (75, 95, 89, (5, 5), (9, 4))
 )
-# That link has D = K = 5, so a transposed array of gains still fits and can be recognised.
+# _LINK has D = K = 5, so a transposed array of gains still fits and can be recognised.
 _FEWER_TAPS = replace(_LINK, max_delay=1)
 _LIBRARY = {f.__code__ for f in (estimate_taps, estimated_matrix, channel_matrix, lmmse)}
 
 
 @dataclass(frozen=True)
 class _OwnWork(CodeExercise):
-    """A stage that notebook 7 leaves to the library. A right answer also meets `unequal_trials`."""
+    """A stage that may not call the library's function. `unequal_trials` have D ≠ K."""
 
     unequal_trials: tuple[tuple[Any, ...], ...] = ()
 
@@ -66,9 +66,8 @@ class _OwnWork(CodeExercise):
             return hint
         if self._calls_the_library(answer):
             return "The values are right, but the library did the work. Write it with NumPy."
-        if self.unequal_trials and CodeExercise(self.reference, self.unequal_trials, "").mark(
-            answer
-        ):
+        unequal = CodeExercise(self.reference, self.unequal_trials, self.hint)
+        if unequal.trials and unequal.mark(answer):
             return "That is right only if D = K. There are D taps, and K Dopplers for each."
         return None
 

@@ -317,6 +317,8 @@ check_that("without those entries the design is worse than none", np.diff(leaks)
 
 
 # %% [markdown]
+# It leaks more than the bare prototype, which needs no design at all. Those entries must not be skipped.
+#
 # ## The rows that cannot be reproduced
 #
 # **Loading** is printed as $2N+1$ multiplications. One is enough, since every diagonal entry gets the

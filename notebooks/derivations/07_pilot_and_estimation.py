@@ -389,7 +389,7 @@ check_that(f"two peaks find both paths in {sum(both_found)} of 100", sum(both_fo
 # are laid over one another. The strong peaks gather at the true Dopplers, and the spurious ones are far weaker.
 #
 # These two paths are well apart in delay. On random channels of two paths, the two strongest peaks find both
-# Dopplers only about half the time: two paths in one slot merge, and a strong path can give both peaks.
+# Dopplers only about half the time. Two paths in one slot can merge, and a strong path can give both peaks.
 # The design does not need a list of paths, though. It sums over all the peaks in (B19), weighted by their powers.
 #
 # ## Equalising
@@ -468,8 +468,8 @@ check("the library decides for the nearest point", decided, labels[nearest], 0)
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 #
 # We run one frame of case 19, which has $M = 4096$, ten paths and 1024-QAM. The schemes named `ps-` taper the block
-# at the transmitter, and the others use a receive window. The last, `bem`, is not in the paper. It has no window and no
-# extra prefix, so it leaks as much as `cpp`, but it has the better estimator.
+# at the transmitter, `cpp` is plain AFDM, and the paper's other schemes use a receive window. The last, `bem`, is
+# not in the paper. It has no window, so it leaks as much as `cpp`, but it has the better estimator.
 #
 # **Predict.** Will the schemes with the lowest NMSE also make the fewest bit errors?
 

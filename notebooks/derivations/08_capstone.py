@@ -79,8 +79,8 @@ check_answer("8.1", my_grid)
 # %% [markdown]
 # ### Stage 2. The transmitter
 #
-# Return the samples $s[\ell']$ of (A8), for $\ell'$ from `-prefix` to $M-1$. The steps are the prechirp, an
-# inverse DFT that keeps energy, the prefix, and the chirp.
+# Return the samples $s[\ell']$ of (A8), where the index $\ell'$ runs from `-prefix` to $M-1$. The steps are the
+# prechirp, an inverse DFT that keeps energy, the prefix, and the chirp.
 #
 # <details><summary>A hint</summary>
 #
@@ -102,8 +102,8 @@ check_answer("8.2", my_transmitter)
 #
 # Return the received samples $r[\ell]$ of (A20) without noise, for the same indices as `s`. Path $p$ has the gain
 # $h_p$, the delay $\ell_p$ and the Doppler $k_p$. It filters the signal with $h_p\,g_T(\ell'-\ell_p)$, where $g_T$ is the
-# pulse and $\ell'$ is a tap, and then turns it by its Doppler. In place of the limits in (A20), give every path
-# all the taps $\ell' = 0,\dots,D-1$.
+# pulse, and then turns it by its Doppler. From here on $\ell'$ is a tap, as in the paper. In place of the limits in
+# (A20), give every path all the taps $\ell' = 0,\dots,D-1$.
 #
 # The arrays are `paths.gains`, `paths.delays` and `paths.dopplers`, and `g_T` takes its argument in samples.
 # The prefix of `s` is `len(s) - M` samples long, and the signal is zero before it.
@@ -265,7 +265,7 @@ check_answer("8.9", my_window)
 # This cell joins your stages, at the paper's size: case 19, with 1024-QAM, at a signal-to-noise ratio (SNR) of 45 dB.
 #
 # **Predict.** The same received samples go through three windows. With no window, will you lose a few of the
-# 6000 bits, or a quarter of them?
+# 6000 bits, or thousands?
 
 # %%
 stages = [my_grid, my_transmitter, my_channel]
@@ -311,7 +311,7 @@ else:
 # One frame is an anecdote. The library's Monte Carlo engine runs your receiver over many random channels.
 # It supplies the transmitter, the oversampled channel and the window. To the engine, a receiver is a function
 # of one argument, `seen`, which holds the received bins, the noise power and the link. It returns the symbols
-# and $\hat{\mathbf H}$. Your stages 6 to 8 do that work, in under a minute.
+# and $\hat{\mathbf H}$. Your stages 6 to 8 do that work, in about a minute.
 #
 # The picture shows the bit error rate (BER) and the normalised mean squared error (NMSE) of the channel estimate.
 # The lines are the published run of this project, and the crosses were measured with the authors' own
