@@ -34,6 +34,10 @@ EXERCISES = {
                 lambda k, size: _dirichlet(k, size) ** 2,
                 "The strongest bin is the one nearest to k.",
             ),
+            (
+                lambda k, size: (size * _dirichlet(k - round(k), size)) ** 2,
+                "That is the bin's power. A share is at most one.",
+            ),
         ],
         stronger_hint="Take the FFT of the tone, and divide its largest power by the sum of all powers.",
     ),

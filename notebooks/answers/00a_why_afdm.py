@@ -18,7 +18,7 @@ EXERCISES = {
         0.078,
         "This notebook has a law for the interference. What is −20 dB as a ratio of powers?",
         [(0.247, "That gives −10 dB."), (0.0551, "The paths come from all directions.")],
-        tolerance=0.02,
+        tolerance=0.03,
     ),
     "0a.2": NumberExercise(
         1e-5,

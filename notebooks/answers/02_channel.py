@@ -18,7 +18,11 @@ EXERCISES = {
     "2.2": NumberExercise(
         -6,
         "The error's amplitude is proportional to k/M. Read the slope off the figure.",
-        [(6, "Right size; does it rise or fall?"), (-3, "Halving an amplitude quarters a power.")],
+        [
+            (6, "Right size; does it rise or fall?"),
+            (-3, "Halving an amplitude quarters a power."),
+            (-12, "That is the slope at a whole delay."),
+        ],
         tolerance=0.05,
     ),
     "2.3": NumberExercise(

@@ -85,10 +85,11 @@ plt.show()
 
 # %% [markdown]
 # The top row shows the middle of the constellation, where each symbol should sit at the centre of a square. The bottom
-# row lays all 600 squares on top of each other, and leaves out the symbols that miss by more than three squares.
+# row lays the squares of all 600 symbols on top of each other; errors of more than three squares are out of view.
 #
 # With the true channel, not one bit is wrong. So the samples hold all the information, and **what fails is the
-# estimate of the channel**. The counts vary widely from frame to frame, but the pattern holds.
+# estimate of the channel**. The counts vary widely from frame to frame, and this frame is the raised cosine's worst
+# of the first 20, but the pattern holds.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Count the bit errors of the first 20 frames.
@@ -108,7 +109,8 @@ check_that("in all 20, that beats plain AFDM and the taper", errors["wola-rc"] <
 # ## How a pilot reveals the channel
 #
 # AFDM multiplies the OFDM signal by a *chirp*, so that every subcarrier sweeps upwards in frequency, by $K$ bins per
-# sample. The receiver multiplies by the opposite chirp, which turns each sweep back into a steady tone.
+# sample. The receiver multiplies by the opposite chirp, which turns each sweep back into a steady tone, and takes a DFT.
+# The two steps together are called the discrete affine Fourier transform (DAFT).
 #
 # A path delays the signal, and its motion shifts every frequency. We count this *Doppler* shift, $k$, in bins.
 #
@@ -196,8 +198,9 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# On the left, two paths give two lines. On the right, the strong path has leaked into every slot. The receiver reads a
-# wrong gain for the weak path, and it sees false paths at delays that have none. 1024-QAM needs all such errors to stay
+# On the left, two paths give two lines. On the right, the strong path has leaked into every slot. The leakage adds to the
+# weak path with a chance phase, and here it hides it. The receiver also sees false paths at delays that have none.
+# 1024-QAM needs all such errors to stay
 # some 35 dB below the signal. That explains the first of the five pictures.
 #
 # ## Windows stop the leak
@@ -213,6 +216,7 @@ plt.show()
 # | Channel-aware WOLA (CAWOLA) | It is WOLA, with the two edges bent to leak least for this channel's Dopplers. This is the paper's own idea. | It also needs the Dopplers, and an eigenproblem. |
 #
 # Table II gives PS-AFDM a receive window too. The authors' simulation uses none, and we follow the simulation.
+# In the code, `cawola-true` is told the paths, and `cawola-est` estimates them from a pilot.
 #
 # **Predict.** Which of the four leaks least? Move the slider to try other Dopplers.
 
@@ -247,6 +251,8 @@ def draw_leak(left, right, k):
     levels = db(leakages(k)).clip(-80)
     for place, (name, (W, waveform)) in enumerate(windows([1], [k]).items()):
         style = book.scheme_style(name, markers=False)
+        if name == "wola-rc":  # a broad band, so that CAWOLA's curve shows on top of it
+            style.update(lw=5, alpha=0.4, linestyle="-")
         left.plot(waveform.kept_indices, abs(W), **style)
         right.bar(place, levels[place] + 80, bottom=-80, color=style["color"], width=0.6)
         label = f"{levels[place]:.0f}" if levels[place] > -80 else "below -80"
@@ -266,7 +272,7 @@ book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
 #
 # ## Why the taper fails all the same
 #
-# The taper leaks least, and still it did no better than plain AFDM. It has all but erased the samples at the block's ends,
+# The taper leaks least and gives a good estimate, and still it did no better than plain AFDM. It has all but erased the samples at the block's ends,
 # along with whatever they carried. To see the damage, write the link as $\mathbf y = \mathbf H\mathbf x + \mathbf w$, with sent symbols
 # $\mathbf x$, received bins $\mathbf y$ and noise $\mathbf w$. An *equaliser* recovers $\mathbf x$ by inverting
 # $\mathbf H$, which magnifies noise and errors of the estimate by one over each singular value. The ratio of the
@@ -304,7 +310,8 @@ book.show_table(["Condition number", "Plain AFDM", "Taper", "Raised cosine", "CA
 # Folding has a weak spot, though. The two edges are $M$ samples apart, and in that time a path turns by $2\pi k$. At
 # $k = 0.5$ they meet in opposite phase, and the raised cosine cancels one sample completely. CAWOLA avoids the complete
 # cancellation here, but **its design aims at low leakage, and not at good conditioning**. In the last row it is worse
-# than no window at all. [Notebook 4](04_window_basis.ipynb) looks closer.
+# than no window at all, and at other sizes even one path can give it a condition number above 30.
+# [Notebook 4](04_window_basis.ipynb) looks closer.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Cross-check the leak, the windows and the condition numbers, on further examples.
@@ -312,36 +319,37 @@ q = np.arange(-24, 25) - 0.4  # each bin's distance from a tone at k = 0.4
 tail = abs(np.fft.fft(echo(0, 0.4) / chirp(l))[36:85]) / M
 check("the tail is the geometric series", tail, abs(np.sin(np.pi * q) / np.sin(np.pi * q / M)) / M)
 shares = np.array([leakages(k) for k in (0.1, 0.4, 0.5, 0.8, 1.4, 1.9)])
-check_that(
-    "CAWOLA more than halves WOLA's leakage at six Dopplers", shares[:, 3] < shares[:, 2] / 2
-)
-check_that(
-    "the first frame's best estimate is the taper's",
-    outcomes["ps-cheb90"].nmse < outcomes["cawola-est"].nmse,
-)
+check_that("at six Dopplers CAWOLA leaks under half of WOLA", shares[:, 3] < shares[:, 2] / 2)
+misses = {name: outcome.nmse for name, outcome in outcomes.items()}
+check_that("the taper's estimate beats CAWOLA's", misses["ps-cheb90"] < misses["cawola-est"])
 ks = np.array([0.1, 0.3, 0.49])
 folded = [condition("wola-rc", cw.Paths([1], [1], [k])) for k in ks]
 check("the raised cosine's condition number is 1/|cos πk|", folded, 1 / np.cos(np.pi * ks))
+larger = cw.Waveform(subcarriers=512, extended_prefix=154, chirp=15 / 1024)
+designed = cw.design_window([1], [0.5], larger)
+lone = cw.condition_number(channels["One path, k = 0.5"], larger, designed, pulse_span=0)
+check_that("with M = 512, L = 154 and Q = 7, CAWOLA's exceeds 30 at k = 0.5", lone > 30)
 chebyshev = cw.chebyshev_window(M)
 response = abs(np.fft.rfft(chebyshev, 64 * M)) / chebyshev.sum()
 check("the Chebyshev sidelobes are at -90 dB", db(response[5 * 64 :].max() ** 2), -90, 1e-3)
 check("the Chebyshev window is symmetric", chebyshev, chebyshev[::-1])
 three = cw.Paths([0.6j, 0.5, -0.3], [1, 2, 5], [0.4, -1.3, 0.8])
 shortcut = cw.condition_number(three, extended, cw.raised_cosine_window(M, L), pulse_span=0)
-check("the library's shortcut gives the same number", shortcut, condition("wola-rc", three), 1e-6)
+check("the library's shortcut gives the same number", shortcut, condition("wola-rc", three), 1e-9)
 
 # %% [markdown]
 # ## The whole link (Fig. 1)
 #
 # This is the route of the next notebooks, with the paper's equation numbers. Grey boxes are what CAWOLA adds to plain
-# AFDM. The bottom branch uses the pilot of an earlier frame to design the window for later ones.
+# AFDM, and $L_R$ is the part of the prefix that the receiver drops.
+# The bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
 # %% jupyter={"source_hidden": true} tags=["fig01_block_diagram", "hide-input"]
 # Draw the block diagram.
 rows = [
     ["Prechirp\n(A1)", "Inverse FFT\n(A2)", "Prefix, suffix\n(A3)", "*Soft edges\n(A6)", "Chirp\n(A8)"],
     ["Dechirp\n(A21)", "Sample\n(A18)", "Receive filter\n(A15)", "Channel\n(A13)", "Pulse\n(A12)"],
-    ["Drop prefix\n(A22)", "*Window, fold\n(A24)", "FFT\n(A27)", "Undo prechirp\n(A31)", "Estimate,\nequalise"],
+    ["Drop $L_R$\n(A22)", "*Window, fold\n(A24)", "FFT\n(A27)", "Undo prechirp\n(A31)", "Estimate,\nequalise"],
 ]  # fmt: skip
 figure, axes = plt.subplots(figsize=(8, 3.8))
 axes.set(xlim=(-0.9, 4.9), ylim=(3.4, -0.4))

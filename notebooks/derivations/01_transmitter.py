@@ -22,25 +22,30 @@
 # to change, provided that we add the prefix first and the chirp afterwards. This notebook takes those steps
 # one at a time.
 #
-# We use $M = 64$ subcarriers, so that everything can be drawn. In the code, `lp` is the sample index $\ell'$
-# and `mp` is the bin $m'$. The constants $c_1$ and $c_2$ are the rates of the chirp and of a second chirp
-# that we meet first.
+# We use $M = 64$ subcarriers, so that everything can be drawn; the paper has 4096. Bin $m'$ carries the symbol $x[m']$,
+# and $\ell'$ counts samples. The prime marks an index at the transmitter, and in the code the two are `mp` and `lp`.
+# Sample 0 is the first one after the prefix, so the prefix has negative indices.
 
 # %%
 from dataclasses import replace
+from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that
+from cawola_lib.book import check, check_answer, check_that, db
 
 book.use_style()
 rng = np.random.default_rng(1)
 
-M, L_D, L_W, L_O = 64, 12, 16, 6
-c1, c2 = 3 / (2 * M), np.sqrt(2) / 100
+M = 64
+L_D = 12  # samples of prefix for the echoes
+L_W = 16  # further samples of prefix, for the receive window
+L_O = 6  # samples of suffix
+c1 = 3 / (2 * M)  # the rate of the chirp
+c2 = np.sqrt(2) / 100  # the rate of the prechirp
 waveform = cw.Waveform(
     subcarriers=M,
     delay_prefix=L_D,
@@ -67,8 +72,8 @@ def turn(cycles):
 # x_0[m'] = x[m']\,e^{j2\pi c_2 m'^2}, \qquad 0\le m'<M \tag{A1}
 # $$
 #
-# This *prechirp* changes no power and mixes no symbols, and the receiver will undo it. It lets
-# different users have different waveforms. The paper mostly sets $c_2 = 0$; we keep it non-zero so that
+# This *prechirp*, with the rate $c_2$, changes no power and mixes no symbols, and the receiver will undo it.
+# The paper mostly sets $c_2 = 0$; we keep it non-zero so that
 # the checks test it.
 #
 # The second step is OFDM's inverse DFT, scaled to keep energy:
@@ -88,10 +93,7 @@ def subcarrier_sum(lp):
 
 
 s0 = subcarrier_sum(np.arange(M))
-check(
-    "A1, A2", "the sum is the inverse FFT of the prechirped symbols", s0, np.fft.ifft(x0) * M**0.5
-)
-check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(abs(x) ** 2))
+check("A1, A2", "the sum is the inverse FFT of x0", s0, np.fft.ifft(x0, norm="ortho"))
 
 # %% [markdown]
 # ## Prefix and suffix
@@ -125,15 +127,15 @@ check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(ab
 # %%
 lp = np.arange(-(L_D + L_W), M + L_O)
 s1 = s0[lp % M]
+check("A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-check the scaling, the copies and the modulo.
+check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(abs(x) ** 2))
 copied = np.concatenate([s0[-(L_D + L_W) :], s0, s0[:L_O]])
 check("A3", "the modulo copies the tail to the front and the head to the back", s1, copied, 0)
-check(
-    "A4",
-    "the kernel ignores the modulo",
-    turn(np.outer(mp, lp % M) / M),
-    turn(np.outer(mp, lp) / M),
-)
-check("A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1)
+with_modulo = turn(np.outer(mp, lp % M) / M)
+check("A4", "the phase ignores the modulo", with_modulo, turn(np.outer(mp, lp) / M))
 
 # %% [markdown]
 # ## Blending one frame into the next
@@ -151,32 +153,23 @@ check("A5", "the sum, continued past the block, gives the copies", subcarrier_su
 # W_\text{tx}[\ell'] = 1 \quad\text{for}\quad -(L_D+L_W-L_O)\le\ell'<M \tag{A7}
 # $$
 #
-# The receiver will drop both soft edges, so this window never reaches $\mathbf H$. That sets it apart
-# from PS-AFDM's taper, which covers the block itself. The paper gives no formula for the edges; we use
+# The receiver will drop both soft edges, so this window leaves the channel matrix as it is. That sets it apart
+# from notebook 0's taper, which covers the block itself. The paper gives no formula for the edges; we use
 # the $\sin^2$ shape of the authors' simulation.
 
 # %%
 rising = np.sin(np.pi * (np.arange(L_O) + 0.5) / (2 * L_O)) ** 2
 W_tx = np.concatenate([rising, np.ones(L_D + L_W + M - L_O), rising[::-1]])
 s2 = W_tx * s1
-untouched = lp[cw.edge_taper(waveform) == 1]
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "A7",
-    "the library's transmit window is one on the range of (A7)",
-    untouched,
-    np.arange(-(L_D + L_W - L_O), M),
-    0,
-)
+untouched = lp[W_tx == 1]
+check("A7", "the window is one on this range", untouched, np.arange(-(L_D + L_W - L_O), M), 0)
 
 # %% [markdown]
 # The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next frame's prefix,
 # so a new frame still starts every $L_D + L_W + M$ samples (Fig. 3).
 
 # %% jupyter={"source_hidden": true} tags=["fig03_transmit_overlap", "hide-input"]
-# Draw the figure.
+# Draw the windows of two consecutive frames.
 period = L_D + L_W + M
 figure, axes = plt.subplots(figsize=(8, 2.6))
 for i in range(2):
@@ -192,8 +185,6 @@ axes.set(xlabel="Sample $\\ell'$", ylabel="$W_\\mathrm{tx}$", ylim=(0, 1.4))
 axes.set_title(f"Two frames with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
 book.legend_below(figure)
 plt.show()
-
-# %%
 windows_added = cw.join_symbols([W_tx, W_tx], waveform)
 check("the falling edge and the next rising edge sum to one", windows_added[L_O:-L_O], 1)
 
@@ -203,7 +194,7 @@ check("the falling edge and the next rising edge sum to one", windows_added[L_O:
 #
 # ## The chirp
 #
-# Up to here this is windowed OFDM. One multiplication makes it AFDM:
+# Up to here this is windowed OFDM. One multiplication, by a chirp with the rate $c_1$, makes it AFDM:
 #
 # $$
 # \begin{aligned} s[\ell'] &= s_2[\ell']\,e^{j2\pi c_1\ell'^2}\\
@@ -212,45 +203,49 @@ check("the falling edge and the next rising edge sum to one", windows_added[L_O:
 
 # %%
 s = s2 * turn(c1 * lp**2)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
-check(
-    "A6, A8",
-    "prechirp, inverse FFT, prefix, edges and chirp give the library's transmitter",
-    s,
-    cw.transmit(x, waveform),
-)
+check("A6, A8", "these steps give the library's transmitter", s, cw.transmit(x, waveform))
 
 # %% [markdown]
 # Frequency is the slope of phase. Differentiating $m'\ell'/M + c_1\ell'^2$ shows that subcarrier $m'$
 # is at $m' + 2Mc_1\,\ell'$ bins at time $\ell'$. It climbs $K = 2Mc_1$ bins per sample and wraps
-# around at $M$, so it crosses the whole band $K$ times in a block.
+# around at $M$, so it crosses the whole band $K$ times in a block. We draw this at the paper's $M = 4096$,
+# where the climb is slow enough to follow.
+#
+# **Predict.** OFDM puts all of a symbol's energy at one frequency. What does the spectrum of one AFDM subcarrier look like?
 
-# %%
-single = np.zeros(M)
-single[8] = 1
-figure, (in_time, in_frequency, overall) = plt.subplots(1, 3, figsize=(8, 2.8))
-for name, rate in [("AFDM, K = 3", c1), ("OFDM", 0)]:
-    sent = cw.transmit(single, replace(waveform, chirp=rate, prechirp=0))[(lp >= 0) & (lp < M)]
-    frequency = np.angle(sent[1:] / sent[:-1]) / (2 * np.pi) * M % M
-    in_time.plot(sent.real[:24] * np.sqrt(M), label=name)
-    in_frequency.plot(np.arange(M - 1) + 0.5, frequency, ".")
-    overall.plot(abs(np.fft.fft(sent)) ** 2 / M)
-    predicted = (8 + 2 * M * rate * (np.arange(M - 1) + 0.5)) % M
-    check(f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted)
-in_time.set(xlabel="Sample", ylabel="Real part", title="Subcarrier 8 in time")
-in_frequency.set(xlabel="Sample", ylabel="Frequency (bins)", title="Its frequency")
-overall.set(xlabel="Frequency (bins)", ylabel="Share of energy", title="Its spectrum")
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw subcarrier 32, with and without the chirp.
+single = np.zeros(4096)
+single[32] = 1
+figure, (in_time, in_frequency, overall) = plt.subplots(1, 3, figsize=(9.5, 2.9))
+for name, K in [("AFDM, K = 3", 3), ("OFDM", 0)]:
+    sent = cw.transmit(single, cw.Waveform(chirp=K / (2 * 4096)))[-4096:]
+    frequency = np.angle(sent[1:] / sent[:-1]) / (2 * np.pi) * 4096 % 4096
+    in_time.plot(sent.real[:120] / abs(sent[0]), label=name)
+    in_frequency.plot(frequency)
+    overall.plot(db(abs(np.fft.fft(sent)) ** 2 / 4096))
+    predicted = (32 + K * (np.arange(4095) + 0.5)) % 4096
+    check(f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted, 1e-9)
+in_time.set(xlabel="Sample", ylabel="Real part", title="Subcarrier 32: its first samples")
+in_frequency.set(xlabel="Sample", ylabel="Frequency (bins)", title="Its frequency over the block")
+overall.set(xlabel="Bin", ylabel="Share of energy (dB)", title="Its spectrum", ylim=(-50, 3))
 book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# OFDM puts a symbol at one frequency, where echoes can cancel it; that is called a *fade*. AFDM spreads
-# it over the whole band. The spread is exactly even if $K$ and $M$ have no common factor, as here.
-# In the middle panel you can also see why delay becomes a shift: slide a sweep one sample to the
-# right, and it lies $K$ bins lower.
-#
+# Echoes can cancel a symbol that sits at one frequency. AFDM spreads it over the whole band. The spread is exactly
+# even if $K$ and $M$ have no common factor and $KM$ is even, as here. The paper's odd $K$ and $M = 4096$ meet both conditions.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Try the condition for an even spread on 341 pairs of K and M.
+is_even, meets_both = [], []
+for size, climb in product(range(2, 33), range(1, 12)):
+    spectrum = abs(np.fft.fft(turn(climb * np.arange(size) ** 2 / (2 * size))))
+    is_even.append(np.ptp(spectrum) < 1e-9)
+    meets_both.append(np.gcd(climb, size) == 1 and climb * size % 2 == 0)
+check_that("the spread is even just when both conditions hold", is_even == meets_both)
+
+# %% [markdown]
 # ## The same thing as a chirp-periodic prefix
 #
 # Earlier AFDM papers work in the other order. They chirp the bare block,
@@ -259,7 +254,7 @@ plt.show()
 # s_{1,\text{CPP}}[\ell'] = s_0[\ell']\,e^{j2\pi c_1\ell'^2}, \qquad 0\le\ell'<M \tag{A9}
 # $$
 #
-# and then make a prefix by copying its tail with a phase correction:
+# and then make a *chirp-periodic prefix* (CPP) by copying its tail with a phase correction:
 #
 # $$
 # s_{2,\text{CPP}}[\ell'] = s_{1,\text{CPP}}[\ell'+M]\,e^{-j2\pi c_1(M^2+2M\ell')}, \qquad \ell'<0 \tag{A10}
@@ -285,15 +280,16 @@ s_cpp = W_tx[lp < 0] * s2_cpp
 
 one_step = cw.transmit(x, replace(waveform, chirp=awkward))[lp < 0]
 check("A9, A10, A11", "chirp-then-prefix equals prefix-then-chirp", s_cpp, one_step)
-uncorrected = W_tx[lp < 0] * s1_cpp[prefix + M]
-check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - one_step) > 1)
 
 # %% [markdown]
 # With the paper's choice $c_1 = K/2M$ for a whole $K$, the correction is
 # $e^{-j\pi KM}e^{-j2\pi K\ell'} = (-1)^{KM}$. For an even $M$ the chirp-periodic prefix is therefore an
 # ordinary cyclic one.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A plain copy is wrong for the awkward rate, and right for the paper's.
+uncorrected = W_tx[lp < 0] * s1_cpp[prefix + M]
+check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - one_step) > 1)
 flat = (lp >= -(L_D + L_W - L_O)) & (lp < 0)
 check("for a whole K and an even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
 

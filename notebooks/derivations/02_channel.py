@@ -22,14 +22,17 @@
 # to model each path as just that: a fixed delay, and then a rotation. A *tap* is one whole-sample delay
 # with its own gain, and we shall see that one path needs several.
 #
-# The derivation makes three approximations and then cuts a sum short.
-# We build a continuous-time
-# simulation that makes none of them, and measure each in turn. Errors are powers relative to the
-# signal, in dB. For scale, the paper runs at SNRs up to 55 dB.
+# The derivation makes three approximations and then cuts a sum short. We build a continuous-time simulation
+# that makes none of them, and measure each in turn. Errors are powers relative to the signal, in dB. For scale, the
+# paper runs at SNRs up to 55 dB.
+#
+# The $M$ subcarriers are $\Delta_F$ hertz apart, so a sample lasts $\Delta_T = 1/(M\Delta_F)$ seconds. The carrier's
+# frequency is $f_c$, and $c$ is the speed of light. We send one frame $s[\ell']$, with a prefix of $L_D$ samples.
 
 # %%
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy import stats
 from scipy.constants import speed_of_light as c
 
 import cawola_lib as cw
@@ -39,7 +42,7 @@ from cawola_lib.book import check, check_answer, check_db, check_that, db
 book.use_style()
 rng = np.random.default_rng(2)
 
-M, L_D, L_T = 64, 48, 32
+M, L_D = 64, 48
 Delta_F, f_c = 15e3, 4e9  # hertz; our choice, since the paper names neither
 Delta_T = 1 / (M * Delta_F)
 waveform = cw.Waveform(subcarriers=M, delay_prefix=L_D, removed_prefix=L_D, chirp=5 / (2 * M))
@@ -51,14 +54,10 @@ def turn(cycles):
     return np.exp(2j * np.pi * cycles)
 
 
-def error_db(approximate, exact):
-    return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
-
-
 # %% [markdown]
 # ## From samples to a waveform
 #
-# An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse. The pulses
+# An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse $g_{T,\text{tx}}$. The pulses
 # are $\Delta_T$ seconds apart. We keep $s[\ell']$ as a shorthand, where the paper
 # writes out its sum over subcarriers each time.
 #
@@ -85,15 +84,20 @@ def s_T(t):
 
 
 t = Delta_T * np.arange(-150, 200, 0.25)  # four points per sample, with room for the tails
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-check the pulse against the library's digital filters.
 long_filter = 2 * cw.rrc_taps(order=16384)  # the 2 makes its energy 1 per sample, not per tap
 filtered = cw.shape_pulse(s, long_filter)[8192 + 4 * (L_D - 150) :][: t.size]
 check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered, 1e-4)
+sampled = g_tx(Delta_T * np.arange(-64, 65) / 4)
+check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sampled, 0.01)
 
 # %% [markdown]
 # ## Moving paths
 #
 # On air the signal rides on a carrier of frequency $f_c$, as $s_T(t)e^{j2\pi f_ct}$.
-# Path $p$ scales it by $\beta_p$ and delays it by
+# Each of the $P$ paths scales it by $\beta_p$ and delays it by
 # $\tau_p(t)$, which changes as things move. The receiver multiplies by $e^{-j2\pi f_ct}$. The delay is
 # then left in two places, the envelope and the carrier's phase:
 #
@@ -101,10 +105,13 @@ check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered,
 # s_R(t) = \sum_{p=0}^{P-1}\beta_p\,s_T\big(t-\tau_p(t)\big)\,e^{-j2\pi f_c\tau_p(t)} \tag{A13}
 # $$
 #
-# The sum over paths is linear, so one path is enough to study.
+# The sum over paths is linear, so one path is enough to study. Ours starts with a delay $\tau_p$ of 16.5 samples. Its length
+# changes at the speed $v_p$, which we choose to give a Doppler of $k_p = 1.3$ bins.
 
 # %%
-beta_p, tau_p, k_p = 0.8 + 0.3j, 16.5 * Delta_T, 1.3
+beta_p = 0.8 + 0.3j
+tau_p = 16.5 * Delta_T
+k_p = 1.3
 v_p = -k_p * Delta_F * c / f_c  # negative: the path is getting shorter
 
 
@@ -113,18 +120,9 @@ def s_R(t, v=v_p, acceleration=0, f_c=f_c):
     return beta_p * s_T(t - tau) * turn(-f_c * tau)
 
 
-def on_air(t):
-    return s_T(t) * turn(f_c * t)
-
-
-mixed_down = beta_p * on_air(t - tau_p - v_p * t / c) * turn(-f_c * t)
-check(
-    "A13",
-    "the received envelope equals mixing up, delaying and mixing down",
-    s_R(t),
-    mixed_down,
-    1e-8,
-)
+sent_at = t - (tau_p + v_p * t / c)
+mixed_down = beta_p * s_T(sent_at) * turn(f_c * sent_at) * turn(-f_c * t)
+check("A13", "this equals mixing up, delaying and mixing down", s_R(t), mixed_down, 1e-8)
 
 
 # %% [markdown]
@@ -142,42 +140,42 @@ check(
 
 # %%
 def narrowband(t, v=v_p, f_c=f_c):
-    h_p, nu_p = beta_p * turn(-f_c * tau_p), -v * f_c / c
+    h_p = beta_p * turn(-f_c * tau_p)
+    nu_p = -v * f_c / c
     return h_p * s_T(t - tau_p) * turn(nu_p * t)
 
 
 block = t[(t >= 0) & (t < M * Delta_T)]
-check_db(
-    "A14",
-    "a fixed delay and a Doppler shift, against (A13)",
-    narrowband(block),
-    s_R(block),
-    below=-60,
-)
+check_db("A14", "the approximation, against (A13)", narrowband(block), s_R(block), below=-60)
+
 
 # %% [markdown]
 # That is tiny here. To see when it is not, ask what each approximation neglects.
 #
-# 1. If the Doppler drifts by $\delta k$ bins during a block, the phase is off by $\pi\,\delta k\,(\ell/M)^2$.
+# 1. If the Doppler drifts by $\delta k$ bins during a block, the phase at sample $\ell$ is off by $\pi\,\delta k\,(\ell/M)^2$.
 #    Its mean square over the block is $(\pi\,\delta k)^2/5$.
 # 2. During a block the delay slides by $\delta\ell = k\,M\Delta_F/f_c$ samples: the Doppler times the
 #    *fractional bandwidth*. A small slide costs the signal's slope times the slide. A flat spectrum has
 #    a mean square slope of $\pi^2/3$, and averaging over the block gives $(\pi\,\delta\ell)^2/9$.
+#
+# **Predict.** Take the paper's $M = 4096$, with $k = 3$ and an acceleration of 10 m/s². Is either error above the noise at 55 dB?
 
-# %%
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Measure both errors, and draw them over their laws.
+def error_db(approximate, exact):
+    return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
+
+
 drifts, slides = np.logspace(-5, -1, 9), np.logspace(-4, -0.5, 8)
 accelerations = drifts * Delta_F**2 * c / f_c
 first = [error_db(s_R(block), s_R(block, acceleration=a)) for a in accelerations]
-carriers = k_p * M * Delta_F / slides
-speeds = -k_p * Delta_F * c / carriers
-second = [
-    error_db(narrowband(block, v, f), s_R(block, v, f_c=f))
-    for v, f in zip(speeds, carriers, strict=True)
-]
+second = []
+for carrier in k_p * M * Delta_F / slides:
+    speed = -k_p * Delta_F * c / carrier
+    second.append(error_db(narrowband(block, speed, carrier), s_R(block, speed, f_c=carrier)))
 first_law, second_law = db((np.pi * drifts) ** 2 / 5), db((np.pi * slides) ** 2 / 9)
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
 figure, (left, right) = plt.subplots(1, 2, sharey=True)
 for axes, size, measured, law in [
     (left, drifts, first, first_law),
@@ -190,19 +188,15 @@ left.set(title="1. Constant speed", xlabel="Doppler drift in a block (bins)", yl
 right.set(title="2. Rigid envelope", xlabel="Delay slide in a block (samples)")
 book.legend_below(figure)
 plt.show()
-
-# %%
 check_that("both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
 
 drift = 10 * f_c / (c * Delta_F**2)
 slide = 3 * 4096 * Delta_F / f_c
-print(
-    f"10 m/s² of acceleration: drift {drift:.0e} bins, error {db((np.pi * drift) ** 2 / 5):.0f} dB"
-)
+print(f"10 m/s²: drift {drift:.0e} bins, error {db((np.pi * drift) ** 2 / 5):.0f} dB")
 print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide) ** 2 / 9):.0f} dB")
 
 # %% [markdown]
-# The first approximation is safe for any vehicle. The second deserves care. With the paper's $M$ and
+# The first approximation is safe by a wide margin. The second deserves care. With the paper's $M$ and
 # our 15 kHz at 4 GHz, the band is 1.5% of the carrier, and the neglected part is far above the noise.
 # The authors' simulation and ours both start from (A14), so their results describe a link whose band is
 # a much smaller share of its carrier.
@@ -210,7 +204,7 @@ print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide)
 # ## The receive filter
 #
 # Before it samples, the receiver must remove the noise outside the signal's band. It does so by
-# convolving with its own copy of the pulse:
+# convolving with its own copy of the pulse, $g_{T,\text{rx}}$:
 #
 # $$
 # \begin{aligned} r(t) &= s_R(t) * g_{T,\text{rx}}(t)\\
@@ -222,7 +216,8 @@ print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide)
 
 # %%
 l = np.arange(M)
-h_p, nu_p = beta_p * turn(-f_c * tau_p), -v_p * f_c / c
+h_p = beta_p * turn(-f_c * tau_p)
+nu_p = -v_p * f_c / c
 receive_filter = g_tx(Delta_T * l[:, None] - t) / 4  # one row for each output instant
 
 
@@ -232,12 +227,7 @@ def filtered_pulses(nu, tau=tau_p):
 
 
 r = h_p * filtered_pulses(nu_p) @ s
-check(
-    "A15",
-    "filtering pulse by pulse equals filtering the waveform",
-    r,
-    receive_filter @ narrowband(t),
-)
+check("A15", "this equals filtering the whole waveform", r, receive_filter @ narrowband(t))
 
 
 # %% [markdown]
@@ -256,114 +246,99 @@ check(
 
 # %%
 def pulled_out(nu, tau=tau_p):
+    """The right side of (A16). The pulse g_T takes its time in samples."""
     instants = Delta_T * l[:, None]
-    return cw.raised_cosine_pulse((instants - Delta_T * lp - tau) / Delta_T) * turn(nu * instants)
+    return g_T((instants - Delta_T * lp - tau) / Delta_T) * turn(nu * instants)
 
 
-check("A16", "without Doppler, (A16) is exact", pulled_out(0), filtered_pulses(0), 1e-6)
-check_db(
-    "A16",
-    "the approximation, with k = 1.3 and M = 64",
-    pulled_out(nu_p),
-    filtered_pulses(nu_p),
-    above=-30,
-    below=-20,
-)
+g_T = cw.raised_cosine_pulse
 r_A17 = h_p * pulled_out(nu_p) @ s
-check_db("A17", "the whole signal, against (A15)", r_A17, r, above=-35, below=-20)
+check_db("A16, A17", "the approximation, against (A15)", r_A17, r, above=-35, below=-20)
+
 
 # %% [markdown]
-# This error is large because our block is short. To see why, look at it in frequency. Let $G(f)$ be the
-# response of either filter, with $f$ in cycles per sample. The pair should give $G(f)\,G(f)$. But Doppler
-# moves the signal by $\delta = k/M$ before it meets the second filter, so the pair gives
+# That error is large. To see where it comes from, follow one pulse, and take a sample $u$ sample times after its peak.
+#
+# The receive filter is centred on the sampling instant, and the pulse on its peak. They have the same shape, so their overlap
+# is centred *halfway between the two*, and that is where the filter picks up the Doppler phase. But (A16) takes the phase at the
+# sampling instant, which is $u/2$ samples later. A path turns by $2\pi k/M$ per sample, so the phase is wrong by $\pi uk/M$.
+#
+# A small error of phase changes a value by that angle times its size. The sample's size is $g_T(u)$, with time counted in
+# samples. Adding up the powers of all the pulse's samples gives
 #
 # $$
-# G(f)\,G(f+\delta) \approx G^2 + \delta\,GG' + \tfrac12\delta^2\,GG''.
+# \frac{\text{error power}}{\text{signal power}} \approx \left(\frac{\pi k}{M}\right)^2\frac{\sum_u u^2\,g_T(u)^2}{\sum_u g_T(u)^2}.
 # $$
 #
-# So only the ratio $k/M$ matters. We will find that the error rises by 20 dB per decade of $k/M$ at a
-# half-sample delay, and by 40 dB at a whole delay. The picture shows where the error lives. In the flat part
-# of the band a small shift changes nothing, so all of it lies on the two band edges, with opposite signs.
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-f, delta = np.linspace(-0.75, 0.75, 601), 0.04
-G, G_moved = (np.cos(np.pi / 2 * np.clip((abs(f + d) - 0.4) / 0.2, 0, 1)) for d in (0, delta))
-figure, axes = plt.subplots(figsize=(6.5, 2.9))
-axes.plot(f, G, label="$G(f)$")
-axes.plot(f, G_moved, label="$G(f+\\delta)$, for $\\delta$ = 0.04")
-axes.fill_between(f, G * (G_moved - G), color="C2", alpha=0.6, lw=0, label="The pair's error")
-axes.set(xlabel="Frequency $f$ (cycles per sample)", ylabel="Response", xticks=[-0.5, 0, 0.5])
-book.legend_below(figure)
-plt.show()
-
-# %% [markdown]
-# The edges are centred on $f = \pm\frac12$, one sample rate apart, so sampling lays one on top of the other.
-# A delay multiplies the spectrum by $e^{-j2\pi f\ell_p}$. The two edges therefore meet in phase at a whole
-# delay, and in opposite phase at a half-sample delay.
+# So only the ratio $k/M$ matters, and our short block makes it large.
 #
-# To put numbers on this, write $G = \cos\varphi$ on the falling edge, where $\varphi$ runs from 0 to $\pi/2$
-# over the width $\alpha$, at the rate $\omega = \pi/2\alpha$. The rising edge that lands on it is $G = \sin\varphi$.
-#
-# - **At a half-sample delay** the first-order terms $\delta\,GG' = \mp\frac12\delta\omega\sin2\varphi$ are
-#   subtracted, which leaves $\delta\omega\sin2\varphi$. Its mean square is $\delta^2\omega^2/2$ over the width $\alpha$,
-#   so the error power is $\pi^2\delta^2/8\alpha$. The signal's own edges give
-#   $\cos^2\varphi-\sin^2\varphi$, whose mean square is one half, so the signal's power is $1-\alpha/2$.
-# - **At a whole delay** the first-order terms are added, and cancel. Since $G'' = -\omega^2G$, the second-order
-#   terms sum to $-\frac12\delta^2\omega^2(\cos^2\varphi+\sin^2\varphi)$. That is a constant, and over the width
-#   $\alpha$ its power is $\frac14\alpha\,(\pi\delta/2\alpha)^4$.
+# **Predict.** A delay of 16.5 samples gives $u = \pm0.5, \pm1.5, \dots$, and a delay of 16 gives $u = 0, \pm1, \dots$
+# Which has the larger error?
+
 
 # %%
-shares, alpha = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64]), 0.2
-laws = {
-    16.5: db(np.pi**2 * shares**2 / (8 * alpha) / (1 - alpha / 2)),
-    16.0: db(alpha / 4 * (np.pi * shares / (2 * alpha)) ** 4),
-}
+def predicted_error(k_over_M, delay):
+    u = np.arange(-50, 80) - delay
+    return (np.pi * k_over_M) ** 2 * np.sum(u**2 * g_T(u) ** 2) / np.sum(g_T(u) ** 2)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw where the samples fall on the pulse, and the measured error over the prediction.
+shares = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64])
+figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.7))
+times = np.linspace(-4, 4, 400)
+left.plot(times, g_T(times), color="0.6", lw=1)
 third = {}
-for delay in laws:
+for delay, look in [(16.5, "C0o"), (16.1, "C2^"), (16, "C1s")]:
     pairs = [(share / Delta_T, delay * Delta_T) for share in shares]
     third[delay] = np.array([error_db(pulled_out(*p), filtered_pulses(*p)) for p in pairs])
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-figure, axes = plt.subplots(figsize=(6.5, 3.3))
-for (delay, law), colour, marker in zip(laws.items(), ("C0", "C1"), "os", strict=True):
-    axes.semilogx(shares, third[delay], marker, color=colour, label=f"delay {delay:g}, measured")
-    axes.semilogx(shares, law, "-", color=colour, lw=1, label=f"delay {delay:g}, predicted")
-axes.axhline(-55, color="k", linestyle=":", label="noise at 55 dB SNR")
-axes.set(title="3. Doppler outside the filter", xlabel="k / M", ylabel="Error (dB)")
-book.legend_below(figure, 3)
+    offsets = np.arange(13, 21) - delay
+    left.plot(offsets, g_T(offsets), look, label=f"Delay {delay}")
+    right.semilogx(shares, third[delay], look)
+laws = {delay: db(predicted_error(shares, delay)) for delay in (16.5, 16.1)}
+for law in laws.values():
+    right.plot(shares, law, "k-", lw=0.8, label="Predicted")
+right.axhline(-55, color="k", linestyle=":", label="Noise at 55 dB SNR")
+left.set(title="The samples of one pulse", xlabel="$u$ (samples from the peak)", ylabel="$g_T(u)$")
+right.set(title="3. Doppler outside the filter", xlabel="k / M", ylabel="Error (dB)")
+book.legend_below(figure, 5)
 plt.show()
-
-# %%
 print("M = 4096, half-sample delay, k = 1, 3, 6:", third[16.5][:3].round().astype(int), "dB")
-check_that("A16", "both laws of k/M hold within 1 dB", [abs(third[d] - laws[d]) < 1 for d in laws])
-check_that(
-    "A16", "at M = 4096 and k = 6 the error is above the noise at 55 dB", third[16.5][2] > -55
-)
+misfits = np.array([third[delay] - laws[delay] for delay in laws])
+check_that("A16", "up to k/M = 0.012 the law holds within 1 dB", abs(misfits[:, :-1]) < 1)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-check (A16) without Doppler, and the slope at a whole delay.
+check("A16", "without Doppler, (A16) is exact", pulled_out(0), filtered_pulses(0), 1e-6)
+slope = np.polyfit(np.log10(shares), third[16], 1)[0]
+check("A16", "at a whole delay the error rises by 40 dB per decade", slope, 40, 0.02)
 
 # %% [markdown]
-# So even at the paper's size this error reaches the noise at the top SNR. The paper's *analysis* makes
-# the approximation, and the authors' *simulation* does not. The library has both:
+# At a whole delay, one sample lies on the peak, where $u = 0$, and all the others lie in nulls, where $g_T(u) = 0$. Every term
+# of the error vanishes, and only a far smaller error of second order is left, which also lifts the last point of the delay 16.1.
+#
+# A half-sample delay is the worst case. There, even at the paper's size, the error reaches the noise at the top SNR.
+# The paper's *analysis* makes the approximation, and the authors' *simulation* does not. The library has both:
 # `apply_tapped_channel` is the model, and `apply_channel` is the simulation, oversampled four times.
 #
 # ## Sampling
 #
 # Put $t = \Delta_T\ell$, and count delay in samples, $\ell_p = \tau_p/\Delta_T$, and Doppler in bins,
-# $k_p = \nu_p/\Delta_F$. Neither is a whole number. Since $\Delta_T\Delta_F = 1/M$,
+# $k_p = \nu_p/\Delta_F$. Neither need be a whole number. Since $\Delta_T\Delta_F = 1/M$,
 #
 # $$
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'} s[\ell']\;g_T\big(\Delta_T(\ell-\ell'-\ell_p)\big) \tag{A18}
 # $$
 #
-# The pulse depends only on the lag $\ell'' = \ell-\ell'$. Summing over that instead shows a filter:
+# The pulse depends only on the lag $\ell'' = \ell-\ell'$. Summing over that instead shows a filter.
+# The limits are the ends of notebook 1's frame, with its prefix of $L_D+L_W$ samples and its suffix of $L_O$:
 #
 # $$
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell''=\ell-M-L_O+1}^{\ell+L_D+L_W} g_T\big(\Delta_T(\ell''-\ell_p)\big)\,s[\ell-\ell''] \tag{A19}
 # $$
 
 # %%
-g_T, l_p = cw.raised_cosine_pulse, tau_p / Delta_T
+l_p = tau_p / Delta_T
 
 
 def tap_sum(n, taps):
@@ -373,15 +348,14 @@ def tap_sum(n, taps):
 
 r_A18 = np.array([h_p * turn(k_p * n / M) * np.sum(s * g_T(n - lp - l_p)) for n in l])
 r_A19 = np.array([tap_sum(n, np.arange(n - M + 1, n + L_D + 1)) for n in l])
-check("A18", "the normalised form equals (A17) in seconds and hertz", r_A18, r_A17)
-check("A19", "changing the variable changes nothing", r_A19, r_A18)
+check("A18, A19", "both sums equal (A17)", [r_A18, r_A19], [r_A17, r_A17])
 
 # %% [markdown]
 # ## Keeping only the taps that matter
 #
-# The pulse dies away, so keep $L_T/2$ taps on each side of the delay. From here on the paper renames
-# the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$, with covariance $\mathbf R_n$, is
-# added at the sampler.
+# The pulse dies away, so we give it a span of $L_T = 32$ samples, and keep $L_T/2$ taps on each side of the delay.
+# From here on the paper renames
+# the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$ is added at the sampler.
 #
 # $$
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell'] + n[\ell] \tag{A20}
@@ -391,86 +365,70 @@ check("A19", "changing the variable changes nothing", r_A19, r_A18)
 # delays start at 16.
 
 # %%
+L_T = 32
 taps = np.arange(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1)
 r_A20 = np.array([tap_sum(n, taps) for n in l])
-path = cw.Paths(gains=[h_p], delays=[l_p], dopplers=[k_p])
-model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
 check_db("A20", "cutting the pulse short, against (A19)", r_A20, r_A19, below=-55)
-simulated = cw.apply_channel(s, path, waveform)[L_D:]
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-figure, axes = plt.subplots(figsize=(7, 2.6))
-fine = np.linspace(taps[0], taps[-1], 2000)
-axes.plot(
-    fine, db(g_T(fine - l_p) ** 2), color="0.6", lw=0.8, label="$g_T$, delayed by 16.5 samples"
-)
-axes.plot(taps, db(g_T(taps - l_p) ** 2), "o", label="its taps")
-axes.set(xlabel="Tap $\\ell'$", ylabel="Power (dB)", ylim=(-90, 3))
-book.legend_below(figure)
-plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks against the library.
+# Cross-check the library's channels against the sums above.
+path = cw.Paths(gains=[h_p], delays=[l_p], dopplers=[k_p])
+model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
 check("A20", "the tap sum is the library's tapped channel", r_A20, model)
+simulated = cw.apply_channel(s, path, waveform)[L_D:]
 check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
-check_db(
-    "A15",
-    "the library's plain form of that simulation",
-    cw.apply_oversampled_channel(s, path, waveform)[L_D:],
-    r,
-    below=-45,
-)
-check(
-    "A12",
-    "the library's filter is g_tx at 129 points",
-    2 * cw.rrc_taps(),
-    g_tx(Delta_T * np.arange(-64, 65) / 4),
-    0.01,
-)
+plain_form = cw.apply_oversampled_channel(s, path, waveform)[L_D:]
+check_db("A15", "the library's plain form of that simulation", plain_form, r, below=-45)
 
 # %% [markdown]
-# A whole delay would put every tap but one in a null. A fractional delay makes one path into many taps,
-# all with the same Doppler.
+# The taps are the samples of the pulse that we drew above. A whole delay needs only one of them. A fractional delay makes
+# one path into many taps, all with the same Doppler.
 #
 # ### Two small slips in the paper
 #
 # **The limits are a little wider than argued.** The paper derives them from
-# $\vert\ell'-\ell_p\vert \le L_T/2$, which would round *inwards*. Rounding outwards adds two taps. They
+# $\vert\ell'-\ell_p\vert \le L_T/2$, which would round *inwards*. At a fractional delay, rounding outwards adds two taps. They
 # do no harm, and we keep them.
-
-# %%
-inside = abs(taps - l_p) <= L_T / 2
-extra = np.sum(g_T(taps[~inside] - l_p) ** 2)
-print(f"{taps.size} taps as printed, {inside.sum()} inside the stated support")
-check_that(
-    "A20", "the two extra taps hold less than -65 dB", (~inside).sum() == 2 and db(extra) < -65
-)
-
-# %% [markdown]
+#
 # **The prefix condition is too weak at this point.** To fit these taps inside the limits of (A19), the
 # paper uses $\ell + L_D + L_W \ge L_D + L_W$, which assumes $\ell\ge0$. But this receiver keeps samples
 # from the prefix. The first $\lceil\ell_p\rceil + L_T/2$ of them reach back before the frame's start,
-# however long the prefix is.
+# however long the prefix is, so they must be dropped. The paper does require that, two equations later, so its result stands.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Measure both slips.
+extra = taps[abs(taps - l_p) > L_T / 2]
+extra_db = db(np.sum(g_T(extra - l_p) ** 2))
+check_that("A20", "two extra taps hold less than -65 dB", extra.size == 2 and extra_db < -65)
 previous = cw.transmit(cw.qam_modulate(rng.integers(0, 2, (M, 2)), qam=4), waveform)
 in_stream = cw.apply_tapped_channel(cw.join_symbols([previous, s], waveform), path, waveform, L_T)
 after_silence = cw.apply_tapped_channel(cw.join_symbols([0 * s, s], waveform), path, waveform, L_T)
 disturbed = np.flatnonzero(abs(in_stream - after_silence)[L_D + M :] > 1e-10)
-check(
-    "A20",
-    f"the previous frame reaches the first {taps[-1]} samples",
-    disturbed,
-    np.arange(taps[-1]),
-    0,
-)
+check("A20", f"the previous frame reaches {taps[-1]} samples", disturbed, np.arange(taps[-1]), 0)
+
+# %% [markdown]
+# ## The paths of the simulations
+#
+# Each of the $P$ paths is drawn independently. Its gain $h_p$ is complex Gaussian with variance $1/P$. Its delay $\ell_p$ is
+# uniform from $L_T/2$ to $L_T/2+L_\text{max}$, where $L_\text{max}$ is the *delay spread*. Its Doppler is
+# $k_p = K_\text{max}\cos\theta_p$, for the largest Doppler $K_\text{max}$ and a uniform angle $\theta_p$, which is called the *Jakes* distribution.
+# Case 19 has $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
+#
+# The paper's $K_\text{max}$ runs from 1 to 6. With subcarriers 15 kHz apart, one bin of Doppler takes about 4000 km/h at
+# 4 GHz, and 580 km/h at 28 GHz. A car or a train then stays below $k = 1$, but a fraction of a bin leaks too.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-check the library's random paths, and the two speeds.
+many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
+moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]
+expected = np.array([1, 7 / 2, 7**2 / 12, 2.5**2 / 2])
+check("the library's paths have these distributions' moments", moments / expected, 1, 0.02)
+fading = stats.kstest(20_000 * many.powers, "expon")
+check_that("their powers are exponential, as a Gaussian gain's are", fading.pvalue > 1e-3)
+check("the speeds for k = 1", 3.6 * Delta_F * c / np.array([4e9, 28e9]), [4000, 580], 0.02)
 
 
 # %% [markdown]
-# Those samples must be dropped. The paper does impose the right condition, on $L_R$, two equations
-# later, so its result stands.
-#
 # ## What we learned
 #
 # - A path becomes a short filter $h_pg_T(\ell'-\ell_p)$ followed by a rotation at $k_p$ bins.

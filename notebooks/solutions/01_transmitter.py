@@ -16,6 +16,6 @@ def suffix_factor(c1, M, lp):
 
 check_answer("1.2", suffix_factor)
 
-# 1.3: a symbol starts every 5000 samples, and only the last suffix sticks out: 14·5000 + 16.
+# 1.3: a frame starts every 5000 samples, and only the last suffix sticks out: 14·5000 + 16.
 waveform = cw.Waveform(extended_prefix=616, suffix=16)
 check_answer("1.3", cw.join_symbols([cw.transmit(np.ones(4096), waveform)] * 14, waveform).size)
