@@ -200,8 +200,7 @@ plt.show()
 # %% [markdown]
 # On the left, two paths give two lines. On the right, the strong path has leaked into every slot. The leakage adds to the
 # weak path with a chance phase, and here it hides it. The receiver also sees false paths at delays that have none.
-# 1024-QAM needs all such errors to stay
-# some 35 dB below the signal. That explains the first of the five pictures.
+# 1024-QAM needs all such errors to stay some 35 dB below the signal. That explains the first of the five pictures.
 #
 # ## Windows stop the leak
 #
@@ -377,6 +376,8 @@ for route in (chain, side):
 plt.show()
 
 # %% [markdown]
+# ## The map
+#
 # | Notebook | Answers |
 # |---|---|
 # | [0a. Why AFDM?](00a_why_afdm.ipynb) | What is wrong with OFDM, and what is diversity? |
@@ -400,7 +401,7 @@ plt.show()
 #
 # ## Sources
 #
-# AFDM, WOLA for OFDM and the taper come from these works, which we cite from the paper's bibliography.
+# These works on AFDM, WOLA and tapers are from the paper's bibliography.
 #
 # - A. Bemani, N. Ksairi and M. Kountouris, "AFDM: a full diversity next generation waveform for high
 #   mobility communications", arXiv:2104.11331; and "Affine frequency division multiplexing for next
@@ -412,8 +413,7 @@ plt.show()
 #
 # ## Exercises
 #
-# Replace `None` with your answer and run the cell. A wrong answer gets a hint, and a
-# second wrong answer may get a stronger one.
+# Replace `None` with your answer and run the cell. A wrong answer gets a hint.
 #
 # **0.1** A train runs at 350 km/h straight towards a 28 GHz mast, and the subcarriers are 30 kHz apart.
 # What is $k$?

@@ -93,8 +93,7 @@ plt.show()
 # We can predict its size. A tone that is shifted by a small $k$ keeps the share
 # $\operatorname{sinc}^2k \approx 1-(\pi k)^2/3$ of its energy in its own bin. A path that arrives at the
 # angle $\theta$ has $k = K_\text{max}\cos\theta$, where $K_\text{max}$ is the largest Doppler. Over all directions, $k$
-# has the mean square $K_\text{max}^2/2$. The interference is
-# therefore $(\pi K_\text{max})^2/6$ of the power.
+# has the mean square $K_\text{max}^2/2$. The interference is therefore $(\pi K_\text{max})^2/6$ of the power.
 #
 # For QPSK in Rayleigh fading, at a mean SNR of $S$, the BER is $\frac12\big(1-\sqrt{S/(2+S)}\big)$.
 # We put the signal over noise *plus* interference in place of $S$, and compare with a simulation. The
@@ -163,7 +162,7 @@ check_that("a lone path stays under a tenth of the prediction", lone[0] < floor 
 #
 # Suppose instead that the symbol arrives over $P$ paths which the receiver can tell apart, and that the
 # receiver adds up their *powers*. Now it is lost only if all $P$ are weak at once. If one is weak with the
-# probability $\varepsilon$, that happens with a probability of about $\varepsilon^P$. The exponent is called
+# probability $\varepsilon$, that happens with a probability that falls as $\varepsilon^P$. The exponent is called
 # the *diversity order*.
 #
 # **Predict.** One path is in a fade of 15 dB for 3% of the time. How often is the mean power of three paths that low?
@@ -277,7 +276,7 @@ check_that("AFDM and OTFS overlap", [t.ber_low.max() < t.ber_high.min() for t in
 # With one path there is no diversity to collect, and the waveform does not matter. With three, the curves of
 # AFDM and OTFS fall much faster than OFDM's, even without Doppler. On the right, OFDM gains a little too: the
 # Doppler that ruined the one-tap equaliser now spreads each symbol over a few bins, and LMMSE collects them.
-# A linear equaliser does not reach the full diversity order of three, and a channel code would give OFDM
+# A linear equaliser need not reach the full diversity order of three, and a channel code would give OFDM
 # diversity by another route, so the gap in a real system is smaller.
 #
 # ## Why not OTFS, then?

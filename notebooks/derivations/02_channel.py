@@ -57,9 +57,8 @@ def turn(cycles):
 # %% [markdown]
 # ## From samples to a waveform
 #
-# An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse $g_{T,\text{tx}}$. The pulses
-# are $\Delta_T$ seconds apart. We keep $s[\ell']$ as a shorthand, where the paper
-# writes out its sum over subcarriers each time.
+# An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse $g_{T,\text{tx}}$.
+# The pulses are $\Delta_T$ seconds apart.
 #
 # $$
 # s_T(t) = \sum_{\ell'} s[\ell']\;g_{T,\text{tx}}(t-\Delta_T\ell') \tag{A12}
@@ -257,7 +256,7 @@ check_db("A16, A17", "the approximation, against (A15)", r_A17, r, above=-35, be
 
 
 # %% [markdown]
-# That error is large. To see where it comes from, follow one pulse, and take a sample $u$ sample times after its peak.
+# That error is large. To see where it comes from, follow one pulse, and sample it at a distance of $u$ samples from its peak.
 #
 # The receive filter is centred on the sampling instant, and the pulse on its peak. They have the same shape, so their overlap
 # is centred *halfway between the two*, and that is where the filter picks up the Doppler phase. But (A16) takes the phase at the
@@ -270,7 +269,7 @@ check_db("A16, A17", "the approximation, against (A15)", r_A17, r, above=-35, be
 # \frac{\text{error power}}{\text{signal power}} \approx \left(\frac{\pi k}{M}\right)^2\frac{\sum_u u^2\,g_T(u)^2}{\sum_u g_T(u)^2}.
 # $$
 #
-# So only the ratio $k/M$ matters, and our short block makes it large.
+# So $k$ and $M$ enter only through their ratio, which our short block makes large.
 #
 # **Predict.** A delay of 16.5 samples gives $u = \pm0.5, \pm1.5, \dots$, and a delay of 16 gives $u = 0, \pm1, \dots$
 # Which has the larger error?
@@ -354,8 +353,7 @@ check("A18, A19", "both sums equal (A17)", [r_A18, r_A19], [r_A17, r_A17])
 # ## Keeping only the taps that matter
 #
 # The pulse dies away, so we give it a span of $L_T = 32$ samples, and keep $L_T/2$ taps on each side of the delay.
-# From here on the paper renames
-# the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$ is added at the sampler.
+# From here on the paper renames the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$ is added at the sampler.
 #
 # $$
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell'] + n[\ell] \tag{A20}
@@ -392,7 +390,7 @@ check_db("A15", "the library's plain form of that simulation", plain_form, r, be
 #
 # **The prefix condition is too weak at this point.** To fit these taps inside the limits of (A19), the
 # paper uses $\ell + L_D + L_W \ge L_D + L_W$, which assumes $\ell\ge0$. But this receiver keeps samples
-# from the prefix. The first $\lceil\ell_p\rceil + L_T/2$ of them reach back before the frame's start,
+# from the prefix. The frame's first $\lceil\ell_p\rceil + L_T/2$ samples hold echoes of the previous frame,
 # however long the prefix is, so they must be dropped. The paper does require that, two equations later, so its result stands.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -411,8 +409,8 @@ check("A20", f"the previous frame reaches {taps[-1]} samples", disturbed, np.ara
 #
 # Each of the $P$ paths is drawn independently. Its gain $h_p$ is complex Gaussian with variance $1/P$. Its delay $\ell_p$ is
 # uniform from $L_T/2$ to $L_T/2+L_\text{max}$, where $L_\text{max}$ is the *delay spread*. Its Doppler is
-# $k_p = K_\text{max}\cos\theta_p$, for the largest Doppler $K_\text{max}$ and a uniform angle $\theta_p$, which is called the *Jakes* distribution.
-# Case 19 has $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
+# $k_p = K_\text{max}\cos\theta_p$, for the largest Doppler $K_\text{max}$ and a uniform angle of arrival $\theta_p$.
+# That is called the *Jakes* distribution. Case 19 has $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
 #
 # The paper's $K_\text{max}$ runs from 1 to 6. With subcarriers 15 kHz apart, one bin of Doppler takes about 4000 km/h at
 # 4 GHz, and 580 km/h at 28 GHz. A car or a train then stays below $k = 1$, but a fraction of a bin leaks too.
