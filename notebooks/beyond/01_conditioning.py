@@ -22,8 +22,8 @@
 # [The window and its basis](../derivations/04_window_basis.ipynb).
 #
 # Write $\operatorname{cond}\mathbf A$ for $\sigma_\text{max}/\sigma_\text{min}$, and
-# $\kappa(V) = \max\vert V\vert/\min\vert V\vert$ for how far a window is from flat. $K$ is a whole number
-# throughout.
+# $\kappa(V) = \max\vert V\vert/\min\vert V\vert$ for how far a window is from flat. The number of bins in a delay's
+# slot, $K = 2Mc_1$, is a whole number throughout.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -57,7 +57,8 @@ cond = np.linalg.cond
 
 
 def equivalent(W, k, M=M):
-    return cw.fold(W * np.where(np.arange(len(W)) < len(W) - M, np.exp(-2j * np.pi * k), 1), M)
+    in_prefix = np.arange(len(W)) < len(W) - M
+    return cw.fold(W * np.where(in_prefix, np.exp(-2j * np.pi * k), 1), M)
 
 
 def kappa(V):
@@ -82,34 +83,32 @@ def one_path(k, W=None, w=None, waveform=waveform, **options):
 # r_3[\ell] = h\,V[\ell]\;e^{j2\pi\left(c_1\ell_0^2+\frac{(k-K\ell_0)\ell}{M}\right)}\;s_0\big[\langle\ell-\ell_0\rangle_M\big]
 # $$
 #
-# The prechirps, the two DFTs, the cyclic shift and the phase factor are all unitary. So
-# $\mathbf H = h\,\mathbf U_1\operatorname{diag}(V)\,\mathbf U_2$, which is a singular value decomposition
-# once the phases of $V$ are moved into $\mathbf U_1$. ∎
+# The prechirps, the two DFTs, the cyclic shift and the phase factor are all unitary. Collect them in $\mathbf\Phi_1$ and $\mathbf\Phi_2$. Then
+# $\mathbf H = h\,\mathbf\Phi_1\operatorname{diag}(V)\,\mathbf\Phi_2$, which is a singular value decomposition
+# once the phases of $V$ are moved into $\mathbf\Phi_1$. ∎
 
 # %%
 W = RC + 0.2 * cw.complex_noise(rng, M + L)
-check(
-    "for a random complex window, σ = |V|",
-    svdvals(one_path(0.37, W)),
-    np.sort(abs(equivalent(W, 0.37)))[::-1],
-)
+singular_values = np.sort(svdvals(one_path(0.37, W)))
+check("for a random complex window, σ = |V|", singular_values, np.sort(abs(equivalent(W, 0.37))))
 
 # %% [markdown]
 # So conditioning is about *flatness in time*. Sidelobes and main-lobe width come into it only because a
 # window with low sidelobes is usually far from flat. This also explains why overhead helps the Chebyshev
 # receive window: the fold lifts its tiny edge values.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print κ of the folded Chebyshev window for four overlaps.
 lengths = [0, 6, 20, 38]
 flatness = [kappa(cw.fold(cw.chebyshev_window(M, n), M)) for n in lengths]
-book.show_table(
-    ["L, for M = 128", *lengths],
-    [["κ of the folded Chebyshev window", *(f"{v:.0f}" for v in flatness)]],
-)
+row = ["κ of the folded Chebyshev window", *(f"{value:.0f}" for value in flatness)]
+book.show_table(["L, for M = 128", *lengths], [row])
 check_that("a longer overlap flattens it", np.diff(flatness) < 0)
 
 # %% [markdown]
 # ## Result 2: Nyquist is not enough
+#
+# **Predict.** Without Doppler the raised cosine folds to a constant. What happens to its fold at $k = \frac12$?
 #
 # **Statement.** For that path and the raised cosine with an even $L$,
 # $\operatorname{cond}\mathbf H = 1/\vert\cos\pi k\vert$, whatever $L$ is. At half-integer Doppler
@@ -131,16 +130,34 @@ check_that("a longer overlap flattens it", np.diff(flatness) < 0)
 ks = np.linspace(0.025, 0.475, 10)
 measured = [cond(one_path(k, RC)) for k in ks]
 check("the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check k = 1/2, for an even and an odd L.
 check("at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
 odd = cw.Waveform(subcarriers=M, extended_prefix=25, chirp=waveform.chirp)
-check(
-    "an odd L gives 1/sin(π/2L) there",
-    cond(one_path(0.5, cw.raised_cosine_window(M, 25), waveform=odd)),
-    1 / np.sin(np.pi / 50),
-)
-lifted = cond(one_path(0.5, cw.design_window([1], [0.5], waveform)))
-print(f"The CAWOLA window for that path has condition number {lifted:.1f}.")
-check_that("being complex, it steers around the zero", lifted < 100)
+H_odd = one_path(0.5, cw.raised_cosine_window(M, 25), waveform=odd)
+check("an odd L gives 1/sin(π/2L) there", cond(H_odd), 1 / np.sin(np.pi / 50))
+
+# %% [markdown]
+# The CAWOLA window is complex, so it can pass beside that zero. But its design aims at leakage, and not at conditioning.
+# For one path at $k = \frac12$, the condition number below runs from 6 to over 100, depending on $L$ and $K$. For two
+# paths at one delay, with nearly equal gains and $k = \pm\frac12$, it is worse than with no window.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print CAWOLA's condition number for one path, by Result 1, and for two paths.
+lines = []
+for size, overlap, K in [(256, 64, 9), (4096, 616, 15), (4096, 1230, 15), (4096, 1230, 21)]:
+    wide = cw.Waveform(subcarriers=size, extended_prefix=overlap, chirp=K / (2 * size))
+    V = equivalent(cw.design_window([1], [0.5], wide), 0.5, size)
+    lines.append([size, overlap, K, f"{kappa(V):.1f}"])
+book.show_table(["M", "L", "K", "CAWOLA's condition number, one path"], lines)
+two = cw.Paths([1, 0.9], [3, 3], [0.5, -0.5])
+small = cw.Waveform(subcarriers=256, extended_prefix=64, chirp=9 / 512)
+cawola = cw.design_window(two.powers, two.dopplers, small)
+shaped = cond(cw.channel_matrix(two, small, cawola, pulse_span=0))
+plain = cond(cw.channel_matrix(two, small, pulse_span=0))
+print(f"Gains 1 and 0.9, M = 256: {shaped:.0f} with CAWOLA, {plain:.0f} with no window.")
+check_that("CAWOLA can raise the condition number", shaped > plain)
 
 # %% [markdown]
 # ## Result 3: a transmit taper, on any channel
@@ -154,36 +171,34 @@ check_that("being complex, it steers around the zero", lifted < 100)
 # where $\mathbf H_0$ is the matrix without the taper.
 #
 # **Proof.** Tapering the block is the same as sending other symbols, $\mathbf T\mathbf x$, with
-# $\mathbf T = \mathbf U^H\operatorname{diag}(w)\,\mathbf U$ and $\mathbf U$ the unitary map (A2).
+# $\mathbf T = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$ and $\mathbf\Phi$ the unitary map (A2).
 # So $\mathbf H = \mathbf H_0\mathbf T$, with $\operatorname{cond}\mathbf T = \kappa(w)$. For square
 # matrices the condition number of a product is at most the product of theirs. That is the upper
 # bound; applied to $\mathbf T = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
 #
 # The same argument covers a *receive* window when all Dopplers share one fractional part. Every path then
-# sees the same $V$, so $\mathbf H = \mathbf U^H\operatorname{diag}(V)\,\mathbf U\,\mathbf H_\text{rect}$.
+# sees the same $V$, so $\mathbf H = \mathbf\Phi^H\operatorname{diag}(V)\,\mathbf\Phi\,\mathbf H_\text{rect}$.
 
 # %%
 w = cw.chebyshev_window(M, attenuation_db=70)
-U = np.fft.ifft(
-    np.diag(np.exp(2j * np.pi * waveform.prechirp * np.arange(M) ** 2)), axis=0, norm="ortho"
-)
 within = []
 for _ in range(20):
     paths = cw.draw_paths(rng, paths=4, max_delay=5, max_doppler=2, pulse_span=8)
-    H0, H = (
-        cw.channel_matrix(paths, waveform, tx_window=taper, pulse_span=8) for taper in (None, w)
-    )
+    H0 = cw.channel_matrix(paths, waveform, pulse_span=8)
+    H = cw.channel_matrix(paths, waveform, tx_window=w, pulse_span=8)
     within.append(kappa(w) / cond(H0) <= cond(H) <= kappa(w) * cond(H0))
-check("H factors into H0 and the taper", H, H0 @ U.conj().T @ np.diag(w) @ U)
 check_that("both bounds hold on 20 random channels", within)
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check both factorisations on the last of those channels.
+prechirp = np.exp(2j * np.pi * waveform.prechirp * np.arange(M) ** 2)
+Phi = np.fft.ifft(np.diag(prechirp), axis=0, norm="ortho")
+check("H factors into H0 and the taper", H, H0 @ Phi.conj().T @ np.diag(w) @ Phi)
 aligned = cw.Paths(paths.gains, paths.delays, np.round(paths.dopplers) + 0.3)
-H_rect, H = (cw.channel_matrix(aligned, waveform, window, pulse_span=8) for window in (None, W))
-check(
-    "equal fractional Dopplers factor too",
-    H,
-    U.conj().T @ np.diag(equivalent(W, 0.3)) @ U @ H_rect,
-)
+H_rect = cw.channel_matrix(aligned, waveform, pulse_span=8)
+H_windowed = cw.channel_matrix(aligned, waveform, W, pulse_span=8)
+factored = Phi.conj().T @ np.diag(equivalent(W, 0.3)) @ Phi @ H_rect
+check("equal fractional Dopplers factor too", H_windowed, factored)
 
 
 # %% [markdown]
@@ -196,7 +211,7 @@ check(
 # **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of
 # $\Vert\mathbf H\mathbf x\Vert$ over unit vectors, and fewer columns mean fewer vectors to choose
 # from. For one path,
-# $\mathbf H^H\mathbf H = \mathbf U_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf U_2$ is
+# $\mathbf H^H\mathbf H = \mathbf\Phi_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf\Phi_2$ is
 # circulant apart from phases, and we keep its leading block. ∎
 #
 # In words: $S$ adjacent subcarriers cannot focus their energy into less than about $M/S$ samples,
@@ -212,21 +227,15 @@ def partial_condition(V, S):
     return np.sqrt(squared[-1] / squared[0])
 
 
-check(
-    "the Toeplitz matrix gives the condition number",
-    partial_condition(equivalent(W, 0.37), 40),
-    cond(one_path(0.37, W, columns=40)),
-    1e-10,
-)
-check_that(
-    "it grows with the number of columns",
-    np.diff([cond(H[:, :S]) for S in range(8, M + 1, 8)]) >= 0,
-)
+predicted = partial_condition(equivalent(W, 0.37), 40)
+check("the Toeplitz form is right", predicted, cond(one_path(0.37, W, columns=40)), 1e-10)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check the growth with S, and the estimate at M = 4096, L = 616 and S = 600.
+by_columns = [cond(H_windowed[:, :S]) for S in range(8, M + 1, 8)]
+check_that("the condition number grows with the number of columns", np.diff(by_columns) >= 0)
 worst = partial_condition(equivalent(cw.raised_cosine_window(4096, 616), 0.5, 4096), 600)
-print(
-    f"M = 4096, L = 616, S = 600, k = 1/2: {worst:.0f}, against the estimate {2 * 616 * 600 / (np.pi * 4096):.0f}"
-)
-check("the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
+check(f"the estimate is close to the true {worst:.0f}", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 
 
 # %% [markdown]
@@ -236,6 +245,8 @@ check("the estimate is close", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 # We try them as predictions. For each scheme, Result 4 gives the window's own condition number, for
 # one path at $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see
 # their product; if the worse one decided, their maximum.
+#
+# **Predict.** Which of the two will the measured condition numbers follow?
 
 
 # %%
@@ -244,9 +255,8 @@ def simulate():
     table = run.engine.run(sweep).per_draw().query("not scheme.str.startswith('cawola')")
     fading = table[table.scheme == "cpp"].set_index("draw").condition_number
     parts = []
-    for (name, prefix), rows in table[table.scheme != "cpp"].groupby(
-        ["scheme", "extended_prefix"], sort=False
-    ):
+    windowed = table[table.scheme != "cpp"]
+    for (name, prefix), rows in windowed.groupby(["scheme", "extended_prefix"], sort=False):
         window, taper = cw.SCHEMES[name].windows(sweep.link.waveform(prefix))
         own = partial_condition(cw.fold(window, 4096) if taper is None else taper, 600)
         parts.append(rows.assign(window_alone=own, fading_alone=rows.draw.map(fading)))
@@ -255,18 +265,16 @@ def simulate():
 
 table = run.table("beyond_conditioning", simulate)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw Result 2, and the measured condition numbers against the two predictions.
 figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.7))
 fine = np.linspace(0, 0.49, 100)
 left.semilogy(fine, 1 / np.cos(np.pi * fine), "k-", lw=0.8, label="$1/|\\cos\\pi k|$")
 left.plot(ks, measured, **book.scheme_style("wola-rc") | {"linestyle": ""})
 designed = [cond(one_path(k, cw.design_window([1], [k], waveform))) for k in [*ks, 0.5]]
 left.plot([*ks, 0.5], designed, **book.scheme_style("cawola-true"))
-left.set(
-    title="One path, all bins, $M$ = 128, $L$ = 24",
-    xlabel="Doppler $k$",
-    ylabel="Condition number of $\\mathbf{H}$",
-)
+left.set_title("One path, all bins, $M$ = 128, $L$ = 24")
+left.set(xlabel="Doppler $k$", ylabel="Condition number of $\\mathbf{H}$")
 
 own, fading = np.logspace(0, 3.3, 50), table.fading_alone.median()
 right.loglog(own, own * fading, "k--", lw=0.8, label="Product with the median fading")
@@ -277,33 +285,20 @@ for (name, prefix), rows in table.groupby(["scheme", "extended_prefix"], sort=Fa
     right.errorbar(rows.window_alone.iloc[0], middle, [[middle - low], [high - middle]], **style)
     if name == "wola-cheb90":
         place = rows.window_alone.iloc[0], high
-        right.annotate(
-            f"$L_W$ = {prefix}",
-            place,
-            (-2, 7),
-            textcoords="offset points",
-            ha="right",
-            color=style["color"],
-        )
-right.set(
-    title="Case 19 (ten paths, 600 bins): median, and 5 to 95%",
-    xlabel="Condition number of the window alone",
-    ylabel="Measured condition number",
-)
+        look = dict(textcoords="offset points", ha="right", color=style["color"])
+        right.annotate(f"$L_W$ = {prefix}", place, (-2, 7), **look)
+right.set_title("Case 19 (ten paths, 600 bins): median, and 5 to 95%")
+right.set(xlabel="Condition number of the window alone", ylabel="Measured condition number")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print how well the predictions do, and check what the text says of them.
 tapered = table[table.scheme != "wola-rc"]
-between = tapered.condition_number.between(
-    np.maximum(tapered.window_alone, tapered.fading_alone),
-    tapered.window_alone * tapered.fading_alone,
-)
-excess = (
-    (tapered.condition_number / tapered.window_alone)
-    .groupby([tapered.scheme, tapered.extended_prefix])
-    .median()
-)
+maximum = np.maximum(tapered.window_alone, tapered.fading_alone)
+between = tapered.condition_number.between(maximum, tapered.window_alone * tapered.fading_alone)
+over_window = tapered.condition_number / tapered.window_alone
+excess = over_window.groupby([tapered.scheme, tapered.extended_prefix]).median()
 print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
 print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
 run.expect(
@@ -315,9 +310,8 @@ run.expect(
     tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,
 )
 rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")
-print(
-    f"The raised cosine's worst draw is {(rc.condition_number / rc.fading_alone).max():.1f} times that of no window."
-)
+harm = (rc.condition_number / rc.fading_alone).max()
+print(f"The raised cosine's worst draw is {harm:.1f} times that of no window.")
 
 # %% [markdown]
 # The window's own number predicts the order of the schemes, and fading multiplies it by a further 5
@@ -327,15 +321,15 @@ print(
 # ## What we learned, and what remains unproved
 #
 # **Proved:** for one path the singular values are the folded window's magnitudes; a real Nyquist
-# window that passes through one half is singular at half-integer Doppler; a transmit taper's
+# window with a sample equal to one half makes $\mathbf H$ singular at half-integer Doppler; a transmit taper's
 # $\kappa$ bounds the full matrix on any channel; fewer columns never hurt.
 #
 # **Only observed:**
 #
 # - the bracket between the maximum and the product, for a partial allocation (Result 3 needs the full
 #   square matrix);
-# - that raised-cosine WOLA matches plain AFDM when the Dopplers differ;
-# - that the designed window stays well conditioned. Nothing in (B7) asks for it.
+# - that raised-cosine WOLA and CAWOLA match plain AFDM on the ten-path channels of case 19. Nothing in (B7)
+#   asks for that, and with one or two paths it can fail.
 #
 # The condition number is not the whole story either. A receive taper scales the noise with the
 # signal, so an equaliser that knew $\mathbf R_w$ could undo it in principle, given all $M$ bins and

@@ -59,6 +59,8 @@ run = book.start_run(globals())
 #
 # We compare with a redesigned window, and with one that is *never* updated: designed once for the Jakes
 # distribution of Dopplers, with no knowledge of the paths at all.
+#
+# **Predict.** Which drift ages a window fastest? And will the window that is never updated beat the raised cosine?
 
 # %%
 drifts = {
@@ -81,12 +83,11 @@ def ageing(job):
     case, index = job
     frame = cw.numbered_frame(cw.case(case), index, seed)
     waveform = frame.link.waveform(616)
+    jakes_dopplers = 3 * np.cos(np.pi * (np.arange(32) + 0.5) / 32)
     windows = {
         "rc": cw.raised_cosine_window(4096, 616),
         "stale": cw.design_window(frame.paths.powers, frame.paths.dopplers, waveform),
-        "jakes": cw.design_window(
-            np.ones(32), 3 * np.cos(np.pi * (np.arange(32) + 0.5) / 32), waveform
-        ),
+        "jakes": cw.design_window(np.ones(32), jakes_dopplers, waveform),
     }
     rows = []
     for kind, amounts in drifts.items():
@@ -94,30 +95,31 @@ def ageing(job):
             paths = drifted(frame.paths, kind, amount, np.random.default_rng([seed, case, index]))
             later = cw.Frame(frame.link, paths, frame.bits, frame.noise)
             windows["fresh"] = cw.design_window(paths.powers, paths.dopplers, waveform)
-            errors = {
-                n: later.run("wola-rc", 45, 616, rx_window=w).bit_errors for n, w in windows.items()
-            }
-            rows.append(dict(paths=frame.link.paths, kind=kind, amount=amount, **errors))
+            row = dict(paths=frame.link.paths, kind=kind, amount=amount)
+            for name, window in windows.items():
+                row[name] = later.run("wola-rc", 45, 616, rx_window=window).bit_errors
+            rows.append(row)
     return rows
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Repeat that over many draws, and divide each window's errors by the raised cosine's.
 def simulate_ageing():
     count = run.effort(quick=8, published=200, paper=1000)
     jobs = [(case, index) for case in (19, 26) for index in range(count)]
     errors = pd.DataFrame([row for rows in run.engine.map(ageing, jobs) for row in rows])
-    return pd.DataFrame(
-        [
-            (*key, window, count, *cw.ratio_interval(part[window], part.rc))
-            for key, part in errors.groupby(["paths", "kind", "amount"])
-            for window in ("stale", "fresh", "jakes")
-        ],
-        columns=["paths", "kind", "amount", "window", "draws", "ratio", "low", "high"],
-    )
+    rows = []
+    for key, part in errors.groupby(["paths", "kind", "amount"]):
+        for window in ("stale", "fresh", "jakes"):
+            rows.append((*key, window, count, *cw.ratio_interval(part[window], part.rc)))
+    columns = ["paths", "kind", "amount", "window", "draws", "ratio", "low", "high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 aged = run.table("beyond_stale_window", simulate_ageing)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw each window's errors against each kind of drift.
 units = {
     "phase": "Phase drift (rad)",
     "power": "Power drift (dB)",
@@ -140,9 +142,8 @@ for row, P in zip(panels, (10, 3), strict=True):
             axes.loglog(part.amount, part.ratio, **look)
             axes.vlines(part.amount, part.low, part.high, color=look["color"], lw=0.9)
         axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
-        axes.set(
-            xlabel=units[kind], ylabel=f"BER over the raised cosine's\n$P$ = {P}", ylim=(0.01, 4)
-        )
+        axes.set(xlabel=units[kind], ylim=(0.01, 4))
+        axes.set_ylabel(f"BER over the raised cosine's\n$P$ = {P}")
         axes.set_xticks(drifts[kind], [f"{amount:g}" for amount in drifts[kind]])
         axes.set_xticks([], minor=True)
         axes.label_outer()
@@ -152,20 +153,13 @@ figure.suptitle(
 book.legend_below(figure)
 run.show(figure, "beyond_stale_window", f"{aged.draws.max()} draws")
 
-# %%
-rows = []
-for (P, kind), part in aged[aged.window == "stale"].groupby(["paths", "kind"]):
-    behind = part[part.ratio > 1]
-    clearly = part[part.low > 1]
-    first = [f"{p.amount.iloc[0]:g}" if len(p) else "never" for p in (behind, clearly)]
-    rows.append([P, units[kind], *first, f"{part.ratio.iloc[-1]:.2f}"])
-book.show_table(
-    ["Paths", "Drift", "First behind RC", "Clearly behind", "Ratio at the largest drift"], rows
-)
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the ratios at the largest drifts, and check what the text says.
 stale, jakes = (aged[aged.window == window] for window in ("stale", "jakes"))
-print(
-    f"The fixed Jakes design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors."
-)
+largest = stale.groupby(["paths", "kind"]).tail(1)
+rows = [[r.paths, units[r.kind], f"{r.amount:g}", f"{r.ratio:.2f}"] for r in largest.itertuples()]
+book.show_table(["Paths", "Drift", "Amount", "The stale window's errors over RC's"], rows)
+print(f"The fixed design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors.")
 run.expect(
     "phase and power drift never put the stale window behind RC",
     stale[stale.kind != "doppler"].high < 1,
@@ -184,8 +178,8 @@ run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.r
 
 
 # %% [markdown]
-# Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Phases and
-# powers can change freely. With three paths the window is tuned closely to their Dopplers: it loses most of
+# Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Drifts of
+# phase and power cost little. With three paths the window is tuned closely to their Dopplers: it loses most of
 # its lead after a drift of 0.3 bin, and falls behind at about two bins. With ten paths it never falls
 # behind, because ten Dopplers are already a fair sample of all of them.
 #
@@ -207,6 +201,8 @@ run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.r
 # keeps $L_W$ near zero, and drops only as much prefix as the channel needs. In case 19 that is $L_R = 42$
 # of 288 samples, which leaves $L = 246$ at no cost. We sweep $L_W$ for both values of $L_R$; the second
 # strategy is the left end of the $L_R = 42$ curve.
+#
+# **Predict.** Which costs more throughput: a prefix of half the best length, or one of twice the best length?
 
 
 # %%
@@ -225,34 +221,28 @@ def simulate_throughput():
         rows = results.summary().assign(qam=link.qam, removed_prefix=link.removed_prefix)
         peak = link.bits_per_frame / (link.subcarriers + link.delay_prefix + rows.extended_prefix)
         good = rows.draws - rows.frame_errors
-        low, high = np.transpose(
-            [stats.binomtest(k, count).proportion_ci(method="wilson") for k in good]
-        )
-        parts.append(
-            rows.assign(rate=peak * good / count, rate_low=peak * low, rate_high=peak * high)
-        )
+        intervals = [stats.binomtest(k, count).proportion_ci(method="wilson") for k in good]
+        low, high = np.transpose(intervals)
+        rate = peak * good / count
+        parts.append(rows.assign(rate=rate, rate_low=peak * low, rate_high=peak * high))
     return pd.concat(parts)
 
 
 rates = run.table("beyond_throughput", simulate_throughput)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the throughput against the overhead.
 figure, panels = plt.subplots(2, 3, figsize=(9.6, 5.6), sharex=True, sharey=True)
 for row, L_R in zip(panels, (288, 42), strict=True):
-    for axes, (snr, part) in zip(
-        row, rates[rates.removed_prefix == L_R].groupby("snr_db"), strict=True
-    ):
+    by_snr = rates[rates.removed_prefix == L_R].groupby("snr_db")
+    for axes, (snr, part) in zip(row, by_snr, strict=True):
         for marker, (qam, curve) in zip("pXd", part.groupby("qam"), strict=True):
             overhead = curve.extended_prefix / 4096
             (line,) = axes.plot(overhead, curve.rate, marker=marker, label=f"{qam}-QAM")
-            axes.fill_between(
-                overhead, curve.rate_low, curve.rate_high, color=line.get_color(), alpha=0.15, lw=0
-            )
-        axes.set(
-            title=f"{snr:g} dB, $L_R$ = {L_R}",
-            xlabel="Overhead $L_W/M$",
-            ylabel="Error-free bits per sample",
-        )
+            band = dict(color=line.get_color(), alpha=0.15, lw=0)
+            axes.fill_between(overhead, curve.rate_low, curve.rate_high, **band)
+        axes.set_title(f"{snr:g} dB, $L_R$ = {L_R}")
+        axes.set(xlabel="Overhead $L_W/M$", ylabel="Error-free bits per sample")
         axes.label_outer()
 figure.suptitle(
     "CAWOLA, estimated Dopplers, uncoded, in case 19: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, $L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
@@ -260,7 +250,8 @@ figure.suptitle(
 book.legend_below(figure)
 run.show(figure, "beyond_throughput", f"{rates.draws.max()} draws")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the best L_W with its throughput, and check what the text says.
 best = rates.loc[rates.groupby(["snr_db", "qam", "removed_prefix"]).rate.idxmax()]
 
 
@@ -269,22 +260,13 @@ def peak(snr, qam, L_R):
     return f"{row.extended_prefix} ({row.rate:.2f})" if row.rate else "no frame is clean"
 
 
-free = (
-    rates.query("removed_prefix == 42 and extended_prefix == 0").set_index(["snr_db", "qam"]).rate
-)
-book.show_table(
-    [
-        "SNR",
-        "QAM",
-        "Best L_W (rate), L_R = 288",
-        "Best L_W (rate), L_R = 42",
-        "Rate at L_W = 0, L_R = 42",
-    ],
-    [
-        [f"{snr:g}", qam, peak(snr, qam, 288), peak(snr, qam, 42), f"{rate:.2f}"]
-        for (snr, qam), rate in free.sort_index().items()
-    ],
-)
+no_overhead = rates.query("removed_prefix == 42 and extended_prefix == 0")
+free = no_overhead.set_index(["snr_db", "qam"]).rate
+lines = []
+for (snr, qam), rate in free.sort_index().items():
+    lines.append([f"{snr:g}", qam, peak(snr, qam, 288), peak(snr, qam, 42), f"{rate:.2f}"])
+header = ["Best L_W (rate), L_R = 288", "Best L_W (rate), L_R = 42", "Rate at L_W = 0, L_R = 42"]
+book.show_table(["SNR", "QAM", *header], lines)
 top = best.groupby(["removed_prefix", "snr_db"]).rate.max()
 run.expect("dropping less prefix raises the best rate at every SNR", top[42] > top[288])
 chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
@@ -306,14 +288,16 @@ run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min(
 #
 # The authors' simulation measures $\sigma_w^2$ on the very noise of each frame, like a genie. A
 # real receiver knows at best its expected value. The simulation also equalises as if the noise were
-# white, although the window colours it. With $\mathbf R_w = \mathbf G\mathbf G^H$ on the data
-# region, the true LMMSE first whitens:
+# white, although the window colours it. With $\mathbf R_w$ the noise's covariance on the data
+# region, the true LMMSE equaliser first whitens:
 #
 # $$
 # \hat{\mathbf x} = \big(\hat{\mathbf H}^H\mathbf R_w^{-1}\hat{\mathbf H}+\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf R_w^{-1}\mathbf y
 # $$
 #
 # For $c_2 = 0$, $\mathbf R_w$ is circulant, so its block on adjacent bins is Toeplitz.
+#
+# **Predict.** We take the genie away, and separately we whiten the noise. Which change matters, and for which window?
 
 
 # %%
@@ -325,66 +309,55 @@ def region_covariance(window, link):
 small = cw.Link(subcarriers=512, scheduled=40, max_delay=1, max_doppler=0, doppler_guard=2)
 window, region = cw.chebyshev_window(512, 80), small.layout.data_region
 full = cw.noise_covariance(small.waveform(80), window)
-check(
-    "this is R_w on the data region",
-    region_covariance(window, small),
-    full[np.ix_(region, region)],
-)
+check("this is R_w on the data region", region_covariance(window, small), full[region][:, region])
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Count each frame's errors with the genie, with the nominal noise power, and with whitening.
 def noise_knowledge(index):
     frame = cw.numbered_frame(cw.case(19), index, seed)
     link, layout, rows = frame.link, frame.link.layout, []
     for name in ("wola-rc", "wola-cheb90", "cawola-true"):
-        root = linalg.cholesky(
-            region_covariance(frame.observe(name, 0, 616).rx_window, link), lower=True
-        )
+        R_w = region_covariance(frame.observe(name, 0, 616).rx_window, link)
+        root = linalg.cholesky(R_w, lower=True)
+        without_genie = replace(cw.SCHEMES[name], genie_noise=False)
         for snr in (30, 45, 55):
             seen = frame.observe(name, snr, 616)
             taps = cw.estimate_taps(seen.y, link, seen.noise_power(layout.pilot_region))
             stacked = np.column_stack([seen.y[layout.data_region], cw.estimated_matrix(taps, link)])
             white = linalg.solve_triangular(root, stacked, lower=True)
             x_hat = cw.lmmse(white[:, 1:], white[:, 0], 10 ** (-snr / 10))
-            rows.append(
-                {
-                    "scheme": name,
-                    "snr_db": snr,
-                    "genie": frame.run(name, snr, 616).bit_errors,
-                    "nominal": frame.run(
-                        replace(cw.SCHEMES[name], genie_noise=False), snr, 616
-                    ).bit_errors,
-                    "whitened": np.sum(cw.qam_demodulate(x_hat) != frame.bits),
-                }
-            )
+            row = dict(scheme=name, snr_db=snr)
+            row["genie"] = frame.run(name, snr, 616).bit_errors
+            row["nominal"] = frame.run(without_genie, snr, 616).bit_errors
+            row["whitened"] = np.sum(cw.qam_demodulate(x_hat) != frame.bits)
+            rows.append(row)
     return rows
 
 
 def simulate_knowledge():
     count = run.effort(quick=6, published=150, paper=1000)
-    errors = pd.DataFrame(
-        [row for rows in run.engine.map(noise_knowledge, range(count)) for row in rows]
-    )
-    return pd.DataFrame(
-        [
-            (*key, change, count, *cw.ratio_interval(part[change], part.genie))
-            for key, part in errors.groupby(["scheme", "snr_db"], sort=False)
-            for change in ("nominal", "whitened")
-        ],
-        columns=["scheme", "snr_db", "change", "draws", "ratio", "low", "high"],
-    )
+    frames = run.engine.map(noise_knowledge, range(count))
+    errors = pd.DataFrame([row for rows in frames for row in rows])
+    rows = []
+    for key, part in errors.groupby(["scheme", "snr_db"], sort=False):
+        for change in ("nominal", "whitened"):
+            rows.append((*key, change, count, *cw.ratio_interval(part[change], part.genie)))
+    columns = ["scheme", "snr_db", "change", "draws", "ratio", "low", "high"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 knowledge = run.table("beyond_noise_knowledge", simulate_knowledge)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw and print the ratios, and check what the text says of them.
 titles = {"nominal": "Nominal noise power in place of the genie's", "whitened": "LMMSE with $R_w$"}
 figure, panels = plt.subplots(1, 2, figsize=(9, 4))
 for axes, (change, title) in zip(panels, titles.items(), strict=True):
     for name, part in knowledge[knowledge.change == change].groupby("scheme", sort=False):
-        axes.plot(part.snr_db, part.ratio, **book.scheme_style(name))
-        axes.vlines(
-            part.snr_db, part.low, part.high, color=book.scheme_style(name)["color"], lw=0.9
-        )
+        style = book.scheme_style(name)
+        axes.plot(part.snr_db, part.ratio, **style)
+        axes.vlines(part.snr_db, part.low, part.high, color=style["color"], lw=0.9)
     axes.axhline(1, color="k", lw=0.8)
     axes.set(title=title, xlabel="SNR (dB)", ylabel="BER ratio to the authors' receiver")
 figure.suptitle(f"Case 19: {book.setting_title(cw.case(19))}, $L_W$ = 616")
@@ -417,8 +390,8 @@ run.expect(
 #
 # ## What we learned
 #
-# - A stale window is worse than plain RC only if there are few paths, and their Dopplers have changed completely.
-# - Without a code, at 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
+# - In these two cases, a stale window fell behind the raised cosine only with three paths, after about two bins of Doppler drift.
+# - In case 19 without a code, at 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
 # - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
 #
 # ## Exercises

@@ -57,6 +57,8 @@ shown = ["cpp", "ps-cheb90", "wola-cheb90", "wola-rc", "cawola-est"]
 # true $\mathbf H$, over its scheduled columns. (c, d) The uncoded bit error rate (BER), and the
 # normalised mean squared error (NMSE) of the channel estimate.
 # Every scheme sees the same channels, bits and noise.
+#
+# **Predict.** The Chebyshev windows leak least, so they estimate the channel best. Do they also make the fewest errors?
 
 
 # %%
@@ -75,26 +77,21 @@ pilots = run.table("fig02_headline-pilot", lambda: pilot_profiles(cw.numbered_fr
 conditions = run.table("fig02_headline-condition", simulate_conditions)
 curves = run.table("fig02_headline", lambda: at_616(run.case_results(19).summary()))
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the four panels.
 figure, axes = plt.subplot_mosaic("aaa;bcd", figsize=(9.6, 6.9), height_ratios=[1, 1.35])
 centre = pilots["wola-rc"].idxmax()
 near = pilots.iloc[max(centre - 45, 0) : centre + 46]
 for name in shown:
     axes["a"].plot(near.bin, near[name], **book.scheme_style(name), markersize=3, lw=1)
-    book.draw_cdf(
-        axes["b"], conditions[conditions.scheme == name].condition_number, **book.scheme_style(name)
-    )
+    own = conditions[conditions.scheme == name]
+    book.draw_cdf(axes["b"], own.condition_number, **book.scheme_style(name))
     book.draw_curve(axes["c"], curves[curves.scheme == name], "ber")
     book.draw_curve(axes["d"], curves[curves.scheme == name], "nmse_db")
-axes["a"].set(
-    title="(a) The received pilot, around its peak",
-    xlabel="DAFT bin",
-    ylabel="Power (dB)",
-    ylim=(-105, 3),
-)
-axes["b"].set(
-    title="(b) Conditioning", xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels"
-)
+axes["a"].set_title("(a) The received pilot, around its peak")
+axes["a"].set(xlabel="DAFT bin", ylabel="Power (dB)", ylim=(-105, 3))
+axes["b"].set_title("(b) Conditioning")
+axes["b"].set(xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels")
 axes["c"].set(title="(c) Bit errors", xlabel="SNR (dB)", ylabel="Uncoded BER")
 axes["d"].set(title="(d) Channel estimate", xlabel="SNR (dB)", ylabel="NMSE (dB)")
 figure.suptitle(f"Case 19: {book.setting_title(link)}; $L_W$ = 616 for WOLA and CAWOLA")
@@ -108,25 +105,19 @@ run.show(figure, "fig02_headline", effort)
 #
 # In (a) each hump is one delay tap, and the valleys between them are the slots' borders. Without a
 # window the valleys are filled in. The Chebyshev windows dig them deepest, and so give the best
-# estimates in (d). But (b) shows what they pay, and (c) shows that it is too much. CAWOLA keeps the
-# conditioning of plain AFDM, and has a lower floor than the raised cosine that it starts from.
+# estimates in (d). But (b) shows what they pay, and (c) shows that it is too much. On these channels CAWOLA
+# keeps the conditioning of plain AFDM, and it has a lower floor than the raised cosine that it starts from.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the numbers behind the figure, and check what the text says of them.
 at_45, at_55 = (curves[curves.snr_db == snr].set_index("scheme") for snr in (45, 55))
 median = conditions.groupby("scheme").condition_number.median()
-book.show_table(
-    ["Scheme", "Median condition number", "BER at 45 dB", "BER at 55 dB", "NMSE at 55 dB"],
-    [
-        [
-            f"`{n}`",
-            f"{median[n]:.0f}",
-            f"{at_45.ber[n]:.1e}",
-            f"{at_55.ber[n]:.1e}",
-            f"{at_55.nmse_db[n]:.1f} dB",
-        ]
-        for n in cw.PAPER_SCHEMES
-    ],
-)
+header = ["Scheme", "Median condition number", "BER at 45 dB", "BER at 55 dB", "NMSE at 55 dB"]
+rows = []
+for name in cw.PAPER_SCHEMES:
+    bers = f"{at_45.ber[name]:.1e}", f"{at_55.ber[name]:.1e}"
+    rows.append([f"`{name}`", f"{median[name]:.0f}", *bers, f"{at_55.nmse_db[name]:.1f} dB"])
+book.show_table(header, rows)
 run.expect(
     "at 55 dB, Chebyshev WOLA's NMSE is over 10 dB below CAWOLA's",
     at_55.nmse_db["wola-cheb90"] < at_55.nmse_db["cawola-est"] - 10,
@@ -150,15 +141,15 @@ run.expect(
 # The authors' MATLAB code was run on 21 of these points, with 200 draws each. Their draws are not ours,
 # so we compare in units of the combined standard error, and call it agreement within four.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Divide each difference by the combined standard error.
 both = run.authors("monte_carlo").merge(curves, on=["scheme", "snr_db"], suffixes=("_authors", ""))
 our_ber_se = both.ber * np.log(both.ber / both.ber_low) / 1.96
 our_nmse_se = (both.nmse_db_high - both.nmse_db) / 1.96
 ber_gap = (both.ber - both.ber_authors) / np.hypot(both.ber_se, our_ber_se)
 nmse_gap = (both.nmse_db - both.nmse_db_authors) / np.hypot(both.nmse_db_se, our_nmse_se)
-print(
-    f"Worst of {len(both)} points: {ber_gap.abs().max():.1f} in BER, {nmse_gap.abs().max():.1f} in NMSE"
-)
+worst = f"{ber_gap.abs().max():.1f} in BER, {nmse_gap.abs().max():.1f} in NMSE"
+print(f"Worst of {len(both)} points: {worst}")
 run.expect(
     "every point agrees with the authors' within four standard errors",
     (ber_gap.abs() < 4) & (nmse_gap.abs() < 4),

@@ -54,6 +54,8 @@ run = book.start_run(globals())
 #
 # Panels (b) to (d) are our additions. The Hamming window's own sidelobes hide anything below about
 # −65 dB, so for those, and for a second look at (a), we use a Blackman-Harris window.
+#
+# **Predict.** In (a) the fades lower the emission by over 15 dB. How much do they gain in (b)?
 
 # %%
 methods = {
@@ -81,10 +83,11 @@ def spectra(setting):
 
 settings = [(method, emitter) for method in methods for emitter in EMITTERS]
 table = run.table("fig07_out_of_band", lambda: pd.concat(run.engine.map(spectra, settings)))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the spectra, with the authors' values as rings.
 level = table.set_index(["method", "window", "emitter", "frequency"]).level_db.sort_index()
 authors = run.authors("oob").set_index("scheme").rename(columns=lambda name: int(name[2:]))
-
-# %%
 BH = "blackmanharris"
 titles = {
     ("a", "hamming"): "(a) Symbols filtered alone and cut",
@@ -102,23 +105,22 @@ figure, panels = plt.subplot_mosaic("111222;334455", figsize=(10, 6.9), sharex=T
 for axes, (analysis, title) in zip(panels.values(), titles.items(), strict=True):
     for number, emitter in enumerate(EMITTERS):
         axes.plot(level[(*analysis, emitter)], **styles[emitter], markevery=(3 * number, 15))
-    axes.set(
-        title=title, xlabel="Frequency / $\\Delta_F$", ylim=(-145, 5), xticks=range(0, 8001, 2000)
-    )
+    axes.set(title=title, xlabel="Frequency / $\\Delta_F$")
+    axes.set(ylim=(-145, 5), xticks=range(0, 8001, 2000))
     axes.tick_params(labelbottom=True)
 for first in "13":
     panels[first].set_ylabel("Power density (dB)")
+ring = dict(color="0.3", mfc="none", markersize=8, mew=0.7, label="Authors' simulation")
 for _, row in authors.iterrows():
-    panels["1"].plot(
-        row, "o", color="0.3", mfc="none", markersize=8, mew=0.7, label="Authors' simulation"
-    )
+    panels["1"].plot(row, "o", **ring)
 figure.suptitle(
     "$M$ = 4096, 1024-QAM, $L_D$ = 288, root-raised-cosine roll-off 0.2; $L_W$ = 820 for WOLA"
 )
 book.legend_below(figure, 3)
 run.show(figure, "fig07_out_of_band", f"{table.symbols.max()} symbols")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the levels outside the band, and check what the text says of them.
 book.show_table(
     ["Level (dB)", "(a) at 3000", "(a′) at 3000", "(b) at 3000", "(c) at 3000", "(d) at 1000"],
     [
@@ -136,7 +138,7 @@ def gain(method, frequency, window="hamming"):
 
 run.expect("panel (a) agrees with the authors' spectra within 1 dB", gap < 1)
 run.expect("in (a), the transmit window lowers the emission by over 15 dB", gain("a", 3000) > 15)
-run.expect("in (a′), it lowers the emission by over 30 dB", gain("a", 3000, "blackmanharris") > 30)
+run.expect("in (a′), it lowers the emission by over 30 dB", gain("a", 3000, BH) > 30)
 run.expect(
     "in the roll-off of (b) and (c), at 2400, the window changes the emission by under 1 dB",
     [abs(gain(m, 2400, BH)) < 1 for m in "bc"],

@@ -52,8 +52,11 @@ pilots = run.table("fig08_pilot_profiles", lambda: pilot_profiles(cw.numbered_fr
 # The raised cosine and CAWOLA share their peaks, and differ only in the valleys between them. So the last
 # row has a finer scale, and shades what CAWOLA removes. Its right panel gives that difference at each
 # position within a slot, as the median over all slots.
+#
+# **Predict.** Where in a slot does CAWOLA differ most from the raised cosine: in the middle, or at the borders?
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the pilot's response under each window.
 groups = {
     "(a) No window, and a mild taper": ["cpp", "ps-hamming"],
     "(b) Chebyshev windows": ["ps-cheb70", "ps-cheb90", "wola-cheb90"],
@@ -70,9 +73,8 @@ def mark_borders(axes, rows):
         axes.axvline(border, color="0.4", linestyle=":", lw=0.8)
 
 
-figure, panels = plt.subplots(
-    3, 2, figsize=(9.6, 8.6), width_ratios=[3, 2], height_ratios=[1, 1, 1.4]
-)
+shape = dict(width_ratios=[3, 2], height_ratios=[1, 1, 1.4])
+figure, panels = plt.subplots(3, 2, figsize=(9.6, 8.6), **shape)
 zoom = around_peak(3)
 for (wide, close), (title, names) in zip(panels, groups.items(), strict=False):
     for name in names:
@@ -87,15 +89,13 @@ zoom = around_peak(7)
 for name in ("cawola-est", "wola-rc"):
     valleys.plot(zoom.bin, zoom[name], **book.scheme_style(name), markersize=2.5, lw=1)
 lower = np.minimum(zoom["wola-rc"], zoom["cawola-est"])
-valleys.fill_between(
-    zoom.bin, lower, zoom["wola-rc"], color="#E69F00", alpha=0.45, lw=0, label="Removed by CAWOLA"
-)
+shade = dict(color="#E69F00", alpha=0.45, lw=0, label="Removed by CAWOLA")
+valleys.fill_between(zoom.bin, lower, zoom["wola-rc"], **shade)
 mark_borders(valleys, zoom)
 valleys.set(title="(c) The raised cosine against CAWOLA", xlabel="DAFT bin", ylabel="Power (dB)")
 position = pilots.index % K - K // 2
-change = (
-    pilots[["cawola-true", "cawola-est"]].sub(pilots["wola-rc"], axis=0).groupby(position).median()
-)
+change_by_bin = pilots[["cawola-true", "cawola-est"]].sub(pilots["wola-rc"], axis=0)
+change = change_by_bin.groupby(position).median()
 for name in change:
     difference.plot(change[name], **book.scheme_style(name))
 difference.axhline(0, **book.scheme_style("wola-rc", markers=False))
@@ -108,20 +108,18 @@ run.show(figure, "fig08_pilot_profiles", "one channel draw")
 # To put a number on it, take the share of energy in the outermost bin on each side of every slot. No
 # path's main lobe should be there.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the energy at the borders, and check what the text says of it.
 power = 10 ** (pilots[list(cw.PAPER_SCHEMES)] / 10)
 at_border = book.db(power[np.isin(pilots.index % K, [0, K - 1])].sum() / power.sum())
-book.show_table(
-    ["Scheme", "Energy at the borders"], [[f"`{n}`", f"{v:.0f} dB"] for n, v in at_border.items()]
-)
+rows = [[f"`{name}`", f"{level:.0f} dB"] for name, level in at_border.items()]
+book.show_table(["Scheme", "Energy at the borders"], rows)
 run.expect("the raised cosine lowers the borders", at_border["wola-rc"] < at_border["cpp"] - 3)
 run.expect("CAWOLA lowers the borders further", change["cawola-est"].iloc[[0, -1]] < -1)
-run.expect(
-    "CAWOLA leaves the middle of a slot within 1 dB", abs(change["cawola-est"].loc[-2:2]) < 1
-)
-run.expect(
-    "the 90 dB windows lower the borders most", at_border.idxmin() in ("ps-cheb90", "wola-cheb90")
-)
+middle = change["cawola-est"].loc[-2:2]
+run.expect("CAWOLA leaves the middle of a slot within 1 dB", abs(middle) < 1)
+lowest = at_border.idxmin()
+run.expect("the 90 dB windows lower the borders most", lowest in ("ps-cheb90", "wola-cheb90"))
 
 # %% [markdown]
 # ## What we learned

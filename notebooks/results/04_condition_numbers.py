@@ -20,6 +20,8 @@
 # 4096 rows, and divide its largest singular value by its smallest. The paper does not say which matrix it
 # uses; this follows an earlier version of the authors' code. The full square matrix would not do, since
 # a half-sample delay alone makes it singular.
+#
+# **Predict.** A Chebyshev window can taper the transmitted block, or be folded at the receiver. Which does less harm?
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -41,15 +43,15 @@ from cawola_lib import book
 from cawola_lib.campaign.experiments import condition_sweep
 
 run = book.start_run(globals())
-half_sample = cw.condition_number(
-    cw.Paths([1], [16.5], [0]), cw.Waveform(subcarriers=64, chirp=5 / 128)
-)
+small = cw.Waveform(subcarriers=64, chirp=5 / 128)
+half_sample = cw.condition_number(cw.Paths([1], [16.5], [0]), small)
 book.check_that("a half-sample delay makes the square matrix singular", half_sample > 1e12)
 
 sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
 table = run.table("fig09_condition_numbers", lambda: run.engine.run(sweep).per_draw())
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the distributions, with plain AFDM in every panel.
 figure, panels = plt.subplots(2, 2, figsize=(9.6, 6.2), sharex=True, sharey=True)
 for axes, (prefix, rows) in zip(panels.flat, table.groupby("extended_prefix"), strict=True):
     with_baseline = table[table.scheme == "cpp"] if prefix else rows[:0]
@@ -63,19 +65,14 @@ figure.suptitle(f"Case 19: {book.setting_title(sweep.link)}")
 book.legend_below(figure)
 run.show(figure, "fig09_condition_numbers", f"{table.draw.nunique()} draws")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the medians, and check what the text says of them.
 median = table.groupby(["scheme", "extended_prefix"], sort=False).condition_number.median()
-book.show_table(
-    ["Scheme", "L_W", "Median condition number"],
-    [
-        [
-            f"`{name}`",
-            ", ".join(str(prefix) for _, prefix in part.index),
-            ", ".join(f"{v:.0f}" for v in part),
-        ]
-        for name, part in median.groupby("scheme", sort=False)
-    ],
-)
+lines = []
+for name, part in median.groupby("scheme", sort=False):
+    prefixes = ", ".join(str(prefix) for _, prefix in part.index)
+    lines.append([f"`{name}`", prefixes, ", ".join(f"{value:.0f}" for value in part)])
+book.show_table(["Scheme", "L_W", "Median condition number"], lines)
 median = median.sort_index()
 plain = median["cpp", 0]
 run.expect(
@@ -95,6 +92,6 @@ run.expect(
 # %% [markdown]
 # ## What we learned
 #
-# Curves further left are better. The raised-cosine schemes lie on top of plain AFDM, whose own spread
-# comes from multipath fading. Tapers shift the whole curve to the right, and folding moves it part of
-# the way back. [Why the window sets the condition number](../beyond/01_conditioning.ipynb) explains both.
+# Curves further left are better. On these ten-path channels the raised-cosine schemes lie on top of plain AFDM,
+# whose own spread comes from multipath fading. Tapers shift the whole curve to the right, and folding moves it part of
+# the way back. [Beyond 1](../beyond/01_conditioning.ipynb) explains both, and shows channels on which CAWOLA does worse.

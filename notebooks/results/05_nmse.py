@@ -20,6 +20,8 @@
 # At 55 dB SNR, noise matters only to the very best estimates. Well above −55 dB, the NMSE of case
 # 19 shows the floor that leakage sets. The schemes without an extended prefix are drawn as horizontal
 # lines, with their 95% intervals as bands.
+#
+# **Predict.** A longer prefix makes the raised cosine's fades gentler. Will it help the Chebyshev window's estimate too?
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -46,7 +48,8 @@ table = run.table(
 )
 table["overhead"] = table.extended_prefix / 4096
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the NMSE against the overhead.
 figure, axes = plt.subplots(figsize=(7.6, 5.2))
 for name, rows in table.groupby("scheme", sort=False):
     if cw.SCHEMES[name].extends_prefix:
@@ -54,37 +57,35 @@ for name, rows in table.groupby("scheme", sort=False):
     else:
         style, row = book.scheme_style(name), rows.iloc[0]
         axes.plot([-0.01, 0.31], [row.nmse_db] * 2, **style)
-        axes.fill_between(
-            [-0.01, 0.31], row.nmse_db_low, row.nmse_db_high, color=style["color"], alpha=0.15, lw=0
-        )
+        band = dict(color=style["color"], alpha=0.15, lw=0)
+        axes.fill_between([-0.01, 0.31], row.nmse_db_low, row.nmse_db_high, **band)
 axes.set(xlabel="Overhead $L_W/M$", ylabel="NMSE at 55 dB SNR (dB)")
 axes.set_title(f"Case 19: {book.setting_title(cw.case(19))}")
 book.legend_below(figure, 3)
 run.show(figure, "fig10_nmse", f"{table.draws.min()} to {table.draws.max()} draws per point")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the NMSE in dB, and check what the text says of it.
 nmse = table.pivot(index="extended_prefix", columns="scheme", values="nmse_db")
 folded = ["wola-rc", "cawola-true", "cawola-est", "wola-cheb90"]
 book.show_table(
     ["L_W", *(f"`{name}`" for name in folded)],
     [[prefix, *(f"{value:.1f}" for value in row)] for prefix, row in nmse[folded].iterrows()],
 )
-run.expect(
-    "with L_W = 0 the raised cosine is plain AFDM", abs(nmse["wola-rc"][0] - nmse["cpp"][0]) < 0.01
-)
+gap = nmse["wola-rc"][0] - nmse["cpp"][0]
+run.expect("with L_W = 0 the raised cosine is plain AFDM", abs(gap) < 0.01)
 run.expect("each step of overhead lowers CAWOLA's NMSE", nmse["cawola-est"].is_monotonic_decreasing)
 run.expect(
     "CAWOLA's NMSE is below the raised cosine's at every non-zero overhead",
     (nmse["cawola-est"] < nmse["wola-rc"])[1:],
 )
-run.expect(
-    "overhead moves Chebyshev WOLA's NMSE by under 2 dB",
-    nmse["wola-cheb90"].max() - nmse["wola-cheb90"].min() < 2,
-)
+spread = nmse["wola-cheb90"].max() - nmse["wola-cheb90"].min()
+run.expect("overhead moves Chebyshev WOLA's NMSE by under 2 dB", spread < 2)
 
 # %% [markdown]
 # ## What we learned
 #
-# For the raised-cosine family, overhead buys accuracy all the way. The Chebyshev window does not
-# care: its sidelobes are 90 dB down at any length, and it sits at about the level of the noise.
-# Overhead helps it through its [condition number](04_condition_numbers.ipynb) instead.
+# For the raised-cosine family, overhead buys accuracy all the way. The Chebyshev window's NMSE hardly moves: its
+# sidelobes are 90 dB down at any length, and it sits at about the level of the noise. Its points stop at different
+# draws, which adds to their scatter; [the claims notebook](09_claims.ipynb) compares them on the same draws.
+# Overhead helps this window through its [condition number](04_condition_numbers.ipynb) instead.

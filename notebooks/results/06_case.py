@@ -39,9 +39,6 @@ from cawola_lib import book
 run = book.start_run(globals())
 link = cw.case(case)
 name = f"case{int(case):02}"
-title = f"Case {int(case)}: {book.setting_title(link)}"
-if link.layout.shared_bins:
-    title += f" (pilot and data share {link.layout.shared_bins} outer guard bins)"
 table = run.table(name, lambda: run.case_results(case).summary())
 
 # %% [markdown]
@@ -58,7 +55,11 @@ table = run.table(name, lambda: run.case_results(case).summary())
 # Case 19 has two extras. Rings mark what the authors' simulation gave. Perfect channel knowledge
 # (`perfect-csi`) is our yardstick: it has no window and no estimate, and so no NMSE.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the case, and in case 19 add the authors' points.
+title = f"Case {int(case)}: {book.setting_title(link)}"
+if link.layout.shared_bins:
+    title += f" (pilot and data share {link.layout.shared_bins} outer guard bins)"
 figure = book.plot_case(table, title, plt.figure())
 if case == 19:
     panels = {axes.get_label(): axes for axes in figure.axes}
@@ -76,22 +77,17 @@ run.show(figure, name, f"{table.draws.min()} to {table.draws.max()} draws per po
 #
 # The table gives the BER with its interval, and the NMSE, with $L_W = 616$ where it applies.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the numbers at 45 dB.
 extends = table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
-rows = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
-book.show_table(
-    ["Scheme", "L_W", "BER", "95% interval", "NMSE (dB)"],
-    [
-        [
-            f"`{row.scheme}`",
-            row.extended_prefix,
-            f"{row.ber:.1e}" if row.bit_errors else "no errors",
-            f"{row.ber_low:.1e} to {row.ber_high:.1e}",
-            f"{row.nmse_db:.1f}" if row.scheme != "perfect-csi" else "–",
-        ]
-        for row in rows.itertuples()
-    ],
-)
+at_45 = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
+lines = []
+for row in at_45.itertuples():
+    ber = f"{row.ber:.1e}" if row.bit_errors else "no errors"
+    interval = f"{row.ber_low:.1e} to {row.ber_high:.1e}"
+    nmse = f"{row.nmse_db:.1f}" if row.scheme != "perfect-csi" else "–"
+    lines.append([f"`{row.scheme}`", row.extended_prefix, ber, interval, nmse])
+book.show_table(["Scheme", "L_W", "BER", "95% interval", "NMSE (dB)"], lines)
 
 # %% [markdown]
 # A BER curve that flattens is limited by the channel estimate; find the same floor in the NMSE

@@ -18,6 +18,8 @@
 # addition.
 #
 # We take one operating point from every case: 45 dB SNR, and $L_W = 616$ where it applies.
+#
+# **Predict.** Does a larger maximum Doppler $K_\text{max}$ raise CAWOLA's NMSE, or lower it?
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -40,6 +42,7 @@ from cawola_lib import book
 
 run = book.start_run(globals())
 shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": 616, "wola-rc": 616, "cawola-est": 616}
+parameters = ("scheduled", "paths", "max_delay", "max_doppler")
 
 
 def collect():
@@ -47,24 +50,22 @@ def collect():
     for number, link in cw.CASES.items():
         rows = run.case_results(number).summary()
         rows = rows[(rows.snr_db == 45) & (rows.extended_prefix == rows.scheme.map(shown))]
-        setting = {
-            name: getattr(link, name) for name in ("scheduled", "paths", "max_delay", "max_doppler")
-        }
+        setting = {name: getattr(link, name) for name in parameters}
         tables.append(rows.assign(case=number, **setting))
     return pd.concat(tables)
 
 
 table = run.table("overview", collect)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the BER and the NMSE of every case, with one column for each allocation.
 figure, panels = plt.subplots(
     2, 3, figsize=(12, 7.5), sharex="col", sharey="row", width_ratios=[16, 14, 12]
 )
 for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled"), strict=True):
     for offset, name in enumerate(shown):
-        rows = part[part.scheme == name].assign(
-            position=lambda t, shift=offset: t.case + (shift - 2) / 9
-        )
+        rows = part[part.scheme == name]
+        rows = rows.assign(position=rows.case + (offset - 2) / 9)
         book.draw_curve(top, rows, "ber", x="position", linestyle="")
         book.draw_curve(bottom, rows, "nmse_db", x="position", linestyle="")
     labels = [f"{r.case}\n{r.paths}\n{r.max_delay}\n{r.max_doppler}" for r in rows.itertuples()]
@@ -74,16 +75,9 @@ for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled")
         axes.grid(False, axis="x")
         for number in rows.case[::2]:
             axes.axvspan(number - 0.5, number + 0.5, color="k", alpha=0.05, lw=0)
-panels[1, 0].annotate(
-    "Case\n$P$\n$L_\\mathrm{max}$\n$K_\\mathrm{max}$",
-    (0, 0),
-    (-3, -7),
-    "axes fraction",
-    "offset points",
-    ha="right",
-    va="top",
-    fontsize=7.5,
-)
+key = "Case\n$P$\n$L_\\mathrm{max}$\n$K_\\mathrm{max}$"
+place = dict(xy=(0, 0), xycoords="axes fraction", xytext=(-3, -7), textcoords="offset points")
+panels[1, 0].annotate(key, **place, ha="right", va="top", fontsize=7.5)
 panels[0, 0].set_ylabel("BER at 45 dB")
 panels[1, 0].set_ylabel("NMSE at 45 dB (dB)")
 book.limit_ber_axis(panels[0, 0], table)
@@ -91,21 +85,15 @@ figure.suptitle("All 42 cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 fo
 book.legend_below(figure, 4)
 run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws per point")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print CAWOLA's mean NMSE against each parameter, and check what the text says.
 ber = table.pivot(index="case", columns="scheme", values="ber")
 winners = ber.idxmin(axis=1)
-for name, won in winners.groupby(winners):
-    print(
-        f"Lowest BER: {name} in {len(won)} cases"
-        + (f" ({', '.join(map(str, won.index))})" if len(won) < 15 else "")
-    )
 designed = table[table.scheme == "cawola-est"]
-for parameter in ("scheduled", "paths", "max_delay", "max_doppler"):
+for parameter in parameters:
     means = designed.groupby(parameter).nmse_db.mean()
-    print(
-        f"Mean NMSE of cawola-est by {parameter}: "
-        + ", ".join(f"{k}: {v:.0f} dB" for k, v in means.items())
-    )
+    levels = ", ".join(f"{value}: {level:.0f} dB" for value, level in means.items())
+    print(f"Mean NMSE of cawola-est by {parameter}: {levels}")
 run.expect(
     "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five in every case",
     winners == "cawola-est",
@@ -114,9 +102,7 @@ run.expect(
 
 def steps(parameter):
     """How the NMSE changes between cases that differ in this parameter alone."""
-    others = [
-        name for name in ("scheduled", "paths", "max_delay", "max_doppler") if name != parameter
-    ]
+    others = [name for name in parameters if name != parameter]
     return designed.pivot(index=others, columns=parameter, values="nmse_db").diff(axis=1)
 
 
@@ -146,7 +132,7 @@ run.expect(
 # - Leaked energy is credited to the wrong delay, and that mistake grows with a symbol's distance from
 #   the pilot. A larger allocation puts symbols further away, and so does the wide guard of
 #   $L_\text{max} = 100$.
-# - More Doppler *lowers* the NMSE. The slots widen with $K_\text{max}$, so a typical path lies further
+# - More Doppler *lowers* the NMSE on average. The slots widen with $K_\text{max}$, so a typical path lies further
 #   from their borders.
 # - A short delay spread is hard for another reason. The paths then overlap and fade together, so the
 #   BER is high although the NMSE is not.

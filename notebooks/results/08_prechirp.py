@@ -26,6 +26,8 @@
 # The rates are our own choice, and may differ from those in the paper's figure. The paper follows earlier
 # work in recommending either a rate far below $1/2M$ or an irrational one. So we take $10^{-6}$, which is
 # about a hundredth of $1/2M$, then $1/2M$ itself, and two irrational rates.
+#
+# **Predict.** Which of these rates will hurt the authors' picker? Will any hurt ours?
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -52,9 +54,8 @@ run = book.start_run(globals())
 
 def simulate():
     snrs = tuple(sorted({point.snr_db for point in run.case_sweep(19).points}))
-    results = run.engine.run_all(
-        prechirp_sweeps(snrs, run.effort(quick=20, published=200, paper=2000), seed)
-    )
+    count = run.effort(quick=20, published=200, paper=2000)
+    results = run.engine.run_all(prechirp_sweeps(snrs, count, seed))
     tables = []
     for label, result in zip(PRECHIRPS, results, strict=True):
         rows = result.summary().assign(prechirp=f"c2 = {label}")
@@ -71,7 +72,8 @@ def simulate():
 
 table = run.table("fig11_prechirp", simulate)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the BER and the NMSE for each picker and each rate.
 pickers = {
     "c2-ignored": "Prechirp left in (authors' picker)",
     "cawola-est": "Prechirp undone (our default)",
@@ -94,28 +96,24 @@ for (top, bottom), (scheme, title) in zip(panels.T, pickers.items(), strict=True
     bottom.set_xlabel("SNR (dB)")
 panels[0, 0].set_ylabel("BER")
 panels[1, 0].set_ylabel("NMSE (dB)")
-figure.suptitle(
-    f"CAWOLA, estimated Dopplers, in case 19\n{book.setting_title(cw.case(19))}, $L_W$ = 616"
-)
+setting = book.setting_title(cw.case(19))
+figure.suptitle(f"CAWOLA, estimated Dopplers, in case 19\n{setting}, $L_W$ = 616")
 book.legend_below(figure, 5)
 run.show(figure, "fig11_prechirp", f"{table.draws.max()} draws")
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print each rate's loss against c2 = 0, and check what the text says of it.
 top = table.query("snr_db == 55 and prechirp != 'c2 = 0'")
-book.show_table(
-    ["Picker, at 55 dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"],
-    [
-        [
-            pickers[r.scheme],
-            r.prechirp,
-            f"{r.bit_errors_ratio:.2f} ({r.bit_errors_ratio_low:.2f} to {r.bit_errors_ratio_high:.2f})",
-            f"{book.db(r.nmse_ratio):z.1f} ({book.db(r.nmse_ratio_low):z.1f} to {book.db(r.nmse_ratio_high):z.1f})",
-        ]
-        for r in top.sort_values("scheme", kind="stable").itertuples()
-    ],
-)
+lines = []
+for row in top.sort_values("scheme", kind="stable").itertuples():
+    ber = f"{row.bit_errors_ratio:.2f} ({row.bit_errors_ratio_low:.2f} to {row.bit_errors_ratio_high:.2f})"
+    loss, low, high = book.db([row.nmse_ratio, row.nmse_ratio_low, row.nmse_ratio_high])
+    nmse = f"{loss:z.1f} ({low:z.1f} to {high:z.1f})"
+    lines.append([pickers[row.scheme], row.prechirp, ber, nmse])
+book.show_table(["Picker, at 55 dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"], lines)
 left_in, undone = (top[top.scheme == scheme] for scheme in pickers)
-lost, small = book.db(left_in.nmse_ratio), left_in.prechirp == "c2 = 1e-6"
+lost = book.db(left_in.nmse_ratio)
+small = left_in.prechirp == "c2 = 1e-6"
 run.expect(
     "with the prechirp left in, a rate of 1e-6 loses under 0.2 dB",
     small.any() and abs(lost[small]).max() < 0.2,

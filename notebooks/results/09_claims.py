@@ -60,6 +60,7 @@ import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
+from cawola_lib.book.files import PUBLISHED_DATA
 from cawola_lib.campaign import experiments, verdicts
 
 run = book.start_run(globals())
@@ -84,40 +85,26 @@ def test(claim, setting, first, second, allowed, interval=None):
 # add it to show where CAWOLA's lead ends.
 
 # %%
-RC, CHEB, PS = ("wola-rc", 616), ("wola-cheb90", 616), ("ps-cheb90", 0)
-LONG_RC = ("wola-rc", 1230)
+PLAIN, PS = ("cpp", 0), ("ps-cheb90", 0)
+RC, LONG_RC = ("wola-rc", 616), ("wola-rc", 1230)
+CHEB, LONG_CHEB = ("wola-cheb90", 616), ("wola-cheb90", 1230)
+TRUE, LONG_TRUE = ("cawola-true", 616), ("cawola-true", 1230)
+EST, LONG_EST = ("cawola-est", 616), ("cawola-est", 1230)
+BER, NMSE = "bit_errors", "nmse"
 per_case = {
-    "A. PS-AFDM estimates better than plain AFDM": ("nmse", 55, PS, ("cpp", 0), LOWER),
-    "B. PS-AFDM has a higher BER than RC WOLA": ("bit_errors", 45, PS, RC, HIGHER),
-    "C. More overhead cuts Chebyshev WOLA's BER a lot": (
-        "bit_errors",
-        45,
-        ("wola-cheb90", 1230),
-        CHEB,
-        MUCH_LOWER,
-    ),
-    "D. At low SNR, Chebyshev WOLA errs far more than RC": (
-        "bit_errors",
-        30,
-        CHEB,
-        RC,
-        MUCH_HIGHER,
-    ),
-    "E. At very high SNR, it errs less than RC": ("bit_errors", 55, CHEB, RC, LOWER),
-    "E′. The same at L_W = 0.3M": ("bit_errors", 55, ("wola-cheb90", 1230), LONG_RC, LOWER),
-    "F. More overhead lowers RC WOLA's NMSE": ("nmse", 55, LONG_RC, RC, LOWER),
-    "G. CAWOLA has a lower NMSE than RC WOLA": ("nmse", 45, ("cawola-true", 616), RC, LOWER),
-    "G′. The same at L_W = 0.3M": ("nmse", 45, ("cawola-true", 1230), LONG_RC, LOWER),
-    "H. CAWOLA has a lower BER than RC WOLA": ("bit_errors", 45, ("cawola-true", 616), RC, LOWER),
-    "I. That stays so with estimated Dopplers": ("bit_errors", 45, ("cawola-est", 616), RC, LOWER),
-    "I′. The same at L_W = 0.3M": ("bit_errors", 45, ("cawola-est", 1230), LONG_RC, LOWER),
-    "X. At 55 dB, Chebyshev WOLA errs less than CAWOLA": (
-        "bit_errors",
-        55,
-        CHEB,
-        ("cawola-est", 616),
-        LOWER,
-    ),
+    "A. PS-AFDM estimates better than plain AFDM": (NMSE, 55, PS, PLAIN, LOWER),
+    "B. PS-AFDM has a higher BER than RC WOLA": (BER, 45, PS, RC, HIGHER),
+    "C. More overhead cuts Chebyshev WOLA's BER a lot": (BER, 45, LONG_CHEB, CHEB, MUCH_LOWER),
+    "D. At low SNR, Chebyshev WOLA errs far more than RC": (BER, 30, CHEB, RC, MUCH_HIGHER),
+    "E. At very high SNR, it errs less than RC": (BER, 55, CHEB, RC, LOWER),
+    "E′. The same at L_W = 0.3M": (BER, 55, LONG_CHEB, LONG_RC, LOWER),
+    "F. More overhead lowers RC WOLA's NMSE": (NMSE, 55, LONG_RC, RC, LOWER),
+    "G. CAWOLA has a lower NMSE than RC WOLA": (NMSE, 45, TRUE, RC, LOWER),
+    "G′. The same at L_W = 0.3M": (NMSE, 45, LONG_TRUE, LONG_RC, LOWER),
+    "H. CAWOLA has a lower BER than RC WOLA": (BER, 45, TRUE, RC, LOWER),
+    "I. That stays so with estimated Dopplers": (BER, 45, EST, RC, LOWER),
+    "I′. The same at L_W = 0.3M": (BER, 45, LONG_EST, LONG_RC, LOWER),
+    "X. At 55 dB, Chebyshev WOLA errs less than CAWOLA": (BER, 55, CHEB, EST, LOWER),
 }
 
 
@@ -137,22 +124,21 @@ def case_tests():
 # take the whole range of the NMSE over the seven overheads: the highest over the lowest.
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Simulate claims J to Q, and judge every claim.
 def condition_tests():
     sweep = experiments.condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
-    results, plain = run.engine.run(sweep), ("cpp", 0)
-    tapers = [(name, 0) for name in ("ps-hamming", "ps-cheb70", "ps-cheb90")] + [CHEB]
-    nyquist = [(name, 616) for name in ("wola-rc", "cawola-true", "cawola-est")]
+    results = run.engine.run(sweep)
+    tapers = [("ps-hamming", 0), ("ps-cheb70", 0), PS, CHEB]
     for claim, settings, baseline, allowed in [
-        ("J. Non-Nyquist windows raise the condition number", tapers, plain, MUCH_HIGHER),
-        ("K. RC WOLA and CAWOLA keep it near plain AFDM's", nyquist, plain, COMPARABLE),
-        ("L. More overhead lowers it for Chebyshev WOLA", [("wola-cheb90", 1230)], CHEB, LOWER),
+        ("J. Non-Nyquist windows raise the condition number", tapers, PLAIN, MUCH_HIGHER),
+        ("K. RC WOLA and CAWOLA keep it near plain AFDM's", [RC, TRUE, EST], PLAIN, COMPARABLE),
+        ("L. More overhead lowers it for Chebyshev WOLA", [LONG_CHEB], CHEB, LOWER),
     ]:
-        for pair in settings:
-            first, second = (
-                results.samples("condition_number", s, 45, n) for s, n in (pair, baseline)
-            )
-            yield test(claim, pair[0], first / second, np.ones(len(first)), allowed)
+        reference = results.samples("condition_number", baseline[0], 45, baseline[1])
+        for name, prefix in settings:
+            ratios = results.samples("condition_number", name, 45, prefix) / reference
+            yield test(claim, name, ratios, np.ones(len(ratios)), allowed)
 
 
 def lobes(index):
@@ -188,53 +174,36 @@ def overhead_tests():
 
 
 def prechirp_tests():
-    sweeps = experiments.prechirp_sweeps(
-        (55,), run.effort(quick=20, published=200, paper=2000), seed
-    )
-    zero, *others = run.engine.run_all(sweeps)
+    count = run.effort(quick=20, published=200, paper=2000)
+    zero, *others = run.engine.run_all(experiments.prechirp_sweeps((55,), count, seed))
+    small, large = "P. A small prechirp rate makes no difference", "P′. Nor does a large one"
     for scheme, picker in [("cawola-est", "undone"), ("c2-ignored", "left in")]:
         for label, result in zip(list(experiments.PRECHIRPS)[1:], others, strict=True):
             first, second = (r.samples("nmse", scheme, 55) for r in (result, zero))
-            yield test(
-                "P. A small prechirp rate makes no difference"
-                if label == "1e-6"
-                else "P′. Nor does a large one",
-                f"{label}, {picker}",
-                first,
-                second,
-                UNCHANGED,
-            )
+            claim = small if label == "1e-6" else large
+            yield test(claim, f"{label}, {picker}", first, second, UNCHANGED)
 
 
 def emission_tests():
     def level(burst, emitter, cut_tails):
-        samples = experiments.emitted_signal(
-            np.random.default_rng([seed, burst]), emitter, 6, cut_tails=cut_tails
-        )
+        rng = np.random.default_rng([seed, burst])
+        samples = experiments.emitted_signal(rng, emitter, 6, cut_tails=cut_tails)
         # A filtered stream has nothing measurable past the filter's edge, so take it just inside.
-        frequency = 3000 if cut_tails else 2400
-        outside, inside = experiments.emission_spectrum(
-            samples, [frequency, 1000], "blackmanharris"
-        )
+        frequencies = [3000 if cut_tails else 2400, 1000]
+        outside, inside = experiments.emission_spectrum(samples, frequencies, "blackmanharris")
         return outside / inside
 
     bursts = range(run.effort(quick=8, published=30, paper=30))
+    claim = "Q. The transmit window lowers out-of-band emission"
     for cut_tails, setting in [(True, "symbols cut"), (False, "stream filtered")]:
         first, second = ([level(b, e, cut_tails) for b in bursts] for e in ("cpp", "wola L_O=32"))
-        yield test(
-            "Q. The transmit window lowers out-of-band emission",
-            setting,
-            first,
-            second,
-            MUCH_HIGHER,
-        )
+        yield test(claim, setting, first, second, MUCH_HIGHER)
 
 
 def with_outcomes(tests):
     """The tests and their pooled forms, judged claim by claim."""
-    pools = [
-        verdicts.pooled(rows) for _, rows in tests[tests.claim.isin(per_case)].groupby("claim")
-    ]
+    by_claim = tests[tests.claim.isin(per_case)].groupby("claim")
+    pools = [verdicts.pooled(rows) for _, rows in by_claim]
     both = pd.concat([tests, pd.DataFrame(pools)], ignore_index=True)
     judged = [rows.assign(outcome=verdicts.outcomes(rows)) for _, rows in both.groupby("claim")]
     return pd.concat(judged).sort_index()
@@ -260,9 +229,12 @@ grid = tests[tests.setting.str.startswith("case ")]
 #
 # "In range" counts the cases whose measured ratio lies in the claimed range, whether or not that is
 # significant. The last column counts the verdicts on single cases.
+#
+# **Predict.** At 45 dB, CAWOLA beats the raised cosine (claim I). At 55 dB, does it beat Chebyshev WOLA too (row X)?
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the verdicts.
 def in_range(rows):
     return rows.ratio.between(rows.allowed_low, rows.allowed_high)
 
@@ -270,42 +242,26 @@ def in_range(rows):
 def claimed(row):
     if row.allowed_high == np.inf:
         return f"above {row.allowed_low:.3g}"
-    return (
-        f"{row.allowed_low:.3g} to {row.allowed_high:.3g}"
-        if row.allowed_low
-        else f"below {row.allowed_high:.3g}"
-    )
+    if row.allowed_low == 0:
+        return f"below {row.allowed_high:.3g}"
+    return f"{row.allowed_low:.3g} to {row.allowed_high:.3g}"
 
 
-def single_cases(rows):
-    parts = []
-    for outcome in ("supported", "contradicted", "undecided", "too few errors"):
-        cases = rows[rows.outcome == outcome].setting.str[5:]
-        named = (
-            f" (case{'s' * (len(cases) > 1)} {', '.join(cases)})"
-            if outcome == "contradicted" and len(cases) < 9
-            else ""
-        )
-        parts += [f"{len(cases)} {outcome}{named}"] if len(cases) else []
-    return ", ".join(parts)
+def measured(row):
+    return f"{row.ratio:.3g} ({row.low:.3g} to {row.high:.3g})"
 
 
-book.show_table(
-    ["Claim", "Claimed ratio", "Pooled ratio (95%)", "Pooled", "In range", "Single cases"],
-    [
-        [
-            claim,
-            claimed(pool := pools.loc[claim]),
-            f"{pool.ratio:.3g} ({pool.low:.3g} to {pool.high:.3g})",
-            f"**{pool.outcome}**",
-            f"{in_range(rows).sum()} of {rows.ratio.count()}",
-            single_cases(rows),
-        ]
-        for claim, rows in grid.groupby("claim", sort=False)
-    ],
-)
+lines = []
+for claim, rows in grid.groupby("claim", sort=False):
+    pool = pools.loc[claim]
+    inside = f"{in_range(rows).sum()} of {rows.ratio.count()}"
+    counts = ", ".join(f"{n} {outcome}" for outcome, n in rows.outcome.value_counts().items())
+    lines.append([claim, claimed(pool), measured(pool), f"**{pool.outcome}**", inside, counts])
+header = ["Claim", "Claimed ratio", "Geometric mean (95%)", "Pooled", "In range", "Single cases"]
+book.show_table(header, lines)
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the verdict on each claim in each case.
 marks = {
     "supported": dict(marker="o", color="#0072B2"),
     "undecided": dict(marker="o", color="0.45", mfc="none"),
@@ -323,11 +279,8 @@ for border in (16.5, 30.5, 42.8):
     axes.axvline(border, color="k", lw=0.8)
 axes.set_yticks(range(len(names)), [name.replace("L_W = 0.3M", "$L_W = 0.3M$") for name in names])
 axes.set_xticks([*range(1, 43), 44], [*range(1, 43), "Pooled"], fontsize=7)
-axes.set(
-    xlabel="Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)",
-    xlim=(0.3, 45.2),
-    ylim=(len(names) - 0.5, -0.5),
-)
+axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
+axes.set(xlim=(0.3, 45.2), ylim=(len(names) - 0.5, -0.5))
 axes.set_title(
     "Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = 0.15M$ unless stated"
 )
@@ -335,31 +288,55 @@ book.legend_below(figure)
 run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws per test")
 
 # %% [markdown]
+# A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. Here is
+# claim I in more detail.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the centre and the range of claim I's ratios.
+shares = grid[grid.claim.str.startswith("I.")].set_index("setting").ratio
+geometric_mean = pools.ratio["I. That stays so with estimated Dopplers"]
+print("CAWOLA's bit errors as a share of the raised cosine's, at 45 dB and L_W = 0.15M:")
+print(f"geometric mean {geometric_mean:.0%}, median {shares.median():.0%},")
+print(f"from {shares.min():.1%} in {shares.idxmin()} to {shares.max():.0%} in {shares.idxmax()}.")
+
+# %% [markdown]
 # ## The verdicts on case 19
 #
 # These claims rest on a few ratios each, so here they are in full. The prechirp rates are our own choice;
 # "left in" is the authors' peak picker, and "undone" is ours.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the verdicts on case 19.
 others = tests[~tests.claim.isin(per_case)].sort_values("claim", kind="stable")
-book.show_table(
-    ["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"],
-    [
-        [r.claim, r.setting, claimed(r), f"{r.ratio:.3g} ({r.low:.3g} to {r.high:.3g})", r.outcome]
-        for r in others.itertuples()
-    ],
-)
+lines = [[r.claim, r.setting, claimed(r), measured(r), r.outcome] for r in others.itertuples()]
+book.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], lines)
+
+# %% [markdown]
+# Claim O's ratio is 0.4 dB, yet the published numbers of [Fig. 10](05_nmse.ipynb) span 0.66 dB. The difference is the
+# pairing. Claim O gives all seven overheads the same draws. In Fig. 10 a point stops once 401 frames have had an error,
+# or at 10,000 draws, so the points average over different sets of channels. The luck of those channels then does not cancel.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print both ranges.
+paired = others[others.claim.str.startswith("O.")].iloc[0]
+print(f"On the same {paired.draws} draws, the range is {book.db(paired.ratio):.2f} dB.")
+published = pd.read_csv(PUBLISHED_DATA / "fig10_nmse.csv").query("scheme == 'wola-cheb90'")
+best, *_, worst = published.sort_values("nmse_db").itertuples()
+print(f"In Fig. 10 it is {worst.nmse_db - best.nmse_db:.2f} dB, between these points:")
+for point in (best, worst):
+    print(f"L_W = {point.extended_prefix}: {point.nmse_db:.2f} dB over {point.draws} draws")
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Check what the text says of the verdicts.
 def of(*letters):
     return tests[tests.claim.str.split(".").str[0].isin(letters)]
 
 
-run.expect(
-    "claims G, H and I are supported in every case", of("G", "H", "I").outcome == "supported"
-)
+central = of("G", "H", "I")
+run.expect("claims G, H and I are supported in every case", central.outcome == "supported")
 strict = verdicts.outcomes(tests) == "supported"
-lost = of("G", "H", "I").index.difference(tests.index[strict])
+lost = central.index.difference(tests.index[strict])
 print(f"One correction over all {len(tests)} tests would leave {len(lost)} of these undecided.")
 run.expect("claims J and K are supported", of("J", "K").outcome == "supported")
 run.expect(
@@ -386,17 +363,17 @@ run.expect(
 # ## What we learned
 #
 # **The central claims hold.** At 45 dB and an overhead of $0.15M$, CAWOLA has a lower NMSE and a lower BER than
-# the raised cosine in all 42 cases. With estimated Dopplers it has about a fifth of the errors in the typical
-# case. It also keeps the condition number of plain AFDM.
+# the raised cosine in all 42 cases. With estimated Dopplers it has 19% of the errors as a geometric mean; the median
+# is 26%, and the range is 0.8% to 75%. In case 19 it also keeps the condition number of plain AFDM.
 #
 # **At $0.3M$ the gain in BER is small, but it is there.** Pooled, CAWOLA has about three quarters of the raised
 # cosine's errors, and no case contradicts the claim. Both schemes then make so few errors that most single
 # cases would need many more draws for a verdict of their own.
 #
 # **The Chebyshev window behaves as the paper says.** At 30 dB it always errs more than the raised cosine,
-# although in two cases by less than our factor of 2. At 55 dB and $0.15M$ it errs less, and is then level with
+# in five cases by less than our factor of 2. At 55 dB and $0.15M$ it errs less, and is then level with
 # CAWOLA: each of the two is ahead in about half of the cases. At $0.3M$ and 55 dB there are too few errors to
-# rank it against the raised cosine. Overhead moves its NMSE by about 0.4 dB, just inside our margin.
+# rank it against the raised cosine. On paired draws of case 19, overhead moves its NMSE by 0.4 dB, just inside our margin.
 #
 # **Two claims need a condition.** A large prechirp rate is harmless only if the peak picker undoes it, and the
 # transmit window lowers the emission only if symbols are filtered one by one. The
