@@ -68,6 +68,8 @@ if __name__ == "__main__":
     call(prepared_python(), "-P", "-m", "invoke", *(sys.argv[1:] or ["--list"]))
     sys.exit()
 
+import tomllib  # noqa: E402
+
 from invoke.context import Context  # noqa: E402
 from invoke.tasks import task  # noqa: E402
 
@@ -162,3 +164,15 @@ def site(_: Context) -> None:
         "build/site",
     )
     print(f"Open {ROOT / 'build' / 'site' / 'index.html'}")
+
+
+@task
+def pdf(_: Context) -> None:
+    """Build the derivations as one book, build/derivations.pdf."""
+    ours = ROOT / ".venv"
+    # The extra is large, so .venv gets it on first use. A user's own environment is left alone.
+    if Path(sys.prefix).resolve() == ours.resolve() and (ours / "installed.sha256").exists():
+        project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+        extra = project["optional-dependencies"]["pdf"]
+        module("pip", "install", "--quiet", "--constraint", "constraints.txt", *extra)
+    module("scripts.pdf")

@@ -22,9 +22,8 @@ DECLARED = PROJECT["dependencies"] + [
 def test_the_conda_environment_lists_the_same_dependencies():
     *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     listed = [entry.replace("python-build", "build") for entry in conda + from_pip["pip"]]
-    assert sorted(listed) == sorted(
-        [*DECLARED, "python" + PROJECT["requires-python"], "pip", "-e ."]
-    )
+    usual = [r for r in DECLARED if r not in PROJECT["optional-dependencies"]["pdf"]]
+    assert sorted(listed) == sorted([*usual, "python" + PROJECT["requires-python"], "pip", "-e ."])
 
 
 def test_every_dependency_has_a_plain_pin_in_its_range():
