@@ -27,11 +27,10 @@
   align(center, scale(factor * 100%, reflow: true, box(width: measure(it).width, it)))
 }))
 
-// Pandoc writes bars and enlarged brackets with spaces around them, which Typst would keep.
+// pdf.py writes the bars of a magnitude or a norm as these symbols, which need no space around them.
 #show math.equation: it => {
   show sym.divides: math.class("normal", sym.bar.v)
   show sym.parallel: math.class("normal", sym.bar.v.double)
-  show scale: math.class.with("normal")
   it
 }
 
@@ -57,6 +56,6 @@ Each chapter is one notebook. Code has a grey ground, and what it prints follows
 draws the figures, and the further cross-checks, are only in the notebooks. The notebooks also mark
 your answers to the exercises. A footnote gives the place of a file in the project.
 
-#show outline.entry.where(level: 1): set block(above: 1.1em)
+#show outline.entry.where(level: 1): set block(above: 1.1em, sticky: true)
 #show outline.entry.where(level: 1): strong
 #outline(depth: 2)

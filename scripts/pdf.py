@@ -33,7 +33,13 @@ MARKDOWN = (
 )
 SLIDERS = "In the notebook this picture has sliders. It is shown at their starting values."
 TAG = re.compile(r"\\tag\{(\w+)\}")
-UNSIZED = r"(?<!\\left)(?<!\\right)(?<!\\[bB]ig)"
+# TeX that pandoc translates badly, and what to give it instead. book.typ sets \mid and \parallel tight.
+RESPELLED = {
+    r"\\big\b|\\Big(?=\\[a-zA-Z])": "",  # an enlarged \langle would be printed as its name
+    r"(?<!\\left)(?<!\\right)(?<!\\Big)(\\vert|(?<!\\)\|)": r"\\mid ",
+    r"(?<!\\left)(?<!\\right)\\Vert": r"\\parallel ",
+    r",\s*&": r",&\\quad ",  # the gap before the condition of a case
+}
 
 Element = dict[str, Any]  # of pandoc's syntax tree: "t" is its type and "c" its content
 
@@ -96,9 +102,9 @@ def for_paper(element: Element, chapter: str, chapters: list[str]) -> Element:
         return typst_code(re.sub(f"[{re.escape(string.punctuation)}]", r"\\\g<0>", content))
     if kind == "Header" and content[0] == 1:
         content[1][0] = chapter
-    if kind == "Math":  # book.typ sets these two bars without the spaces that a \vert would get
-        content[1] = re.sub(UNSIZED + r"\\vert", r"\\mid", content[1])
-        content[1] = re.sub(UNSIZED + r"\\Vert", r"\\parallel", content[1])
+    if kind == "Math":
+        for pattern, replacement in RESPELLED.items():
+            content[1] = re.sub(pattern, replacement, content[1])
     if kind == "Math" and content[0]["t"] == "DisplayMath":
         number = " ".join(f"({tag})" for tag in TAG.findall(content[1]))
         content[1] = TAG.sub("", content[1])

@@ -76,6 +76,12 @@ def test_an_equation_takes_its_tag_as_its_number():
     assert opening == pdf.typst_code('#equation("(A24)")[') and math["c"][1] == "a = b "
 
 
+def test_brackets_and_bars_are_respelled_for_pandoc():
+    tex = r"\big\langle|a|\big\rangle\left|b\right|\bigcup"
+    respelled = on_paper("Math", [{"t": "InlineMath"}, tex])["c"][1]
+    assert respelled == r"\langle\mid a\mid \rangle\left|b\right|\bigcup"
+
+
 @pytest.mark.parametrize(
     ("target", "expected"),
     [("02_b.ipynb#part", "#02_b"), ("#part", "#01_a"), ("https://a.test/b", "https://a.test/b")],
