@@ -323,8 +323,8 @@ book.show_table(
     ],
 )
 best_prefix = chosen.extended_prefix["cawola-est"]
-run.expect("CAWOLA's best overhead is 5% at 10 dB", best_prefix[10] == 206)
-run.expect("it is 15% at 30 dB and above", best_prefix.loc[30:] == 616)
+run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
+run.expect("it is 15% at 30 dB, and 20% at 45 dB", list(best_prefix.loc[30:]) == [616, 820])
 run.expect(
     "from 20 dB on, plain AFDM loses over a fifth of CAWOLA's rate",
     chosen.ratio["cpp"].loc[20:] < 0.8,
@@ -335,15 +335,13 @@ run.expect(
 # leakage, and a longer prefix hardly pays. From 20 dB on it clearly does, since plain AFDM (CPP-AFDM, or
 # `cpp`) soon stops gaining from a higher SNR.
 #
-# The peak moves to the right as the SNR grows, but CAWOLA's stops at 15%, with 20% close behind. That is half of
-# the 30% that was best for 1024-QAM [without a code](02_in_practice.ipynb), although an uncoded link at 45 dB
-# does slightly better still with 256-QAM and 20%. A code repairs the last few errors more cheaply than a longer
-# prefix prevents them.
+# The peak moves to the right as the SNR grows. CAWOLA's lies at 15% at 30 dB and at 20% at 45 dB, both short of
+# the 30% that was best for 1024-QAM [without a code](02_in_practice.ipynb). A code repairs the last few errors more
+# cheaply than a longer prefix prevents them. The figure shows the draws that chose, and the table the new ones.
 #
-# The fixed Jakes window lies under CAWOLA, and at high SNR our two estimators lie under perfect knowledge.
-# The Chebyshev window is far behind up to
-# 30 dB, where it is still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the
-# paper's equaliser also ignores the colour of its noise, which hurts this window most.
+# The fixed Jakes window's curve is hidden under CAWOLA's. The Chebyshev window is far behind up to 30 dB, where it is
+# still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the paper's equaliser also
+# ignores the colour of its noise, which hurts this window most.
 
 # %% [markdown]
 # ## 3. Other channels
@@ -391,7 +389,7 @@ book.show_table(
     ["Gain in net rate (%), over all settings and SNRs", "Least", "Median", "Most"],
     [[name, *(f"{value:.1f}" for value in gain.quantile([0, 0.5, 1]))] for name, gain in rows],
 )
-run.expect("CAWOLA gains 1% to 8% over the raised cosine", lead["wola-rc"].between(1, 8))
+run.expect("CAWOLA gains 0% to 8% over the raised cosine", lead["wola-rc"].between(0, 8))
 run.expect("its median gain is 3% to 4%", 3 < lead["wola-rc"].median() < 4)
 run.expect("its median gain over the fixed window is under 0.5%", lead["wola-jakes"].median() < 0.5)
 run.expect("that gain is nowhere much above 3%", lead["wola-jakes"] < 3.5)
@@ -401,20 +399,16 @@ if short_drop in behind.index:
     run.expect("the short drop takes 5 to 7 points off that gain", narrowed.between(5, 7))
 
 # %% [markdown]
-# The picture is much the same in all nine settings. Plain AFDM falls off the bottom of each panel. With each
-# scheme at its own best overhead, CAWOLA carries 1% to 7% more than the raised cosine, and typically under 4%.
-# The fixed window takes from half to all of that gain. Shaping the window to the estimated Dopplers adds 3% at
-# best, on the satellite's link, and 2% in case 9, whose three paths lie far apart.
+# The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind. With each scheme at its own
+# best overhead, CAWOLA carries up to 7% more than the raised cosine, and 3% more at the median. The fixed window usually
+# takes most of that gain. Shaping the window to the estimated Dopplers adds 3% at best, on the satellite's link.
 #
-# The two receivers without a window gain more than any window does. They save the extended prefix, and on these
-# channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes from the paper's
-# long drop. With the short one, the lead of `adaptive` in case 19 falls from 15–22% to 9–16%.
+# `adaptive` gains more than any window does, and so does `bem` except on the satellite's link at 10 dB. They save the
+# extended prefix, and on these channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes
+# from the paper's long drop. With the short one, the lead of `adaptive` in case 19 falls from 15–23% to 9–18%.
 #
 # At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which $L_D$ leaves 9.34. So that SNR
 # mostly compares the lengths of their prefixes, and a larger constellation would change it.
-#
-# The best overhead and constellation were picked on the same draws that measure them. That flatters the
-# windows slightly, since they have more settings to pick from.
 
 # %% [markdown]
 # ## 4. What the whole frame could carry

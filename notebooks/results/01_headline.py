@@ -18,8 +18,9 @@
 # **Read first:** [Start here](../derivations/00_start_here.ipynb), and for the definitions of SNR and
 # NMSE, [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb). **Covers:** Fig. 2.
 #
-# The setting is case 19 of Table VIII: $M = 4096$, 600 symbols of 1024-QAM, ten paths,
-# $L_\text{max} = 10$ and $K_\text{max} = 3$. The WOLA schemes use $L_W = 616$, which is $0.15M$.
+# The setting is case 19 of Table VIII: $M = 4096$, $M_\text{schd} = 600$ symbols of 1024-QAM, and $P = 10$ paths with delays
+# over $L_\text{max} = 10$ samples and Dopplers up to $K_\text{max} = 3$ bins. The WOLA schemes extend the prefix by $L_W = 616$,
+# an *overhead* of $0.15M$. The [gallery](../../figures/index.md) has a key to the eight schemes and their names in the code.
 #
 # As it stands, every results notebook redraws the published numbers. Set `profile = "quick"` below to
 # simulate afresh; `cawola figures` does that through papermill. A line that starts with ■ says that a
