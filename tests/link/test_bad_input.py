@@ -65,7 +65,7 @@ def sweep(**changes):
             lambda: cw.design_window([1], [0], WAVE, 1j * np.ones(4712)),
             "prototype[0] = 1j: must be real",
         ),
-        (lambda: cw.design_window([1], [0.3], WAVE, loading=0), "loading = 0: too small"),
+        (lambda: cw.design_window([1], [0.3], WAVE, loading=0), "loading = 0.0: too small"),
         (
             lambda: cw.design_window([1], [0.3], cw.Waveform(extended_prefix=9, chirp=0.001)),
             "chirp = 0.001",
@@ -93,7 +93,7 @@ def sweep(**changes):
         (lambda: cw.compare("ofmd"), "did you mean 'ofdm'"),
         (lambda: cw.compare(subcarriers=4, delays=[0, 4]), "longest delay is 4"),
         (lambda: cw.compare(channel=[PATH], draws=1, prefix=8), "delay is 20.*prefix = 8"),
-        (lambda: cw.TDL("tdl-c", delay_spread="9us", max_doppler=1).link(), "lower delay_spread"),
+        (lambda: cw.TDL("tdl-c", delay_spread="9us", max_doppler=1).link(), "lower.*delay_spread"),
         (lambda: cw.TDL("tdl-c", max_doppler=1).link(qan=4), "did you mean 'qam'"),
         (lambda: cw.compare(qam=8), "qam = 8: must be one of 2, 4"),
         (lambda: cw.compare(prefix=1), "prefix = 1.*at least 2"),
