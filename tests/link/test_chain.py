@@ -105,3 +105,33 @@ def test_the_pulse_is_a_raised_cosine_even_at_its_removable_pole():
     textbook = np.sinc(t) * np.cos(0.2 * np.pi * t) / (1 - (0.4 * t) ** 2)
     np.testing.assert_allclose(cw.raised_cosine_pulse(t), textbook)
     assert cw.raised_cosine_pulse(2.5) == pytest.approx(np.pi / 4 * np.sinc(2.5))
+
+
+@pytest.mark.parametrize("roll_off", [0.2, 0.7])
+def test_two_root_pulses_make_a_raised_cosine(roll_off):
+    taps = cw.rrc_taps(400, roll_off)
+    time = np.arange(-400, 401) / 4
+    expected = cw.raised_cosine_pulse(time, roll_off)
+    np.testing.assert_allclose(np.convolve(taps, taps), expected, atol=1e-3)
+
+
+def test_the_channels_agree_on_another_pulse_and_on_many_paths_that_share_dopplers():
+    rng, waveform = np.random.default_rng(0), cw.Waveform(subcarriers=63)
+    sent = cw.transmit(cw.complex_noise(rng, 63), waveform)
+    delays = rng.choice([16, 20.25, 31.5], 120)
+    dopplers = rng.choice([-1.3, 0.4], 120)
+    paths = cw.Paths(cw.complex_noise(rng, 120), delays, dopplers)
+    pulse = cw.rrc_taps(64, 0.5)
+    fast = cw.apply_channel(sent, paths, waveform, pulse)
+    plain = cw.apply_oversampled_channel(sent, paths, waveform, pulse)
+    np.testing.assert_allclose(fast, plain, atol=1e-10)
+
+
+def test_the_closed_forms_share_their_defaults():
+    rng, waveform = np.random.default_rng(0), cw.Waveform(subcarriers=64)
+    paths, grid = cw.draw_paths(rng), cw.complex_noise(rng, 64)
+    matrix = cw.channel_matrix(paths, waveform)
+    arrived = cw.apply_tapped_channel(cw.transmit(grid, waveform), paths, waveform)
+    np.testing.assert_allclose(cw.receive(arrived, waveform), matrix @ grid, atol=1e-10)
+    assert cw.condition_number(paths, waveform) == pytest.approx(np.linalg.cond(matrix))
+    np.testing.assert_allclose(cw.noise_covariance(waveform), np.eye(64), atol=1e-12)

@@ -3,6 +3,7 @@ import pytest
 
 import cawola_lib as cw
 from cawola_lib.link import banded
+from cawola_lib.link.equaliser import OnGridChannel
 
 
 def relative_error(actual, expected):
@@ -80,3 +81,39 @@ def test_the_peak_picker_undoes_the_prechirp_unless_told_not_to():
 
     assert {strongest_doppler(delay, True) for delay in range(16, 27)} == {1.375}
     assert len({strongest_doppler(delay, False) for delay in range(16, 27)}) > 1
+
+
+@pytest.mark.parametrize("noise_power", [0, 1e-12, 0.3])
+def test_lmmse_shrinks_each_singular_direction(noise_power):
+    rng = np.random.default_rng(0)
+    left = np.linalg.qr(cw.complex_noise(rng, (5, 3))).Q
+    right = np.linalg.qr(cw.complex_noise(rng, (3, 3))).Q
+    singular, y = np.array([2, 0.5, 1e-6]), cw.complex_noise(rng, 5)
+    matrix = left * singular @ right.conj().T
+    expected = right * (singular / (singular**2 + noise_power)) @ left.conj().T @ y
+    assert relative_error(cw.lmmse(matrix, y, noise_power), expected) < 1e-7
+
+
+def test_the_preconditioner_is_close_to_the_inverse():
+    """A wrong one changes no result, but costs all the speed."""
+    rng = np.random.default_rng(0)
+    link = cw.Link(scheduled=40, max_delay=4, pulse_span=2, max_doppler=0, prechirp=0.3)
+    strengths = np.array([1e-5, 0.03, 1, 1, 1, 0.03, 1e-5])
+    taps = strengths[:, None] * cw.complex_noise(rng, (7, 9))
+    taps /= np.linalg.norm(taps)
+    matrix, x = cw.estimated_matrix(taps, link), cw.complex_noise(rng, 40)
+    normal = matrix.conj().T @ matrix @ x + 0.1 * x
+    inverse = OnGridChannel(taps, link).approximate_inverse(0.1)
+    assert relative_error(inverse(normal), x) < 1e-4
+
+
+def test_a_large_system_is_solved_without_a_factorisation_in_double_precision(monkeypatch):
+    monkeypatch.delattr(banded.lapack, "zpbtrf")
+    frame = cw.numbered_frame(cw.case(19, qam=4), 0)
+    assert frame.run("wola-rc", 45, 616).bit_errors == 0
+
+
+def test_noise_alone_passes_the_threshold_at_the_false_alarm_rate():
+    # The power of complex Gaussian noise is exponential.
+    assert np.exp(-(cw.detection_threshold(0.3) ** 2) / 0.3) == pytest.approx(1e-4)
+    assert np.exp(-(cw.detection_threshold(0.3, 0.02) ** 2) / 0.3) == pytest.approx(0.02)

@@ -27,3 +27,12 @@ def test_unit_power_and_nearest_point_decisions(qam):
     received = 1.2 * cw.complex_noise(np.random.default_rng(qam), 500)
     nearest = abs(received[:, None] - points).argmin(axis=1)
     np.testing.assert_array_equal(cw.qam_demodulate(received, qam), bits[nearest])
+
+
+def test_real_symbols_are_decided_one_by_one():
+    np.testing.assert_array_equal(cw.qam_demodulate([0.7, -0.7], 4)[:, 0], [0, 1])
+
+
+def test_flat_bits_come_back_from_the_default_constellation():
+    bits = all_bits(1024)
+    np.testing.assert_array_equal(cw.qam_demodulate(cw.qam_modulate(bits.ravel())), bits)

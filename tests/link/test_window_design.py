@@ -77,3 +77,26 @@ def test_overheads_round_up_to_even_lengths():
 def test_without_basis_functions_the_design_is_the_prototype(doppler):
     window = cw.design_window([1], [doppler], cw.Waveform(extended_prefix=100), basis_order=0)
     np.testing.assert_array_equal(window, cw.raised_cosine_window(4096, 100))
+
+
+def test_leakage_is_the_share_of_energy_outside_the_band():
+    waveform = geometry(32, 9)
+    window = cw.complex_noise(np.random.default_rng(0), 41)
+    powers, dopplers = np.array([1, 0.4]), np.array([0.3, -1.7])
+    bins = np.arange(-16, 16)
+    spectra = cw.window_spectrum(window, waveform, bins - dopplers[:, None])
+    energies = powers @ np.abs(spectra) ** 2
+    expected = energies[np.abs(bins) > 3].sum() / energies.sum()
+    assert cw.leakage(window, powers, dopplers, waveform) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("loading", [1e-5, 0.1])
+def test_the_design_is_the_top_eigenvector_of_b23(loading):
+    waveform = geometry(32, 20)
+    channel = [1, 0.4], [0.3, -1.7], waveform
+    in_band, total = cw.energy_matrices(*channel)
+    loaded = total + loading * np.trace(total) / 17 * np.eye(17)
+    values, vectors = np.linalg.eig(np.linalg.solve(loaded, in_band))
+    best = vectors[:, values.real.argmax()]
+    expected = cw.window_basis(waveform) @ best / best[0]
+    np.testing.assert_allclose(cw.design_window(*channel, loading=loading), expected, atol=1e-6)
