@@ -64,11 +64,22 @@ def test_h_equals_the_literal_sums_of_a32(seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_condition_number_equals_that_of_the_dense_matrix(seed):
+def test_condition_number_equals_that_of_the_dense_matrix(seed, monkeypatch):
+    monkeypatch.delattr("scipy.linalg.svdvals")  # the slow fallback would hide a wrong Gram matrix
     _, waveform, paths, window, taper = random_setting(seed)
     arguments, options = (paths, waveform, window, taper), {"columns": 12, "pulse_span": SPAN}
     expected = np.linalg.cond(cw.channel_matrix(*arguments, **options))
     assert cw.condition_number(*arguments, **options) == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_huge_condition_number_keeps_the_taper_and_the_columns():
+    waveform = cw.Waveform(subcarriers=32, chirp=5 / 64)
+    taper = np.geomspace(1, 1e-9, 32)
+    arguments = cw.Paths([1], [2], [0.3]), waveform, None, taper
+    options = {"columns": 28, "pulse_span": 0}
+    expected = np.linalg.cond(cw.channel_matrix(*arguments, **options))
+    assert expected > 1e7
+    assert cw.condition_number(*arguments, **options) == pytest.approx(expected, rel=1e-5)
 
 
 def test_extreme_condition_numbers():
@@ -128,7 +139,7 @@ def test_the_channels_agree_on_another_pulse_and_on_many_paths_that_share_dopple
 
 
 def test_the_closed_forms_share_their_defaults():
-    rng, waveform = np.random.default_rng(0), cw.Waveform(subcarriers=64)
+    rng, waveform = np.random.default_rng(0), cw.Waveform(subcarriers=64, extended_prefix=9)
     paths, grid = cw.draw_paths(rng), cw.complex_noise(rng, 64)
     matrix = cw.channel_matrix(paths, waveform)
     arrived = cw.apply_tapped_channel(cw.transmit(grid, waveform), paths, waveform)

@@ -71,16 +71,16 @@ def test_on_grid_paths_are_estimated_exactly():
 def test_the_peak_picker_undoes_the_prechirp_unless_told_not_to():
     link = cw.case(19, prechirp=np.sqrt(2) / 100)
 
-    def strongest_doppler(delay, undo):
+    def strongest_doppler(delay, **options):
         frame = cw.numbered_frame(
             link, 0, channel=lambda rng, link: cw.Paths([1], [delay], [1.375])
         )
         y = frame.observe("wola-rc", 55, 616).y
-        powers, dopplers = cw.pick_peaks(y, link, 1e-5, undo_prechirp=undo)
+        powers, dopplers = cw.pick_peaks(y, link, 1e-5, **options)
         return dopplers[powers.argmax()]
 
-    assert {strongest_doppler(delay, True) for delay in range(16, 27)} == {1.375}
-    assert len({strongest_doppler(delay, False) for delay in range(16, 27)}) > 1
+    assert {strongest_doppler(delay) for delay in range(16, 27)} == {1.375}
+    assert len({strongest_doppler(delay, undo_prechirp=False) for delay in range(16, 27)}) > 1
 
 
 @pytest.mark.parametrize("noise_power", [0, 1e-12, 0.3])
@@ -117,3 +117,26 @@ def test_noise_alone_passes_the_threshold_at_the_false_alarm_rate():
     # The power of complex Gaussian noise is exponential.
     assert np.exp(-(cw.detection_threshold(0.3) ** 2) / 0.3) == pytest.approx(1e-4)
     assert np.exp(-(cw.detection_threshold(0.3, 0.02) ** 2) / 0.3) == pytest.approx(0.02)
+
+
+def test_the_estimator_keeps_only_the_bins_above_the_links_threshold():
+    link = cw.Link(false_alarm=np.exp(-4))  # a threshold of 2σ
+    y = np.zeros(4096)
+    y[link.layout.pilot_region[:2]] = 1.99, 2.01
+    taps = cw.estimate_taps(y, link, 1)
+    np.testing.assert_allclose(np.abs(taps[taps != 0]), [2.01 / link.layout.pilot_amplitude])
+
+
+def test_a_factorisation_that_fails_without_noise_falls_back_on_a_trace_of_loading(monkeypatch):
+    link = cw.Link(scheduled=20)
+    rng = np.random.default_rng(0)
+    taps, y = cw.complex_noise(rng, (43, 15)), cw.complex_noise(rng, 4096)
+    solve = banded.BandedChannel.solve
+
+    def singular_without_noise(channel, observed, noise_power):
+        if noise_power == 0:
+            raise np.linalg.LinAlgError
+        return solve(channel, observed, noise_power)
+
+    monkeypatch.setattr(banded.BandedChannel, "solve", singular_without_noise)
+    assert relative_error(cw.equalise(y, taps, link, 0), dense_solution(y, taps, link, 0)) < 1e-9

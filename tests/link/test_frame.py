@@ -97,3 +97,15 @@ def test_numpy_scalars_and_whole_floats_are_integers():
     np.testing.assert_array_equal(
         cw.qam_demodulate(cw.qam_modulate(bits, np.int16(256)), np.int16(256))[0], bits
     )
+
+
+@pytest.mark.parametrize("gain", [1e-30, 1e30])
+def test_without_noise_the_scale_of_the_channel_is_irrelevant(gain):
+    frame = cw.numbered_frame(cw.Link(**SMALL), 0, channel=[cw.Paths([gain], [17], [1])])
+    assert frame.run("wola-rc", np.inf, 100).bit_errors == 0
+
+
+def test_two_symbols_are_not_taken_for_symbols_and_a_prediction():
+    frame = cw.numbered_frame(cw.Link(**SMALL | {"scheduled": 2}), 0)
+    outcome = frame.run(cw.Scheme("mine", receiver=lambda seen: list(frame.symbols)), 30)
+    assert outcome.bit_errors == 0 and np.isnan(outcome.nmse)

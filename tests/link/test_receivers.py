@@ -100,6 +100,12 @@ def test_an_estimated_design_learns_from_the_sounding_frame(undo_prechirp, genie
     np.testing.assert_allclose(seen.rx_window, designed(*peaks))
 
 
+def test_an_observation_measures_its_noise_unless_told_not_to():
+    observation = cw.Observation(WAVE, np.ones(572), np.zeros(3), np.array([1, 3j, 9]), 7)
+    assert observation.noise_power(np.arange(2)) == 5
+    assert observation.noise_power(np.arange(2), genie=False) == 7
+
+
 def test_every_wrong_bit_of_a_symbol_counts():
     bits = FRAME.bits.copy()
     bits[0] ^= 1

@@ -2,12 +2,14 @@
 
 import pickle
 import re
+from dataclasses import asdict
 from functools import partial
 
 import numpy as np
 import pytest
 
 import cawola_lib as cw
+from cawola_lib.link.validation import checked_levels
 
 LAYOUT = {"subcarriers": 64, "scheduled": 5, "delay_taps": 2, "doppler_bins": 3}
 # The other settings leave room for the limits of the one under test.
@@ -36,8 +38,10 @@ def test_the_prefix_must_cover_the_delay_the_pulse_and_the_suffix():
         cw.Link(**settings, removed_prefix=19)
 
 
-def test_the_default_waveform_is_that_of_the_default_link():
+def test_the_waveform_has_the_links_settings():
     assert cw.Link().waveform() == cw.Waveform()
+    settings = {"delay_prefix": 90, "removed_prefix": 80, "suffix": 7, "prechirp": 0.3}
+    assert cw.Link(**settings).waveform(5) == cw.Waveform(**settings, extended_prefix=5)
 
 
 @pytest.mark.parametrize(("pulse_span", "shared"), [(30, 0), (32, 15)])
@@ -65,6 +69,13 @@ def test_the_advice_for_a_link_that_does_not_fit_is_the_least_change():
         "subcarriers": "8192",
     }
     assert str(pickle.loads(pickle.dumps(refusal.value))) == str(refusal.value)
+
+
+def test_the_advice_names_the_settings_that_cannot_help_alone():
+    with pytest.raises(ValueError) as refusal:
+        cw.Link(max_delay=240)
+    assert str(refusal.value).endswith(": scheduled, max_doppler, doppler_guard, pulse_span.")
+    assert "subcarriers = 16384" in str(refusal.value)
 
 
 def test_paths_on_the_edge_of_the_guards_are_accepted():
@@ -134,3 +145,15 @@ def test_a_setting_is_refused_by_name_just_outside_its_range(make, name, accepte
 
 def test_a_schemes_choices_ignore_case_and_spaces():
     assert cw.Scheme("a", design=" True", detector="On_Grid") == cw.Scheme("a", design="true")
+
+
+@pytest.mark.parametrize("plain", [cw.Link(), cw.Waveform(), layout()])
+def test_settings_are_stored_as_plain_numbers(plain):
+    arrays = {name: np.array(value, float) for name, value in asdict(plain).items()}
+    assert repr(type(plain)(**arrays)) == repr(plain)
+
+
+def test_levels_keep_their_order_and_come_once_each():
+    assert repr(checked_levels([20, -0.0, 20.0, np.inf, 0])) == "[20.0, 0.0, inf]"
+    with pytest.raises(ValueError, match="level = 6"):
+        checked_levels([6], "level", 0, 5)

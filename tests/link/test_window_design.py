@@ -9,7 +9,9 @@ def geometry(size, overlap):
 
 
 @pytest.mark.parametrize(("size", "overlap"), [(64, 12), (63, 40), (32, 32), (40, 3)])
-@pytest.mark.parametrize("dopplers", [[0.3, -1.7, 0.3], [0.125, -3, 3.875], [0.25, 9, -5]])
+@pytest.mark.parametrize(
+    "dopplers", [[0.3, -1.7, 0.3], [0.125, -3, 3.875], [0.25, 9, -5], [0, 1, 4]]
+)
 def test_the_energy_matrices_equal_the_literal_products(size, overlap, dopplers):
     waveform, powers = geometry(size, overlap), [1, 0.5, 0.2]
     prototype = np.random.default_rng(0).uniform(0.1, 1, size + overlap)
@@ -90,9 +92,9 @@ def test_leakage_is_the_share_of_energy_outside_the_band():
     assert cw.leakage(window, powers, dopplers, waveform) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("loading", [1e-5, 0.1])
-def test_the_design_is_the_top_eigenvector_of_b23(loading):
-    waveform = geometry(32, 20)
+@pytest.mark.parametrize(("overlap", "loading"), [(20, 1e-5), (20, 0.1), (3, 1e-5)])
+def test_the_design_is_the_top_eigenvector_of_b23(overlap, loading):
+    waveform = geometry(32, overlap)
     channel = [1, 0.4], [0.3, -1.7], waveform
     in_band, total = cw.energy_matrices(*channel)
     loaded = total + loading * np.trace(total) / 17 * np.eye(17)
@@ -100,3 +102,16 @@ def test_the_design_is_the_top_eigenvector_of_b23(loading):
     best = vectors[:, values.real.argmax()]
     expected = cw.window_basis(waveform) @ best / best[0]
     np.testing.assert_allclose(cw.design_window(*channel, loading=loading), expected, atol=1e-6)
+
+
+def test_the_building_blocks_default_to_the_papers_order_and_loading():
+    waveform = geometry(32, 20)
+    channel = [1, 0.4], [0.3, -1.7], waveform
+    coefficients = cw.best_coefficients(*cw.energy_matrices(*channel))
+    np.testing.assert_allclose(cw.window_basis(waveform) @ coefficients, cw.design_window(*channel))
+    assert cw.edge_basis(20).shape == (20, 8)
+
+
+def test_no_loading_is_needed_if_the_total_energy_has_full_rank():
+    in_band = np.array([[2, 1], [1, 2]])
+    np.testing.assert_allclose(cw.best_coefficients(in_band, np.eye(2), loading=0), [1, 1])
