@@ -146,3 +146,9 @@ def test_the_closed_forms_share_their_defaults():
     np.testing.assert_allclose(cw.receive(arrived, waveform), matrix @ grid, atol=1e-10)
     assert cw.condition_number(paths, waveform) == pytest.approx(np.linalg.cond(matrix))
     np.testing.assert_allclose(cw.noise_covariance(waveform), np.eye(64), atol=1e-12)
+
+
+def test_a_long_whole_delay_shifts_the_samples():
+    sent = cw.complex_noise(np.random.default_rng(0), 2000)
+    arrived = cw.apply_tapped_channel(sent, cw.Paths([2j], [900], [0]), cw.Waveform())
+    np.testing.assert_allclose(arrived, np.pad(2j * sent[:-900], (900, 0)), atol=1e-12)

@@ -41,3 +41,8 @@ def test_the_sounding_noise_is_independent_of_the_datas():
     correlation = np.mean(frame.noise * frame.sounding_noise.conj())
     assert abs(correlation) < 4 / np.sqrt(frame.noise.size)
     assert np.var(frame.sounding_noise) == pytest.approx(1, abs=4 / np.sqrt(frame.noise.size))
+
+
+def test_paths_cannot_be_changed_once_they_are_checked():
+    with pytest.raises(ValueError, match="read-only"):
+        cw.Paths([1], [20], [0]).delays[0] = -1
