@@ -9,7 +9,9 @@ def geometry(size, overlap):
 
 
 @pytest.mark.parametrize(("size", "overlap"), [(64, 12), (63, 40), (32, 32), (40, 3)])
-@pytest.mark.parametrize("dopplers", [[0.3, -1.7, 0.3], [0.125, -3, 3.875], [0.25, 9, -5]])
+@pytest.mark.parametrize(
+    "dopplers", [[0.3, -1.7, 0.3], [0.125, -3, 3.875], [0.25, 9, -5], [0, 1, 4]]
+)
 def test_the_energy_matrices_equal_the_literal_products(size, overlap, dopplers):
     waveform, powers = geometry(size, overlap), [1, 0.5, 0.2]
     prototype = np.random.default_rng(0).uniform(0.1, 1, size + overlap)
@@ -77,3 +79,39 @@ def test_overheads_round_up_to_even_lengths():
 def test_without_basis_functions_the_design_is_the_prototype(doppler):
     window = cw.design_window([1], [doppler], cw.Waveform(extended_prefix=100), basis_order=0)
     np.testing.assert_array_equal(window, cw.raised_cosine_window(4096, 100))
+
+
+def test_leakage_is_the_share_of_energy_outside_the_band():
+    waveform = geometry(32, 9)
+    window = cw.complex_noise(np.random.default_rng(0), 41)
+    powers, dopplers = np.array([1, 0.4]), np.array([0.3, -1.7])
+    bins = np.arange(-16, 16)
+    spectra = cw.window_spectrum(window, waveform, bins - dopplers[:, None])
+    energies = powers @ np.abs(spectra) ** 2
+    expected = energies[np.abs(bins) > 3].sum() / energies.sum()
+    assert cw.leakage(window, powers, dopplers, waveform) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("overlap", "loading"), [(20, 1e-5), (20, 0.1), (3, 1e-5)])
+def test_the_design_is_the_top_eigenvector_of_b23(overlap, loading):
+    waveform = geometry(32, overlap)
+    channel = [1, 0.4], [0.3, -1.7], waveform
+    in_band, total = cw.energy_matrices(*channel)
+    loaded = total + loading * np.trace(total) / 17 * np.eye(17)
+    values, vectors = np.linalg.eig(np.linalg.solve(loaded, in_band))
+    best = vectors[:, values.real.argmax()]
+    expected = cw.window_basis(waveform) @ best / best[0]
+    np.testing.assert_allclose(cw.design_window(*channel, loading=loading), expected, atol=1e-6)
+
+
+def test_the_building_blocks_default_to_the_papers_order_and_loading():
+    waveform = geometry(32, 20)
+    channel = [1, 0.4], [0.3, -1.7], waveform
+    coefficients = cw.best_coefficients(*cw.energy_matrices(*channel))
+    np.testing.assert_allclose(cw.window_basis(waveform) @ coefficients, cw.design_window(*channel))
+    assert cw.edge_basis(20).shape == (20, 8)
+
+
+def test_no_loading_is_needed_if_the_total_energy_has_full_rank():
+    in_band = np.array([[2, 1], [1, 2]])
+    np.testing.assert_allclose(cw.best_coefficients(in_band, np.eye(2), loading=0), [1, 1])
