@@ -17,7 +17,8 @@
 #
 # These notebooks are an independent reproduction of CAWOLA-AFDM, from H. Zhang, J. Yang, T. Zhang, X. Zhu and
 # Q. Zhang, *Overlap-Summation-Based Pulse Shaping Transceiver for Affine Frequency Division
-# Multiplexing* (arXiv:2603.17935). Equation, table and figure numbers are the paper's, but you do not need it open.
+# Multiplexing* (arXiv:2603.17935). Equation, table and figure numbers are the paper's, and A, B and C mark its
+# appendices. You do not need it open.
 #
 # **Read first:** nothing. You should know the DFT, OFDM with a cyclic prefix, and singular values.
 # **Covers:** Tables II and III, and Fig. 1.
@@ -86,6 +87,7 @@ plt.show()
 # %% [markdown]
 # The top row shows the middle of the constellation, where each symbol should sit at the centre of a square. The bottom
 # row lays the squares of all 600 symbols on top of each other; errors of more than three squares are out of view.
+# A symbol on the constellation's rim stays right if it errs outwards.
 #
 # With the true channel, not one bit is wrong. So the samples hold all the information, and **what fails is the
 # estimate of the channel**. The counts vary widely from frame to frame, and this frame is the raised cosine's worst
@@ -155,7 +157,8 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# A late sweep has not climbed as far, so its tone lies $K$ bins lower for each sample of delay. Choose $K = 2Q+1$,
+# A late sweep has not climbed as far, so its tone lies $K$ bins lower for each sample of delay, and ours is in bin
+# $60-27-1 = 32$. Choose $K = 2Q+1$,
 # with $Q$ above the largest Doppler. Each delay then owns a *slot* that reaches $Q$ bins to each side of its centre, and the
 # Doppler picks the place within it. One pilot reveals the whole channel, *provided that each path stays in its slot*.
 #
@@ -198,8 +201,8 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# On the left, two paths give two lines. On the right, the strong path has leaked into every slot. The leakage adds to the
-# weak path with a chance phase, and here it hides it. The receiver also sees false paths at delays that have none.
+# On the left, two paths give two lines. On the right, the strong path has leaked into every slot. By chance the leakage
+# meets the weak path in opposite phase, and hides it. The receiver also sees false paths at delays that have none.
 # 1024-QAM needs all such errors to stay some 35 dB below the signal. That explains the first of the five pictures.
 #
 # ## Windows stop the leak
@@ -271,7 +274,7 @@ book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
 #
 # ## Why the taper fails all the same
 #
-# The taper leaks least and gives a good estimate, and still it did no better than plain AFDM. It has all but erased the samples at the block's ends,
+# The taper leaks least and gives a good estimate, and still it did hardly better than plain AFDM. It has all but erased the samples at the block's ends,
 # along with whatever they carried. To see the damage, write the link as $\mathbf y = \mathbf H\mathbf x + \mathbf w$, with sent symbols
 # $\mathbf x$, received bins $\mathbf y$ and noise $\mathbf w$. An *equaliser* recovers $\mathbf x$ by inverting
 # $\mathbf H$, which magnifies noise and errors of the estimate by one over each singular value. The ratio of the
@@ -281,7 +284,7 @@ book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
 # %%
 def condition(name, paths):
     W, waveform = windows(paths.powers, paths.dopplers)[name]
-    if name == "ps-cheb90":
+    if name == "ps-cheb90":  # pulse_span=0 gives each path one tap, as the delays are whole
         H = cw.channel_matrix(paths, waveform, tx_window=W, pulse_span=0)
     else:
         H = cw.channel_matrix(paths, waveform, rx_window=W, pulse_span=0)
@@ -303,12 +306,12 @@ for title, paths in channels.items():
 book.show_table(["Condition number", "Plain AFDM", "Taper", "Raised cosine", "CAWOLA"], table)
 
 # %% [markdown]
-# The taper is badly conditioned in every row, which explains the third picture. Folding usually does far better, because the
+# The taper is badly conditioned in every row, which explains the third picture. Folding does far better in the first row, because the
 # rising edge supplies the samples that the falling edge suppresses.
 #
 # Folding has a weak spot, though. The two edges are $M$ samples apart, and in that time a path turns by $2\pi k$. At
 # $k = 0.5$ they meet in opposite phase, and the raised cosine cancels one sample completely. CAWOLA avoids the complete
-# cancellation here, but **its design aims at low leakage, and not at good conditioning**. In the last row it is worse
+# cancellation here, but **its design aims at low leakage, and not at good conditioning**. In every row it is worse
 # than no window at all, and at other sizes even one path can give it a condition number above 30.
 # [Notebook 4](04_window_basis.ipynb) looks closer.
 
@@ -340,8 +343,8 @@ check("the library's shortcut gives the same number", shortcut, condition("wola-
 # ## The whole link (Fig. 1)
 #
 # This is the route of the next notebooks, with the paper's equation numbers. Grey boxes are what CAWOLA adds to plain
-# AFDM, and $L_R$ is the part of the prefix that the receiver drops.
-# The bottom branch uses the pilot of an earlier frame to design the window for later ones.
+# AFDM, and $L_R$ is the part of the prefix that the receiver drops. The *prechirp* only turns each sent symbol $x[m']$
+# by a known phase. The bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
 # %% jupyter={"source_hidden": true} tags=["fig01_block_diagram", "hide-input"]
 # Draw the block diagram.
@@ -381,7 +384,7 @@ plt.show()
 # | Notebook | Answers |
 # |---|---|
 # | [0a. Why AFDM?](00a_why_afdm.ipynb) | What is wrong with OFDM, and what is diversity? |
-# | [1. Transmitter](01_transmitter.ipynb) | What is sent, and why is the prefix not quite cyclic? |
+# | [1. Transmitter](01_transmitter.ipynb) | What is sent, and when is the prefix cyclic? |
 # | [2. Channel](02_channel.ipynb) | How does motion become a few turning taps, and when does it not? |
 # | [3. Receiver](03_receiver.ipynb) | What does folding do, and what is $\mathbf H$? |
 # | [4. Window basis](04_window_basis.ipynb) | Why should the window depend on Doppler, and how may it bend? |

@@ -47,8 +47,8 @@ M = 32
 #
 # Let us build that matrix. On the samples of a block, a path with the gain $h$ delays cyclically by a whole number of
 # samples, and then turns by its Doppler of $k$ bins. A *waveform* is a unitary matrix $\mathbf T$ that maps symbols to samples,
-# so the symbols see the matrix $\mathbf H = \mathbf T^H\mathbf H_\text{time}\mathbf T$. For OFDM, $\mathbf T$ is the inverse
-# DFT.
+# so the symbols see the matrix $\mathbf H = \mathbf T^H\mathbf H_\text{time}\mathbf T$, where the superscript is the conjugate
+# transpose. For OFDM, $\mathbf T$ is the inverse DFT.
 
 
 # %%
@@ -186,7 +186,7 @@ check_that("the chances follow the gamma distribution", abs(misfits) < 0.3)
 
 
 # %% [markdown]
-# Three paths turn a fade of 15 dB from an everyday event into a rare one. The channel offers this for free,
+# Three paths cut that 3% to 0.01%, which is $\varepsilon^3$ times a constant. The channel offers this for free,
 # but the waveform has to keep the paths apart. Two waveforms do.
 #
 # - **AFDM** multiplies OFDM's block by a chirp. Each symbol then sweeps over the whole band, and each delay

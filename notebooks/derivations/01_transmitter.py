@@ -234,7 +234,7 @@ plt.show()
 
 # %% [markdown]
 # Echoes can cancel a symbol that sits at one frequency. AFDM spreads it over the whole band. The spread is exactly
-# even if $K$ and $M$ have no common factor and $KM$ is even, as here. The paper's odd $K$ and $M = 4096$ meet both conditions.
+# flat if $K$ and $M$ have no common factor and $KM$ is even, as here. The paper's odd $K$ and $M = 4096$ meet both conditions.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Try the condition for an even spread on 341 pairs of K and M.

@@ -359,7 +359,7 @@ check("A18, A19", "both sums equal (A17)", [r_A18, r_A19], [r_A17, r_A17])
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell'] + n[\ell] \tag{A20}
 # $$
 #
-# To keep every tap causal, delays are measured from $L_T/2$ samples early. That is why the paper's
+# To keep every tap causal, we add $L_T/2$ samples to every delay. That is why the paper's
 # delays start at 16.
 
 # %%

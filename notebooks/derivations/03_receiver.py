@@ -58,10 +58,6 @@ rng = np.random.default_rng(3)
 # |---|---|---|---|---|---|---|---|---|---|---|---|
 # | Drifting signal | −3 | −2 | −1 | 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 |
 # | Weighted | −¾ | −1 | −¾ | 0 | 1 | 2 | 3 | 4 | 3¾ | 3 | 1¾ |
-# | Folded | | | | 0 | 1 | 2 | 3 | 4 | 3 | 2 | 1 |
-#
-# The DFT would have seen a sawtooth, which jumps from 7 back to 0. It now sees a triangle, which has no
-# jump at all. The fold has steered the block's end back to its start.
 
 # %%
 quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
@@ -80,7 +76,8 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# That is the whole trick. A signal with no jump has little energy in distant bins.
+# The DFT would have seen a sawtooth, which jumps from 7 back to 0. It now sees a triangle, because the fold has steered
+# the block's end back to its start. That is the whole trick. A signal with no jump has little energy in distant bins.
 #
 # ## A real frame
 #
@@ -187,8 +184,8 @@ check("A21", "a lone frame is a sum of tones from end to end", alone, softened)
 # L_R \ge \max_p\lceil\ell_p\rceil + L_T/2 + L_O
 # $$
 #
-# of them, and the suffix. That leaves $L = L_D+L_W-L_R$ clean prefix samples, on which $W_\text{tx}=1$.
-# For $-L\le\ell<M$,
+# of them, and the suffix. That leaves $L = L_D+L_W-L_R$ clean prefix samples, on which $W_\text{tx}=1$. The paper's simulation
+# takes $L_R = L_D$, so there $L = L_W$. For $-L\le\ell<M$,
 #
 # $$
 # r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
@@ -373,7 +370,7 @@ check("with the raised cosine, a tone on the grid fills one bin", g_W(q, RC), np
 
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
-# nulls where the rectangle has them, so a tone on the grid still fills one bin: no Doppler resolution is
+# nulls where the *rectangle* (no window) has them, so a tone on the grid still fills one bin: no Doppler resolution is
 # lost. Off the grid, the markers climb onto the sidelobes. The raised cosine hardly changes the nearest
 # ones, but it makes the far ones fall much faster. That is why each delay's *slot*, the $K$ bins that belong
 # to it, has some spare bins on each side of the largest Doppler.
@@ -462,7 +459,7 @@ check("the library's H has the same transmit taper", by_fft, H_ps)
 # ## What happens to the noise
 #
 # The noise passes through the same steps, and an equaliser needs to know what comes out. Every step is a
-# matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into $\mathbf{TRT}^H$, where $H$ marks the
+# matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into $\mathbf{TRT}^H$, where a superscript $H$ is the
 # conjugate transpose. Write the diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window
 # and $\mathbf C_2$ for (A31), and $\mathbf F$ for the DFT of (A27). The output's noise has the covariance
 #

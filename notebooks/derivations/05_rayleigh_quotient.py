@@ -280,7 +280,7 @@ in_band_energy = np.array([form(inner, v) for v in directions.T])
 total_energy = np.array([form(total, v) for v in directions.T])
 quotients = in_band_energy / total_energy
 extremes = [quotients.min(), quotients.max()]
-check("the extreme quotients are the eigenvalues", extremes, linalg.eigvalsh(inner, total), 1e-5)
+check("the extremes solve inner·a = λ·total·a", extremes, linalg.eigvalsh(inner, total), 1e-5)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the quotient, and a contour of each energy before and after the change of variable.

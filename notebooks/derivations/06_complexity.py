@@ -17,7 +17,7 @@
 # **Read first:** [The best window is an eigenvector](05_rayleigh_quotient.ipynb). **Covers:** every row
 # of Tables IV, V and VI, and the latency overhead.
 #
-# A receiver must redesign its window as the channel changes, so the design has to be cheap. The paper
+# CAWOLA redesigns its window as the channel changes, so the design has to be cheap. The paper
 # gives a formula for the cost of every step. Working such a formula out a second time proves little, since
 # we could make the same slip. So we run the algorithm on numbers that count their own
 # operations, make sure that it gives the right window, and read off the tally.
@@ -323,7 +323,7 @@ check_that("without those entries the design is worse than none", np.diff(leaks)
 #
 # **Loading** is printed as $2N+1$ multiplications. One is enough, since every diagonal entry gets the
 # same amount; the printed figure is what scaling an identity matrix would take. We leave it as an upper
-# bound. In the same way $\boldsymbol\Lambda$ could do with half its multiplications.
+# bound. Forming $2\pi k/M$ once would likewise halve the multiplications of $\boldsymbol\Lambda$.
 #
 # **The eigenvector** is printed as $\frac23N(2N+1)(8N+3)+O(N^2)$ multiplications and as many additions,
 # $2N(2N+1)+O(N)$ divisions and $N+O(1)$ square roots. No algorithm is named, and an eigensolver iterates,
@@ -479,7 +479,7 @@ check("the closed form equals the sum over taps", closed_form, tap_by_tap)
 
 # %% [markdown]
 # The library uses this form. It also tabulates $\mathbf C_3$ offline for estimated Dopplers, which lie on a
-# fixed grid of $8K$ values. The work of forming the two matrices then no longer depends on $M$.
+# grid of eighths of a bin. The work of forming the two matrices then no longer depends on $M$.
 #
 # ## What every frame pays
 #

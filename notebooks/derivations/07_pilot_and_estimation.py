@@ -80,7 +80,7 @@ c1, c2 = K / (2 * M), link.prechirp
 # \sqrt{4Mc_1D-1}, & m' = \big\langle-2Mc_1(D-1)\big\rangle_M\end{cases} \tag{C2}
 # $$
 #
-# with $D$ written out and zeros elsewhere. The data symbols $d_{m'}$ have unit mean power, and
+# in our shorthand $D$. Other bins are zero. The data symbols $d_{m'}$ have unit mean power, and
 # $\langle\cdot\rangle_M$ means modulo $M$. The amplitude is $\sqrt{2B-1}$, as we reasoned. But the index is $-K(D-1)$,
 # one slot nearer to the data than $-KD$. Let us count the received bins that pilot and data then share.
 
@@ -185,7 +185,7 @@ print(f"False alarms in {noise_bins.size:,} bins: {alarms:.1e} with ln, {base_te
 # ## The on-grid estimate
 #
 # The estimator pretends that every bin above the threshold is a path with a whole delay $\ell'$ and a
-# whole Doppler $q$, which is why it is called *on-grid*. For such a path (A32) has a single term, in bin
+# whole Doppler $q$, which is why it is called *on-grid*. For such a path and a Nyquist window, (A32) has a single term, in bin
 # $m = \langle m_p-K\ell'+q\rangle_M$. Dividing by the pilot and by that term's phase gives the gain:
 #
 # $$
@@ -320,8 +320,8 @@ worst_flat = distance[column_errors(H_flat)[0].argmax()]
 check_that("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2) > M / 8)
 
 # %% [markdown]
-# It does not. The raised cosine leaks mostly into the two neighbouring slots, $\Delta = \pm1$, so its error peaks
-# $M/2$ bins from the pilot and then falls again. A Chebyshev window leaks into far slots too, and peaks elsewhere.
+# The raised cosine leaks mostly into the two neighbouring slots, $\Delta = \pm1$, so its error grows up to $M/2$,
+# where the bins start to wrap back towards the pilot. A Chebyshev window leaks into far slots too, and peaks elsewhere.
 #
 # Nothing in $E$ depends on the noise or on the pilot's power, so a higher SNR cannot lower it. The bit error
 # rate (BER) levels off, which is called an *error floor*. There are two ways to lower the floor. The paper
@@ -467,8 +467,8 @@ check("the library decides for the nearest point", decided, labels[nearest], 0)
 #   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 #
-# We run one frame of case 19, which has $M = 4096$, ten paths and 1024-QAM. The schemes named `ps-` taper the block
-# at the transmitter, `cpp` is plain AFDM, and the paper's other schemes use a receive window. The last, `bem`, is
+# We run one frame of case 19, which has $M = 4096$, ten paths and 1024-QAM. The schemes named `ps-` send a Hamming or Chebyshev
+# taper, `cpp` is plain AFDM, and the paper's other schemes use a receive window. The last, `bem` (basis expansion model), is
 # not in the paper. It has no window, so it leaks as much as `cpp`, but it has the better estimator.
 #
 # **Predict.** Will the schemes with the lowest NMSE also make the fewest bit errors?

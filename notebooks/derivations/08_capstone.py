@@ -198,7 +198,7 @@ check_answer("8.6", my_taps)
 # %% [markdown]
 # ### Stage 7. The channel matrix
 #
-# Put those gains back into (A32), and return $\hat{\mathbf H}$. It has a column for each of the
+# Put those gains back into (A32), one diagonal each, and return $\hat{\mathbf H}$. It has a column for each of the
 # `link.scheduled` data symbols, and a row for each bin in `link.layout.data_region`.
 #
 # <details><summary>A hint</summary>
