@@ -499,6 +499,26 @@ figure.suptitle(
 book.legend_below(figure)
 run.show(figure, "beyond_whole_frame", f"{frames.draws.max()} paired draws")
 
+tuned = frames.xs("best", level="guards")
+bits_of = tuned.per_sample.unstack()
+window_gain = bits_of["cawola-est"] / bits_of["wola-rc"] - 1
+for snr, row in tuned.xs("cawola-est", level="scheme").iterrows():
+    guard_gain = f"{row.ratio - 1:.0%} ({row.low - 1:.0%} to {row.high - 1:.0%})"
+    print(
+        f"At {snr} dB CAWOLA gains {guard_gain} by its guards, {window_gain[snr]:.0%} by its window."
+    )
+run.expect("the best guards give every scheme over a fifth more", tuned.ratio > 1.2)
+run.expect("CAWOLA then leads the raised cosine by 2% to 3%", window_gain.between(0.02, 0.03))
+run.expect("adaptive leads CAWOLA by over a fifth", bits_of.adaptive > 1.2 * bits_of["cawola-est"])
+
+# %% [markdown]
+# The guards are worth far more than the window. All of the saving comes from $L_T$, since a path's outer taps are weak. The
+# windows even spend some of it on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
+# Several choices lie on the edge of our grid, so each scheme might do a little better still.
+#
+# This is one frame of one case, on an ideal radio. We do not simulate the neighbouring frames or users, and we keep $L_D = 288$.
+# A real band also needs empty bins at its edges, and a timing or carrier offset would use up some of the guards.
+
 # %% [markdown]
 # ## 5. How much of the gain needs channel knowledge?
 #
@@ -614,7 +634,7 @@ print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above
 #   uncoded errors.
 # - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
 #   rate. In uncoded errors it falls well behind only where the paths are few or far apart.
-# - A better channel estimator gains more than any window, and the pilot's guards cost more than any prefix.
+# - A better channel estimator gains more than any choice of window. In case 19, so do smaller guards for the pilot.
 #
 # ## Exercises
 #
@@ -625,5 +645,5 @@ print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above
 # 2. A code that spans only one frame fails whenever that frame's rate is below the code's. The column `each` of
 #    `measure("Case 19")` holds every frame's rate. Charge it for the prefix, and compare the schemes by the net rate that
 #    nine frames in ten reach. Set `profile = "quick"` and `draws = 40` first.
-# 3. Fill the band, with `cw.case(19, scheduled=2807)`. Then lower `doppler_guard`, and fill the freed bins too. At
-#    20 dB, which guard gives the largest product of `scheduled` and `net_rate`?
+# 3. The guards were chosen on an ideal radio. Give `cw.simulate` a link with `pulse_span=8`, and a `cw.Radio` whose frames
+#    arrive two samples early. How much of CAWOLA's rate is left? And with the paper's guards?
