@@ -455,6 +455,8 @@ speeds = run.table("beyond_receiver_doppler", doppler_curves)
 figure, axes = plt.subplots(figsize=(8.6, 5.2))
 for (name, prior), rows in speeds.groupby(["scheme", "prior"]):
     style = {}
+    if name == "perfect-csi":  # a broad pale band, so that a curve on top of it shows
+        style = dict(color="0.75", linewidth=5, linestyle="-", marker="", zorder=1)
     if name == "bem":
         shade = ["#1B1054", "#4B3AA8", "#8374D0", "#B3A8E8"][prior - 3]
         style = dict(

@@ -230,6 +230,7 @@ snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024:
 overheads = [0.05, 0.15] if is_quick else [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
 choosing_seed = seed + 1
 
+
 # %% [markdown]
 # A setting that is picked and reported on the same draws is flattered by their luck. So one set of draws, from
 # `choosing_seed`, picks each scheme's overhead and constellation, and the tables report that choice on another set.
@@ -298,7 +299,10 @@ for axes, (snr, part) in zip(panels, curves.groupby("snr_db"), strict=True):
     for name in windowed + plain:
         rows = part[part.scheme == name].sort_values("extended_prefix")
         if name in plain:
-            axes.axhline(rows.net_rate.item(), **book.scheme_style(name, markers=False))
+            style = book.scheme_style(name, markers=False)
+            if name == "perfect-csi":  # a broad pale band, so that a line on top of it shows
+                style.update(color="0.8", linewidth=5, zorder=1)
+            axes.axhline(rows.net_rate.item(), **style)
         else:
             axes.plot(rows.extended_prefix / 4096, rows.net_rate, **book.scheme_style(name))
     axes.set(title=f"SNR = {snr:g} dB", xlabel="Overhead $L_W/M$", xlim=(0, 0.32))
@@ -308,7 +312,7 @@ figure.suptitle(
     "$L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
 )
 book.legend_below(figure)
-run.show(figure, "beyond_rate", f"{rates.draws.max()} paired draws")
+run.show(figure, "beyond_rate", f"{rates.draws.max()} paired draws from the next seed")
 
 chosen = best[best.setting == "Case 19"].set_index(["scheme", "snr_db"]).sort_index()
 book.show_table(
@@ -403,7 +407,7 @@ if short_drop in behind.index:
 # best overhead, CAWOLA carries up to 7% more than the raised cosine, and 3% more at the median. The fixed window usually
 # takes most of that gain. Shaping the window to the estimated Dopplers adds 3% at best, on the satellite's link.
 #
-# `adaptive` gains more than any window does, and so does `bem` except on the satellite's link at 10 dB. They save the
+# The two receivers without a window carry more than CAWOLA in every setting. They save the
 # extended prefix, and on these channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes
 # from the paper's long drop. With the short one, the lead of `adaptive` in case 19 falls from 15–23% to 9–18%.
 #
@@ -511,9 +515,10 @@ run.expect("the best guards give every scheme over a fifth more", tuned.ratio > 
 run.expect("CAWOLA then leads the raised cosine by 2% to 3%", window_gain.between(0.02, 0.03))
 run.expect("adaptive leads CAWOLA by over a fifth", bits_of.adaptive > 1.2 * bits_of["cawola-est"])
 
+
 # %% [markdown]
-# The guards are worth far more than the window. All of the saving comes from $L_T$, since a path's outer taps are weak. The
-# windows even spend some of it on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
+# The guards are worth far more than the window. The windows save by $L_T$ alone, since a path's outer taps are weak. They
+# even spend some of that saving on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
 # Several choices lie on the edge of our grid, so each scheme might do a little better still.
 #
 # This is one frame of one case, on an ideal radio. We do not simulate the neighbouring frames or users, and we keep $L_D = 288$.
@@ -634,7 +639,7 @@ print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above
 #   uncoded errors.
 # - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
 #   rate. In uncoded errors it falls well behind only where the paths are few or far apart.
-# - A better channel estimator gains more than any choice of window. In case 19, so do smaller guards for the pilot.
+# - A better channel estimator carries more than any window. In case 19, the pilot's guards matter far more than the window's shape.
 #
 # ## Exercises
 #
