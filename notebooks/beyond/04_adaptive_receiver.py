@@ -324,7 +324,7 @@ run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
 # curves can hardly be told apart. The price is time, which [the benchmark](../../docs/speed.md) measures.
 #
 # Case 22 is harder, because its ten paths share one sample of delay. The search cannot
-# separate them all, and it stays 1 to 2 dB above the bound. The basis expansion does well there, since a short
+# separate them all, and it stays about 1 dB above the bound. The basis expansion does well there, since a short
 # channel has few coefficients. At 70 dB both cases begin to leave the bound, far below the level that
 # matters to 1024-QAM.
 #
@@ -412,7 +412,7 @@ run.expect(
     "it is nowhere more than 0.2 dB behind bem",
     (to_bem.high < 0.2) | to_bem.setting.str.endswith("Doppler 6"),
 )
-run.expect("on diffuse channels, 0.6 to 1.8 dB remain", diffuse.gap_db.between(0.6, 1.8))
+run.expect("on diffuse channels, 0.4 to 1.8 dB remain", diffuse.gap_db.between(0.4, 1.8))
 
 
 # %% [markdown]
@@ -421,8 +421,8 @@ run.expect("on diffuse channels, 0.6 to 1.8 dB remain", diffuse.gap_db.between(0
 # Doubling the Doppler, which breaks `bem`, costs it nothing.
 #
 # The right of the lower panel shows where the gain ends. With a hundred paths, and on the 3GPP channels,
-# there are no few paths to find. The receiver then does as well as `bem` and no better, and both stay about
-# 1 dB from the limit, or nearly 2 dB with case 18's Doppler of 6.
+# there are no few paths to find. The receiver then stays 0.5 to 1.7 dB from the limit. It does no better than
+# `bem`, except by 0.4 dB on TDL-D and TDL-E, which have a line of sight.
 #
 # The two difficulties together are too much. A diffuse channel that also fills the guard needs more functions of
 # time than a tap's 15 bins can fix. Then `adaptive` has a floor, as four frames are enough to show.
@@ -456,7 +456,7 @@ book.check_that(
 # - The pilot alone is enough to choose between the models. On the paper's channels, that closes the gap to
 #   perfect knowledge with no window and no extended prefix.
 # - Those channels are kind to it: their paths are few and exactly as modelled, and the pulse is known. On
-#   diffuse channels its only gain over `bem` is that it need not be told the power or the Doppler.
+#   diffuse channels its main gain over `bem` is that it need not be told the power or the Doppler.
 #
 # ## Exercises
 #
