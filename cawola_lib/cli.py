@@ -32,7 +32,8 @@ def _options(*groups: str) -> list[click.Parameter]:
     for group in groups:
         for name, (takes, text) in _OPTIONS[group].items():
             filled = text.format(schemes=", ".join(SCHEMES))
-            kind: Any = {"metavar": takes, "multiple": takes == "LIST", "is_flag": not takes}
+            valued = {"metavar": takes, "multiple": takes == "LIST"}
+            kind: Any = valued if takes else {"is_flag": True}
             found.append(click.Option(["--" + name.replace("_", "-")], help=filled, **kind))
     return found
 
