@@ -52,6 +52,12 @@ def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
                 assert getattr(node, "level", 0) or name.split(".")[0] in known, file
 
 
+def test_a_worker_starts_without_the_slowest_parts_of_scipy():
+    script = "import sys, cawola_lib; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "scipy.fft" in loaded and not {"scipy.signal", "scipy.stats"} & set(loaded)
+
+
 def test_the_wheel_works_outside_the_checkout(tmp_path):
     """In CI it installs its own dependencies. Elsewhere it borrows ours, so no network is needed."""
     home = tmp_path / "mes études"
@@ -96,7 +102,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
         "from cawola_lib.book import is_solved; print(is_solved('1.1', -1), is_solved('8.4', len))"
     )
     assert run(python, "-c", solved).split() == ["True", "False"]
-    run(scripts / "cawola", "figures", "--only", "fig8")
+    run(scripts / "cawola", "figures", "--only", "fig8", "--jobs", "1")
     assert (home / "build" / "figures" / "fig08_pilot_profiles.png").stat().st_size > 10_000
     assert (
         len(run(scripts / "cawola", "simulate", "--case=8", "--draws=2", "--snr=40").splitlines())

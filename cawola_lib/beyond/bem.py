@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, linalg, signal, special
+from scipy import fft, linalg, special
 
 from ..link.arrays import Array, chirp, phasor
 from ..link.channel import doppler_phases, simulated_taps
@@ -61,11 +62,13 @@ def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Arr
     correlation = fft.ifft(np.ones(link.scheduled), size)
     correlation *= special.j0(2 * np.pi * link.max_doppler * lag / size)
     correlation *= fft.fft(np.bincount(link.doppler_bins * delays % size, tap_powers, size))
+    # The data's Toeplitz covariance is a corner of a circulant twice its size, so FFTs apply it.
+    circulant = fft.fft(np.concatenate([correlation, [0], correlation[:0:-1].conj()]))
     columns = []
     for bins in np.array_split(region, min(region.size, 1 + region.size * size // 2**19)):
-        tones = taper[:, None] * doppler_phases(bins, 0, size, size).T
-        smeared = linalg.matmul_toeplitz((correlation, correlation.conj()), tones)
-        columns.append(fft.fft(taper[:, None] * smeared, axis=0)[region] / size)
+        tones = taper * doppler_phases(bins, 0, size, size)
+        smeared = fft.ifft(circulant * fft.fft(tones, 2 * size))[:, :size]
+        columns.append(fft.fft(taper * smeared)[:, region].T / size)
     return np.hstack(columns)
 
 
@@ -97,7 +100,7 @@ def _model(link: Link) -> _Model:
     kept = variances > WEAKEST_MODE
 
     # (A32) for the pilot alone, with each time mode in place of a Doppler ramp.
-    taper = signal.windows.tukey(size, TAPER)
+    taper = scipy.signal.windows.tukey(size, TAPER)
     phased = over_delay * chirp(link.chirp, delays) * phasor(-layout.pilot_index * delays / size)
     offsets = layout.pilot_region - layout.pilot_index + link.doppler_bins * delays[:, None]
     kernels = layout.pilot_amplitude * fft.fft(over_time * taper, norm="forward")
@@ -126,7 +129,7 @@ def estimate_bem(y: ArrayLike, link: Link, noise_power: float) -> VaryingChannel
     """
     model = _model(link)
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
-    observed = tapered_pilot(grid, link, signal.windows.tukey(link.subcarriers, TAPER))
+    observed = tapered_pilot(grid, link, scipy.signal.windows.tukey(link.subcarriers, TAPER))
     observed *= chirp(-link.prechirp, link.layout.pilot_index)
     coefficients = np.zeros(model.kept.shape, complex)
     estimator = _filter(link, checked_float("noise_power", noise_power, 0))

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, ndimage, signal
+import scipy
+from scipy import fft, ndimage
 
 from ..link.arrays import Array, chirp, energy, phasor
 from ..link.parameters import Link
@@ -80,14 +81,14 @@ def _leakage(geometry: Geometry) -> Array:
     shifts = np.bincount(link.doppler_bins * geometry.taps % size, tap_powers, size)
     correlation = np.tile(fft.ifft(np.ones(link.scheduled), size) * fft.fft(shifts), 2)
     correlation *= np.sinc(link.doppler_bins * lag / size)  # any Doppler within the guard
-    tapers = [signal.windows.tukey(size, share, sym=False) for share in TAPERS]
+    tapers = [_tukey(size, share) for share in TAPERS]
     overlap = fft.ifft(np.abs(fft.fft(tapers, 2 * size)) ** 2) / size
     return np.abs(fft.fft(correlation * overlap)[:, 2 * link.layout.pilot_region])
 
 
 @lru_cache(maxsize=32)
 def _tukey(size: int, share: float) -> Array:
-    return signal.windows.tukey(size, share, sym=False)
+    return scipy.signal.windows.tukey(size, share, sym=False)
 
 
 @dataclass(frozen=True, eq=False)

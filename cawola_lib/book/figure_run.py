@@ -17,7 +17,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
 from ..campaign.results import Results
-from ..campaign.sweep import MAX_DRAWS, Sweep
+from ..campaign.sweep import MAX_DRAWS, Point, Sweep
 from ..disk import write_atomically
 from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
 from .checks import CheckFailed
@@ -102,9 +102,10 @@ class FigureRun:
             return sweep
         return replace(sweep, draws=self.draws, min_draws=self.draws if sweep.min_draws else 0)
 
-    def case_results(self, number: int) -> Results:
-        """That sweep, run. With a store, every figure that needs a case shares its draws."""
-        return self.engine.run(self.case_sweep(number))
+    def case_results(self, number: int, only: Callable[[Point], bool] | None = None) -> Results:
+        """That sweep, run on all its points or `only` some. With a store, figures share its draws."""
+        sweep = self.case_sweep(number)
+        return self.engine.run(replace(sweep, points=tuple(filter(only, sweep.points))))
 
     def table(self, name: str, simulate: Callable[[], pd.DataFrame]) -> pd.DataFrame:
         """The numbers behind a figure: from `simulate()` under a profile, else from `name`.csv."""

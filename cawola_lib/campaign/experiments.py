@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+import scipy
 
 from ..link.arrays import Array
 from ..link.channel import apply_channel
@@ -89,8 +89,8 @@ def snr_gap(
     if sweep.draws < 2 or np.isnan(value):
         return value, np.nan, np.nan
     rng = np.random.default_rng(sweep.seed)
-    resampled = stats.bootstrap([everyone], gap, n_resamples=2000, method="percentile", rng=rng)
-    low, high = resampled.confidence_interval
+    found = scipy.stats.bootstrap([everyone], gap, n_resamples=2000, method="percentile", rng=rng)
+    low, high = found.confidence_interval
     return value, float(low), float(high)
 
 
@@ -127,7 +127,7 @@ def emitted_signal(
 
 def emission_spectrum(samples: Array, frequencies: Array, window: str = "hamming") -> Array:
     """Welch's power density of a 4× signal, averaged over ±50 Δ_F around each frequency (in Δ_F)."""
-    grid, density = signal.welch(
+    grid, density = scipy.signal.welch(
         samples, OVERSAMPLING * 4096, window, 32768, detrend=False, return_onesided=False
     )
     return np.array([density[np.abs(grid - centre) <= 50].mean() for centre in frequencies])

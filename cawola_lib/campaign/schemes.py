@@ -3,7 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
-from scipy.signal import windows
+import scipy
 
 from ..beyond.jakes import jakes_spectrum
 from ..beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
@@ -16,6 +16,10 @@ DETECTORS["perfect"] = known_channel_receiver
 DETECTORS["bem"] = bem_receiver
 
 
+def _hamming(subcarriers: int) -> Array:
+    return scipy.signal.windows.hamming(subcarriers)
+
+
 def _chebyshev_70(subcarriers: int) -> Array:
     return chebyshev_window(subcarriers, attenuation_db=70)
 
@@ -26,7 +30,7 @@ SCHEMES = {
     scheme.name: scheme
     for scheme in (
         _plain("cpp"),
-        _plain("ps-hamming", tx_window=windows.hamming),
+        _plain("ps-hamming", tx_window=_hamming),
         _plain("ps-cheb70", tx_window=_chebyshev_70),
         _plain("ps-cheb90", tx_window=chebyshev_window),
         Scheme("wola-rc"),

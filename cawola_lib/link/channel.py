@@ -7,8 +7,9 @@ symbols is fine. None of them checks the prefix, so one that is too short can be
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import fft, signal
+from scipy import fft
 
 from .arrays import Array, phasor
 from .paths import Paths
@@ -34,7 +35,7 @@ def apply_oversampled_channel(
     for gain, delay, doppler in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
         delayed = fft.ifft(spectrum * phasor(-frequency * delay))
         arrived += gain * delayed * phasor(doppler * time / waveform.subcarriers)
-    return signal.oaconvolve(arrived, taps)[taps.size - 1 :: OVERSAMPLING][: sent.size]
+    return scipy.signal.oaconvolve(arrived, taps)[taps.size - 1 :: OVERSAMPLING][: sent.size]
 
 
 def by_doppler(paths: Paths, frequencies: Array) -> tuple[Array, Array]:

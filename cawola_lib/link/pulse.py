@@ -1,8 +1,9 @@
 """The time-domain shaping pulses of (A12) and (A16)."""
 
 import numpy as np
+import scipy  # `scipy.signal` then loads on first use: it takes a second, and workers seldom need it
 from numpy.typing import ArrayLike
-from scipy import fft, signal
+from scipy import fft
 
 from .arrays import Array
 from .validation import checked_float, checked_int, checked_vector
@@ -43,4 +44,4 @@ def shape_pulse(samples: ArrayLike, pulse_taps: ArrayLike | None = None) -> Arra
     sent = checked_vector("samples", samples)
     stuffed = np.zeros(OVERSAMPLING * sent.size, complex)
     stuffed[::OVERSAMPLING] = sent
-    return signal.oaconvolve(stuffed, centred_taps(pulse_taps))
+    return scipy.signal.oaconvolve(stuffed, centred_taps(pulse_taps))

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.signal import windows
 
 from .arrays import Array, phasor
 from .validation import checked_float, checked_int, checked_vector
@@ -32,7 +32,7 @@ def raised_cosine_window(subcarriers: int, overlap: int) -> Array:
 def chebyshev_window(subcarriers: int, overlap: int = 0, attenuation_db: float = 90) -> Array:
     """A symmetric Dolph-Chebyshev window with peak 1, shape (M+L,)."""
     attenuation = checked_float("attenuation_db", attenuation_db, 45, 300)
-    return windows.chebwin(sum(_sizes(subcarriers, overlap)), attenuation)
+    return scipy.signal.windows.chebwin(sum(_sizes(subcarriers, overlap)), attenuation)
 
 
 def edge_taper(waveform: Waveform) -> Array:

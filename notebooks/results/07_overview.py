@@ -45,11 +45,14 @@ shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": 616, "wola-rc": 616, "cawola-e
 parameters = ("scheduled", "paths", "max_delay", "max_doppler")
 
 
+def is_shown(point):
+    return point.snr_db == 45 and point.extended_prefix == shown.get(point.scheme.name)
+
+
 def collect():
     tables = []
     for number, link in cw.CASES.items():
-        rows = run.case_results(number).summary()
-        rows = rows[(rows.snr_db == 45) & (rows.extended_prefix == rows.scheme.map(shown))]
+        rows = run.case_results(number, only=is_shown).summary()
         setting = {name: getattr(link, name) for name in parameters}
         tables.append(rows.assign(case=number, **setting))
     return pd.concat(tables)

@@ -108,9 +108,14 @@ per_case = {
 }
 
 
+def is_compared(point):
+    setting = point.scheme.name, point.extended_prefix
+    return any(point.snr_db == snr and setting in pair for _, snr, *pair, _ in per_case.values())
+
+
 def case_tests():
     for number in cw.CASES:
-        results = run.case_results(number)
+        results = run.case_results(number, only=is_compared)
         for claim, (quantity, snr, *pair, allowed) in per_case.items():
             first, second = (results.samples(quantity, name, snr, prefix) for name, prefix in pair)
             yield test(claim, f"case {number}", first, second, allowed)

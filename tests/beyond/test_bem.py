@@ -2,9 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import linalg, special
 
 import cawola_lib as cw
-from cawola_lib.beyond import iterative
+from cawola_lib.beyond import bem, iterative
 
 SMALL = cw.Link(subcarriers=1024, scheduled=60, max_delay=2, max_doppler=1, doppler_guard=3)
 VARIANTS = [
@@ -54,6 +55,25 @@ def test_conjugate_gradients_equal_the_dense_lmmse(link):
     )
 
 
+@pytest.mark.parametrize("link", VARIANTS[:2])
+def test_the_datas_leakage_equals_its_dense_covariance(link):
+    size, rng = link.subcarriers, np.random.default_rng(0)
+    taper, delays, powers = rng.random(size), np.arange(3, 8), rng.random(5)
+    dft = linalg.dft(size, "sqrtn")
+    bins = sum(
+        power * np.roll(np.arange(size) < link.scheduled, -link.doppler_bins * delay)
+        for delay, power in zip(delays, powers, strict=True)
+    )
+    fading = linalg.toeplitz(special.j0(2 * np.pi * link.max_doppler * np.arange(size) / size))
+    in_time = (dft.conj().T * bins) @ dft * fading
+    observing = dft[link.layout.pilot_region] * taper
+    np.testing.assert_allclose(
+        bem._leakage_covariance(link, taper, delays, powers),
+        observing @ in_time @ observing.conj().T,
+        atol=1e-12,
+    )
+
+
 @pytest.mark.parametrize("link", VARIANTS)
 def test_the_estimate_is_below_the_noise(link):
     assert (
@@ -62,7 +82,7 @@ def test_the_estimate_is_below_the_noise(link):
 
 
 def test_bem_has_a_tenth_of_cawolas_errors_in_case_19():
-    table = cw.simulate(19, ["cawola-est", "bem"], snr_db=45, draws=40, progress=False)
+    table = cw.simulate(19, ["cawola-est", "bem"], snr_db=45, draws=40, jobs=1, progress=False)
     assert table.ber[1] < table.ber[0] / 10
 
 

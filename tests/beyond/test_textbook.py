@@ -17,7 +17,7 @@ def measured(block, channel, points, draws):
     """BER and its standard error, for each (waveform, SNR)."""
     listed = [Point(Modulation(name), 0, snr) for name, snr in points]
     sweep = Comparison(block, listed, draws, channel=channel)
-    ber = cw.Engine(progress=False).run(sweep).values[..., 0] / block.bits_per_frame
+    ber = cw.Engine(jobs=1, progress=False).run(sweep).values[..., 0] / block.bits_per_frame
     return ber.mean(axis=0), ber.std(axis=0, ddof=1) / np.sqrt(draws)
 
 
@@ -45,7 +45,7 @@ def test_one_tap_ofdm_on_tdl_c_agrees_with_sionna(qam):
 @pytest.mark.parametrize(("qam", "size", "delays"), [(2, 4, [0]), (4, 30, [0, 1.5, 6])])
 def test_static_rayleigh_fading_follows_the_closed_form(qam, size, delays):
     options = {"subcarriers": size, "delays": delays, "max_doppler": 0, "qam": qam, "draws": 2000}
-    table = cw.compare(["ofdm", "ofdm-one-tap"], ebn0_db=[0, 10], progress=False, **options)
+    table = cw.compare(["ofdm", "ofdm-one-tap"], ebn0_db=[0, 10], jobs=1, progress=False, **options)
     per_bit = 10 ** (table.ebn0_db / 10) * size / (size + max(delays))
     exact = (1 - np.sqrt(per_bit / (1 + per_bit))) / 2
     assert (abs(table.ber - exact) < 2 * (table.ber - table.ber_low)).all()

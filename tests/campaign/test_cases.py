@@ -26,7 +26,7 @@ def test_cases_follow_table_viii():
 def test_case_19_agrees_with_the_authors_simulation():
     authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv")
     points = cw.grid_points(cw.case(19), authors.scheme.unique(), 0.15, [30, 45, 55])
-    results = cw.Engine(progress=False).run(cw.Sweep(cw.case(19), points, 200))
+    results = cw.Engine(jobs=1, progress=False).run(cw.Sweep(cw.case(19), points, 200))
     ours = results.summary().assign(
         ber_se=results.values[..., 0].std(axis=0, ddof=1) / 6000 / 200**0.5
     )
@@ -57,5 +57,5 @@ def test_todays_code_reproduces_a_published_point():
     published = pd.read_csv(PUBLISHED_DATA / "case04.csv").query(
         "scheme == 'cawola-est' and snr_db == 35 and extended_prefix == 616"
     )
-    fresh = cw.simulate(4, "cawola-est", snr_db=35, draws=400, progress=False)
+    fresh = cw.simulate(4, "cawola-est", snr_db=35, draws=400, jobs=1, progress=False)
     assert fresh.bit_errors[0] == published.bit_errors.iloc[0]

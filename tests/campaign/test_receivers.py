@@ -49,16 +49,16 @@ def test_what_a_receiver_sees():
     assert not any(isinstance(value, cw.Paths | cw.Frame) for value in vars(blind).values())
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(
-    ("fault", "message"),
+    ("fault", "message", "jobs"),
     [
-        (lambda: np.zeros(7), "length 7: must have length 120"),
-        (lambda: np.full(120, np.nan), "nan"),
-        (lambda: None, "None: must hold numbers"),
-        (lambda: (np.zeros(120), np.zeros(5)), "prediction has length 5"),
-        (lambda: (np.zeros(120), lambda x: np.full(4096, np.inf)), "prediction.*inf"),
-        (lambda: {}["key"], "KeyError: 'key'"),
+        (lambda: np.zeros(7), "length 7: must have length 120", 1),
+        (lambda: np.full(120, np.nan), "nan", 1),
+        (lambda: None, "None: must hold numbers", 1),
+        (lambda: (np.zeros(120), np.zeros(5)), "prediction has length 5", 1),
+        (lambda: (np.zeros(120), lambda x: np.full(4096, np.inf)), "prediction.*inf", 1),
+        (lambda: {}["key"], "KeyError: 'key'", 1),
+        (lambda: {}["key"], "KeyError: 'key'", 2),  # the caller repeats whatever fails on a worker
     ],
 )
 def test_a_fault_names_the_scheme_and_the_draw(fault, message, jobs):

@@ -1,4 +1,5 @@
 import io
+import re
 
 import nbformat
 import numpy as np
@@ -41,6 +42,16 @@ def test_statements_that_a_run_does_not_bear_out_are_in_the_gallery(tmp_path, ca
         assert "Not seen in this run: panel (a) agrees with the authors" in gallery
         assert "in (d)" not in gallery
     assert Image.open(tmp_path / "out" / "fig07_out_of_band.png").width == 10 * 77
+
+
+@pytest.mark.parametrize("entry", [e for e in ENTRIES if e.is_sketch], ids=lambda e: e.name)
+def test_one_cell_of_a_derivation_makes_each_sketch(entry):
+    """nbval runs these cells, and test_set_up.py saves one of them."""
+    cells = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4).cells
+    for stem in entry.figures:
+        (cell,) = (cell for cell in cells if stem in cell.metadata.get("tags", []))
+        assert re.search(r"^figure\b.* = plt\.", cell.source, re.M)
+        assert any("image/png" in output.get("data", {}) for output in cell.outputs)
 
 
 def test_the_published_gallery_is_complete():

@@ -23,7 +23,7 @@ from cawola_lib.campaign.profiles import PROFILES
 from cawola_lib.tools.gallery import ENTRIES
 
 PINNED = Path(__file__).with_name("first_draws.json")
-CHOSEN = [entry for entry in ENTRIES if entry.case in (None, 1, 19)]
+CHOSEN = [entry for entry in ENTRIES if entry.case in (None, 1, 19) and not entry.is_sketch]
 TABLES = sorted(
     path.name
     for path in PUBLISHED_DATA.glob("*.csv")

@@ -52,7 +52,8 @@ def test_a_missing_row_or_table_is_a_difference():
 
 
 def test_a_run_is_reproduced_until_the_channels_gain_changes_by_one_per_cent(tmp_path, capfd):
-    options = ["figures", "--only=case16", "--check", "--dpi=30", f"--store={tmp_path / 'store'}"]
+    options = ["figures", "--only=case16", "--check", "--dpi=30", "--jobs=1"]
+    options.append(f"--store={tmp_path / 'store'}")
     assert cli.main([*options, f"--output={tmp_path / 'out'}"]) == 0
     lines = capfd.readouterr().err.splitlines()
     assert len(lines) == 3, lines
