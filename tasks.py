@@ -109,13 +109,24 @@ def figures(
     module("cawola_lib.cli", "figures", *flags)
 
 
+def pytest(*arguments: str) -> None:
+    """Run pytest in parallel. With loadfile, a notebook stays whole."""
+    # The tests start many processes. Where Python saves no bytecode, each would compile the library.
+    module("compileall", "-q", "cawola_lib")
+    module("pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *arguments)
+
+
 @task
 def test(_: Context) -> None:
-    """Run pytest, and nbval on every notebook."""
+    """Test the library with pytest, and every notebook with nbval."""
     parts = [f"notebooks/{part}" for part in ("derivations", "results", "beyond")]
-    # With loadfile, a notebook stays whole.
-    workers = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
-    module("pytest", "--nbval", "--nbval-current-env", *workers, "tests", *parts)
+    pytest("--nbval", "--nbval-current-env", "--ignore=tests/integration", "tests", *parts)
+
+
+@task
+def integration(_: Context) -> None:
+    """Test the wheel, the books, `sync`, old figure folders, and unusual surroundings."""
+    pytest("tests/integration")
 
 
 @task

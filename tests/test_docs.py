@@ -1,9 +1,7 @@
-"""The examples in the README and under docs/ run, and the book builds."""
+"""The examples in the README and under docs/ run, and the API page is complete."""
 
 import re
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -39,7 +37,7 @@ def test_simulate_examples_run(tmp_path, monkeypatch, capsys):
     ]
     assert len(examples) >= 2
     for example in examples:
-        assert cli.main([*example[1:], "--draws=2"]) == 0
+        assert cli.main([*example[1:], "--draws=2", "--jobs=1"]) == 0
         assert capsys.readouterr().out.startswith(
             ("scheme,extended_prefix,snr_db,", "waveform,snr_db,")
         )
@@ -52,19 +50,3 @@ def test_the_api_page_lists_every_public_name():
     for name, file in files.items():
         source = (ROOT / "docs" / file).read_text(encoding="utf-8")
         assert re.search(rf"^(def |class )?{name}\b", source, re.M), name
-
-
-def test_the_book_builds_with_no_broken_link_and_needs_no_network(tmp_path):
-    command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", ROOT / "docs", ROOT, tmp_path]
-    result = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    assert result.returncode == 0, result.stderr
-    pages = [page for page in tmp_path.rglob("*.html") if "_static" not in page.parts]
-    assert len(pages) > 25 and (tmp_path / "index.html").exists()
-    api = (tmp_path / "docs" / "api.html").read_text(encoding="utf-8")
-    table = api[api.index("<table") : api.index("</table>")]
-    assert "Alias for field" not in api and all(
-        f'href="#cawola_lib.{n}"' in table for n in cw.__all__
-    )
-    for page in pages:
-        html = page.read_text(encoding="utf-8")
-        assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', html), page

@@ -1,11 +1,7 @@
 """What a researcher types is understood, or refused with its true cause."""
 
 import io
-import os
-import subprocess
-import sysconfig
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -24,6 +20,7 @@ ALONE = {"jobs": 1, "progress": False}
 def cawola(capsys, caplog, tmp_path, monkeypatch):
     """The status, the table or None, and what was said beside the progress bar."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # starting workers takes longer than these runs
 
     def call(line, *more):
         caplog.clear()
@@ -268,15 +265,3 @@ def test_an_extreme_number_gives_a_result_or_one_line(cawola, monkeypatch, comma
                 assert table.ber.between(0, 1).all() if status == 0 else "cawola: " in said[0], (
                     typed
                 )
-
-
-def test_a_stray_module_in_the_current_folder_breaks_no_worker_or_kernel(tmp_path):
-    for name in ("random", "signal", "numpy"):
-        (tmp_path / f"{name}.py").write_text("raise SystemExit('a stray module was imported')")
-    command = Path(sysconfig.get_path("scripts"), "cawola")
-    settings = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    for arguments in ("simulate --case=8 --snr=30 --draws=4", "figures --only=fig8"):
-        done = subprocess.run(
-            [command, *arguments.split()], cwd=tmp_path, env=settings, capture_output=True
-        )
-        assert done.returncode == 0 and b"stray" not in done.stderr and b"alone" not in done.stderr

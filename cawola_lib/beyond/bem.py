@@ -62,13 +62,12 @@ def _leakage_covariance(link: Link, taper: Array, delays: Array, tap_powers: Arr
     correlation = fft.ifft(np.ones(link.scheduled), size)
     correlation *= special.j0(2 * np.pi * link.max_doppler * lag / size)
     correlation *= fft.fft(np.bincount(link.doppler_bins * delays % size, tap_powers, size))
-    # The data's Toeplitz covariance is a corner of a circulant twice its size, so FFTs apply it.
-    circulant = fft.fft(np.concatenate([correlation, [0], correlation[:0:-1].conj()]))
+    # A faster FFT length would change the round-off, and stored values would no longer pass.
     columns = []
     for bins in np.array_split(region, min(region.size, 1 + region.size * size // 2**19)):
-        tones = taper * doppler_phases(bins, 0, size, size)
-        smeared = fft.ifft(circulant * fft.fft(tones, 2 * size))[:, :size]
-        columns.append(fft.fft(taper * smeared)[:, region].T / size)
+        tones = taper[:, None] * doppler_phases(bins, 0, size, size).T
+        smeared = linalg.matmul_toeplitz((correlation, correlation.conj()), tones)
+        columns.append(fft.fft(taper[:, None] * smeared, axis=0)[region] / size)
     return np.hstack(columns)
 
 

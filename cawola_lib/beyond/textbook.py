@@ -121,7 +121,7 @@ class BlockChannel:
         self.size = size
         self.turns = doppler_phases(dopplers, 0, size, size)
         self.power = float(paths.powers.sum()) or 1.0
-        self._factors: dict[float, tuple[Array, bool]] = {}
+        self._factors: dict[float, Array] = {}
         if dopplers.size > 8:  # close Dopplers span few dimensions, and each costs an FFT
             strengths, mixes = linalg.eigh(self.turns @ self.turns.conj().T)
             mixes = mixes[:, strengths > 1e-15 * strengths[-1]]
@@ -154,8 +154,8 @@ class BlockChannel:
     def _solve(self, right: Array, loading: float) -> Array:
         if loading not in self._factors:  # the waveforms of one SNR share a factor
             loaded = self._gram + loading * np.eye(self.size)
-            self._factors = {loading: linalg.cho_factor(loaded, check_finite=False)}
-        return linalg.cho_solve(self._factors[loading], right, check_finite=False)
+            self._factors = {loading: linalg.cho_factor(loaded, check_finite=False)[0]}
+        return linalg.lapack.zpotrs(self._factors[loading], right)[0]  # `cho_solve`, but quicker
 
     def lmmse_gains(self, block: Block, waveform: str, noise_power: float) -> Array:
         """What LMMSE leaves of each symbol: the diagonal of I − σ²Uᴴ(HᴴH + σ²I)⁻¹U, for the map U.

@@ -85,6 +85,7 @@ def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):
         (NOTEBOOKS / part / "08_capstone.py").read_text(encoding="utf-8")
         for part in ("derivations", "solutions")
     )
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # other tests have the other cores
     stages, finale = notebook.split("# ## One frame, from bits to bits")
     mpl.use("agg")
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))

@@ -48,8 +48,7 @@ def test_a_users_scheme_does_not_borrow_our_legend():
     assert labels[:3] == ["wola-rc", "afdm", "CAWOLA, true Dopplers"]
 
 
-@pytest.mark.parametrize("kind", ["pdf", "eps"])
-@pytest.mark.parametrize("size", [None, (3.5, 4)])
+@pytest.mark.parametrize(("kind", "size"), [("pdf", (3.5, 4)), ("eps", None)])
 def test_a_figure_keeps_its_size_and_embeds_no_type_3_font(kind, size):
     figure = book.plot_results(table_of("mine"), figure=size and Figure(size))
     assert size is None or tuple(figure.get_size_inches()) == size

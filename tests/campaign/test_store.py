@@ -259,10 +259,15 @@ def test_a_damaged_piece_is_reported_and_recomputed(tmp_path, computed, caplog, 
     assert computed == [(2, [0, 1])] and str(piece) in caplog.text
 
 
+def table_as_csv(store=None):
+    """What COMMAND prints."""
+    table = cw.simulate(8, snr_db=35, draws=50, jobs=1, store=store, progress=False)
+    return table.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+
+
 @pytest.fixture(scope="module")
 def uninterrupted():
-    table = cw.simulate(8, snr_db=35, draws=50, jobs=1, progress=False)
-    return table.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+    return table_as_csv()
 
 
 @pytest.mark.parametrize("how", ["SIGTERM"] if os.name == "nt" else ["SIGINT", "SIGKILL"])
@@ -284,8 +289,7 @@ def test_an_interrupted_run_goes_on(tmp_path, uninterrupted, how):
     assert 5 <= len(finished) < 50
     if how == "SIGINT":
         assert process.returncode == 130 and "interrupted" in errors and "Traceback" not in errors
-    resumed = subprocess.run([*command, "--jobs=1"], capture_output=True, check=True)
-    assert resumed.stdout == uninterrupted
+    assert table_as_csv(store=tmp_path) == uninterrupted
     assert all(piece.stat().st_mtime_ns == written for piece, written in finished.items())
 
 

@@ -11,8 +11,6 @@ import pandas as pd
 import pytest
 
 import cawola_lib as cw
-from cawola_lib import cli
-from cawola_lib.tools.gallery import ENTRIES
 
 HERE = Path(__file__).parent
 
@@ -84,15 +82,3 @@ def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplo
         pd.testing.assert_frame_equal(table, experiment(jobs=1, progress=False), rtol=1e-6)
     assert "stale" not in caplog.text
     assert all(path.read_bytes() == content for path, content in pieces.items())
-
-
-@pytest.mark.parametrize("archive", ["figure_data_v1.zip", "figure_data_v2.zip"])
-def test_the_figures_csv_files_of_a_release_are_redrawn_whole(tmp_path, archive):
-    shutil.unpack_archive(HERE / archive, tmp_path / "old")
-    files = sorted((tmp_path / "old").iterdir())
-    names = [e.name for e in ENTRIES if {file.stem for file in files} & set(e.figures)]
-    options = [f"--data={tmp_path / 'old'}", f"--output={tmp_path}", "--only=" + ",".join(names)]
-    assert cli.main(["figures", "--from-data", "--dpi=30", "--jobs=1", *options]) == 0
-    for file in files:
-        assert (tmp_path / "data" / file.name).read_bytes() == file.read_bytes()
-        assert (tmp_path / f"{file.stem.split('-')[0]}.png").exists()

@@ -46,7 +46,7 @@ def test_statements_that_a_run_does_not_bear_out_are_in_the_gallery(tmp_path, ca
 
 @pytest.mark.parametrize("entry", [e for e in ENTRIES if e.is_sketch], ids=lambda e: e.name)
 def test_one_cell_of_a_derivation_makes_each_sketch(entry):
-    """nbval runs these cells, and test_set_up.py saves one of them."""
+    """nbval runs these cells, and test_surroundings.py saves one of them."""
     cells = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4).cells
     for stem in entry.figures:
         (cell,) = (cell for cell in cells if stem in cell.metadata.get("tags", []))
