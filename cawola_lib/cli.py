@@ -45,9 +45,8 @@ def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, *setting: Any) -
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try again
         raise RuntimeError(f"cannot write to standard output: {error.strerror}") from None
     if plot:
+        from .book import plot_results, setting_title
         from .book.output import rendered
-        from .book.plots import plot_results
-        from .book.style import setting_title
 
         title = f"{setting_title(*setting)}; up to {table['draws'].max()} draws"
         figure = plot_results(table, title, math=True)

@@ -50,6 +50,8 @@ def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
 
 
 def test_a_worker_starts_without_the_slowest_parts_of_scipy():
-    script = "import sys, cawola_lib; print(*sys.modules)"
+    script = (
+        "import sys, cawola_lib as cw; cw.campaign.fingerprint.fingerprint(); print(*sys.modules)"
+    )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "scipy.fft" in loaded and not {"scipy.signal", "scipy.stats"} & set(loaded)

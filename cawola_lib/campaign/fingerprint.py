@@ -84,7 +84,7 @@ def fingerprint(with_tables: bool = True) -> Fingerprint:
     if list(map(id, _loaded(skip))) != list(map(id, _AS_IMPORTED[skip])):
         code = uuid.uuid4().hex  # the files no longer say what runs, so this matches nothing
     link = Link(scheduled=4, subcarriers=512, max_delay=1, pulse_span=8)
-    probe = numbered_frame(link, 0).run(Scheme("probe", design="estimated"), 30, 32).symbols
+    probe = numbered_frame(link, 0).run(Scheme("probe", design="true"), 30, 32).symbols
     kernels = {pool.get("architecture", "") for pool in thread_pools().info()}  # OpenBLAS's choice
     processor = " ".join([platform.machine(), *sorted(kernels)]).strip()
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, processor {processor}"

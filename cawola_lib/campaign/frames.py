@@ -1,7 +1,6 @@
 """A frame that many schemes and SNRs share: the steps of `link.frame.run_frame`, each done once."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,6 +60,7 @@ class Frame:
         self.noise = checked_vector("noise", noise)
         sounding_noise = [] if sounding_noise is None else sounding_noise
         self.sounding_noise = checked_vector("sounding_noise", sounding_noise)
+        self._simulated_taps = simulated_taps(self.paths, link.subcarriers, self.pulse_taps)
         self._shared: dict[tuple[object, ...], Any] = {}
 
     def _once(self, compute: Callable[..., Any], *arguments: Any) -> Any:
@@ -72,10 +72,6 @@ class Frame:
             del self._shared[next(iter(self._shared))]
         self._shared[key] = result
         return result
-
-    @cached_property
-    def _simulated_taps(self) -> tuple[Array, Array, Array]:
-        return simulated_taps(self.paths, self.link.subcarriers, self.pulse_taps)
 
     def _channel(self, waveform: Waveform) -> tuple[Array, Array, Array]:
         """The taps, each path's filter, and its Doppler ramp over the sent samples."""

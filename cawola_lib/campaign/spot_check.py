@@ -14,8 +14,6 @@ from .schemes import DOUBLE, EXACT, NAMED, SINGLE, SINGLE_PRECISION, Scheme
 from .store import OTHER_LINK
 from .sweep import Sweep
 
-Stored = dict[tuple[str, int], Array]  # by (origin, point): a row for each draw, NaN where absent
-
 
 def is_known(rows: Array) -> Array:
     """The first column tells, since a known row may hold NaN for the NMSE."""
@@ -29,7 +27,7 @@ class SpotCheck:
     sweep: Sweep
     library: Fingerprint
     values: Array
-    others: Stored
+    others: dict[tuple[str, int], Array]  # by (origin, point): a row a draw, NaN where absent
 
     def _is_consistent(self, origin: str, point: int) -> bool:
         """Whether the draws that both have, if any so far, agree."""

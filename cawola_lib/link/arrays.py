@@ -1,12 +1,11 @@
 """Array types, and the small functions that every block uses."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
-ArrayT = TypeVar("ArrayT", bound=Array)
 
 
 def phasor(cycles: ArrayLike) -> Array:
@@ -25,7 +24,7 @@ def energy(values: Array) -> float:
     return float(np.vdot(values, values).real)
 
 
-def read_only(array: ArrayT) -> ArrayT:
+def read_only(array: Array) -> Array:
     """Lock an array that a cache or a frozen value shares, so that no caller can change it."""
     array.flags.writeable = False
     return array

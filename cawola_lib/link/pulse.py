@@ -1,9 +1,8 @@
 """The time-domain shaping pulses of (A12) and (A16)."""
 
 import numpy as np
-import scipy  # `scipy.signal` then loads on first use: it takes a second, and workers seldom need it
+import scipy  # `scipy.signal` is slow to load, and this way it waits for its first use
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from .arrays import Array
 from .validation import checked_float, checked_int, checked_vector
@@ -25,9 +24,9 @@ def rrc_taps(order: int = 128, roll_off: float = ROLL_OFF) -> Array:
     if checked_int("order", order, 2) % 2:
         raise ValueError(f"order = {order}: must be even, so that the filter has a centre tap")
     beta = max(checked_float("roll_off", roll_off, 0, 1), 1e-12)
-    frequency = np.abs(fft.fftfreq(int(order) + 1, 1 / OVERSAMPLING))
+    frequency = np.abs(scipy.fft.fftfreq(int(order) + 1, 1 / OVERSAMPLING))
     response = np.cos(np.pi / 2 * np.clip((frequency - (1 - beta) / 2) / beta, 0, 1))
-    taps = fft.fftshift(fft.ifft(response).real)
+    taps = scipy.fft.fftshift(scipy.fft.ifft(response).real)
     return taps / np.linalg.norm(taps)
 
 
