@@ -86,3 +86,16 @@ def test_every_hint_has_a_mistake_above(number):
 )
 def test_a_sensibly_rounded_answer_is_right(number, answer):
     assert EXERCISES[number].mark(answer) is None
+
+
+@pytest.mark.parametrize(
+    ("number", "words", "followed"),
+    [
+        ("0.3", "FFT of the tone", lambda k, M: tone_powers(k, M).max() / tone_powers(k, M).sum()),
+        ("1.2", "Remove the chirp", lambda c1, M, lp: turn(c1 * lp**2) / turn(c1 * (lp - M) ** 2)),
+        ("2.3", "Solve", carrier_in_hertz(math.sqrt(9 * 1e-4) / math.pi) / 1e9),
+    ],
+)
+def test_the_stronger_hint_leads_to_the_answer(number, words, followed):
+    assert words in EXERCISES[number].stronger_hint
+    assert EXERCISES[number].mark(followed) is None

@@ -142,3 +142,16 @@ def sweep(**changes):
 def test_the_error_names_the_cause(call, message):
     with pytest.raises(ValueError, match=".*".join(map(re.escape, message.split(".*")))):
         call()
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+1", "_hidden", "", "two\nlines", 5])
+def test_a_schemes_name_must_stay_text_in_a_spreadsheet_and_a_legend(name):
+    with pytest.raises(ValueError, match="must be one line that starts with a letter or a digit"):
+        cw.Scheme(name)
+
+
+def test_the_equalisers_limit_counts_eight_numbers_a_tap_even_with_one_doppler_bin():
+    narrow = {"subcarriers": 65536, "max_delay": 67, "max_doppler": 0, "doppler_guard": 0}
+    assert cw.Link(scheduled=20_000, **narrow).layout.delay_taps == 100
+    with pytest.raises(ValueError, match="would hold 20001 × 800 numbers"):
+        cw.Link(scheduled=20_001, **narrow)
