@@ -23,6 +23,19 @@ def read_by_inner_scopes(table):
         yield from read_by_inner_scopes(inner)
 
 
+class ComprehensionsAsGenerators(ast.NodeTransformer):
+    """From Python 3.12 on, `symtable` lists a comprehension's own variables with the cell's."""
+
+    def visit_ListComp(self, node):
+        return self.generic_visit(ast.GeneratorExp(node.elt, node.generators))
+
+    visit_SetComp = visit_ListComp
+
+    def visit_DictComp(self, node):
+        pair = ast.Tuple([node.key, node.value])
+        return self.generic_visit(ast.GeneratorExp(pair, node.generators))
+
+
 def bound_and_needed(cell):
     """The names that a cell binds, and those that it takes from other cells."""
     bound, needed = set(), set()
@@ -50,7 +63,7 @@ def bound_and_needed(cell):
                 needed.update((read | set(read_by_inner_scopes(table))) - bound)
                 bound.update(new)
 
-    visit(ast.parse(cell).body)
+    visit(ComprehensionsAsGenerators().visit(ast.parse(cell)).body)
     return bound, needed
 
 
@@ -73,6 +86,7 @@ def test_the_rule_sees_a_rebound_name_and_allows_a_cells_own():
     ]
     assert names_with_two_meanings(cells) == {"w": [1, 3]}
     assert names_with_two_meanings(["t = 1", "t = t + 1"]) == {"t": [1, 2]}
+    assert names_with_two_meanings(["n = 1", "[n for n in ()]", "{n: n for n in ()}", "n"]) == {}
 
 
 @pytest.mark.parametrize("path", notebook_pairs(), ids=lambda path: path.stem)
