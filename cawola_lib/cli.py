@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import threading
 import tomllib
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any
 
 import click
 import pandas as pd
+from tqdm import tqdm
 
 from . import __version__
 from .beyond.textbook import WAVEFORMS
@@ -179,6 +181,7 @@ def _failed(status: int, message: str) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake gives one line on standard error."""
     allow_narrow_streams()
+    tqdm.set_lock(threading.RLock())  # its own lock can start a process that imports stray files
     try:
         typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
         _require_one_word_a_value(typed)

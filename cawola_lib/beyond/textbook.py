@@ -169,7 +169,7 @@ class BlockChannel:
         times = (2 * np.arange(32) + 1) * self.size // 64
         powers = np.abs(self.turns[:, times].T @ self.responses) ** 2
         gains = powers / (powers + loading)
-        return gains.mean(axis=0) if waveform == "ofdm" else gains.mean()
+        return gains.mean(axis=0) if waveform == "ofdm" else np.array(gains.mean())
 
     def lmmse(self, received: Array, noise_power: float) -> Array:
         """(HᴴH + σ²I)⁻¹Hᴴr. Without noise, a trace of loading stands for it."""

@@ -10,12 +10,11 @@ from ..link.validation import checked_choice
 from .files import NOTEBOOKS, PARTS
 
 NO_ANSWER = "no answer yet."
-Exercises = dict[str, Any]  # by number; answers/marking.py has the two kinds
 _missed: set[str] = set()
 
 
 @cache
-def _exercises_in(file: Path, _modified: int) -> Exercises:
+def _exercises_in(file: Path, _modified: int) -> dict[str, Any]:
     sys.path.insert(0, str(NOTEBOOKS / "answers"))  # for `from marking import ...`
     try:
         return runpy.run_path(str(file)).get("EXERCISES", {})
@@ -23,12 +22,12 @@ def _exercises_in(file: Path, _modified: int) -> Exercises:
         sys.path.remove(str(NOTEBOOKS / "answers"))
 
 
-def all_exercises() -> Exercises:
+def all_exercises() -> dict[str, Any]:
     """By number. In a working copy, a teacher's own `answers` folder adds to ours and overrides it."""
     files = sorted(NOTEBOOKS.glob("answers/*.py"))
     if Path.cwd().name in PARTS:
         files += sorted(Path.cwd().parent.glob("answers/*.py"))
-    exercises: Exercises = {}
+    exercises: dict[str, Any] = {}
     for file in files:
         exercises |= _exercises_in(file, file.stat().st_mtime_ns)
     return exercises

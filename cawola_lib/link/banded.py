@@ -157,7 +157,7 @@ class BandedChannel:
 def _cholesky_solver(band: Array) -> Callable[[Array], Array]:
     single = band.dtype == np.complex64
     factorise = lapack.cpbtrf if single else lapack.zpbtrf
-    substitute = lapack.cpbtrs if single else lapack.zpbtrs
+    substitute: Callable[..., tuple[Array, int]] = lapack.cpbtrs if single else lapack.zpbtrs
     factor, failed = factorise(band, lower=1, overwrite_ab=1)
     if failed:
         raise linalg.LinAlgError("the Gram matrix is not positive definite")

@@ -5,8 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import sysconfig
-from pathlib import Path
 
 import matplotlib as mpl
 import pytest
@@ -130,13 +128,26 @@ def test_a_kernel_that_loses_its_port_is_started_again(tmp_path, monkeypatch, co
     assert len(starts) == 2
 
 
+AS_ON_MACOS = """
+import multiprocessing, sys
+from cawola_lib import cli
+multiprocessing.set_start_method("spawn")  # a lock between processes then starts a helper process
+sys.exit(cli.main())
+"""
+
+
 def test_a_stray_module_in_the_current_folder_breaks_no_worker_or_kernel(tmp_path):
     for name in ("random", "signal", "numpy"):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('a stray module was imported')")
-    command = Path(sysconfig.get_path("scripts"), "cawola")
-    settings = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    script = tmp_path / "bin" / "cawola.py"
+    script.parent.mkdir()
+    script.write_text(AS_ON_MACOS)
+    settings = os.environ | {"PYTHONPATH": str(ROOT)}
     for arguments in ("simulate --case=8 --snr=30 --draws=4", "figures --only=fig8"):
         done = subprocess.run(
-            [command, *arguments.split()], cwd=tmp_path, env=settings, capture_output=True
+            [sys.executable, script, *arguments.split()],
+            cwd=tmp_path,
+            env=settings,
+            capture_output=True,
         )
         assert done.returncode == 0 and b"stray" not in done.stderr and b"alone" not in done.stderr
