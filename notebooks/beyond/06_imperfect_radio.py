@@ -157,6 +157,7 @@ drifted = net.xs("carrier", level="fault").rename(columns={"CAWOLA, window not u
 old_gain = (drifted.old - drifted["wola-rc"]) / (drifted["cawola-est"] - drifted["wola-rc"])
 run.expect("a timing offset costs either window under 1%", timing[schemes[:2]].min() > 0.99)
 run.expect("a carrier offset costs CAWOLA under 5%", carrier["cawola-est"] > 0.95)
+run.expect("two spacings cost wola-rc over 8%", carrier.query("amount == 2")["wola-rc"] < 0.92)
 run.expect("an offset of 0.05 costs no receiver 1%", carrier.query("amount <= 0.05").min() > 0.99)
 run.expect("two samples cost bem over a fifth", timing.query("abs(amount) == 2").bem < 0.8)
 run.expect("neither offset costs adaptive 1%", pd.concat([timing, carrier]).adaptive > 0.99)
@@ -168,11 +169,14 @@ run.expect(
 run.expect(
     "an old window never falls 1% behind the raised cosine", drifted.old > 0.99 * drifted["wola-rc"]
 )
+at_two = old_gain[old_gain.index.isin([2], "amount")]
+run.expect("two spacings take over half of CAWOLA's lead", at_two < 0.5)
 run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, level="amount") < 0.6)
 
 # %% [markdown]
 # **The paper's receiver is robust by construction.** It reads whatever taps the pilot shows, anywhere in the guard, so a
-# timing offset costs it nothing. A carrier offset costs little, as long as the window is designed anew.
+# timing offset costs it nothing. A carrier offset costs CAWOLA little, as long as its window is designed anew. The raised
+# cosine cannot follow the carrier, and at two spacings it loses a fifth of its rate in case 19, and a tenth in case 26.
 #
 # **A model is only as good as its assumptions.** `bem` expects its paths within a fixed range of delays and Dopplers. Two
 # samples of offset move some of them outside, and it falls behind both windows. `adaptive` avoids that cliff only because it
@@ -184,16 +188,48 @@ run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, le
 # here. This oscillator's spectrum is nearly flat from 100 kHz to 1 MHz, which is several spacings away even at 120 kHz.
 #
 # **An old window does not survive a drifting carrier.** The carrier moves all Dopplers at once. After half a spacing, a
-# window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at a whole
-# spacing, since the fold sees only the fraction of a Doppler. It was never much worse than the raised cosine.
+# window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at one whole
+# spacing, since the fold sees only the fraction of a Doppler. At two spacings it regains under half of
+# its lead. It was never much worse than the raised cosine.
 #
-# `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay, and `bem` does as well.
+# ## Were the rivals treated fairly?
+#
+# The figure gives each receiver one setting, and that is not always its best. We try three changes, on 12 draws each.
+#
+# First, the cliff belongs to the range of delays that `bem` is told, and not to basis expansion as such. We widen that range
+# by two samples on each side, and keep the paths in its middle. The pilot's guard grows with it, which the net rate does not charge.
+
+# %%
+options = dict(snr_db=45, draws=12, measure="rate", jobs=1, progress=False)
+drawn = [cw.numbered_frame(cw.case(19), index).paths for index in range(12)]
+centred = [cw.Paths(paths.gains, paths.delays + 2, paths.dopplers) for paths in drawn]
+wider = cw.case(19, max_delay=14)
+with_margin = {}
+for late in (-2, 0, 2):
+    table = cw.simulate(wider, ["bem"], channel=centred, radio=cw.Radio(late), **options)
+    with_margin[late] = table.net_rate.item()
+worst = min(with_margin.values())
+book.check_that("with a margin, two samples cost bem under 1%", worst > 0.99 * with_margin[0])
+
+# %% [markdown]
+# Second, $L_W = 616$ is too short for the raised cosine at this SNR. With 820, most of CAWOLA's lead is gone even on an ideal radio.
+# So the gap between the two windows in the figure is the gap at one prefix, and not between their best rates.
+
+# %%
+windows = cw.simulate(19, ["wola-rc", "cawola-est"], overheads=[0.15, 0.2], **options)
+by_prefix = windows.pivot(index="extended_prefix", columns="scheme", values="net_rate")
+gain = by_prefix["cawola-est"] / by_prefix["wola-rc"] - 1
+print(f"CAWOLA leads by {gain[616]:.0%} with L_W = 616, and by {gain[820]:.0%} with 820.")
+book.check_that("the longer prefix takes over half of that lead", gain[820] < gain[616] / 2)
+
+# %% [markdown]
+# Third, `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay, and with phase noise `bem` is a little ahead.
 
 # %%
 oscillator = cw.Radio(phase_noise="28GHz")
-options = dict(snr_db=45, draws=12, measure="rate", radio=oscillator, jobs=1, progress=False)
-crowded = cw.simulate(22, ["bem", "adaptive"], **options).set_index("scheme").net_rate
-book.check_that("at 28 GHz, adaptive is not 1% ahead there", crowded.adaptive < 1.01 * crowded.bem)
+crowded = cw.simulate(22, ["bem", "adaptive"], radio=oscillator, **options).set_index("scheme")
+behind = 1 - crowded.net_rate["adaptive"] / crowded.net_rate["bem"]
+book.check_that(f"at 28 GHz, adaptive is {behind:.0%} behind bem there", behind > 0)
 
 # %% [markdown]
 # ## What a designer should conclude
