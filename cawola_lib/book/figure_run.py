@@ -102,7 +102,7 @@ class FigureRun:
             return sweep
         return replace(sweep, draws=self.draws, min_draws=self.draws if sweep.min_draws else 0)
 
-    def case_results(self, number: int, only: Callable[[Point], bool] | None = None) -> Results:
+    def case_results(self, number: int, only: Callable[[Point], bool] = lambda _: True) -> Results:
         """That sweep, run on all its points or `only` some. With a store, figures share its draws."""
         sweep = self.case_sweep(number)
         return self.engine.run(replace(sweep, points=tuple(filter(only, sweep.points))))

@@ -403,7 +403,7 @@ if short_drop in behind.index:
     run.expect("the short drop takes 5 to 7 points off that gain", narrowed.between(5, 7))
 
 # %% [markdown]
-# The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind. With each scheme at its own
+# The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
 # best overhead, CAWOLA carries up to 7% more than the raised cosine, and 3% more at the median. The fixed window usually
 # takes most of that gain. Shaping the window to the estimated Dopplers adds 3% at best, on the satellite's link.
 #
