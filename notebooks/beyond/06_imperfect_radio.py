@@ -157,7 +157,7 @@ drifted = net.xs("carrier", level="fault").rename(columns={"CAWOLA, window not u
 old_gain = (drifted.old - drifted["wola-rc"]) / (drifted["cawola-est"] - drifted["wola-rc"])
 run.expect("a timing offset costs either window under 1%", timing[schemes[:2]].min() > 0.99)
 run.expect("a carrier offset costs CAWOLA under 5%", carrier["cawola-est"] > 0.95)
-run.expect("two spacings cost wola-rc over 8%", carrier.query("amount == 2")["wola-rc"] < 0.92)
+run.expect("two spacings cost RC over 8%", carrier.query("amount == 2")["wola-rc"].max() < 0.92)
 run.expect("an offset of 0.05 costs no receiver 1%", carrier.query("amount <= 0.05").min() > 0.99)
 run.expect("two samples cost bem over a fifth", timing.query("abs(amount) == 2").bem < 0.8)
 run.expect("neither offset costs adaptive 1%", pd.concat([timing, carrier]).adaptive > 0.99)
@@ -170,7 +170,7 @@ run.expect(
     "an old window never falls 1% behind the raised cosine", drifted.old > 0.99 * drifted["wola-rc"]
 )
 at_two = old_gain[old_gain.index.isin([2], "amount")]
-run.expect("two spacings take over half of CAWOLA's lead", at_two < 0.5)
+run.expect("two spacings take over half of CAWOLA's lead", at_two.max() < 0.5)
 run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, level="amount") < 0.6)
 
 # %% [markdown]
