@@ -15,20 +15,34 @@ import cawola_lib as cw
 HERE = Path(__file__).parent
 
 
-@pytest.mark.parametrize(
-    "snapshot", sorted(HERE.glob("interface-*.json")), ids=lambda path: path.stem
-)
-def test_every_released_name_argument_and_flag_is_still_there(snapshot):
+def snapshots(kind):
+    return pytest.mark.parametrize(
+        "file", sorted(HERE.glob(f"{kind}-*.json")), ids=lambda p: p.stem
+    )
+
+
+def assert_calls_still_work(name, then, now):
+    assert all(argument in now for argument in then), name
+    positional = [argument for argument in then if argument[1].startswith("POSITIONAL")]
+    assert now[: len(positional)] == positional, name
+    added = [argument for argument in now if argument not in then]
+    assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+
+
+@snapshots("interface")
+def test_every_released_name_argument_and_flag_is_still_there(file):
     today = runpy.run_path(str(HERE / "interface.py"))["interface"]()
-    released = json.loads(snapshot.read_text(encoding="utf-8"))
+    released = json.loads(file.read_text(encoding="utf-8"))
     assert not released.keys() - today.keys()
     for name, then in released.items():
-        now = today[name]
-        assert all(argument in now for argument in then), name
-        positional = [argument for argument in then if argument[1].startswith("POSITIONAL")]
-        assert now[: len(positional)] == positional, name
-        added = [argument for argument in now if argument not in then]
-        assert all(default or kind.startswith("VAR") for _, kind, default in added), name
+        assert_calls_still_work(name, then, today[name])
+
+
+@snapshots("imports")
+def test_whatever_a_released_notebook_imports_is_still_there(file):
+    described = runpy.run_path(str(HERE / "notebook_imports.py"))["described"]
+    for name, then in json.loads(file.read_text(encoding="utf-8")).items():
+        assert_calls_still_work(name, then, described(name))
 
 
 def test_detector_still_chooses_the_receiver():
@@ -72,10 +86,14 @@ def test_a_store_of_format_1_is_not_served_to_other_code(tmp_path, monkeypatch, 
     assert "8 stale values" in caplog.text
 
 
-def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplog):
-    shutil.unpack_archive(HERE / "store_v2.zip", tmp_path)
+@pytest.mark.parametrize(
+    ("archive", "script"),
+    [("store_v2.zip", "users_experiments.py"), ("store_v2_radios.zip", "users_radios.py")],
+)
+def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplog, archive, script):
+    shutil.unpack_archive(HERE / archive, tmp_path)
     pieces = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
-    for experiment in runpy.run_path(str(HERE / "users_experiments.py"))["EXPERIMENTS"]:
+    for experiment in runpy.run_path(str(HERE / script))["EXPERIMENTS"]:
         computed.clear()
         table = experiment(store=tmp_path, jobs=1, progress=False)
         assert sum(len(points) for _, points in computed) <= 3 * len(table), "only a spot check"
