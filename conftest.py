@@ -7,11 +7,12 @@ from functools import cache
 import nbval.kernel
 import nbval.plugin
 
-from cawola_lib.tools.kernel import CLEAR, plain_environment
+from cawola_lib.tools.kernel import CLEAR, plain_environment, use_selector_loop
 
 _plain = plain_environment()
 os.environ.clear()
 os.environ.update(_plain)
+use_selector_loop()
 
 
 class SharedKernel(nbval.kernel.RunningKernel):

@@ -3,18 +3,23 @@ name: cawola
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.12  # Binder does not understand a range
   - pip
-  - python-build>=1.2
   - click>=8.2
   - cloudpickle>=3.0
+  - cycler>=0.12
+  - dask>=2025.1
   - distributed>=2025.1
   - hatchling>=1.27
   - invoke>=2.2
   - ipykernel>=6.29
+  - ipython>=8.24
   - ipywidgets>=8.1
   - jinja2>=3.1
   - joblib>=1.5
+  - jupyter_client>=8.6
+  - jupyter_core>=5.7
+  - jupyter_server>=2.14
   - jupyterlab>=4.2
   - jupytext>=1.16
   - matplotlib>=3.9
@@ -24,19 +29,24 @@ dependencies:
   - nbformat>=5.10
   - nbval>=0.11
   - numpy>=2.0
+  - packaging>=24.0
   - pandas-stubs>=2.2
-  - pandas>=2.2
+  - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.0
-  - pytest>=8.3
   - pytest-xdist>=3.6
+  - pytest>=8.3
+  - python-build>=1.2
+  - pyyaml>=6.0
+  - pyzmq>=26.0
   - ruff>=0.9
-  - scipy>=1.14
+  - scipy>=1.15
   - sphinx-book-theme>=1.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - traitlets>=5.14
   - types-tqdm>=4.66
   - pip:
-      - scipy-stubs>=1.14
+      - scipy-stubs>=1.15
       - sphinx-mathjax-offline>=0.0.2
       - -e .

@@ -1,30 +1,34 @@
 """The project's tasks. `python tasks.py --list` shows them.
 
-Run that way, this file first builds `.venv` from the pinned dependencies. Where the dependencies are
-already installed, `invoke TASK` runs the same tasks and makes no `.venv`.
+Run that way, this file first sets up `.venv`, and each task adds to it only what it needs. Where the
+dependencies are already installed, `invoke TASK` runs the same tasks and makes no `.venv`.
 """
 
-import hashlib
-import os
-import subprocess
 import sys
-import venv
+
+if sys.version_info < (3, 11):  # noqa: UP036
+    sys.exit(f"This project needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+
+import os
+import runpy
+import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
+# Read by their paths, since neither the library nor its dependencies need be installed yet.
+VENV = runpy.run_path(str(ROOT / "scripts" / "bootstrap.py"))["Environment"](ROOT)
+ONE_THREAD = runpy.run_path(str(ROOT / "cawola_lib" / "threads.py"))["ONE_THREAD"]
 
 
 def call(*command: object) -> None:
     """Run a command in the project's folder, with no shell between; exit if it fails."""
-    environment = os.environ | {
-        "PYTHONUTF8": "1",
-        "JUPYTER_PREFER_ENV_PATH": "1",  # this environment's kernel, not one the user registered
-    }
-    if not Path(str(command[0])).is_relative_to(ROOT):  # only .venv is sure to find this checkout
+    environment = ONE_THREAD | dict(os.environ)
+    environment["PYTHONUTF8"] = "1"
+    environment["JUPYTER_PREFER_ENV_PATH"] = "1"  # this kernel, not one that the user registered
+    if __name__ != "__main__" and not VENV.is_running:  # only .venv is sure to find this checkout
         search = [str(ROOT), os.environ.get("PYTHONPATH", "")]
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, search))
     environment.pop("MPLBACKEND", None)
-    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
     process = subprocess.Popen([str(part) for part in command], cwd=ROOT, env=environment)
     while process.returncode is None:
         try:
@@ -35,43 +39,22 @@ def call(*command: object) -> None:
         sys.exit(process.returncode)
 
 
-def prepared_python() -> Path:
-    """The interpreter of `.venv`, built anew unless a finished install matches today's files."""
-    folder = ROOT / ".venv"
-    python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    stamp = folder / "installed.sha256"
-    declared = (ROOT / "pyproject.toml").read_bytes() + (ROOT / "constraints.txt").read_bytes()
-    wanted = hashlib.sha256(declared + os.fsencode(ROOT)).hexdigest()
-    if python.exists() and stamp.exists() and stamp.read_text() == wanted:
-        return python
-    print("Setting up .venv; this takes a few minutes, once.", file=sys.stderr)
-    stamp.unlink(missing_ok=True)
-    # An interrupted pip can leave a package that looks installed and is not, so start clean.
-    # Inside .venv itself the running interpreter cannot be replaced, so reinstall over it instead.
-    inside = Path(sys.prefix).resolve() == folder.resolve()
-    if not inside:
-        venv.create(folder, clear=True, with_pip=True, symlinks=os.name != "nt")
-    install = ["install", "--quiet", "--constraint", "constraints.txt"]
-    if inside:
-        install.append("--force-reinstall")
-    call(python, "-P", "-m", "pip", *install, "--editable", ".[notebooks,dask,dev]")
-    # Python 3.11 reads a .pth file in the locale's encoding, which a path with accents can break.
-    for pointer in folder.glob("[Ll]ib/**/site-packages/*cawola*.pth"):
-        pointer.write_text(os.path.relpath(ROOT, pointer.parent))
-    stamp.write_text(wanted)
-    return python
-
-
 if __name__ == "__main__":
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit(f"This project needs Python 3.11 or later; this is {sys.version.split()[0]}.")
-    call(prepared_python(), "-P", "-m", "invoke", *(sys.argv[1:] or ["--list"]))
+    try:
+        VENV.prepare()
+    except KeyboardInterrupt:
+        sys.exit("Interrupted; the same command starts the install again.")
+    call(VENV.python, "-P", "-m", "invoke", *(sys.argv[1:] or ["--list"]))
     sys.exit()
-
-import tomllib  # noqa: E402
 
 from invoke.context import Context  # noqa: E402
 from invoke.tasks import task  # noqa: E402
+
+
+def needs(*extras: str) -> None:
+    """Add these extras of pyproject.toml to `.venv`. Any other environment is left alone."""
+    if VENV.is_running:
+        VENV.add(extras)
 
 
 def module(*arguments: object) -> None:
@@ -119,6 +102,7 @@ def pytest(*arguments: str) -> None:
 @task
 def test(_: Context) -> None:
     """Test the library with pytest, and every notebook with nbval."""
+    needs("test", "dask")
     parts = [f"notebooks/{part}" for part in ("derivations", "results", "beyond")]
     pytest("--nbval", "--nbval-current-env", "--ignore=tests/integration", "tests", *parts)
 
@@ -126,12 +110,14 @@ def test(_: Context) -> None:
 @task
 def integration(_: Context) -> None:
     """Test the wheel, the books, `sync`, old figure folders, and unusual surroundings."""
+    needs("test", "integration", "site", "sync")
     pytest("tests/integration")
 
 
 @task
 def lint(_: Context) -> None:
     """Run ruff on all code and mypy on the source."""
+    needs("lint", "dask")
     module("ruff", "check", ".")
     module("ruff", "format", "--check", ".")
     module("mypy")
@@ -140,6 +126,7 @@ def lint(_: Context) -> None:
 @task
 def lab(_: Context) -> None:
     """Open the notebooks in JupyterLab."""
+    needs("notebooks")
     module(
         "jupyterlab",
         "--ip=127.0.0.1",
@@ -151,6 +138,7 @@ def lab(_: Context) -> None:
 @task
 def sync(_: Context, rerun: bool = False) -> None:
     """Re-pair and re-execute edited notebooks; with --rerun, all of them."""
+    needs("sync")
     flags = ["--rerun"] if rerun else []
     module("scripts.sync", *flags)
 
@@ -164,6 +152,7 @@ def bench(_: Context) -> None:
 @task
 def site(_: Context) -> None:
     """Build the HTML book into build/site."""
+    needs("site")
     module(
         "sphinx",
         "--fail-on-warning",
@@ -180,10 +169,5 @@ def site(_: Context) -> None:
 @task
 def pdf(_: Context) -> None:
     """Build the derivations as one book, build/derivations.pdf."""
-    ours = ROOT / ".venv"
-    # The extra is large, so .venv gets it on first use. A user's own environment is left alone.
-    if Path(sys.prefix).resolve() == ours.resolve() and (ours / "installed.sha256").exists():
-        project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-        extra = project["optional-dependencies"]["pdf"]
-        module("pip", "install", "--quiet", "--constraint", "constraints.txt", *extra)
+    needs("pdf", "sync")
     module("scripts.pdf")

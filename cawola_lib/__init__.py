@@ -52,7 +52,7 @@ from .link.windows import (
     window_spectrum,
 )
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 
 def __getattr__(name: str) -> object:

@@ -1,5 +1,6 @@
 """The `cawola` command."""
 
+import io
 import os
 import re
 import sys
@@ -41,6 +42,8 @@ def _options(*groups: str) -> list[click.Parameter]:
 
 
 def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, *setting: Any) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(newline="\n")  # the same bytes on Windows
     try:
         click.echo(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"), nl=False)
     except OSError as error:

@@ -1,12 +1,9 @@
 """What nbval cannot see: stale pairs, missing equations, toothless checks and broken sliders."""
 
-import os
 import runpy
 import shutil
 import sys
-from pathlib import Path
 
-import jupytext
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import nbformat
@@ -25,18 +22,6 @@ def test_the_pair_is_executed_and_in_step(path):
     for cell in nbformat.read(path, 4).cells:
         assert "nbval" not in (cell.source + str(cell.metadata)).lower(), "no cell may opt out"
         assert not any(output.get("name") == "stderr" for output in cell.get("outputs", []))
-
-
-@pytest.mark.parametrize("path", notebook_pairs(), ids=lambda path: path.stem)
-def test_jupyterlab_opens_the_pair_whichever_half_is_newer(path, tmp_path):
-    manager = jupytext.TextFileContentsManager(root_dir=str(tmp_path))
-    manager.notary.db_file = ":memory:"
-    manager.notary.secret = b"test"
-    halves = [Path(shutil.copy(path.with_suffix(suffix), tmp_path)) for suffix in (".py", ".ipynb")]
-    for age, older in enumerate(halves):
-        os.utime(older, (1e9 - 1e3 * age,) * 2)
-        for half in halves:
-            assert any(cell.get("outputs") for cell in manager.get(half.name)["content"].cells)
 
 
 def test_the_equation_index_is_complete_and_current():

@@ -1,52 +1,108 @@
+"""The declared dependencies are true, and imports point one way."""
+
 import ast
 import re
 import subprocess
 import sys
 import tomllib
+from importlib import metadata
+from importlib.util import resolve_name
 from pathlib import Path
 
+import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-DECLARED = PROJECT["dependencies"] + [
-    r for extra in PROJECT["optional-dependencies"].values() for r in extra
-]
+EXTRAS = {
+    name: listed for name, listed in PROJECT["optional-dependencies"].items() if name != "dev"
+}
+DECLARED = set(PROJECT["dependencies"]).union(*EXTRAS.values())
+PIN_LINES = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
+PINS = {canonicalize_name(line.split("==")[0]): line.split("==")[1] for line in PIN_LINES}
+LIBRARY = sorted((ROOT / "cawola_lib").rglob("*.py"))
+LAYERS = ["threads", "disk", "link", "beyond", "campaign", "book", "tools", "cli"]
 
 
-def test_the_conda_environment_lists_the_same_dependencies():
-    *conda, from_pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+def test_the_conda_environment_lists_the_same_dependencies_and_names_a_python():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    python, *conda, from_pip = environment["dependencies"]
     listed = [entry.replace("python-build", "build") for entry in conda + from_pip["pip"]]
-    usual = [r for r in DECLARED if r not in PROJECT["optional-dependencies"]["pdf"]]
-    assert sorted(listed) == sorted([*usual, "python" + PROJECT["requires-python"], "pip", "-e ."])
+    assert sorted(listed) == sorted([*(DECLARED - set(EXTRAS["pdf"])), "pip", "-e ."])
+    assert re.fullmatch(r"python=(3\.\d+)", python)[1] in SpecifierSet(PROJECT["requires-python"])
 
 
 def test_every_dependency_has_a_plain_pin_in_its_range():
-    lines = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in lines)
-    pins = {
-        canonicalize_name(name): version for name, version in (line.split("==") for line in lines)
-    }
+    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in PIN_LINES)
     for requirement in map(Requirement, DECLARED):
-        assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+        assert PINS[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def imported(source, package):
+    """The full name of everything that a source file in this package imports."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names += [f"{module}.{alias.name}" for alias in node.names]
+    return names
+
+
+def package_of(file):
+    return ".".join(file.parent.relative_to(ROOT).parts)
+
+
+def test_whatever_the_library_imports_is_declared():
+    names = {n.split(".")[0] for f in LIBRARY for n in imported(f.read_bytes(), package_of(f))}
+    outside = names - {"cawola_lib", "ipywidgets", "dask", "distributed", *sys.stdlib_module_names}
+    declared = {canonicalize_name(Requirement(line).name) for line in PROJECT["dependencies"]}
+    providers = metadata.packages_distributions()
+    assert len(outside) > 15
+    for name in outside:
+        assert declared & set(map(canonicalize_name, providers.get(name, [name]))), name
+
+
+def forbidden_imports(source, package):
+    layer = package.split(".")[1]
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    forbidden = []
+    for name in imported(source, package):
+        top, *inner = name.split(".")
+        if top == "cawola_lib":
+            is_allowed = bool(inner) and inner[0] in allowed
+        else:
+            is_plain = top in ("numpy", "scipy", *sys.stdlib_module_names)
+            is_allowed = is_plain or layer not in ("link", "beyond")
+        if not is_allowed:
+            forbidden.append(name)
+    return forbidden
 
 
 def test_the_mathematics_needs_only_numpy_and_scipy_and_imports_point_one_way():
-    layers = ["disk", "link", "beyond", "campaign", "book", "tools"]
-    for file in (ROOT / "cawola_lib").glob("*/*.py"):
-        below = layers[: layers.index(file.parent.name)]
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level > 1:
-                names = [node.module] if node.module else [alias.name for alias in node.names]
-                assert all(name.split(".")[0] in below for name in names), file
-            elif file.parent.name in ("link", "beyond") and isinstance(
-                node, ast.Import | ast.ImportFrom
-            ):
-                name = node.names[0].name if isinstance(node, ast.Import) else node.module
-                known = {"numpy", "scipy", *sys.stdlib_module_names}
-                assert getattr(node, "level", 0) or name.split(".")[0] in known, file
+    for file in LIBRARY:
+        if package_of(file) != "cawola_lib":
+            assert not forbidden_imports(file.read_bytes(), package_of(file)), file
+
+
+@pytest.mark.parametrize(
+    ("package", "line"),
+    [
+        ("campaign", "from cawola_lib.book import db"),
+        ("campaign", "import cawola_lib.tools.options"),
+        ("campaign", "from cawola_lib import book"),
+        ("campaign", "import cawola_lib as cw"),
+        ("campaign.engine", "from ... import book"),
+        ("link", "from ..beyond import bem"),
+        ("beyond", "import math, pandas"),
+    ],
+)
+def test_each_way_of_importing_upwards_is_caught(package, line):
+    assert forbidden_imports(line, f"cawola_lib.{package}")
 
 
 def test_a_worker_starts_without_the_slowest_parts_of_scipy():

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..link.validation import checked_choice
-from .files import NOTEBOOKS, PARTS
+from .files import NOTEBOOKS
 
 NO_ANSWER = "no answer yet."
 _missed: set[str] = set()
@@ -25,8 +25,9 @@ def _exercises_in(file: Path, _modified: int) -> dict[str, Any]:
 def all_exercises() -> dict[str, Any]:
     """By number. In a working copy, a teacher's own `answers` folder adds to ours and overrides it."""
     files = sorted(NOTEBOOKS.glob("answers/*.py"))
-    if Path.cwd().name in PARTS:
-        files += sorted(Path.cwd().parent.glob("answers/*.py"))
+    for folder in (Path.cwd().parent, Path.cwd()):  # a kernel may start in the copy's root
+        if (folder / "derivations").is_dir():
+            files += sorted(folder.glob("answers/*.py"))
     exercises: dict[str, Any] = {}
     for file in files:
         exercises |= _exercises_in(file, file.stat().st_mtime_ns)

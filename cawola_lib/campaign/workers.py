@@ -14,6 +14,7 @@ from itertools import islice
 from joblib.externals import loky
 
 from ..link.validation import LOG
+from ..threads import ONE_THREAD
 from .cluster import Cluster
 from .copying import pickled, users_modules_by_value
 from .jobs import NotPortable, Task, WorkerMismatch, on_one_thread, serve
@@ -40,7 +41,7 @@ class LocalWorkers(AbstractContextManager["LocalWorkers"]):
         self._executor = loky.get_reusable_executor(
             size,
             timeout=20,
-            env={"OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1", "PYTHONSAFEPATH": "1"},
+            env=ONE_THREAD | {"PYTHONSAFEPATH": "1"},
             initializer=signal.signal,  # Ctrl-C is for the caller, which then stops the workers
             initargs=(signal.SIGINT, signal.SIG_IGN),
         )

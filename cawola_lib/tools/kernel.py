@@ -13,9 +13,11 @@ from typing import Any, TypeVar
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
-from jupyter_core.utils import run_sync
+from jupyter_core.utils import ensure_event_loop, run_sync
 from nbclient import NotebookClient
 from traitlets import default
+
+from ..threads import ONE_THREAD
 
 T = TypeVar("T")
 _FAILED_STARTS = ("Kernel died before replying", "Kernel didn't respond", "Address already in use")
@@ -33,13 +35,17 @@ def plain_environment() -> dict[str, str]:
     """This process's variables, changed so that Matplotlib and IPython start with their defaults."""
     empty = tempfile.mkdtemp(prefix="cawola-ipython-")
     atexit.register(shutil.rmtree, empty, ignore_errors=True)
-    dropped = ("MPLBACKEND", "PYTHONSTARTUP")
-    environment = {name: value for name, value in os.environ.items() if name not in dropped}
-    environment.setdefault("OPENBLAS_NUM_THREADS", "1")  # small matrices only lose by threads
+    dropped = {"MPLBACKEND", "PYTHONSTARTUP"}
+    environment = ONE_THREAD | {name: os.environ[name] for name in os.environ.keys() - dropped}
     environment["CAWOLA_NO_PROGRESS"] = "1"  # `cawola figures` has one bar for all notebooks
     # A kernel imports what this process does. It drops a first entry that is the current folder.
     path = os.pathsep.join([empty, *map(os.path.abspath, sys.path)])
     return environment | {"IPYTHONDIR": empty, "MATPLOTLIBRC": os.devnull, "PYTHONPATH": path}
+
+
+def use_selector_loop() -> None:
+    """Give this thread an event loop that suits pyzmq, which Windows' default one does not."""
+    ensure_event_loop(prefer_selector_loop=True)
 
 
 def _forget_clients(error: Exception) -> None:
@@ -52,6 +58,7 @@ def _forget_clients(error: Exception) -> None:
 
 def with_restarts(execute: Callable[[], T]) -> T:
     """Run a notebook, and again if its kernel did not start: another process may take its port."""
+    use_selector_loop()
     for _ in range(3):
         try:
             return execute()
@@ -101,6 +108,7 @@ class ReusedKernel:
     """One kernel for notebook after notebook, cleared in between."""
 
     def __init__(self) -> None:
+        use_selector_loop()
         self._manager = _ManagerOfOneClient()
 
     def options(self) -> dict[str, Any]:

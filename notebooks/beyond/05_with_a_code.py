@@ -78,7 +78,7 @@ is_quick = run.profile == "quick"
 
 # %%
 def constellation(qam):
-    m = qam.bit_length() - 1
+    m = int(np.log2(qam))
     labels = np.arange(qam)[:, None] >> np.arange(m) & 1
     return cw.qam_modulate(labels, qam), labels
 

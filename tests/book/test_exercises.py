@@ -70,13 +70,14 @@ def test_the_stronger_hint_waits_for_a_second_wrong_answer(capsys, monkeypatch):
     assert ["u²" in line for line in capsys.readouterr().out.splitlines()] == [False, False, True]
 
 
-def test_a_teacher_adds_an_exercise_to_a_working_copy(tmp_path, monkeypatch):
+@pytest.mark.parametrize("start", [".", "derivations"])
+def test_a_teacher_adds_an_exercise_to_a_working_copy(tmp_path, monkeypatch, start):
     for folder in ("answers", "derivations"):
         (tmp_path / folder).mkdir()
     (tmp_path / "answers" / "mine.py").write_text(
         "from marking import NumberExercise\nEXERCISES = {'1.4': NumberExercise(7, 'Count.')}"
     )
-    monkeypatch.chdir(tmp_path / "derivations")
+    monkeypatch.chdir(tmp_path / start)
     assert is_solved("1.4", 7) and not is_solved("1.4", 8) and is_solved("1.1", -1)
 
 

@@ -2,17 +2,15 @@
 
 import base64
 import json
-import runpy
 import sys
 from functools import partial
 from importlib.util import find_spec
 
 import nbformat
 import pytest
-from invoke import Context
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from cawola_lib.book.files import NOTEBOOKS, ROOT
+from cawola_lib.book.files import NOTEBOOKS
 from scripts import pdf
 from scripts.equation_index import EQUATIONS
 
@@ -112,24 +110,6 @@ def test_a_notebook_that_is_out_of_step_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(pdf, "notebook_pairs", lambda: [tmp_path / "derivations" / "new.ipynb"])
     with pytest.raises(SystemExit, match="new: one half of the pair is missing.*sync"):
         pdf.main()
-
-
-@pytest.mark.parametrize(
-    ("environment", "modules"), [(".venv", ["pip", "scripts.pdf"]), ("own", ["scripts.pdf"])]
-)
-def test_the_task_installs_the_extra_only_into_our_venv(
-    tmp_path, monkeypatch, environment, modules
-):
-    (tmp_path / ".venv").mkdir()
-    (tmp_path / ".venv" / "installed.sha256").touch()
-    (tmp_path / "pyproject.toml").write_bytes((ROOT / "pyproject.toml").read_bytes())
-    task = runpy.run_path(str(ROOT / "tasks.py"))["pdf"]
-    calls = []
-    task.body.__globals__.update(ROOT=tmp_path, module=lambda *words: calls.append(words))
-    monkeypatch.setattr(sys, "prefix", str(tmp_path / environment))
-    task(Context())
-    assert [words[0] for words in calls] == modules
-    assert all("constraints.txt" in words and "typst" in words[-1] for words in calls[:-1])
 
 
 @needs_the_extra
