@@ -34,6 +34,7 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.0
+  - psutil>=5.9
   - pytest-xdist>=3.6
   - pytest>=8.3
   - python-build>=1.2

@@ -27,6 +27,7 @@ from .link.validation import checked_int
 from .tools import options, settings
 
 _OPTIONS = tomllib.loads(Path(options.__file__).with_suffix(".toml").read_text("utf-8"))
+_LISTS = {n for group in _OPTIONS.values() for n, (takes, _) in group.items() if takes == "LIST"}
 
 
 def _options(*groups: str) -> list[click.Parameter]:
@@ -35,7 +36,7 @@ def _options(*groups: str) -> list[click.Parameter]:
     for group in groups:
         for name, (takes, text) in _OPTIONS[group].items():
             filled = text.format(schemes=", ".join(SCHEMES))
-            valued = {"metavar": takes, "multiple": takes == "LIST"}
+            valued = {"metavar": takes, "multiple": True}  # so that a repeat is noticed
             kind: Any = valued if takes else {"is_flag": True}
             found.append(click.Option(["--" + name.replace("_", "-")], help=filled, **kind))
     return found
@@ -65,13 +66,13 @@ def cawola() -> None:
 
 
 @cawola.command("simulate", params=_options("simulate", "link", "channel", "run", "engine"))
-def simulate_command(config: str | None, **typed: Any) -> None:
+def simulate_command(**typed: Any) -> None:
     """Print the paper's link's BER and NMSE, or its rate, as CSV, one row per point."""
-    given = settings.merged(config, typed, "simulate")
+    given = settings.merged(typed, _LISTS, "simulate")
     model = settings.standard_channel(given)
     plot = settings.plot_target(given)
     number: Any = options.number("case", given.get("case", HEADLINE_CASE))
-    changes = settings.numbers_among(given, _OPTIONS["link"])
+    changes = settings.sizes(given, _OPTIONS["link"], model)
     if model:
         link = model.link(case(number), **changes)
     else:
@@ -87,15 +88,15 @@ def simulate_command(config: str | None, **typed: Any) -> None:
 
 
 @cawola.command("compare", params=_options("compare", "channel", "run", "engine"))
-def compare_command(config: str | None, **typed: Any) -> None:
+def compare_command(**typed: Any) -> None:
     """Print the BER of OFDM, AFDM and OTFS as CSV, with no pilot and a known channel."""
-    given = settings.merged(config, typed, "compare")
+    given = settings.merged(typed, _LISTS, "compare")
     model = settings.standard_channel(given)
     plot = settings.plot_target(given)
     block: settings.Given = {"subcarriers": 64, "qam": 4}
     if model is None:
         block |= {"delays": TEXTBOOK_DELAYS, "max_doppler": TEXTBOOK_DOPPLER}
-    block |= settings.numbers_among(given, ["subcarriers", "max_doppler", "qam", "prefix"])
+    block |= settings.sizes(given, ["subcarriers", "max_doppler", "qam", "prefix"], model)
     if "delays" in given:
         block["delays"] = options.numbers("delays", given["delays"])
     if model is None:
@@ -113,7 +114,7 @@ def figures_command(from_data: bool, check: bool, only: Sequence[str], **typed: 
     from .tools.regenerate import regenerate
 
     given = {"output": "build/figures", "store": "build/store"}
-    given |= {name: value for name, value in typed.items() if value is not None}
+    given |= settings.last_of_each(typed, _LISTS)
     for name in ("profile", "draws", "seed"):
         if from_data and name in given:
             raise ValueError(f"--{name} asks for a simulation: it cannot go with --from-data")

@@ -112,7 +112,7 @@ def channel_cost() -> str:
         return _seconds(lambda: apply_channel(sent, model(rng, link), ten.waveform(616)))
 
     for profile, spread, doppler in [("tdl-c", 100, 0.865), ("tdl-a", 100, 3), ("tdl-e", 30, 6)]:
-        model = TDL(profile, delay_spread=spread * 1e-9, max_doppler=doppler)
+        model = TDL(profile, delay_spread=spread * 1e-9, spacing="15kHz", max_doppler=doppler)
         laps = [
             (seconds(model, model.link(), i), seconds(paper_channel, ten, i)) for i in range(41)
         ]

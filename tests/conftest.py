@@ -1,6 +1,6 @@
 import pytest
 
-from cawola_lib.campaign import workers
+from cawola_lib.campaign.engine import workers
 
 
 @pytest.fixture

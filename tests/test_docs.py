@@ -1,13 +1,17 @@
-"""The examples in the README and under docs/ run, and the API page is complete."""
+"""The examples in the README, under docs/ and in docstrings run, and the API page is complete."""
 
+import doctest
+import inspect
 import re
 import shlex
+from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import cawola_lib as cw
-from cawola_lib import cli
+from cawola_lib import book, cli
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,3 +54,24 @@ def test_the_api_page_lists_every_public_name():
     for name, file in files.items():
         source = (ROOT / "docs" / file).read_text(encoding="utf-8")
         assert re.search(rf"^(def |class )?{name}\b", source, re.M), name
+
+
+def public_callables():
+    for module in (cw, book):
+        yield from (getattr(module, n) for n in module.__all__ if callable(getattr(module, n)))
+
+
+@pytest.mark.parametrize("function", public_callables(), ids=lambda function: function.__name__)
+def test_a_public_docstring_names_each_argument_and_its_examples_hold(function):
+    text = inspect.getdoc(function)
+    if function is not book.CheckFailed and not re.search("same arguments|arguments are", text):
+        names = [name for name in inspect.signature(function).parameters if name[0] != "_"]
+        assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
+    example = doctest.DocTestParser().get_doctest(text, {"cw": cw, "np": np}, "", None, 0)
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
+def test_the_dozen_names_that_the_notebooks_use_most_have_an_example():
+    text = "".join(file.read_text(encoding="utf-8") for file in ROOT.glob("notebooks/*/*.py"))
+    for name, _ in Counter(re.findall(r"\bcw\.(\w+)\(", text)).most_common(12):
+        assert ">>>" in getattr(cw, name).__doc__, name

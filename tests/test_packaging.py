@@ -106,8 +106,6 @@ def test_each_way_of_importing_upwards_is_caught(package, line):
 
 
 def test_a_worker_starts_without_the_slowest_parts_of_scipy():
-    script = (
-        "import sys, cawola_lib as cw; cw.campaign.fingerprint.fingerprint(); print(*sys.modules)"
-    )
+    script = "import sys, cawola_lib as cw; cw.campaign.engine.fingerprint.fingerprint(); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "scipy.fft" in loaded and not {"scipy.signal", "scipy.stats"} & set(loaded)

@@ -27,7 +27,7 @@ def cawola(capsys, caplog, tmp_path, monkeypatch):
         status = cli.main([*line.split(), *more])
         output, errors = capsys.readouterr()
         said = [text for text in errors.splitlines() if text and "Simulating" not in text]
-        said += [text for text in caplog.messages if "Too few errors" not in text]
+        said += [text for text in caplog.messages if "too few to trust" not in text]
         return status, pd.read_csv(io.StringIO(output)) if output else None, said
 
     return call
@@ -87,10 +87,19 @@ def test_delays_and_dopplers_with_units_in_simulate(cawola):
         ("compare --subcarriers 4096 --channel tdl-c --max-doppler 900", "at most 100"),
         ("compare --subcarriers 65536 --delays 0:1:9000", "above the limit"),
         ("figures --draws 900000", "above the limit"),
+        ("simulate --carrier-offset 0.1 --spacing banana", "spacing = 'banana'"),
+        ("compare --channel awgn --carrier banana", "carrier = 'banana'"),
+        (
+            "simulate --carrier 4GHz --speed 9km/h --phase-noise 28GHz --spacing 15kHz",
+            "one carrier",
+        ),
+        ("simulate --channel TDLA30 --max-doppler 1", "tdl-a with a delay_spread of 30ns"),
+        ("compare --delays 0,1,5 --prefix 3", "must cover the longest delay, 5 samples"),
     ],
 )
 def test_a_refusal_shows_the_cause_or_the_right_form(cawola, line, message):
-    status, table, (said,) = cawola(line)
+    status, table, (said, *more) = cawola(line)
+    assert all("is assumed" in text for text in more)
     assert (status, table) == (2, None) and any(part in said for part in message.split("|"))
 
 
@@ -104,10 +113,17 @@ def test_a_refusal_shows_the_cause_or_the_right_form(cawola, line, message):
         ),
         ("compare --spacing 960 --channel epa --max-doppler 1", "taken as 960 Hz"),
         ("compare --max-doppler 20 --spacing 15kHz", "spacing is not used"),
+        ("compare --carrier 4GHz --speed 9km/h", "15 kHz, since none is given"),
+        ("compare --channel tdl-a --max-doppler 1 --spacing 30kHz", "100ns is assumed"),
+        ("simulate --case 8 --snr 30 --carrier-offset 0.1 --spacing 30kHz", "spacing is not used"),
+        ("simulate --case 8 --snr 30 --carrier-offset 2kHz", "15kHz is assumed"),
+        ("simulate --case 8 --snr 30 --basis-order 2 --basis-order 8", "only the last, 8, is used"),
+        ("compare --dpi 300", "dpi is not used"),
         ("compare --snr 12,5", "taken as a list; for a decimal, write 12.5"),
         ("compare --jobs 9999", "jobs = 9999 is lowered"),
         (
-            "simulate --channel tdl-c --max-doppler 1 --delay-prefix 0 --scheme wola-rc",
+            "simulate --channel tdl-c --delay-spread 100ns --spacing 15kHz --max-doppler 1 "
+            "--delay-prefix 0 --scheme wola-rc",
             "delay_prefix from 0 to 86",
         ),
     ],
@@ -119,9 +135,11 @@ def test_one_line_says_what_was_assumed_or_changed(cawola, line, message):
 
 
 def test_python_says_what_was_assumed_or_changed(caplog):
-    model = cw.TDL("tdl-a", speed=50, carrier="4GHz")
+    model = cw.TDL("tdl-a", delay_spread="100ns", spacing="15kHz", speed=50, carrier="4GHz")
     cw.simulate(cw.case(19, max_doppler=2), "cpp", channel=model, snr_db=30, draws=1, **ALONE)
-    cw.simulate(8, "cpp", channel=[cw.Paths([1, 1], [16, 16 + 1e-6], [0, 0])], snr_db=30, **ALONE)
+    cw.simulate(
+        8, "cpp", channel=[cw.Paths([0.7, 0.7], [16, 16 + 1e-6], [0, 0])], snr_db=30, **ALONE
+    )
     expected = ["taken as m/s", "max_doppler from 2 to 0.04", "only 1e-06 samples"]
     assert all(part in line for part, line in zip(expected, caplog.messages, strict=True))
 
@@ -256,12 +274,22 @@ def test_an_extreme_number_gives_a_result_or_one_line(cawola, monkeypatch, comma
     monkeypatch.setattr(cw.Engine, "run", lambda self, sweep: real(self, replace(sweep, draws=1)))
     rng = np.random.default_rng(len(setting))
     one = "--case 8 --scheme wola-rc" if command == "simulate" else "--waveform ofdm-one-tap"
+    assert cawola(f"{command} {one} {setting} --snr=20")[0] == 0
+    accepted = 0
     for option in cli.cawola.commands[command].params:
         if option.name not in WORDS:
             for value in rng.choice(EXTREMES, 8, replace=False):
                 typed = f"{command} {one} {setting} --jobs 1 {option.opts[0]}={value}"
                 status, table, said = cawola(typed, *[] if option.name == "ebn0" else ["--snr=20"])
                 assert status in (0, 2), typed
-                assert table.ber.between(0, 1).all() if status == 0 else "cawola: " in said[0], (
-                    typed
-                )
+                if status == 0:
+                    accepted += 1
+                    assert table.ber.between(0, 1).all(), typed
+                else:
+                    assert said[0].startswith("cawola: ") and "Traceback" not in str(said), typed
+    assert accepted >= 5, "a command that refuses everything proves nothing"
+
+
+def test_the_warning_on_an_interval_speaks_of_frames(caplog):
+    table = cw.compare("ofdm", subcarriers=1024, snr_db=0, draws=5, **ALONE)
+    assert table.bit_errors.item() > 1000 and "Fewer than 20 frames had an error" in caplog.text

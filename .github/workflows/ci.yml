@@ -43,5 +43,5 @@ jobs:
         with:
           python-version: "3.11"
       - run: pip install uv
-      - run: uv pip install --system --resolution lowest-direct --only-binary ":all:" --editable .
+      - run: uv pip install --system --resolution lowest-direct --only-binary ":all:" --no-binary cawola-afdm --editable .
       - run: cawola figures --check

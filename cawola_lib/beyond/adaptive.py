@@ -40,10 +40,10 @@ def best_fit(view: PilotView) -> PathFit | DiffuseFit:
 def estimate_adaptive(
     y: ArrayLike, link: Link, noise_power: float, pulse_taps: ArrayLike | None = None
 ) -> VaryingChannel:
-    """The channel over the block, from the rectangular receiver's grid (M,) and the nominal σ².
+    """Estimate the channel as a few paths or as diffuse; the arguments are those of `estimate_bem`.
 
-    It assumes nothing of the channel's power or its number of paths, and allows any Doppler within
-    the pilot's guard, a timing offset up to ±pulse_span/4, and more noise than it is told.
+    It assumes nothing of the channel's power or its number of paths, and allows any Doppler within the
+    pilot's guard, a timing offset up to ±pulse_span/4, and more noise than it is told.
     """
     require_size(link)
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")

@@ -5,7 +5,7 @@ time. That prior needs only L_max and K_max, so one linear MMSE filter serves ev
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +17,7 @@ from ..link.arrays import Array, chirp, phasor
 from ..link.channel import doppler_phases, simulated_taps
 from ..link.parameters import Link
 from ..link.paths import Paths
+from ..link.pulse import centred_taps
 from ..link.validation import checked_float, checked_vector
 from .iterative import VaryingChannel
 from .pilot_view import tapered_pilot
@@ -25,6 +26,7 @@ TAPER = 0.1  # share of the block under the Tukey window's edges
 WEAKEST_MODE = 1e-9  # prior variance below which a coefficient is left out
 MAX_SPREAD = 2500
 MAX_DELAY = 200
+FILTER_BYTES = 2**28  # for the filters that are kept, one for each SNR
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class _Model:
     cross: Array  # covariance of the observation with the kept coefficients
     without_noise: Array  # covariance of the observation: pilot, and leakage from the data
     unit_noise: Array
+    filters: dict[float, Array] = field(default_factory=dict)  # by noise power
 
 
 def require_size(link: Link) -> None:
@@ -83,11 +86,12 @@ def prior_examples(link: Link, max_doppler: float) -> Paths:
 
 
 @lru_cache(maxsize=1)
-def _model(link: Link) -> _Model:
+def _model(link: Link, pulse_taps: tuple[complex, ...]) -> _Model:
     require_size(link)
     size = link.subcarriers
     layout = link.layout
-    delays, pulses, _ = simulated_taps(prior_examples(link, link.max_doppler), size, merge=False)
+    examples = prior_examples(link, link.max_doppler)
+    delays, pulses, _ = simulated_taps(examples, size, pulse_taps, merge=False)
     # Chebyshev nodes have the Jakes distribution.
     dopplers = link.max_doppler * special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)[0]
     delay_power, over_delay = _modes(pulses)
@@ -111,9 +115,7 @@ def _model(link: Link) -> _Model:
     return _Model(delays, over_delay, over_time, kept, cross, without_noise, noise)
 
 
-@lru_cache(maxsize=16)
-def _filter(link: Link, noise_power: float) -> Array:
-    model = _model(link)
+def _filter(model: _Model, noise_power: float) -> Array:
     covariance = model.without_noise + noise_power * model.unit_noise
     # The floor stands for the modes that were left out, and keeps the matrix definite.
     covariance[np.diag_indices_from(covariance)] += WEAKEST_MODE + 1e-4 * noise_power
@@ -121,16 +123,28 @@ def _filter(link: Link, noise_power: float) -> Array:
     return solved.conj().T.astype(np.complex64)
 
 
-def estimate_bem(y: ArrayLike, link: Link, noise_power: float) -> VaryingChannel:
-    """The channel over the block, from the rectangular receiver's grid (M,) and the nominal σ².
+def _kept_filter(model: _Model, noise_power: float) -> Array:
+    """A sweep cycles through its SNRs. When room runs out the newest goes, so the rest still serve."""
+    if noise_power not in model.filters:
+        if sum(kept.nbytes for kept in model.filters.values()) > FILTER_BYTES:
+            model.filters.popitem()
+        model.filters[noise_power] = _filter(model, noise_power)
+    return model.filters[noise_power]
 
-    Only the pilot's observation is tapered. The channel is assumed to have mean power 1.
+
+def estimate_bem(
+    y: ArrayLike, link: Link, noise_power: float, pulse_taps: ArrayLike | None = None
+) -> VaryingChannel:
+    """Estimate the channel over the block by a basis expansion, from the pilot alone.
+
+    `y` is the rectangular receiver's grid (M,), `noise_power` the nominal σ², and `pulse_taps` the
+    shaping filter at 4×. The channel is assumed to have mean power 1, and the `link`'s L_max and K_max.
     """
-    model = _model(link)
+    model = _model(link, tuple(centred_taps(pulse_taps).tolist()))
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
     observed = tapered_pilot(grid, link, scipy.signal.windows.tukey(link.subcarriers, TAPER))
     observed *= chirp(-link.prechirp, link.layout.pilot_index)
     coefficients = np.zeros(model.kept.shape, complex)
-    estimator = _filter(link, checked_float("noise_power", noise_power, 0))
+    estimator = _kept_filter(model, checked_float("noise_power", noise_power, 0))
     coefficients[model.kept] = estimator @ observed.astype(np.complex64)
     return VaryingChannel(model.delays, coefficients.T @ model.over_delay, model.over_time)

@@ -43,7 +43,7 @@ class VaryingChannel:
     disturbance: float = 0
 
     def predict(self, grid: ArrayLike, link: Link) -> Array:
-        """H·x, shape (M,), for the rectangular receiver and a whole sent grid."""
+        """H·x, shape (M,): what a `link`'s rectangular receiver gets for a whole sent `grid`."""
         waveform = link.waveform()
         scales = np.pad(self.profiles, ((0, 0), (waveform.prefix, waveform.suffix)))
         sent = transmit(grid, waveform)
@@ -51,7 +51,7 @@ class VaryingChannel:
 
 
 def known_channel(paths: Paths, link: Link, pulse_taps: ArrayLike | None = None) -> VaryingChannel:
-    """The channel that the simulation applies: one filter and one Doppler ramp a path."""
+    """The channel that the simulation applies for these `paths`, `link` and `pulse_taps`."""
     size = link.subcarriers
     delays, filters, dopplers = simulated_taps(paths, size, pulse_taps)
     return VaryingChannel(delays, filters, doppler_phases(dopplers, 0, size, size))
@@ -103,9 +103,10 @@ def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
 
 
 def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_power: float) -> Array:
-    """Subtract the pilot from the rectangular receiver's grid (M,), then LMMSE on all M bins.
+    """Estimate a `link`'s data by LMMSE on all M bins of the rectangular receiver's grid `y`.
 
-    The iteration stops once its error is far below the noise. If it stalls, H is formed and solved.
+    The pilot, as the `channel` shapes it, is subtracted first. The iteration stops once its error is
+    far below the `noise_power`. If it stalls, H is formed and solved.
     """
     noise_power = checked_float("noise_power", noise_power, 0) + channel.disturbance
     pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)

@@ -10,6 +10,6 @@ from ..link.parameters import Link
 
 
 def jakes_spectrum(link: Link) -> tuple[Array, Array]:
-    """Powers and Dopplers that stand for K_max·cos θ with θ uniform: a `design` for a `Scheme`."""
+    """Powers and Dopplers that stand for the `link`'s K_max·cos θ, as the `design` of a `Scheme`."""
     nodes, weights = special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)
     return weights / np.pi, link.max_doppler * nodes

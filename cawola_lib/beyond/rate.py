@@ -43,10 +43,11 @@ def bit_llrs(symbols: ArrayLike, variance: ArrayLike, qam: int = 1024) -> Array:
 
 
 def achievable_rate(symbols: ArrayLike, bits: ArrayLike, qam: int = 1024) -> float:
-    """The generalised mutual information (GMI) of one frame, in bits per symbol.
+    """The bits per symbol that an ideal code could carry in one frame of this `qam`.
 
-    The equaliser's output `symbols` is demapped as gain × sent + Gaussian noise. The one gain and the
-    one variance are fitted to the `bits` that were sent. A negative estimate counts as zero.
+    That is the generalised mutual information (GMI). The equaliser's output `symbols` is demapped as
+    gain × sent + Gaussian noise, with one gain and one variance fitted to the `bits` that were sent. A
+    negative estimate counts as zero.
     """
     sent = qam_modulate(bits, qam)
     received = checked_vector("symbols", symbols, sent.size, "one for each row of bits")

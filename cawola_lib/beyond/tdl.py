@@ -1,6 +1,8 @@
 """The standard channels of 3GPP, in physical units."""
 
 import math
+import re
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import KW_ONLY, asdict, dataclass
 from typing import Any
@@ -13,13 +15,25 @@ from ..link.paths import Paths, complex_noise
 from ..link.validation import LOG, checked_choice, checked_float, checked_int, set_frozen_fields
 from . import units
 from .tdl_profiles import FIXED_TAPS, PROFILES, RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
+from .units import Assumed, Quantity
 
-_NOMINAL_SPREAD = 100e-9
+_NOMINAL_SPREAD = Assumed(100e-9)
+
+
+def checked_profile(name: str, known: Iterable[str]) -> str:
+    """A profile's name. One such as TDLA30 also states a delay spread, which must not get lost."""
+    match = re.fullmatch(r"tdl[-_ ]?([a-e])[-_ ]?(\d+)(?!\d).*", str(name).strip().lower())
+    if match:
+        raise ValueError(
+            f"channel = {name!r}: the simplified profiles of TS 38.101-4 are not built in; the "
+            f"nearest is tdl-{match[1]} with a delay_spread of {match[2]}ns"
+        )
+    return checked_choice("channel", name, known)
 
 
 @dataclass(frozen=True)
 class TDL:
-    """A channel model, such as `TDL("tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h")`.
+    """A tapped-delay-line channel of 3GPP, to pass as `channel`.
 
     Each quantity is text with a unit, or a number in SI units. The total mean power is 1.
 
@@ -29,40 +43,58 @@ class TDL:
         spacing: the subcarrier spacing Δ_F. The sample rate is M times this.
         carrier, speed: these set the largest Doppler shift.
         max_doppler: that shift, in subcarrier spacings or as "300Hz", in place of `carrier` and `speed`.
+
+    >>> train = cw.TDL("tdl-c", delay_spread="100ns", spacing="15kHz", carrier="28GHz", speed="500km/h")
+    >>> round(train.doppler, 2), train.link().max_delay
+    (0.86, 54)
     """
 
     profile: str
     _: KW_ONLY
-    delay_spread: Any = _NOMINAL_SPREAD
-    spacing: Any = 15e3
-    carrier: Any = None
-    speed: Any = None
-    max_doppler: Any = None
+    delay_spread: Quantity = _NOMINAL_SPREAD
+    spacing: Quantity = units.DEFAULT_SPACING
+    carrier: Quantity | None = None
+    speed: Quantity | None = None
+    max_doppler: Quantity | None = None
 
     def __post_init__(self) -> None:
         if self.max_doppler is not None and (self.speed, self.carrier) != (None, None):
             raise ValueError("the Doppler is set twice: give speed and carrier, or max_doppler")
-        set_frozen_fields(self, profile=checked_choice("channel", self.profile, PROFILES))
+        set_frozen_fields(self, profile=checked_profile(self.profile, PROFILES))
+        assumed = self._assumptions()
+        if self.carrier is not None:
+            units.carrier_in_hertz("carrier", self.carrier)
         set_frozen_fields(self, spacing=units.subcarrier_spacing(self.spacing))
         if self.profile in RAYLEIGH_TAPS:
             spread = units.quantity("delay_spread", self.delay_spread, "s", 0, 1e-3)
             set_frozen_fields(self, delay_spread=spread)
-        elif self.delay_spread is not _NOMINAL_SPREAD:
+        elif not isinstance(self.delay_spread, Assumed):
             raise ValueError(f"delay_spread is given: the delays of {self.profile} are fixed")
         doppler = checked_float("max_doppler", self.doppler, 0, 1000)
         if self.profile == "awgn" and doppler:
             raise ValueError("a Doppler is given: awgn has none")
         if self.speed and not isinstance(self.speed, str):
             LOG.warning(f"speed = {self.speed} is taken as m/s; else write '{self.speed}km/h'.")
+        if assumed:
+            LOG.warning(f"{self.profile} is given no {' and no '.join(assumed)}.")
+
+    def _assumptions(self) -> list[str]:
+        assumed = []
+        if self.profile in RAYLEIGH_TAPS and isinstance(self.delay_spread, Assumed):
+            assumed.append("delay_spread (100ns is assumed)")
+        if self.profile != "awgn" and isinstance(self.spacing, Assumed):
+            assumed.append("spacing (15kHz is assumed)")
+        return assumed
 
     @property
     def doppler(self) -> float:
         """The largest Doppler shift, in subcarrier spacings."""
+        spacing = float(self.spacing)
         if self.max_doppler is not None:
-            return units.on_the_grid("max_doppler", self.max_doppler, self.spacing, 1)
+            return units.on_the_grid("max_doppler", self.max_doppler, spacing, 1)
         if self.profile == "awgn" and self.speed is None:
             return 0
-        return units.doppler_in_hertz(self.speed, self.carrier) / self.spacing
+        return units.doppler_in_hertz(self.speed, self.carrier) / spacing
 
     def _taps(self) -> tuple[Array, Array]:
         """Each Rayleigh tap's delay in seconds, and its power in dB."""
@@ -70,11 +102,11 @@ class TDL:
             nanoseconds, decibels = np.array(FIXED_TAPS[self.profile])
             return 1e-9 * nanoseconds, decibels
         normalised, decibels = np.transpose(RAYLEIGH_TAPS[self.profile])
-        return normalised * self.delay_spread, decibels
+        return normalised * float(self.delay_spread), decibels
 
     def delays(self, subcarriers: int) -> Array:
-        """Each Rayleigh tap's delay in samples."""
-        return self._taps()[0] * self.spacing * subcarriers
+        """Each Rayleigh tap's delay in samples, for a block of `subcarriers` samples."""
+        return self._taps()[0] * float(self.spacing) * subcarriers
 
     def __call__(self, rng: np.random.Generator, link: Any) -> Paths:
         """One draw. Each tap is a sum of sinusoids with Gaussian gains, so it is exactly Rayleigh.
@@ -114,7 +146,7 @@ class TDL:
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
         return Link(**base | prefixes | changes | guards)
 
-    def link(self, base: Link | None = None, **changes: Any) -> Link:
+    def link(self, base: Link | None = None, **changes: Quantity) -> Link:
         """`base` (case 19 by default) with `changes`, and the guards and prefix that this channel needs."""
         require_link_fields(changes)
         for name in ("max_delay", "max_doppler", "paths"):
@@ -123,7 +155,7 @@ class TDL:
         if not isinstance(base, Link | None):
             raise ValueError(f"base = {base!r:.60}: must be a Link, such as case(19)")
         settings = asdict(base or Link())
-        changes = units.fields_on_the_grid(changes, self.spacing, settings["subcarriers"])
+        changes = units.fields_on_the_grid(changes, float(self.spacing), settings["subcarriers"])
 
         def attempt(name: str, value: Any) -> Link:
             other = copy(self)
@@ -140,8 +172,8 @@ class TDL:
         except DoesNotFit as error:
             del error.choices["max_delay"]
             if self.profile in RAYLEIGH_TAPS:
-                step = 1 + round(self.delay_spread * 1e6)
-                shorter = range(round(self.delay_spread * 1e9), 0, -step)
+                spread = float(self.delay_spread)
+                shorter = range(round(spread * 1e9), 0, -1 - round(spread * 1e6))
                 error.choices["delay_spread"] = [f"{nanoseconds}ns" for nanoseconds in shorter]
             error.attempt = attempt
             raise

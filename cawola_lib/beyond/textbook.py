@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ..link.arrays import Array, chirp, energy
 from ..link.channel import by_doppler, doppler_phases
 from ..link.parameters import MAX_SUBCARRIERS
-from ..link.paths import Paths, complex_noise
+from ..link.paths import Paths, complex_noise, signal_paths
 from ..link.qam import ORDERS, qam_demodulate, qam_modulate
 from ..link.validation import checked_doppler, checked_int, require_matrix_fits, set_frozen_fields
 
@@ -54,22 +54,22 @@ class Block:
         """Data bits in one block."""
         return self.subcarriers * (self.qam.bit_length() - 1)
 
-    def require_covers(self, paths: Paths, prefix: float, label: str) -> None:
+    def require_covers(self, paths: Paths, prefix: int | None) -> None:
         """Refuse paths that the block or its prefix cannot hold."""
-        paths = paths.without_padding()
+        paths = signal_paths(paths)
         fastest = np.abs(paths.dopplers).max()
         if fastest > self.subcarriers / 2:
             raise ValueError(
-                f"{label}: dopplers reaches {fastest:g}: must be in subcarrier spacings, not hertz, "
+                f"dopplers reaches {fastest:g}: must be in subcarrier spacings, not hertz, "
                 f"and at most subcarriers/2 = {self.subcarriers / 2:g}"
             )
         rays = max(np.unique(paths.dopplers).size, np.unique(paths.delays).size)
         require_matrix_fits("distinct delays or Dopplers", rays, rays, max(rays, self.subcarriers))
-        longest = f"{label}: the longest delay is {paths.delays.max():g} samples"
+        longest = f"the longest delay is {paths.delays.max():g} samples"
         if paths.delays.max() >= self.subcarriers:
             raise ValueError(f"{longest}: must be below subcarriers = {self.subcarriers}")
-        if paths.delays.max() > prefix:
-            raise ValueError(f"{longest}: must be at most prefix = {prefix}")
+        if prefix is not None and paths.delays.max() > prefix:
+            raise ValueError(f"{longest}: must be at most prefix = {prefix}, which has to cover it")
 
     def modulate(self, bits: Array) -> Array:
         """The M symbols of unit mean power."""
@@ -120,7 +120,7 @@ class BlockChannel:
         dopplers, self.responses = by_doppler(paths, fft.fftfreq(size))
         self.size = size
         self.turns = doppler_phases(dopplers, 0, size, size)
-        self.power = float(paths.powers.sum()) or 1.0
+        self.power = float(paths.powers.sum())
         self._factors: dict[float, Array] = {}
         if dopplers.size > 8:  # close Dopplers span few dimensions, and each costs an FFT
             strengths, mixes = linalg.eigh(self.turns @ self.turns.conj().T)

@@ -4,11 +4,17 @@ import math
 import re
 from typing import Any
 
-from ..link.arrays import Array
 from ..link.parameters import MAX_SUBCARRIERS
 from ..link.validation import LOG, checked_float, checked_int
 
-DEFAULT_SPACING = 15e3
+Quantity = float | str  # a number, or text with a unit
+
+
+class Assumed(float):
+    """A default that the user did not choose, so that using it deserves a line."""
+
+
+DEFAULT_SPACING = Assumed(15e3)
 LENGTHS = ("max_delay", "delay_prefix", "removed_prefix", "suffix", "prefix")  # whole samples
 _UNITS = {
     "s": {"s": 1, "ms": 1e-3, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9},
@@ -59,12 +65,17 @@ def subcarrier_spacing(spacing: object) -> float:
     return hertz
 
 
+def carrier_in_hertz(name: str, carrier: object) -> float:
+    """A carrier frequency in Hz."""
+    return quantity(name, carrier, "Hz", 1e5, 1e13)
+
+
 def doppler_in_hertz(speed: object, carrier: object) -> float:
     """v·f_c/c, the largest Doppler shift."""
     if speed is None or carrier is None:
         raise ValueError("the Doppler is not set: give both speed and carrier, or else max_doppler")
     metres_per_second = quantity("speed", speed, "m/s", 0, 1e5)
-    return metres_per_second * quantity("carrier", carrier, "Hz", 1e5, 1e13) / 299_792_458
+    return metres_per_second * carrier_in_hertz("carrier", carrier) / 299_792_458
 
 
 def on_the_grid(name: str, value: Any, spacing: float, subcarriers: int) -> Any:
@@ -90,25 +101,17 @@ def delays_in_samples(delays: list[Any], spacing: float, subcarriers: int) -> li
     return [checked_float("delays", delay, 0) for delay in samples]
 
 
-def warn_of_seconds(delays: Array) -> None:
-    """Delays in samples that are all tiny were probably meant in seconds."""
-    if 0 < delays.max() < 1e-3:
-        LOG.warning(
-            f"The longest delay is only {delays.max():.3g} samples, so the channel is flat. For "
-            "seconds, write a unit, as in 1us; in `Paths`, multiply them by the sample rate."
-        )
-
-
 def spacing_for(values: list[object], spacing: object) -> float:
     """The Δ_F that converts these values. It says so if it must assume one, or if none is needed."""
     with_unit = list(filter(has_unit, values))
     if spacing is None:
         if with_unit:
             LOG.warning(f"{with_unit[0]} is converted at a spacing of 15 kHz, since none is given.")
-        return DEFAULT_SPACING
+        return float(DEFAULT_SPACING)
+    hertz = subcarrier_spacing(spacing)
     if not with_unit:
         LOG.warning("spacing is not used: a bare delay is in samples, and a Doppler in spacings.")
-    return subcarrier_spacing(spacing)
+    return hertz
 
 
 def fields_on_the_grid(changes: dict[str, Any], spacing: float, subcarriers: int) -> dict[str, Any]:

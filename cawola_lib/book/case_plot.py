@@ -13,9 +13,9 @@ SNRS = (30, 45, 55)
 
 
 def plot_case(table: pd.DataFrame, title: str, figure: Figure, subcarriers: int = 4096) -> Figure:
-    """Draw the paper's eight schemes from a table of `simulate`.
+    """Draw the paper's eight schemes on a `figure` with a `title`, from a `table` of `simulate`.
 
-    The top row has BER against the overhead at three SNRs. The other two have BER and NMSE against
+    The top row has BER against L_W/`subcarriers` at three SNRs. The other two have BER and NMSE against
     SNR: first the schemes with no extended prefix, then each other scheme, with a curve for each L_W.
     The figure's axes are labelled with a quantity and a scheme, as in "ber wola-rc" or "ber plain".
     The legend is left to the caller.

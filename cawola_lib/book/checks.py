@@ -52,7 +52,10 @@ def _relative_error(line: str, actual: ArrayLike, expected: ArrayLike) -> float:
 def check(
     equations: str, claim: str, actual: ArrayLike, expected: ArrayLike, tolerance: float = 1e-12
 ) -> None:
-    """Two routes agree in relative 2-norm (absolute, if `expected` is zero)."""
+    """Check a `claim` about some `equations`: `actual` equals `expected` within a `tolerance`.
+
+    The error is the relative 2-norm, or the absolute one if `expected` is zero.
+    """
     line = _line(equations, claim)
     error = _relative_error(line, actual, expected)
     if error > tolerance or np.isnan(error):
@@ -75,8 +78,14 @@ def check_db(
     below: float = np.inf,
     above: float = -np.inf,
 ) -> None:
-    """An approximation's relative error lies between two levels in dB; the error is printed."""
+    """Check a `claim` about some `equations` that `actual` approximates `expected`.
+
+    The relative error in dB is printed, and must lie `below` one level and `above` another. With
+    neither given, it must be below 0 dB, which an answer of zero would reach.
+    """
     line = _line(equations, claim)
+    if (above, below) == (-np.inf, np.inf):
+        below = 0
     error = float(db(_relative_error(line, actual, expected) ** 2))
     if not above < error < below:
         raise CheckFailed(f"{line}: the error is {error:.1f} dB, not between {above} and {below}")
@@ -85,7 +94,7 @@ def check_db(
 
 @_equations_optional
 def check_that(equations: str, claim: str, condition: ArrayLike) -> None:
-    """A statement is true, for every entry if it is an array."""
+    """Check a `claim` about some `equations`: the `condition` is true, in every entry of an array."""
     truth = np.asarray(condition)
     if truth.dtype != bool or truth.size == 0:
         raise CheckFailed(f"{_line(equations, claim)}: the condition must be one or more booleans")

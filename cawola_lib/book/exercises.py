@@ -39,13 +39,13 @@ def _exercise(number: str) -> Any:
     return exercises[checked_choice("exercise", number, exercises)]
 
 
-def is_solved(exercise: str, answer: Any) -> bool:
-    """Whether an answer is right. It prints nothing."""
+def is_solved(exercise: str, answer: object) -> bool:
+    """Whether an `answer` to an `exercise` is right. It prints nothing."""
     return _exercise(str(exercise)).mark(answer) is None
 
 
-def check_answer(exercise: str, answer: Any) -> None:
-    """Say whether an answer is right, with a hint if it is not. A wrong one never stops a notebook."""
+def check_answer(exercise: str, answer: object) -> None:
+    """Say whether an `answer` to an `exercise` is right, or give a hint. It never stops a notebook."""
     number = str(exercise)
     marking = _exercise(number)
     hint = marking.mark(answer)

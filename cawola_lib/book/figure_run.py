@@ -10,9 +10,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from numpy.typing import ArrayLike
 
 from ..campaign.engine import Engine
 from ..campaign.profiles import get_profile
@@ -23,6 +25,7 @@ from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, se
 from .checks import CheckFailed
 from .files import PUBLISHED_DATA
 from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
+from .stored_tables import read_stored_table
 from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
@@ -91,19 +94,19 @@ class FigureRun:
         )
 
     def effort(self, quick: int, published: int, paper: int) -> int:
-        """How many draws this run takes, out of the notebook's choices for each profile."""
+        """How many draws this run takes, of a notebook's choices for `quick`, `published` and `paper`."""
         chosen = {"quick": quick, "paper": paper}.get(self.profile, published)
         return self.draws or chosen
 
     def case_sweep(self, number: int) -> Sweep:
-        """The profile's sweep for one case of Table VIII."""
+        """The profile's sweep for the case of Table VIII with this `number`."""
         sweep = get_profile(self.profile or "published").case_sweep(number, self.seed)
         if not self.draws:
             return sweep
         return replace(sweep, draws=self.draws, min_draws=self.draws if sweep.min_draws else 0)
 
     def case_results(self, number: int, only: Callable[[Point], bool] = lambda _: True) -> Results:
-        """That sweep, run on all its points or `only` some. With a store, figures share its draws."""
+        """Run that sweep of case `number`, on all its points or `only` some. A store shares its draws."""
         sweep = self.case_sweep(number)
         return self.engine.run(replace(sweep, points=tuple(filter(only, sweep.points))))
 
@@ -113,6 +116,8 @@ class FigureRun:
             label = f"{self.profile} ({self.draws} draws)" if self.draws else self.profile
             fresh = simulate().assign(profile=label, seed=self.seed)
             content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+            # Read back from the text, so that a redrawn figure equals the simulated one.
+            table = pd.read_csv(io.BytesIO(content))
         else:
             path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
             if re.match(_ADDED_LATER, name) and self.data_dir and not path.is_file():
@@ -120,26 +125,23 @@ class FigureRun:
                 path = PUBLISHED_DATA / path.name
             if not path.is_file():
                 raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
+            table = read_stored_table(path)
             content = path.read_bytes()
         self._write(f"data/{name}.csv", content)
-        # Always read back from the text, so that a redrawn figure equals the simulated one.
-        table = pd.read_csv(io.BytesIO(content))
-        if not {"profile", "seed"} <= set(table.columns):
-            raise ValueError(f"{name}.csv: must have the columns that a figure run writes")
         self._sources.update(zip(table["profile"], table["seed"], strict=True))
         return table.drop(columns=["profile", "seed"])
 
     def authors(self, name: str) -> pd.DataFrame:
-        """Numbers measured from the authors' own simulation: "monte_carlo" or "oob"."""
+        """A table from the authors' own simulation, by `name`: "frames", "monte_carlo" or "oob"."""
         return pd.read_csv(PUBLISHED_DATA / f"authors_{name}.csv")
 
-    def expect(self, claim: str, condition: Any) -> None:
-        """Back a sentence of the notebook, which describes the published run.
+    def expect(self, claim: str, condition: ArrayLike) -> None:
+        """Back a `claim` of the notebook, which describes the published run, by a true `condition`.
 
         On that run's stored numbers this is a strict check, marked ■. Any other run only reports.
         """
-        holds = pd.Series(condition)
-        if holds.dtype != bool or holds.empty:
+        holds = np.asarray(condition)
+        if holds.dtype != bool or holds.size == 0:
             raise CheckFailed(f"{claim}: the condition must be one or more booleans")
         if holds.all():
             print(f"✓ {claim}" if self.profile else f"■ Holds in the stored numbers: {claim}")
@@ -149,7 +151,7 @@ class FigureRun:
             raise CheckFailed(f"{claim}: this is not so")
 
     def save(self, figure: Figure, name: str, **options: Any) -> None:
-        """Write a figure to `output_dir`, if there is one. `options` go to `savefig`."""
+        """Write a `figure` under `name` to `output_dir`, if there is one. `options` go to `savefig`."""
         if self.output_dir:
             content = rendered(figure, self.figure_format, self.dpi, **options)
             self._write(f"{name}.{self.figure_format}", content)
@@ -190,7 +192,7 @@ def _assigned(cell: str) -> set[str]:
 
 
 def start_run(namespace: Mapping[str, Any]) -> FigureRun:
-    """Call as `start_run(globals())` after the parameters cell. It also applies the plot style.
+    """Read a notebook's parameters from its `namespace`, as in `start_run(globals())`, and set the style.
 
     Papermill only warns of a name that the notebook does not declare; this makes it an error.
     """

@@ -24,7 +24,7 @@ MAX_PANELS = 16
 
 
 def legend_below(figure: Figure | SubFigure, columns: int = 4) -> None:
-    """One legend under all panels, where it covers no data; each label appears once."""
+    """Put one legend, in so many `columns`, under a `figure`'s panels. Each label appears once."""
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
@@ -43,9 +43,9 @@ def draw_matrix(
     is_power: bool = False,
     peak: float | None = None,
 ) -> AxesImage:
-    """A matrix's magnitudes in dB below `peak`, which is its largest entry by default.
+    """Draw a `matrix` on `axes` under a `title`, in dB from `floor_db` up to `peak`.
 
-    Set `is_power` for a covariance or another matrix whose entries are already powers.
+    That is its largest entry by default. Set `is_power` if its entries are already powers.
     """
     magnitudes = np.abs(matrix)
     relative = magnitudes / (magnitudes.max() if peak is None else peak)
@@ -56,7 +56,7 @@ def draw_matrix(
 
 
 def draw_cdf(axes: Axes, samples: ArrayLike, **style: Any) -> None:
-    """An empirical distribution on a logarithmic axis, with a pointwise 95% band."""
+    """Draw the distribution of `samples` on logarithmic `axes`, in a `style`, with a 95% band."""
     values = np.sort(np.asarray(samples))
     n = values.size
     z = 1.96
@@ -68,15 +68,29 @@ def draw_cdf(axes: Axes, samples: ArrayLike, **style: Any) -> None:
     axes.set(xscale="log", ylim=(0, 1.02))
 
 
+def _each_point_once(table: pd.DataFrame, *labels: str) -> pd.DataFrame:
+    """Refuse two results for one point, which would be drawn as a vertical line."""
+    keys = [label for label in labels if label in table]
+    distinct = table[~table.astype(str).duplicated()]
+    repeated = distinct.loc[distinct.duplicated(keys), keys]
+    if not repeated.empty:
+        point = ", ".join(f"{key} = {value}" for key, value in repeated.iloc[0].items())
+        raise ValueError(
+            f"table has different rows for {point}: draw one run at a time, or rename its schemes"
+        )
+    return distinct
+
+
 def draw_curve(
     axes: Axes, rows: pd.DataFrame, quantity: str, x: str = "snr_db", **style: Any
 ) -> None:
-    """One curve of "ber", "nmse_db" or "net_rate" from a summary table, with its 95% intervals.
+    """Draw a `quantity` against `x` on `axes`, from one scheme's `rows`, with its 95% intervals.
 
-    A point without errors is a hollow triangle at 1/bits, the smallest BER that could have been seen.
-    One that the table flags for `few_errors` has a dotted bar.
+    It is "ber", "nmse_db" or "net_rate", and `style` overrides the scheme's look. A point without
+    errors is a hollow triangle at 1/bits, the smallest BER that could have been seen. One that the
+    table flags for `few_errors` has a dotted bar.
     """
-    rows = rows[np.isfinite(rows[x])].sort_values(x)
+    rows = _each_point_once(rows[np.isfinite(rows[x])], x).sort_values(x)
     if rows.empty:
         return
     name = rows["scheme" if "scheme" in rows else "waveform"].iloc[0]
@@ -106,7 +120,7 @@ def draw_curve(
 
 
 def limit_ber_axis(axes: Axes, table: pd.DataFrame) -> None:
-    """Fit the axis to the points, so that one wide interval does not flatten every curve."""
+    """Fit the `axes` to a `table`'s points, so that one wide interval does not flatten every curve."""
     lowest = table["ber"].where(table["ber"] > 0, 1 / table["bits"]).min()
     axes.set_ylim(lowest / 2, 1)
 
@@ -189,6 +203,7 @@ def plot_results(
     has one panel, with each scheme at its best L_W. The figure is new, and needs no display, unless one
     is passed in, which keeps its size. The title is plain text, unless `math` is set.
     """
+    table = _each_point_once(table, "scheme", "waveform", "extended_prefix", "snr_db")
     with styled():
         if figure is None:
             figure = _StyledFigure(figsize=(7.6, 5))

@@ -16,7 +16,7 @@ WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
 @dataclass(frozen=True)
 class Slider:
-    """A label, the values that the slider steps through, and the one that it starts at."""
+    """A `label`, the `values` that the slider steps through, and the one at which to `start`."""
 
     label: str
     values: Sequence[float]

@@ -99,7 +99,7 @@ def own_style(name: str) -> dict[str, Any]:
 
 
 def scheme_style(name: str, *, markers: bool = True) -> dict[str, Any]:
-    """Keyword arguments for `plot` that give a scheme its colour, marker, dash and label."""
+    """Arguments for `plot` that give the scheme of this `name` its look, with or without `markers`."""
     if name in _SCHEMES:
         look = dict(zip(("color", "marker", "linestyle", "label"), _SCHEMES[name], strict=True))
     else:
@@ -112,7 +112,7 @@ def _rounded(value: Any) -> str:
 
 
 def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> str:
-    """A link, or the arguments of `compare`, in the paper's symbols."""
+    """A `link`, or the arguments of `compare`, and any standard `channel`, in the paper's symbols."""
     given = asdict(link) if isinstance(link, Link) else link
     shown = list(_SYMBOLS)[:2] if channel else _SYMBOLS
     parts = [f"${_SYMBOLS[name]}$ = {_rounded(given[name])}" for name in shown if name in given]
@@ -122,8 +122,9 @@ def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> st
     parts.append({2: "BPSK", 4: "QPSK"}.get(given["qam"], f"{given['qam']:g}-QAM"))
     if channel is None:
         return ", ".join(parts)
-    spread = f", {1e9 * channel.delay_spread:g} ns" if channel.profile.startswith("tdl") else ""
-    return (
-        f"{channel.profile.upper()}{spread}, $\\Delta_F$ = "
-        f"{channel.spacing / 1e3:g} kHz, $K_\\mathrm{{max}}$ = {channel.doppler:.3g}\n{', '.join(parts)}"
+    spread = (
+        f", {1e9 * float(channel.delay_spread):g} ns" if channel.profile.startswith("tdl") else ""
     )
+    spacing = f"$\\Delta_F$ = {float(channel.spacing) / 1e3:g} kHz"
+    doppler = f"$K_\\mathrm{{max}}$ = {channel.doppler:.3g}"
+    return f"{channel.profile.upper()}{spread}, {spacing}, {doppler}\n{', '.join(parts)}"

@@ -17,7 +17,7 @@ def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -
 
 
 def show_table(header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-    """Display `markdown_table` in a notebook, or print it in a script."""
+    """Display a table with this `header` and these `rows` in a notebook, or print it in a script."""
     table = markdown_table(header, rows)
     if in_notebook():
         display(Markdown(table))

@@ -1,7 +1,6 @@
 """The 42 settings of Table VIII."""
 
 from dataclasses import replace
-from typing import Any
 
 from ..beyond import units
 from ..link.parameters import Link, require_link_fields
@@ -25,10 +24,13 @@ CASES = dict(enumerate(_LINKS, start=1))
 HEADLINE_CASE = 19
 
 
-def case(number: int, *, spacing: Any = None, **changes: Any) -> Link:
-    """The link of one case, 1 to 42, with any fields of `Link` changed: `case(19, qam=64)`.
+def case(number: int, *, spacing: units.Quantity | None = None, **changes: units.Quantity) -> Link:
+    """The link of the case of Table VIII with this `number`, 1 to 42, and with any `changes`.
 
-    A delay or a Doppler may have a unit, as in `case(19, max_doppler="300Hz", spacing="30kHz")`.
+    These are fields of `Link`. A delay or a Doppler may have a unit, which `spacing` converts.
+
+    >>> cw.case(19, qam=64, max_doppler="45kHz", spacing="30kHz").max_doppler
+    1.5
     """
     require_link_fields(changes)
     link = CASES[checked_int("case", number, 1, len(CASES))]

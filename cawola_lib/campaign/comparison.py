@@ -19,6 +19,7 @@ class Modulation:
 
     name: str
     extends_prefix = False
+    relies_on_max_doppler = False
     receiver = None
 
 
@@ -39,7 +40,7 @@ class Comparison(Sweep):
     """A sweep whose `link` is a `Block`, and whose schemes are `Modulation`s."""
 
     link: Any
-    prefix: float = field(default=math.inf, kw_only=True)
+    prefix: int | None = field(default=None, kw_only=True)
     quantities = ("bit_errors",)
     weight = 1
 
@@ -52,10 +53,8 @@ class Comparison(Sweep):
     def sampled(self) -> Sweep:
         return self
 
-    def draw_paths(self, index: int) -> Paths:
-        paths = super().draw_paths(index)
-        self.link.require_covers(paths, self.prefix, f"draw {index}")
-        return paths
+    def _require_covers(self, paths: Paths) -> None:
+        self.link.require_covers(paths, self.prefix)
 
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
         rng = numbered_rng(self.link.family, index, self.seed)

@@ -30,7 +30,7 @@ EMITTERS = {
 
 
 def pilot_profiles(frame: Frame, extended_prefix: int = 616) -> pd.DataFrame:
-    """Each scheme's noiseless response to the pilot alone, in dB below its own peak."""
+    """Each scheme's response to a `frame`'s pilot alone, in dB, at this `extended_prefix`."""
     link = frame.link
     profiles = {}
     grid = pilot_grid(np.zeros(link.scheduled), link.layout)
@@ -45,14 +45,14 @@ def pilot_profiles(frame: Frame, extended_prefix: int = 616) -> pd.DataFrame:
 
 
 def condition_sweep(draws: int, seed: int = 1) -> Sweep:
-    """The condition numbers of Fig. 9. Only `cawola-est` depends on the SNR, which is 45 dB."""
+    """The sweep of Fig. 9's condition numbers, for these `draws` and this `seed`, at 45 dB."""
     link = case(HEADLINE_CASE)
     points = grid_points(link, PAPER_SCHEMES, (0.05, 0.15, 0.3), 45)
     return Sweep(link, points, draws, seed=seed, measure="condition")
 
 
 def prechirp_sweeps(snr_db: tuple[float, ...], draws: int, seed: int = 1) -> list[Sweep]:
-    """Fig. 11: for each of `PRECHIRPS`, `cawola-est` and its twin "c2-ignored", on the same draws."""
+    """Fig. 11's sweeps over `snr_db`, `draws` and `seed`: for each of `PRECHIRPS`, two pickers."""
     ignoring = replace(SCHEMES["cawola-est"], name="c2-ignored", undo_prechirp=False)
     links = [case(HEADLINE_CASE, prechirp=rate) for rate in PRECHIRPS.values()]
     return [
@@ -64,17 +64,17 @@ def prechirp_sweeps(snr_db: tuple[float, ...], draws: int, seed: int = 1) -> lis
 def snr_gap(
     results: Results, scheme: str, reference: str, ber: float
 ) -> tuple[float, float, float]:
-    """How many dB more `scheme` needs than `reference` to reach a BER, with a 95% interval.
+    """How many dB more `scheme` needs than `reference` to reach a `ber`, with a 95% interval.
 
-    The curves are interpolated in log BER, and the interval comes from resampling the shared draws.
-    The gap is NaN if a curve does not cross that BER within the sweep's SNRs.
+    The curves of the `results` are interpolated in log BER, over Eb/N0 if the sweep was. The interval
+    comes from resampling the shared draws. The gap is NaN if a curve does not cross that BER.
     """
     sweep = results.sweep
-    snrs = sorted({point.snr_db for point in sweep.points})
-    curves = [
-        np.array([results.samples("bit_errors", name, snr) for snr in snrs])
-        for name in (scheme, reference)
-    ]
+    snrs = sorted({point.level_db for point in sweep.points})
+    errors = [results.samples("bit_errors", n, snr) for n in (scheme, reference) for snr in snrs]
+    if any(counts.size < sweep.draws for counts in errors):
+        raise ValueError("error_frames stopped some points early: the gap needs all draws of each")
+    curves = np.reshape(errors, (2, len(snrs), sweep.draws))
 
     def crossing(errors: Array, outside: float | None) -> float:
         rates = np.maximum(errors.mean(axis=1) / sweep.link.bits_per_frame, 1e-9)
@@ -103,10 +103,11 @@ def emitted_signal(
     scheduled: int = 4096,
     chirped: bool = True,
 ) -> Array:
-    """A burst of 1024-QAM symbols at 4×, from one of `EMITTERS`.
+    """A burst at 4× from an `emitter` of `EMITTERS`: so many `symbols`, with bits from `rng`.
 
-    With `cut_tails`, each symbol is filtered alone and cut at its ends, as in the authors' simulation.
-    Otherwise the whole stream is filtered, as (A12) says.
+    Each has `scheduled` bins of 1024-QAM, and is OFDM unless it is `chirped`. With `cut_tails`, each is
+    filtered alone and cut at its ends, as in the authors' simulation. Otherwise (A12) filters the
+    stream.
     """
     waveform, scheme = EMITTERS[emitter]
     require_matrix_fits("symbols", symbols, symbols, waveform.subcarriers)
@@ -126,7 +127,7 @@ def emitted_signal(
 
 
 def emission_spectrum(samples: Array, frequencies: Array, window: str = "hamming") -> Array:
-    """Welch's power density of a 4× signal, averaged over ±50 Δ_F around each frequency (in Δ_F)."""
+    """Welch's density of 4× `samples` under a `window`, over ±50 Δ_F around `frequencies` in Δ_F."""
     grid, density = scipy.signal.welch(
         samples, OVERSAMPLING * 4096, window, 32768, detrend=False, return_onesided=False
     )

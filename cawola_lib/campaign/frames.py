@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..beyond.radio import Radio, checked_radio
 from ..link import frame as steps
 from ..link.arrays import Array, read_only
+from ..link.cautions import CHANNEL_LOG, frame_cautions
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
 from ..link.frame import Observation, Outcome
 from ..link.parameters import Link, paper_channel
@@ -29,8 +30,10 @@ Channel = ChannelModel | Sequence[Paths]  # a model, or the paths of each draw
 class Frame:
     """One draw of channel, bits and noise, to be run through any scheme at any SNR.
 
-    Work that schemes and SNRs share is done once. `noise` and `sounding_noise` have unit variance
-    and end at sample M−1; a shorter prefix leaves their first samples unused. `rng` draws phase noise.
+    The `bits` of a `link` cross the `paths`, with `pulse_taps` as the shaping filter at 4×. `noise` and
+    `sounding_noise` have unit variance and end at sample M−1; a shorter prefix leaves their first
+    samples unused. A `radio` adds its faults, and `rng` draws its phase noise. Work that schemes and
+    SNRs share is done once.
     """
 
     def __init__(
@@ -44,14 +47,15 @@ class Frame:
         radio: Radio | None = None,
         rng: np.random.Generator | None = None,
     ) -> None:
-        paths = paths.without_padding()
         link.require_covers(paths)
+        self._given_paths = paths.without_padding()
+        self._cautioned: set[str] = set()
         if np.size(bits) != link.bits_per_frame:
             rule = f"must have scheduled × log2(qam) = {link.bits_per_frame}"
             raise ValueError(f"bits has {np.size(bits)} entries: {rule}")
         self.link = link
         self.radio = checked_radio(radio, link)
-        self.paths = self.radio.shifted(paths, link)
+        self.paths = self.radio.shifted(self._given_paths, link)
         self.turns = self.radio.draw_turns(link, rng)
         self.pulse_taps = read_only(centred_taps(pulse_taps).copy())
         self.symbols = read_only(qam_modulate(bits, link.qam))
@@ -124,7 +128,17 @@ class Frame:
     def curve(
         self, scheme: str | Scheme, extended_prefix: int = 0, *, rx_window: ArrayLike | None = None
     ) -> Callable[[float], Outcome]:
-        """`run` as a function of the SNR alone, with the rest of the work done beforehand."""
+        """`run` for this `scheme`, `extended_prefix` and `rx_window`, as a function of the SNR."""
+        for caution in frame_cautions(self._given_paths, self.link, get_scheme(scheme)):
+            if caution not in self._cautioned:
+                CHANNEL_LOG.warning(caution)
+                self._cautioned.add(caution)
+        return self._curve(scheme, extended_prefix, rx_window)
+
+    def _curve(
+        self, scheme: str | Scheme, extended_prefix: int, rx_window: ArrayLike | None = None
+    ) -> Callable[[float], Outcome]:
+        """Without the cautions, which a sweep gives once for all its frames."""
         chosen = get_scheme(scheme)
         if rx_window is not None and chosen.detector != "on-grid":
             raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
@@ -140,7 +154,10 @@ class Frame:
         *,
         rx_window: ArrayLike | None = None,
     ) -> Observation:
-        """Transmit and receive. `snr_db` may be infinite; `rx_window` overrides the scheme's."""
+        """Send the frame and receive it with a `scheme`, whose L_W is `extended_prefix` samples.
+
+        `snr_db` may be infinite, and `rx_window` takes the place of the scheme's window.
+        """
         observe_at = self._observer(get_scheme(scheme), extended_prefix, rx_window)[0]
         return observe_at(checked_snr(snr_db))
 
@@ -152,7 +169,7 @@ class Frame:
         *,
         rx_window: ArrayLike | None = None,
     ) -> Outcome:
-        """`observe`, then estimate the channel, equalise, and count the errors."""
+        """`observe` with the same arguments, then estimate, equalise, and count the errors."""
         return self.curve(scheme, extended_prefix, rx_window=rx_window)(snr_db)
 
 
@@ -167,9 +184,15 @@ def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Any) -> Paths:
 
 
 def draw_frame(
-    rng: np.random.Generator, link: Link, channel: ChannelModel = paper_channel, radio: Any = None
+    rng: np.random.Generator,
+    link: Link,
+    channel: ChannelModel = paper_channel,
+    radio: Radio | None = None,
 ) -> Frame:
-    """A random frame. Paths, bits and the two noises use separate streams spawned from `rng`."""
+    """A random frame of a `link`, over paths from a `channel` model, with a `radio`'s faults.
+
+    The paths, the bits and the two noises use separate streams spawned from `rng`.
+    """
     for_paths, for_bits, *for_noise = checked_rng(rng).spawn(4)
     checked_radio(radio, link, channel)
     paths = _drawn(channel, for_paths, link)
@@ -193,9 +216,18 @@ def numbered_paths(link: Any, index: int, seed: int, channel: Channel) -> Paths:
 
 
 def numbered_frame(
-    link: Link, index: int, seed: int = 1, channel: Channel = paper_channel, radio: Any = None
+    link: Link,
+    index: int,
+    seed: int = 1,
+    channel: Channel = paper_channel,
+    radio: Radio | None = None,
 ) -> Frame:
-    """Draw `index` of a sweep. It depends only on the seed, the case's four numbers and the index."""
+    """The frame that a sweep of this `link`, `seed`, `channel` and `radio` has as draw `index`.
+
+    >>> frame = cw.numbered_frame(cw.case(19), 0)
+    >>> [frame.run(name, 45, 616).bit_errors for name in ("wola-rc", "cawola-est")]
+    [652, 118]
+    """
     rng = numbered_rng(link.family, index, seed)
     paths = numbered_paths(link, index, seed, checked_channel(channel, index + 1))
     return draw_frame(rng, link, lambda *_: paths, checked_radio(radio, link, channel))

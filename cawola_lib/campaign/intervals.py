@@ -17,7 +17,7 @@ def _factor(relative: Array) -> float:
 
 
 def mean_interval(samples: ArrayLike) -> tuple[float, float, float]:
-    """Mean, low and high for samples that are never negative.
+    """Mean, low and high for `samples` that are never negative.
 
     Student's t is applied to the logarithm of the mean. The interval then stays positive and leans
     upward, as a mean that rare bad channels dominate requires. One sample, or all zeros, gives (0, ∞).
@@ -61,7 +61,7 @@ def _gamma_quantile(mean: float, variance: float, share: float) -> float:
 
 
 def ber_interval(bit_errors: ArrayLike, bits_per_frame: int) -> tuple[float, float, float]:
-    """BER, low and high, from each draw's count of bit errors.
+    """BER, low and high, from each draw's count of `bit_errors` among its `bits_per_frame`.
 
     The total count is taken as gamma-distributed, with the variance that the draws show. A rare deep
     fade may have gone unseen, so the upper end adds a frame twice as far from the mean as the worst

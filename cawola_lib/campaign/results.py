@@ -27,20 +27,19 @@ class Results:
     def samples(
         self, quantity: str, scheme: str, snr_db: float, extended_prefix: int | None = None
     ) -> Array:
-        """One point's "bit_errors", "nmse", "rate" or "condition_number" for each draw, in draw order.
+        """One point's `quantity` for each draw: "bit_errors", "nmse", "rate" or "condition_number".
 
-        `extended_prefix` may be left out where the scheme has only one. A sweep over Eb/N0 is
-        asked by that, in place of `snr_db`.
+        `scheme` is a name, and `extended_prefix` may be left out where that has only one. A sweep
+        over Eb/N0 is asked by that, in place of `snr_db`.
         """
         quantities = self.sweep.quantities
         if quantity not in quantities:
             raise ValueError(f"quantity = {quantity!r}: must be one of {', '.join(quantities)}")
         matches = []
         for number, point in enumerate(self.sweep.points):
-            level = point.snr_db if point.ebn0_db is None else point.ebn0_db
             any_prefix = extended_prefix is None or not point.scheme.extends_prefix
             has_prefix = any_prefix or extended_prefix == point.extended_prefix
-            if point.scheme.name == scheme and level == snr_db and has_prefix:
+            if point.scheme.name == scheme and point.level_db == snr_db and has_prefix:
                 matches.append(number)
         if len(matches) != 1:
             raise ValueError(

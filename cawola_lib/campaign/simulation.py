@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Sized
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from ..beyond import units
 from ..beyond.radio import Radio
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
+from ..beyond.units import Quantity
 from ..link.parameters import MAX_SUBCARRIERS, Link, paper_channel
 from ..link.validation import (
     LOG,
@@ -26,6 +27,7 @@ from . import cases
 from .comparison import Comparison, comparison_points
 from .engine import Engine
 from .frames import Channel
+from .intervals import FEW_BAD_FRAMES
 from .schemes import PAPER_SCHEMES, Scheme
 from .sweep import Sweep, grid_points
 
@@ -94,12 +96,17 @@ def simulate(
     store: str | os.PathLike[str] | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """BER and NMSE with 95% intervals, one row for each scheme, overhead (L_W/M) and SNR.
+    """Simulate the paper's link, and give BER and NMSE with 95% intervals, one row for each point.
 
-    `link` is a `Link` or a case number; a `TDL` channel sets its guards. `ebn0_db` takes the place of
-    `snr_db`, and charges the pilot and the prefix to the data bits. All points share the same draws.
-    With `measure="rate"` the table holds the rate that a channel code can achieve, in place of the BER.
-    `Sweep` and `Engine` describe the other arguments, and give the values draw by draw.
+    `link` is a `Link` or a case number; a `TDL` as the `channel` sets its guards. A point is one of the
+    `schemes`, one of the `overheads` (L_W/M) and one level of `snr_db`, and all points share the same
+    `draws`. `ebn0_db` takes the place of `snr_db`, and charges the pilot and the prefix to the data
+    bits. With `measure="rate"` the table holds the rate that a channel code can achieve. `Sweep`
+    explains `error_frames`, `seed` and `radio`, and `Engine` explains `jobs`, `scheduler`, `store` and
+    `progress`; those two also give the values draw by draw.
+
+    >>> cw.simulate(19, ["wola-rc", "cawola-est"], snr_db=45, jobs=1).ber.round(3).tolist()
+    [0.047, 0.01]
     """
     if not isinstance(link, Link):
         link = cases.case(link)
@@ -117,15 +124,81 @@ def simulate(
     return engine.run(sweep).summary()
 
 
+class _TextbookChannel(NamedTuple):
+    """What `compare` needs to know of any kind of channel."""
+
+    model: Channel
+    spacing: float  # in Hz
+    max_doppler: Quantity
+    longest_delay: float | None  # in samples; a user's model does not tell it
+
+
+def _textbook_channel(
+    channel: Channel | str | None,
+    delays: Quantity | Iterable[Quantity] | None,
+    max_doppler: Quantity | None,
+    spacing: Quantity | None,
+    prefix: Quantity | None,
+    subcarriers: int,
+) -> _TextbookChannel:
+    if channel is paper_channel:
+        raise ValueError("channel = paper_channel needs the paper's link: give delays instead")
+    if channel is not None and delays is not None:
+        raise ValueError("delays cannot be set, as they follow from the channel")
+    if isinstance(channel, str):
+        named = TDL(channel, max_doppler=max_doppler, spacing=spacing or units.DEFAULT_SPACING)
+        return _textbook_channel(named, None, None, None, prefix, subcarriers)
+    if isinstance(channel, TDL):
+        if (max_doppler, spacing) != (None, None):
+            raise ValueError(
+                "max_doppler and spacing cannot be set, as they follow from the channel"
+            )
+        fastest = checked_doppler(channel.doppler, MAX_TDL_DOPPLER)
+        longest = channel.delays(subcarriers).max()
+        return _TextbookChannel(channel, float(channel.spacing), fastest, longest)
+    listed = as_list("delays", TEXTBOOK_DELAYS if delays is None else delays)
+    hertz = units.spacing_for([*listed, max_doppler, prefix], spacing)
+    if max_doppler is None:
+        max_doppler = TEXTBOOK_DOPPLER
+    if channel is not None:
+        return _TextbookChannel(channel, hertz, max_doppler, None)
+    samples = units.delays_in_samples(listed, hertz, subcarriers)
+    model = partial(equal_power_paths, delays=samples)
+    return _TextbookChannel(model, hertz, max_doppler, max(samples))
+
+
+def _textbook_prefix(prefix: Quantity | None, channel: _TextbookChannel, size: int) -> int | None:
+    """The prefix in samples. By default it just covers the longest delay, if that is known."""
+    if prefix is None:
+        return None if channel.longest_delay is None else math.ceil(channel.longest_delay)
+    samples = checked_int("prefix", units.on_the_grid("prefix", prefix, channel.spacing, size))
+    if channel.longest_delay is not None and samples < channel.longest_delay:
+        raise ValueError(
+            f"prefix = {prefix}: must cover the longest delay, {channel.longest_delay:.4g} samples, "
+            "or one block would run into the next, which is not simulated"
+        )
+    return samples
+
+
+def _warn_of_few_bad_frames(table: pd.DataFrame, level: str) -> None:
+    few = table.loc[table["few_errors"], ["scheme", level]].to_numpy()
+    if few.size:
+        named = ", ".join(f"{waveform} at {decibels:g} dB" for waveform, decibels in few)
+        LOG.warning(
+            f"Fewer than {FEW_BAD_FRAMES} frames had an error, which is too few to trust the "
+            f"interval of {named}."
+        )
+
+
 def compare(
     waveforms: str | Iterable[str] = WAVEFORMS,
     *,
     subcarriers: int = 64,
-    delays: Any = None,
-    max_doppler: Any = None,
-    spacing: Any = None,
+    delays: Quantity | Iterable[Quantity] | None = None,
+    max_doppler: Quantity | None = None,
+    spacing: Quantity | None = None,
     channel: Channel | str | None = None,
-    prefix: Any = None,
+    prefix: Quantity | None = None,
     qam: int = 4,
     snr_db: float | Iterable[float] = TEXTBOOK_SNRS,
     ebn0_db: float | Iterable[float] | None = None,
@@ -137,53 +210,33 @@ def compare(
     store: str | os.PathLike[str] | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
-    """The BER of "ofdm", "ofdm-one-tap", "afdm" and "otfs", with no pilot and a known channel.
+    """Simulate the BER of some `waveforms`, of "ofdm", "ofdm-one-tap", "afdm" and "otfs".
 
-    The default channel has one Rayleigh path of equal power at each of `delays` (0, 1 and 2 samples),
-    with Jakes Dopplers up to `max_doppler` (2 spacings). `channel` may instead be a `TDL`, or a model
-    of your own, for which `max_doppler` sets AFDM's chirp. `qam=2` is BPSK. `snr_db` is Es/N0, and
-    `ebn0_db` also charges the `prefix`, which by default just covers the longest delay. Delays and
-    Dopplers may have a unit, as in "1us" and "300Hz"; `spacing` converts them.
+    A block has `subcarriers` symbols and no pilot, and the receiver knows the channel. The default
+    channel has one Rayleigh path of equal power at each of `delays` (0, 1 and 2 samples), with Jakes
+    Dopplers up to `max_doppler` (2 spacings). `channel` may instead be a `TDL`, or a model of your own,
+    for which `max_doppler` sets AFDM's chirp. `qam=2` is BPSK. `snr_db` is Es/N0, and `ebn0_db` also
+    charges the `prefix`, which by default just covers the longest delay. Delays and Dopplers may have
+    a unit, as in "1us" and "300Hz"; `spacing` converts them. `Sweep` explains `draws`, `error_frames`
+    and `seed`, and `Engine` explains `jobs`, `scheduler`, `store` and `progress`.
+
+    >>> cw.compare(["ofdm", "afdm"], snr_db=10, jobs=1).ber.round(3).tolist()
+    [0.034, 0.028]
     """
-    if channel is paper_channel:
-        raise ValueError("channel = paper_channel needs the paper's link: give delays instead")
-    if channel is not None and delays is not None:
-        raise ValueError("delays cannot be set, as they follow from the channel")
-    if isinstance(channel, str):
-        channel = TDL(channel, max_doppler=max_doppler, spacing=spacing or units.DEFAULT_SPACING)
-    elif isinstance(channel, TDL) and (max_doppler, spacing) != (None, None):
-        raise ValueError("max_doppler and spacing cannot be set, as they follow from the channel")
-    delays = as_list("delays", TEXTBOOK_DELAYS if delays is None else delays)
-    if isinstance(channel, TDL):
-        hertz = channel.spacing
-        max_doppler = checked_doppler(channel.doppler, MAX_TDL_DOPPLER)
-    else:
-        hertz = units.spacing_for([*delays, max_doppler, prefix], spacing)
     size = checked_int("subcarriers", subcarriers, 2, MAX_SUBCARRIERS)
-    max_doppler = TEXTBOOK_DOPPLER if max_doppler is None else max_doppler
-    block = Block(size, qam, units.on_the_grid("max_doppler", max_doppler, hertz, size))
-    prefix = units.on_the_grid("prefix", prefix, hertz, size)
-    known_delays = []  # a user's model does not tell them
-    if channel is None:
-        known_delays = units.delays_in_samples(delays, hertz, block.subcarriers)
-        channel = partial(equal_power_paths, delays=known_delays)
-    elif isinstance(channel, TDL):
-        known_delays = list(channel.delays(block.subcarriers))
-    elif ebn0_db is not None and prefix is None:
+    known = _textbook_channel(channel, delays, max_doppler, spacing, prefix, size)
+    block = Block(
+        size, qam, units.on_the_grid("max_doppler", known.max_doppler, known.spacing, size)
+    )
+    samples = _textbook_prefix(prefix, known, size)
+    if ebn0_db is not None and samples is None:
         raise ValueError("prefix is not set: Eb/N0 charges it, and your channel does not tell it")
-    draws = _draw_count(draws, channel)
-    shortest = math.ceil(max(known_delays, default=0))
-    charged = shortest if prefix is None else checked_int("prefix", prefix, shortest)
     levels = _noise_levels(snr_db, ebn0_db, TEXTBOOK_SNRS)
-    points = comparison_points(block, waveforms, levels, None if ebn0_db is None else charged)
-    sweep = Comparison(block, points, draws, seed=seed, channel=channel, error_frames=error_frames)
-    if prefix is not None:
-        sweep = replace(sweep, prefix=prefix)
+    points = comparison_points(block, waveforms, levels, None if ebn0_db is None else samples)
+    draws = _draw_count(draws, known.model)
+    sweep = Comparison(block, points, draws, seed=seed, channel=known.model, prefix=samples)
     engine = Engine(jobs=jobs, scheduler=scheduler, store=store, progress=progress)
-    table = engine.run(sweep).summary()
-    few = table.loc[table["few_errors"], ["scheme", "snr_db" if ebn0_db is None else "ebn0_db"]]
-    if not few.empty:
-        named = ", ".join(f"{waveform} at {level:g} dB" for waveform, level in few.to_numpy())
-        LOG.warning("Too few errors to trust the interval of %s.", named)
+    table = engine.run(replace(sweep, error_frames=error_frames)).summary()
+    _warn_of_few_bad_frames(table, "snr_db" if ebn0_db is None else "ebn0_db")
     table = table.drop(columns=["extended_prefix", "frame_errors", "few_errors"])
     return table.rename(columns={"scheme": "waveform"})

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..beyond import bem, units
+from ..beyond import bem
 from ..beyond.energy import snr_over_ebn0_db
 from ..beyond.radio import Radio, checked_radio
 from ..beyond.rate import achievable_rate
@@ -45,6 +45,11 @@ class Point:
     snr_db: float
     ebn0_db: float | None = None  # the Eb/N0 that the SNR was derived from, if it was
 
+    @property
+    def level_db(self) -> float:
+        """The Eb/N0 or the SNR, whichever the user gave."""
+        return self.snr_db if self.ebn0_db is None else self.ebn0_db
+
 
 def grid_points(
     link: Link,
@@ -54,9 +59,14 @@ def grid_points(
     *,
     per_bit: bool = False,
 ) -> tuple[Point, ...]:
-    """Every combination, once. A scheme without an extended prefix ignores `overheads` (L_W/M).
+    """The points of a `link` for every combination of `schemes`, `overheads` and `snr_db`, once.
 
-    With `per_bit`, the levels in `snr_db` are Eb/N0, which charges the pilot and the prefix.
+    A scheme without an extended prefix ignores `overheads` (L_W/M). With `per_bit`, the levels in
+    `snr_db` are Eb/N0, which charges the pilot and the prefix.
+
+    >>> points = cw.grid_points(cw.case(19), ["cpp", "wola-rc"], [0.1, 0.2], 45)
+    >>> [(point.scheme.name, point.extended_prefix) for point in points]
+    [('cpp', 0), ('wola-rc', 410), ('wola-rc', 820)]
     """
     chosen = dict.fromkeys(get_scheme(scheme) for scheme in as_list("schemes", schemes))
     shares = as_list("overheads", overheads)
@@ -84,6 +94,14 @@ class _Samples:
         return self.by_size[size]
 
 
+@dataclass(eq=False)
+class DesignedSamples(_Samples):
+    """The same for a window that was designed once, with what it was designed from."""
+
+    prototypes: dict[Any, Array]
+    spectrum: list[Array]  # the powers and the Dopplers
+
+
 def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
     """The scheme with its window and design functions replaced by what they give for these L_W."""
     if scheme.detector != "on-grid":  # it has no window to choose
@@ -98,7 +116,8 @@ def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
     if callable(scheme.design):
         assumed = scheme.design(link)
         shaped = {s: assumed_window(assumed, prototypes[s], waveforms[s], link) for s in waveforms}
-        sampled = replace(sampled, rx_window=_Samples(shaped), design="fixed")
+        designed = DesignedSamples(shaped, prototypes, [np.array(part) for part in assumed])
+        sampled = replace(sampled, rx_window=designed, design="fixed")
     return sampled
 
 
@@ -117,6 +136,10 @@ class Sweep:
         measure: "errors" for bit errors and NMSE, "rate" for the achievable rate with a code, or
             "condition" for the true H's condition number.
         radio: the offsets and the phase noise, if any.
+
+    >>> sweep = cw.Sweep(cw.case(8), cw.grid_points(cw.case(8), "wola-rc", 0.15, 30), draws=3)
+    >>> cw.Engine(jobs=1).run(sweep).samples("bit_errors", "wola-rc", 30)
+    array([128.,  74.,  61.])
     """
 
     link: Link
@@ -204,8 +227,8 @@ class Sweep:
         return {number: receiver for number, receiver in receivers if receiver not in ours}
 
     def agree(self, ours: Array, theirs: Array, round_off: RoundOff = EXACT) -> bool:
-        """Whether rows from `measure_draw` differ by round-off at most. Format 1 lacks the last column."""
-        theirs = theirs.copy()
+        """Whether `ours` and `theirs`, rows from `measure_draw`, differ by `round_off` at most."""
+        theirs = theirs.copy()  # format 1 lacks the last column
         theirs[:, -1] = np.where(np.isnan(theirs[:, -1]), ours[:, -1], theirs[:, -1])
         share = DOUBLE.share if self.measure == "condition" else round_off.share  # it is touchy
         close = np.isclose(ours, theirs, share, 1e-18, equal_nan=True)
@@ -214,17 +237,21 @@ class Sweep:
         return bool(close.all())
 
     def draw_paths(self, index: int) -> Paths:
-        """The paths of one draw. A user's model is called here, and nowhere else."""
+        """The checked paths of draw `index`. A user's model is called here, and nowhere else."""
         try:
             paths = numbered_paths(self.link, index, self.seed, self.channel)
+            self._require_covers(paths)
         except ValueError as error:
             raise ValueError(f"draw {index}: {error}") from error
         except Exception as error:
             error.add_note(f"The channel model raised this in draw {index}.")
             raise
-        if index == 0 and self.channel is not paper_channel:
-            units.warn_of_seconds(paths.without_padding().delays - self.link.pulse_span / 2)
         return paths
+
+    def _require_covers(self, paths: Paths) -> None:
+        self.link.require_covers(paths)
+        if self.radio is not None:
+            self.radio.shifted(paths.without_padding(), self.link)
 
     def _row(self, frame: Frame, point: Point, run: Callable[[float], Outcome]) -> list[float]:
         """One row of `measure_draw`. `run` is the frame's curve for the point's scheme."""
@@ -240,14 +267,14 @@ class Sweep:
         return [outcome.bit_errors, outcome.nmse, symbol_mse]
 
     def measure_draw(self, index: int, paths: Paths, wanted: Sequence[int]) -> Array:
-        """A row for each point numbered in `wanted`: its quantities, then `symbol_mse` for spot checks."""
+        """Draw `index` over its `paths`. Each point in `wanted` gives its quantities and `symbol_mse`."""
         place = f"draw {index}"
         rows = []
         try:
             frame = numbered_frame(self.link, index, self.seed, lambda *_: paths, self.radio)
             points = (self.points[number] for number in wanted)
             for (scheme, prefix), group in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
-                run = frame.curve(scheme, prefix)
+                run = frame._curve(scheme, prefix)
                 for point in group:
                     place = f"draw {index}, scheme {scheme.name!r} at {point.snr_db:g} dB"
                     rows.append(self._row(frame, point, run))

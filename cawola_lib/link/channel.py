@@ -23,7 +23,7 @@ _SINC_MARGIN = 4  # samples kept beyond the two filters, for the tails of a frac
 def apply_oversampled_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
 ) -> Array:
-    """The plain simulation: shape at 4×, delay and turn each path, filter, and sample."""
+    """`apply_channel` the plain way, with the same arguments: at 4×, delay and turn each path."""
     sent = checked_vector("samples", samples)
     taps = centred_taps(pulse_taps)
     shaped = shape_pulse(sent, taps)
@@ -126,7 +126,10 @@ def _filter_and_turn(
 def apply_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_taps: ArrayLike | None = None
 ) -> Array:
-    """r[ℓ] as the 4× simulation gives it, computed at 1×. `pulse_taps` serves both ends."""
+    """Pass a `waveform`'s `samples` over the `paths`, and return r[ℓ] without noise.
+
+    `pulse_taps` is the shaping filter of both ends at 4×. The result is that of the 4× simulation.
+    """
     sent = checked_vector("samples", samples)
     indices, filters, dopplers = simulated_taps(paths, waveform.subcarriers, pulse_taps)
     return _filter_and_turn(sent, indices, filters, dopplers, waveform)
@@ -135,7 +138,10 @@ def apply_channel(
 def apply_tapped_channel(
     samples: ArrayLike, paths: Paths, waveform: Waveform, pulse_span: int = 32
 ) -> Array:
-    """r[ℓ] of (A20): the model with an ideal raised-cosine pulse, for which (A32) is exact."""
+    """Pass a `waveform`'s `samples` over the `paths` by the model (A20), for which (A32) is exact.
+
+    Each path is an ideal raised-cosine pulse, cut to `pulse_span` taps.
+    """
     sent = checked_vector("samples", samples)
     indices, filters = ideal_taps(paths, pulse_span)
     return _filter_and_turn(sent, indices, filters, paths.dopplers, waveform)

@@ -6,7 +6,7 @@ from .validation import checked_int
 
 
 class Cost(NamedTuple):
-    """The real multiplications, additions, divisions, square roots and exponentials of one step."""
+    """The real `multiplications`, `additions`, `divisions`, `square_roots` and `exponentials`."""
 
     multiplications: int = 0
     additions: int = 0
@@ -24,8 +24,9 @@ def operation_counts(
     *,
     corrected: bool = True,
 ) -> dict[str, Cost]:
-    """The cost of each step for M, L, N, Q and T = P(L_T + 2) taps, in the tables' order.
+    """Count the arithmetic in each step of designing and applying the window (Tables IV to VI).
 
+    `subcarriers` is M, `overlap` L, `basis_order` N, `half_band` Q and `taps` T = P(L_T + 2).
     `corrected=False` gives the printed formulas. The row "a*" is always the printed one, without its
     O(·) terms: the paper names no algorithm, so it cannot be recounted.
     """

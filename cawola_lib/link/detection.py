@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .equaliser import OnGridChannel
@@ -50,23 +51,32 @@ class Seen:
         return self._paths
 
 
-# It returns the data symbols, or a pair of those and a prediction for `predicted_region`.
-Receiver = Callable[[Seen], Any]
+Predictor = Callable[[Array], Array]  # from the sent symbols x to Ĥx
+Prediction = Predictor | ArrayLike  # or else the matrix Ĥ, or Ĥx itself
+Answer = ArrayLike | tuple[ArrayLike, Prediction | None]  # the data symbols, alone or with that
+Receiver = Callable[[Seen], Answer]
 
 
-def on_grid_receiver(seen: Seen) -> tuple[Array, Callable[[Array], Array]]:
-    """The paper's receiver: read on-grid taps from the pilot, then equalise the data by LMMSE."""
+def on_grid_receiver(seen: Seen) -> tuple[Array, Predictor]:
+    """The paper's receiver: read on-grid taps from the pilot in `seen`, then equalise by LMMSE."""
     taps = estimate_taps(seen.y, seen.link, seen.pilot_noise_power)
     channel = OnGridChannel(taps, seen.link)
     symbols = channel.solve(seen.y[seen.link.layout.data_region], seen.data_noise_power)
     return symbols, channel.times
 
 
-def predicted_region(prediction: Any, sent: Array, link: Link) -> Array:
+def unpacked(answer: Answer) -> tuple[ArrayLike, Prediction | None]:
+    """A receiver's symbols, and its prediction if it made one."""
+    if isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]) > 0:
+        return answer[0], answer[1]
+    return cast(ArrayLike, answer), None
+
+
+def predicted_region(prediction: Prediction, sent: Array, link: Link) -> Array:
     """Ĥx on the data region, from a function of the sent symbols x, the matrix Ĥ, or Ĥx itself."""
     values = prediction(sent) if callable(prediction) else prediction
     if np.shape(values)[1:] == sent.shape:
-        values = values @ sent
+        values = values @ sent  # a sparse matrix will do too
     region = link.layout.data_region
     if np.size(values) == link.subcarriers:
         return checked_vector("prediction", values)[region]

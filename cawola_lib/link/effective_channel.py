@@ -50,10 +50,15 @@ def channel_matrix(
     columns: int | None = None,
     pulse_span: int = 32,
 ) -> Array:
-    """H of (A32), shape (M, columns); all M columns by default.
+    """The matrix H of (A32), from a `waveform`'s sent bins to its received bins, over these `paths`.
 
-    With a `tx_window` w, tap ℓ′ sees the window W_T[ℓ]·w[ℓ − ℓ′] in place of W_T[ℓ].
-    One FFT a tap gives its kernel g_W, and column m′ is the kernels' phased sum, moved down by m′.
+    It has M rows, and its first `columns` columns; all M by default. `rx_window` is rectangular by
+    default, and `pulse_span` is L_T. With a `tx_window` w, tap ℓ′ sees W_T[ℓ]·w[ℓ − ℓ′] for W_T[ℓ]. One
+    FFT a tap gives its kernel g_W, and column m′ is the kernels' phased sum, moved down by m′.
+
+    >>> H = cw.channel_matrix(cw.Paths([1], [16], [2]), cw.Waveform(), columns=300)
+    >>> int(abs(H[:, 299]).argmax())  # 299, less 15 bins for each sample of delay, plus the Doppler
+    61
     """
     size = waveform.subcarriers
     sent = np.arange(_column_count(columns, size))
@@ -75,7 +80,7 @@ def condition_number(
     columns: int | None = None,
     pulse_span: int = 32,
 ) -> float:
-    """σ_max/σ_min of `channel_matrix` with the same arguments; infinite if that is singular."""
+    """How hard it is to invert the `channel_matrix` of the same arguments: σ_max/σ_min, or infinity."""
     size = waveform.subcarriers
     sent = np.arange(_column_count(columns, size))
     taps, folded = _folded_taps(paths, waveform, rx_window, tx_window, pulse_span)

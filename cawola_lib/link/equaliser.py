@@ -22,7 +22,7 @@ def _checked_taps(taps: ArrayLike, link: Link) -> Array:
 
 
 def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
-    """Ĥ by (A32), one diagonal a tap: rows are the data region, columns the scheduled symbols."""
+    """The matrix Ĥ of (A32) for on-grid `taps`, from a `link`'s data symbols to its data region."""
     layout = link.layout
     gains = _checked_taps(taps, link)
     require_matrix_fits("scheduled", link.scheduled, layout.data_region.size, link.scheduled)
@@ -38,7 +38,10 @@ def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
 
 
 def lmmse(matrix: ArrayLike, y: ArrayLike, noise_power: float) -> Array:
-    """(HᴴH + σ²I)⁻¹Hᴴy for any dense H and unit-power symbols; least squares if σ² = 0."""
+    """Estimate unit-power symbols from `y` = `matrix`·x + noise of this `noise_power`.
+
+    This is the linear minimum mean squared error estimate (HᴴH + σ²I)⁻¹Hᴴy, or least squares if σ² = 0.
+    """
     if np.ndim(matrix) != 2:
         raise ValueError(f"matrix has shape {np.shape(matrix)}: must be two-dimensional")
     dense = np.asarray(matrix)
@@ -100,7 +103,7 @@ class OnGridChannel:
 
 
 def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Array:
-    """Ĥ·x on the data region, without forming Ĥ."""
+    """What on-grid `taps` make of the data `symbols` in a `link`'s data region: Ĥ·x, without Ĥ."""
     sent = checked_vector("symbols", symbols, link.scheduled, "scheduled")
     return OnGridChannel(_checked_taps(taps, link), link).times(sent)
 

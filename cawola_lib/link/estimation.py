@@ -15,7 +15,7 @@ from .windows import chebyshev_window
 
 
 def detection_threshold(noise_power: float, false_alarm: float = 1e-4) -> float:
-    """√(−σ_w²·ln P_FA): the magnitude that noise alone exceeds with probability P_FA."""
+    """The magnitude √(−σ_w²·ln P_FA) that noise of `noise_power` exceeds at the rate `false_alarm`."""
     rate = checked_float("false_alarm", false_alarm, 1e-300, 1)
     return math.sqrt(-checked_float("noise_power", noise_power, 0) * math.log(rate))
 
@@ -41,9 +41,10 @@ def _tap_per_bin(link: Link) -> Array:
 
 
 def estimate_taps(y: ArrayLike, link: Link, noise_power: float) -> Array:
-    """On-grid gains, shape (D, K): row ℓ′ is a delay, column q + Q a whole Doppler q.
+    """Estimate the channel from the pilot in a `link`'s received grid `y`, as on-grid gains (D, K).
 
-    `y` is the received grid (M,) and `noise_power` is σ_w². Bins under the threshold give zero.
+    Row ℓ′ is a delay, and column q + Q a whole Doppler q. `noise_power` is σ_w², which sets the
+    threshold; a bin under it gives zero.
     """
     gains = _thresholded_pilot(y, link, noise_power) * _tap_per_bin(link)
     return gains.reshape(-1, link.doppler_bins)[::-1]
@@ -58,10 +59,11 @@ def _picker_factors(link: Link) -> tuple[Array, Array]:
 def pick_peaks(
     y: ArrayLike, link: Link, noise_power: float, *, undo_prechirp: bool = True
 ) -> tuple[Array, Array]:
-    """Relative powers and off-grid Dopplers of the peaks in the 8× interpolated pilot response.
+    """Estimate the paths' relative powers and fractional Dopplers, for `design_window`.
 
-    The prechirp puts a phase between neighbouring bins, which spoils the interpolation unless it is
-    undone. The authors' simulation leaves it in: pass `undo_prechirp=False` for that.
+    They are the peaks of the pilot in a `link`'s received grid `y`, thresholded for `noise_power` and
+    interpolated 8×. The prechirp puts a phase between neighbouring bins, which spoils the interpolation
+    unless it is undone. The authors' simulation leaves it in: `undo_prechirp=False`.
     """
     region = _thresholded_pilot(y, link, noise_power)
     prechirp, taper = _picker_factors(link)

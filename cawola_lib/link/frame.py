@@ -1,13 +1,13 @@
 """One frame through the whole link, from bits to bit errors. Start reading at `run_frame`."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .arrays import Array, energy, read_only
+from .cautions import CHANNEL_LOG, frame_cautions
 from .channel import apply_channel
-from .detection import Seen, predicted_region
+from .detection import Seen, predicted_region, unpacked
 from .estimation import pick_peaks
 from .parameters import Link
 from .paths import Paths
@@ -17,7 +17,7 @@ from .qam import qam_demodulate, qam_modulate
 from .receiver import demodulate
 from .scheme import Scheme
 from .transmitter import transmit
-from .validation import checked_vector
+from .validation import checked_snr, checked_vector
 from .waveform import Waveform
 from .window_design import design_window
 
@@ -46,12 +46,12 @@ class Observation:
         return self.signal + self.noise
 
     def noise_power(self, region: Array, genie: bool = True) -> float:
-        """σ_w² over some bins: measured on this frame's actual noise, or else nominal."""
+        """σ_w² over the bins of a `region`: as the noise fell if `genie` is set, and else nominal."""
         fallen = self.noise[region]
         return energy(fallen) / fallen.size if genie else self.nominal_noise_power
 
     def quieter(self, decibels: float) -> "Observation":
-        """The noise lowered by this much. From `observe`, which is at 0 dB, that sets the SNR."""
+        """The noise lowered by `decibels`. From `observe`, which is at 0 dB, that sets the SNR."""
         sigma = 10 ** (-decibels / 20)
         nominal = sigma**2 * self.nominal_noise_power
         return Observation(self.waveform, self.rx_window, self.signal, sigma * self.noise, nominal)
@@ -84,9 +84,16 @@ def run_frame(
 ) -> Outcome:
     """Send one frame, choose the receive window, detect, and count the errors.
 
-    `noises` holds unit noise for the frame and for its sounding: a repeat of the frame, from which an
-    "estimated" design learns the Dopplers. `Frame.run` is the fast form of this function.
+    The `link` and the `scheme` describe the transceiver, and `extended_prefix` is its L_W in samples.
+    The `bits` cross the `paths` at `snr_db`. `noises` holds unit noise for the frame and for its
+    sounding: a repeat of the frame, from which an "estimated" design learns the Dopplers. `Frame.run`
+    is the fast form of this function.
     """
+    link.require_covers(paths)
+    paths = paths.without_padding()
+    for caution in frame_cautions(paths, link, scheme):
+        CHANNEL_LOG.warning(caution)
+    snr_db = checked_snr(snr_db)
     noise, sounding_noise = noises
     waveform = link.waveform(extended_prefix if scheme.extends_prefix else 0)
     window, taper = scheme.windows(waveform)
@@ -112,6 +119,8 @@ def observe(arrived: Array, noise: Array, waveform: Waveform, window: Array) -> 
     """Window, fold and transform the signal and the unit noise: the observation at 0 dB SNR."""
     window = read_only(window / np.abs(window).max())
     end = waveform.prefix + waveform.subcarriers
+    if noise.size < window.size:
+        raise ValueError(f"noise has length {noise.size}: needs at least M + L = {window.size}")
     kept = np.array([arrived[end - window.size : end], noise[-window.size :]])
     signal_bins, noise_bins = read_only(demodulate(kept, waveform, window))
     noise_power = energy(window) / waveform.subcarriers
@@ -133,7 +142,7 @@ def shaped_window(
     )
 
 
-def assumed_window(assumed: Any, prototype: Array, waveform: Waveform, link: Link) -> Array:
+def assumed_window(assumed: object, prototype: Array, waveform: Waveform, link: Link) -> Array:
     """The window for the powers and Dopplers that a scheme's `design` function returned."""
     if not (isinstance(assumed, tuple | list | np.ndarray) and len(assumed) == 2):
         raise ValueError(f"design returned {assumed!r:.60}: must return (powers, dopplers)")
@@ -168,10 +177,8 @@ def detect(
         data_noise_power=observation.noise_power(link.layout.data_region, scheme.genie_noise),
         _paths=paths if sees_paths else None,
     )
-    answer = receiver(seen)
-    is_pair = isinstance(answer, tuple | list) and len(answer) == 2 and np.ndim(answer[0]) > 0
-    estimates, prediction = answer if is_pair else (answer, None)
-    estimates = checked_vector("the receiver's symbols", estimates, link.scheduled, "scheduled")
+    answered, prediction = unpacked(receiver(seen))
+    estimates = checked_vector("the receiver's symbols", answered, link.scheduled, "scheduled")
     errors = int(np.count_nonzero(qam_demodulate(estimates, link.qam).ravel() != bits.ravel()))
     if prediction is None:
         return Outcome(estimates, errors, np.nan)

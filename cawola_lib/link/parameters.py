@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .paths import Paths, draw_paths
+from .paths import Paths, draw_paths, signal_paths
 from .pilot import PilotLayout
 from .qam import bits_per_symbol
 from .validation import (
@@ -191,7 +191,8 @@ class Link:
         )
 
     def require_covers(self, paths: Paths) -> None:
-        """Refuse paths that fall outside the pilot's guards."""
+        """Refuse `paths` that carry no signal, or that fall outside the pilot's guards."""
+        paths = signal_paths(paths)
         paths.require_lead(self.pulse_span)
         longest = self.max_delay + self.pulse_span // 2
         if paths.delays.max() > longest:
@@ -204,10 +205,8 @@ class Link:
             raise ValueError(
                 f"dopplers holds {fastest}: beyond the pilot's guard; its size must be at most "
                 f"max_doppler + doppler_guard = {math.ceil(self.max_doppler)} + {self.doppler_guard} = "
-                f"{self.doppler_bins // 2}"
+                f"{self.doppler_bins // 2}, in subcarrier spacings and not hertz"
             )
-        if not paths.gains.any():
-            raise ValueError("gains is all zero: at least one path must carry signal")
 
 
 def require_link_fields(names: Iterable[str]) -> None:
@@ -219,5 +218,5 @@ def require_link_fields(names: Iterable[str]) -> None:
 
 
 def paper_channel(rng: np.random.Generator, link: Link) -> Paths:
-    """The channel model of Table VII. Any function with this signature can take its place."""
+    """Draw a `link`'s paths from `rng` as in Table VII. Any such function can take its place."""
     return draw_paths(rng, link.paths, link.max_delay, link.max_doppler, link.pulse_span)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .arrays import Array, read_only
 from .validation import (
+    as_vector,
     checked_float,
     checked_int,
     checked_pulse_span,
@@ -16,15 +17,22 @@ from .validation import (
     set_frozen_fields,
 )
 
+NO_GAIN = "gains is all zero, or all masked: at least one path must carry signal"
+
 
 @dataclass(frozen=True, eq=False)
 class Paths:
     """P propagation paths, each array of shape (P,).
 
+    A path is absent if it is masked, as in a NumPy masked array, or if its gain is zero.
+
     Attributes:
-        gains: complex h_p.
+        gains: complex h_p. An SNR assumes that their total power is 1 on average.
         delays: ℓ_p in samples. They include the pulse's lead L_T/2, as in Table VII.
         dopplers: k_p in subcarrier spacings.
+
+    >>> cw.Paths(gains=[0.8, 0.6j], delays=[16, 18.5], dopplers=[2.4, -0.7]).powers
+    array([0.64, 0.36])
     """
 
     gains: Array
@@ -32,20 +40,31 @@ class Paths:
     dopplers: Array
 
     def __post_init__(self) -> None:
-        gains = checked_vector("gains", self.gains).astype(complex)
-        if gains.size == 0:
+        given = {"gains": self.gains, "delays": self.delays, "dopplers": self.dopplers}
+        count = np.size(self.gains)
+        if count == 0:
             raise ValueError("gains is empty: a channel needs at least one path")
-        peak = np.abs(gains).max()
+        arrays = {
+            n: as_vector(n, values, count, "one for each gain") for n, values in given.items()
+        }
+        gains, delays, dopplers = arrays.values()
+        # Ray tracers pad with a mask, or with empty paths at a delay of −1, NaN or infinity.
+        is_possible = (delays.real >= 0) & np.isfinite(delays) & np.isfinite(dopplers)
+        kept = (gains != 0) | is_possible
+        for values in given.values():
+            if np.ma.is_masked(values):
+                kept &= ~np.ma.getmaskarray(values)
+        if not kept.any():
+            raise ValueError(NO_GAIN)
+        for name, values in arrays.items():
+            checked = checked_vector(name, np.where(kept, values, 0), real_only=name != "gains")
+            set_frozen_fields(self, **{name: read_only(checked[kept])})
+        set_frozen_fields(self, gains=read_only(self.gains.astype(complex)))
+        peak = np.abs(self.gains).max()
         if 0 < peak <= 1e-100 or peak >= 1e100:
             raise ValueError(f"gains peaks at {peak:g}: must be from 1e-100 to 1e100")
-        why = "one for each gain"
-        delays = checked_vector("delays", self.delays, gains.size, why, real_only=True)
-        dopplers = checked_vector("dopplers", self.dopplers, gains.size, why, real_only=True)
-        kept = (gains != 0) | (delays >= 0)  # ray tracers pad with empty paths at a delay of −1
-        if not kept.any() or delays[kept].min() < 0:
-            raise ValueError(f"delays holds {delays.min()}: must not be negative")
-        for name, values in {"gains": gains, "delays": delays, "dopplers": dopplers}.items():
-            set_frozen_fields(self, **{name: read_only(values[kept])})
+        if self.delays.min() < 0:
+            raise ValueError(f"delays holds {self.delays.min()}: must not be negative")
 
     def without_padding(self) -> "Paths":
         """Only the paths that have a gain, if any have. No limit applies to the others."""
@@ -60,12 +79,21 @@ class Paths:
         return np.abs(self.gains) ** 2
 
     def require_lead(self, pulse_span: int) -> None:
-        """Refuse a path whose pulse would start before tap 0, as (A20) assumes."""
+        """Refuse a path whose pulse, of `pulse_span` taps, would start before tap 0 of (A20)."""
         if self.delays.min() < pulse_span // 2:
             raise ValueError(
                 f"delays holds {self.delays.min()}: must be at least pulse_span/2 = "
                 f"{pulse_span // 2}, because delays include the pulse's lead"
             )
+
+
+def signal_paths(paths: Paths) -> Paths:
+    """The paths that carry signal, of which a channel that is simulated needs at least one."""
+    if not isinstance(paths, Paths):
+        raise ValueError(f"paths = {paths!r:.60}: must be Paths")
+    if not paths.gains.any():
+        raise ValueError(NO_GAIN)
+    return paths.without_padding()
 
 
 def checked_channel(channel: Any, draws: int) -> Any:
@@ -88,7 +116,11 @@ def draw_paths(
     max_doppler: float = 3,
     pulse_span: int = 32,
 ) -> Paths:
-    """Table VII: Rayleigh gains of total mean power 1, uniform delays, Jakes Dopplers."""
+    """Draw a channel as in Table VII from `rng`: so many Rayleigh `paths`, of total mean power 1.
+
+    Delays are uniform over `max_delay` samples, after a lead of half the `pulse_span`. Dopplers have
+    the Jakes distribution up to `max_doppler` spacings.
+    """
     number = checked_int("paths", paths, 1)
     spread = checked_float("max_delay", max_delay, 0)
     fastest = checked_float("max_doppler", max_doppler, 0)
@@ -101,6 +133,10 @@ def draw_paths(
 
 
 def complex_noise(rng: np.random.Generator, shape: int | tuple[int, ...]) -> Array:
-    """Independent CN(0, 1) samples."""
+    """Independent complex Gaussian samples of unit variance from `rng`, in an array of this `shape`.
+
+    >>> cw.complex_noise(np.random.default_rng(1), 10_000).var().round(1).item()
+    1.0
+    """
     sizes = [checked_int("shape", size) for size in np.atleast_1d(shape)]
     return checked_rng(rng).standard_normal((*sizes, 2)).view(complex)[..., 0] / np.sqrt(2)

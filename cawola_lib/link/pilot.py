@@ -84,7 +84,7 @@ class PilotLayout:
 
 
 def pilot_grid(symbols: ArrayLike, layout: PilotLayout) -> Array:
-    """x[m′] of (C2), shape (M,): the data symbols, zero guards and the pilot."""
+    """Place data `symbols`, zero guards and the pilot on the M bins of a `layout`, as in (C2)."""
     grid = np.zeros(layout.subcarriers, complex)
     grid[: layout.scheduled] = checked_vector("symbols", symbols, layout.scheduled, "scheduled")
     grid[layout.pilot_index] = layout.pilot_amplitude

@@ -12,7 +12,7 @@ ROLL_OFF = 0.2
 
 
 def raised_cosine_pulse(time: ArrayLike, roll_off: float = ROLL_OFF) -> Array:
-    """The ideal overall pulse g_T at times given in samples."""
+    """The ideal overall pulse g_T at each `time`, in samples, for a `roll_off` from 0 to 1."""
     t = np.asarray(time, dtype=float)
     beta = checked_float("roll_off", roll_off, 0, 1)
     # Two shifted sincs equal cos(πβt)/(1 − 4β²t²) and have no 0/0 at t = 1/(2β).
@@ -20,7 +20,7 @@ def raised_cosine_pulse(time: ArrayLike, roll_off: float = ROLL_OFF) -> Array:
 
 
 def rrc_taps(order: int = 128, roll_off: float = ROLL_OFF) -> Array:
-    """A root-raised-cosine filter at 4× by frequency sampling: order + 1 centred taps, unit energy."""
+    """A root-raised-cosine filter of this `roll_off` at 4×: `order` + 1 centred taps of unit energy."""
     if checked_int("order", order, 2) % 2:
         raise ValueError(f"order = {order}: must be even, so that the filter has a centre tap")
     beta = max(checked_float("roll_off", roll_off, 0, 1), 1e-12)
@@ -39,7 +39,7 @@ def centred_taps(pulse_taps: ArrayLike | None) -> Array:
 
 
 def shape_pulse(samples: ArrayLike, pulse_taps: ArrayLike | None = None) -> Array:
-    """(A12) at 4×, tails kept: input sample n peaks at output 4n + len(pulse_taps)//2."""
+    """Shape `samples` at 4× by (A12), tails kept. Sample n peaks at 4n + len(`pulse_taps`)//2."""
     sent = checked_vector("samples", samples)
     stuffed = np.zeros(OVERSAMPLING * sent.size, complex)
     stuffed[::OVERSAMPLING] = sent

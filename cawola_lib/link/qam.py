@@ -39,7 +39,7 @@ def _labels(width: int) -> Array:
 
 
 def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
-    """Symbols, shape (n,), from bits of shape (n, log2 qam) or flat. Even bits set I, odd set Q."""
+    """Map `bits`, shape (n, log2 qam) or flat, to n unit-power points of a `qam`-point constellation."""
     width = bits_per_symbol(qam)
     rows = np.asarray(bits)
     if rows.ndim not in (1, 2) or rows.size % width or rows.shape[1:] not in ((), (width,)):
@@ -52,7 +52,7 @@ def qam_modulate(bits: ArrayLike, qam: int = 1024) -> Array:
 
 
 def qam_demodulate(symbols: ArrayLike, qam: int = 1024) -> Array:
-    """The bits of the nearest constellation points, shape (n, log2 qam)."""
+    """The bits, shape (n, log2 qam), of the points of the `qam` that are nearest to n `symbols`."""
     width = bits_per_symbol(qam)
     side = 2 ** (width // 2)
     axes = np.ascontiguousarray(checked_vector("symbols", symbols), complex).view(float)

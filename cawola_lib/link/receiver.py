@@ -19,9 +19,10 @@ def _dechirps(waveform: Waveform) -> tuple[Array, Array]:
 
 
 def receive(samples: ArrayLike, waveform: Waveform, rx_window: ArrayLike | None = None) -> Array:
-    """y[m] of (A31), shape (M,), from r[ℓ] starting at ℓ = −(L_D+L_W), with or without the suffix.
+    """Window, fold and transform received `samples` into the M bins y[m] of (A31).
 
-    `rx_window` is W_T[ℓ] for ℓ = −L..M−1, real or complex; the default is rectangular.
+    The samples start at ℓ = −(L_D+L_W) of the `waveform`, and may include its suffix. `rx_window` is
+    W_T[ℓ] for ℓ = −L..M−1, real or complex; the default is rectangular.
     """
     end = waveform.prefix + waveform.subcarriers
     received = checked_vector("samples", samples)
@@ -44,7 +45,10 @@ def demodulate(kept: Array, waveform: Waveform, window: Array) -> Array:
 def noise_covariance(
     waveform: Waveform, rx_window: ArrayLike | None = None, noise_power: float = 1.0
 ) -> Array:
-    """R_w of (A32), shape (M, M), for white noise of variance `noise_power` at the sampler."""
+    """The covariance R_w of (A32), shape (M, M), of the noise in a `waveform`'s received bins.
+
+    The noise is white, of variance `noise_power`, until `rx_window` colours it.
+    """
     size = waveform.subcarriers
     require_matrix_fits("subcarriers", size, size, size)
     variance = checked_float("noise_power", noise_power, 0)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from .arrays import Array, read_only
 from .detection import Receiver, on_grid_receiver
 from .parameters import Link
-from .validation import checked_choice, checked_vector, set_frozen_fields
+from .validation import LOG, checked_choice, checked_vector, set_frozen_fields
 from .waveform import Waveform
 from .windows import raised_cosine_window, rectangular_window
 
 DETECTORS: dict[str, Receiver] = {"on-grid": on_grid_receiver}  # campaign/schemes.py adds two
+BUILT_FOR_MAX_DOPPLER: list[object] = []  # the receivers and designs that it names
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Scheme:
         genie: whether the receiver is given the true paths.
         detector: a shorthand for three built-in receivers; a new one needs only `receiver`. It is
             "on-grid" for the paper's, or "bem" or "perfect", which take no window.
+
+    >>> hann = cw.Scheme("hann", lambda M, L: np.hanning(M + L))
+    >>> hann.windows(cw.case(19).waveform(extended_prefix=616))[0].shape
+    (4712,)
     """
 
     name: str
@@ -71,6 +76,14 @@ class Scheme:
                 f"detector = {self.detector!r}: needs rx_window=rectangular_window, no tx_window "
                 "and design='fixed'"
             )
+        if self.detector != "on-grid" and self.receiver is not None:
+            LOG.warning(f"In {self.name!r}, receiver replaces detector = {self.detector!r}.")
+
+    @property
+    def relies_on_max_doppler(self) -> bool:
+        """Whether its receiver or its window takes the link's K_max for the channel's."""
+        parts = self.receiver_in_use()[0], self.design
+        return any(part in BUILT_FOR_MAX_DOPPLER for part in parts)
 
     def receiver_in_use(self) -> tuple[Receiver, bool]:
         """The receiver, which is the paper's by default, and whether it sees the true paths."""
@@ -79,7 +92,7 @@ class Scheme:
         return self.receiver, self.genie
 
     def windows(self, waveform: Waveform) -> tuple[Array, Array | None]:
-        """The fixed receive window (M+L,) and the transmit taper (M,) or None, both checked."""
+        """For this `waveform`: the fixed receive window (M+L,), and the taper (M,) or None."""
 
         def checked(role: str, values: ArrayLike, length: int, why: str) -> Array:
             window = checked_vector(f"{role} of {self.name!r}", values, length, why)

@@ -23,9 +23,13 @@ def _factors(waveform: Waveform) -> tuple[Array, Array, Array]:
 
 
 def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = None) -> Array:
-    """s[ℓ′] of (A8) for ℓ′ = −(L_D+L_W)..M+L_O−1, from the M symbols x[m′].
+    """Turn a `grid` of M symbols into a `waveform`'s samples s[ℓ′] of (A8), with prefix and suffix.
 
     `tx_window`, shape (M,), is PS-AFDM's taper. It multiplies the block before the prefix is copied.
+
+    >>> waveform, grid = cw.Waveform(), np.ones(4096)
+    >>> np.allclose(cw.receive(cw.transmit(grid, waveform), waveform), grid)
+    True
     """
     size = waveform.subcarriers
     symbols = checked_vector("grid", grid, size, "one symbol a subcarrier, M")
@@ -36,7 +40,7 @@ def transmit(grid: ArrayLike, waveform: Waveform, tx_window: ArrayLike | None = 
 
 
 def join_symbols(symbols: Sequence[ArrayLike], waveform: Waveform) -> Array:
-    """One stream from outputs of `transmit`: each suffix is added onto the next prefix (Fig. 3)."""
+    """One stream of a `waveform`'s transmitted `symbols`. Each suffix overlaps the next prefix."""
     period = waveform.prefix + waveform.subcarriers
     length = period + waveform.suffix
     stream = np.zeros(len(symbols) * period + waveform.suffix, complex)

@@ -21,7 +21,7 @@ def _as_float(value: object) -> float:
     """The value as a float, or NaN for anything that is not one real number."""
     if type(value) is float:  # the usual case, and the tests below are slow
         return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray) and value.ndim == 0 and not np.ma.is_masked(value):
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         return math.nan
@@ -103,17 +103,25 @@ def checked_pulse_span(value: object) -> int:
     return span
 
 
-def checked_vector(
-    name: str, values: ArrayLike, length: int | None = None, why: str = "", real_only: bool = False
-) -> Array:
-    """A finite one-dimensional float or complex array; `why` explains the required length."""
-    array = values if type(values) is np.ndarray and values.ndim else np.atleast_1d(values)
+def as_vector(name: str, values: ArrayLike, length: int | None = None, why: str = "") -> Array:
+    """A one-dimensional array of numbers, without any mask; `why` explains the required length."""
+    array = values if type(values) is np.ndarray and values.ndim else np.array(values, ndmin=1)
     if array.dtype.kind not in "biufc":
         raise ValueError(f"{name} = {values!r:.60}: must hold numbers")
     if array.ndim != 1:
         raise ValueError(f"{name} has shape {array.shape}: must be one-dimensional")
     if length is not None and array.size != length:
         raise ValueError(f"{name} has length {array.size}: must have length {length} ({why})")
+    return array
+
+
+def checked_vector(
+    name: str, values: ArrayLike, length: int | None = None, why: str = "", real_only: bool = False
+) -> Array:
+    """`as_vector` as floats or complex numbers, all of them finite."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked entries: leave them out, or fill them")
+    array = as_vector(name, values, length, why)
     # The energy is finite only if every entry is, and one dot product is the quicker test.
     if not cmath.isfinite(np.vdot(array, array)) and not np.isfinite(array).all():
         index = np.flatnonzero(~np.isfinite(array))[0]

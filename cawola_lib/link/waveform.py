@@ -21,6 +21,10 @@ class Waveform:
         suffix: L_O, the overlap between consecutive transmitted symbols.
         chirp: c1. The default is the paper's for M = 4096 and K_max = 3; it does not follow M.
         prechirp: c2.
+
+    >>> waveform = cw.Waveform(extended_prefix=616)
+    >>> waveform.prefix, waveform.overlap
+    (904, 616)
     """
 
     subcarriers: int = 4096
@@ -86,7 +90,7 @@ class Waveform:
         return whole // 2
 
     def require_prefix(self, longest_delay: float, pulse_span: int) -> None:
-        """Refuse a removed prefix that breaks the condition stated before (A22)."""
+        """Refuse a removed prefix too short for the `longest_delay` and `pulse_span`; see (A22)."""
         delay = math.ceil(longest_delay)
         needed = delay + pulse_span // 2 + self.suffix
         if self.removed_prefix < needed:
@@ -98,6 +102,6 @@ class Waveform:
 
 
 def prefix_for_overhead(overhead: float, subcarriers: int = 4096) -> int:
-    """L_W for an overhead L_W/M, rounded up to an even length: 0.15 of 4096 gives 616."""
+    """The even L_W that is at least a share `overhead` of the `subcarriers`: 0.15 of 4096 is 616."""
     samples = checked_float("overhead", overhead, 0, 1) * checked_int("subcarriers", subcarriers, 1)
     return min(2 * math.ceil(round(samples / 2, 9)), int(subcarriers))

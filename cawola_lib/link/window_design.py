@@ -16,7 +16,7 @@ DOPPLER_STEPS = 8  # the peak picker's Dopplers are multiples of 1/8
 
 
 def edge_basis(overlap: int, basis_order: int = 8) -> Array:
-    """ω_n[ℓ] of (B1), shape (L, N). It is all zero for L ≤ 2."""
+    """The `basis_order` shapes ω_n of (B1) over `overlap` samples, as (L, N); zero for L ≤ 2."""
     position = np.linspace(0, 1, checked_int("overlap", overlap))[:, None]
     orders = np.arange(checked_int("basis_order", basis_order))
     return position * (1 - position) * np.cos(np.pi * orders * position)
@@ -36,7 +36,10 @@ def _checked_prototype(prototype: ArrayLike | None, waveform: Waveform) -> Array
 def window_basis(
     waveform: Waveform, prototype: ArrayLike | None = None, basis_order: int = 8
 ) -> Array:
-    """Ω of (B4), shape (M+L, 2N+1): prototype (default RC), prefix edges, tail edges."""
+    """The windows that CAWOLA mixes for a `waveform`: the columns of Ω in (B4), shape (M+L, 2N+1).
+
+    First is the `prototype`, the raised cosine by default. Then come `basis_order` shapes on each edge.
+    """
     edges = edge_basis(waveform.overlap, basis_order)
     rest = np.zeros((waveform.subcarriers, edges.shape[1]))
     first = _checked_prototype(prototype, waveform)
@@ -125,13 +128,19 @@ def energy_matrices(
     *,
     basis_order: int = 8,
 ) -> tuple[Array, Array]:
-    """R_inn and R_all of (B19), (B20), each (2N+1, 2N+1), for taps of power ρ and Doppler k."""
+    """R_inn and R_all of (B19), (B20), which give a window's in-band energy and its total energy.
+
+    Each has the shape (2N+1, 2N+1). `design_window` takes the same arguments, and explains them.
+    """
     taps = _checked_taps(powers, dopplers)
     return _basis(waveform, prototype, basis_order).energy_matrices(*taps)
 
 
 def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Array:
-    """a* of (B23) from R_inn and R_all, scaled to a_0 = 1 as in (B24)."""
+    """The a* of (B23) with the largest ratio of `in_band` to `total` energy, scaled to a_0 = 1.
+
+    The two are R_inn and R_all, and `loading` is the ε that keeps the second invertible.
+    """
     size = len(total)
     loading = checked_float("loading", loading, 0)
     loaded = total + loading * np.trace(total).real / size * np.eye(size)
@@ -153,10 +162,17 @@ def design_window(
     basis_order: int = 8,
     loading: float = 1e-5,
 ) -> Array:
-    """The CAWOLA window Ω·a* of (B3), complex, shape (M+L,), with a_0 = 1.
+    """Design the receive window that minimises `leakage` for some paths: CAWOLA's Ω·a* of (B3).
 
-    `powers` and `dopplers` (in subcarrier spacings) describe true paths or estimated taps. With no
-    power at all, or L ≤ 2, there is nothing to shape and the prototype (default RC) is returned.
+    `powers` are linear, not in dB, and only their ratios matter. `dopplers` are in subcarrier spacings.
+    The window is complex, with the M+L samples of the `waveform`. It is the `prototype`, the raised
+    cosine by default, plus `basis_order` shapes on each edge; `loading` is the ε of (B23). With no
+    power at all, or L ≤ 2, there is nothing to shape, and the prototype is returned.
+
+    >>> waveform = cw.Waveform(extended_prefix=616)
+    >>> windows = cw.raised_cosine_window(4096, 616), cw.design_window([1], [2.4], waveform)
+    >>> [f"{cw.leakage(window, [1], [2.4], waveform):.0e}" for window in windows]
+    ['1e-03', '6e-05']
     """
     weights, shifts = _checked_taps(powers, dopplers)
     checked_float("loading", loading, 0)
@@ -170,7 +186,10 @@ def design_window(
 def leakage(
     rx_window: ArrayLike, powers: ArrayLike, dopplers: ArrayLike, waveform: Waveform
 ) -> float:
-    """The share of energy outside bins −Q..Q: one minus the objective of (B7)."""
+    """The share of energy that `rx_window` lets out of a `waveform`'s bins −Q..Q: one minus (B7).
+
+    The paths have these linear `powers`, and these `dopplers` in subcarrier spacings.
+    """
     window = checked_rx_window(rx_window, waveform)
     weights, shifts = _checked_taps(powers, dopplers)
     size = waveform.subcarriers

@@ -17,26 +17,33 @@ def _sizes(subcarriers: int, overlap: int) -> tuple[int, int]:
 
 
 def rectangular_window(subcarriers: int, overlap: int = 0) -> Array:
-    """Ones on the block and zeros on the kept prefix, shape (M+L,)."""
+    """No window at all: zeros on the `overlap` L kept prefix samples, then `subcarriers` M ones."""
     size, overlap = _sizes(subcarriers, overlap)
     return np.concatenate([np.zeros(overlap), np.ones(size)])
 
 
 def raised_cosine_window(subcarriers: int, overlap: int) -> Array:
-    """The Nyquist prototype (C1), shape (M+L,): its two edges fold to one."""
+    """The window (C1) for M `subcarriers` and an `overlap` L. Its two edges fold to one.
+
+    >>> cw.raised_cosine_window(4, 2).round(1)
+    array([0. , 0.5, 1. , 1. , 1. , 0.5])
+    """
     size, overlap = _sizes(subcarriers, overlap)
     rising = np.sin(np.linspace(0, np.pi / 2, overlap, endpoint=False)) ** 2
     return np.concatenate([rising, np.ones(size - overlap), 1 - rising])
 
 
 def chebyshev_window(subcarriers: int, overlap: int = 0, attenuation_db: float = 90) -> Array:
-    """A symmetric Dolph-Chebyshev window with peak 1, shape (M+L,)."""
+    """A Dolph-Chebyshev window of `subcarriers` + `overlap` samples, with peak 1.
+
+    All its sidelobes lie `attenuation_db` below the main lobe.
+    """
     attenuation = checked_float("attenuation_db", attenuation_db, 45, 300)
     return scipy.signal.windows.chebwin(sum(_sizes(subcarriers, overlap)), attenuation)
 
 
 def edge_taper(waveform: Waveform) -> Array:
-    """W_tx of (A6), (A7) over a sent symbol: sin² edges of L_O samples, one in between."""
+    """The taper W_tx of (A6), (A7) on a symbol of this `waveform`: sin² edges of L_O samples."""
     edge = waveform.suffix
     rising = np.sin(np.pi * (np.arange(edge) + 0.5) / (2 * max(edge, 1))) ** 2
     flat = np.ones(waveform.prefix + waveform.subcarriers - edge)
@@ -59,7 +66,13 @@ def checked_tx_window(tx_window: ArrayLike | None, waveform: Waveform) -> Array:
 
 
 def fold(samples: ArrayLike, subcarriers: int) -> Array:
-    """The matrix S of (A26) along the last axis: (..., M+L) becomes (..., M)."""
+    """Add the first L of M+L `samples` onto the last L, which leaves M = `subcarriers` of them.
+
+    This is the matrix S of (A26), applied along the last axis.
+
+    >>> cw.fold([10, 20, 1, 2, 3, 4], 4)
+    array([ 1,  2, 13, 24])
+    """
     extended = np.asarray(samples)
     size = checked_int("subcarriers", subcarriers, 1)
     overlap = extended.shape[-1] - size
@@ -89,7 +102,7 @@ def spectra(rows: Array, waveform: Waveform, shifts: Array, bins: Array) -> Arra
 
 
 def window_spectrum(rx_window: ArrayLike, waveform: Waveform, bins: ArrayLike) -> Array:
-    """g_W of (A28) at frequencies in units of Δ_F; the result has the shape of `bins`."""
+    """The spectrum g_W of (A28) that a `waveform`'s `rx_window` has at `bins`, in units of Δ_F."""
     frequencies = checked_vector("bins", np.ravel(bins), real_only=True)
     distinct, position = np.unique(frequencies, return_inverse=True)
     values = spectra(checked_rx_window(rx_window, waveform)[None], waveform, distinct, np.zeros(1))

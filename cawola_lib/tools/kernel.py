@@ -24,8 +24,9 @@ _FAILED_STARTS = ("Kernel died before replying", "Kernel didn't respond", "Addre
 # Freezing what is imported spares the garbage collector from searching it again and again.
 CLEAR = """
 get_ipython().reset()
-import gc, matplotlib.pyplot, cawola_lib.book
+import gc, logging, matplotlib.pyplot, cawola_lib.book
 matplotlib.pyplot.close("all")
+logging.getLogger("cawola.channel").disabled = False
 gc.collect()
 gc.freeze()
 """

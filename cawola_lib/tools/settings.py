@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..beyond.radio import Radio
-from ..beyond.tdl import TDL
+from ..beyond.radio import Radio, require_one_carrier
+from ..beyond.tdl import TDL, checked_profile
 from ..beyond.tdl_profiles import PROFILES
-from ..beyond.units import DEFAULT_SPACING, doppler_in_hertz, has_unit, subcarrier_spacing
+from ..beyond.units import Quantity, doppler_in_hertz, has_unit, spacing_for
 from ..campaign.profiles import AUTHORS_RULE
-from ..link.validation import checked_choice, checked_int
+from ..link.validation import LOG, checked_int
 from . import options
 
 Given = dict[str, Any]
@@ -38,10 +38,13 @@ def path(name: str, value: object) -> Path:
     return Path(value).expanduser()
 
 
-def merged(config: str | None, typed: Given, command: str) -> Given:
+def merged(flags: Given, lists: Iterable[str], command: str) -> Given:
     """The config file's options, overridden by the command line's."""
-    given = {} if config is None else options.read_config(path("config", config), typed, command)
-    typed = {name: value for name, value in typed.items() if value not in (None, ())}
+    typed = last_of_each(flags, lists)
+    given = {}
+    if "config" in typed:
+        known = [name for name in flags if name != "config"]
+        given = options.read_config(path("config", typed.pop("config")), known, command)
     displaced = {other for name in typed for other in _DISPLACES.get(name, ())}
     if "channel" in typed:
         is_default = typed["channel"].strip().lower() == "default"
@@ -64,44 +67,73 @@ def run_arguments(given: Given) -> Given:
     return levels | counts | {"store": store, "scheduler": given.get("scheduler")}
 
 
+def last_of_each(typed: Given, lists: Iterable[str]) -> Given:
+    """The options that were typed. One that takes a single value keeps its last, and says so."""
+    given = {name: values for name, values in typed.items() if values}
+    for name in given.keys() - set(lists):
+        *earlier, last = given[name]
+        if set(earlier) - {last}:
+            flag = "--" + name.replace("_", "-")
+            LOG.warning(f"{flag} takes one value, so only the last, {last}, is used.")
+        given[name] = last
+    return given
+
+
 def standard_channel(given: Given) -> TDL | None:
-    """The TDL model that was asked for. Without one, a speed and a carrier set `max_doppler`."""
-    physical = {n: given[n] for n in ("delay_spread", "spacing", "carrier", "speed") if n in given}
-    if "speed" in physical:
-        physical["speed"] = str(physical["speed"])  # a bare number in a file needs its unit too
-    name = checked_choice("channel", given.get("channel", "default"), ["default", *PROFILES])
-    if name != "default":
-        fastest = numbers_among(given, ["max_doppler"])
-        given.pop("max_doppler", None)
-        return TDL(name, **physical, **fastest)
-    if "delay_spread" in physical:
-        raise ValueError("delay_spread is given: it needs a channel, one of tdl-a to tdl-e")
-    moving = physical.keys() & {"speed", "carrier"}
-    if moving and "max_doppler" in given:
-        raise ValueError("the Doppler is set twice: give speed and carrier, or else max_doppler")
-    if moving:
-        hertz = doppler_in_hertz(physical.get("speed"), physical.get("carrier"))
-        given["max_doppler"] = hertz / subcarrier_spacing(given.get("spacing", DEFAULT_SPACING))
-    return None
+    """The TDL model that was asked for, if one was."""
+    name = checked_profile(given.get("channel", "default"), ["default", *PROFILES])
+    if name == "default":
+        if "delay_spread" in given:
+            raise ValueError("delay_spread is given: it needs a channel, one of tdl-a to tdl-e")
+        return None
+    physical = {n: given[n] for n in ("delay_spread", "spacing", "carrier") if n in given}
+    return TDL(name, speed=_speed(given), **physical, **numbers_among(given, ["max_doppler"]))
+
+
+def _speed(given: Given) -> str | None:
+    return str(given["speed"]) if "speed" in given else None  # a file's number needs a unit too
+
+
+def sizes(given: Given, names: Iterable[str], model: TDL | None) -> Given:
+    """The numbers among `names`. The Doppler is a model's own, or may follow from a speed."""
+    numbers = numbers_among(given, names)
+    if model is not None:
+        numbers.pop("max_doppler", None)
+    elif given.keys() & {"speed", "carrier"}:
+        if "max_doppler" in numbers:
+            raise ValueError(
+                "the Doppler is set twice: give speed and carrier, or else max_doppler"
+            )
+        hertz = doppler_in_hertz(_speed(given), given.get("carrier"))
+        numbers["max_doppler"] = hertz / spacing_for([f"{hertz:g}Hz"], given.get("spacing"))
+    return numbers
 
 
 def radio(given: Given) -> Radio:
     """The radio that was asked for, which is ideal by default."""
     faults = numbers_among(given, ["timing_offset", "carrier_offset"])
-    if "phase_noise" in given or has_unit(faults.get("carrier_offset")):
+    if _radio_needs_spacing(given):
         faults |= {name: given[name] for name in ("phase_noise", "spacing") if name in given}
-    return Radio(**faults)
+    asked = Radio(**faults)
+    require_one_carrier(asked, given.get("carrier"))
+    return asked
 
 
-def spacing_of(given: Given, values: Iterable[object]) -> object:
+def _radio_needs_spacing(given: Given) -> bool:
+    return "phase_noise" in given or has_unit(given.get("carrier_offset"))
+
+
+def spacing_of(given: Given, values: Iterable[object]) -> Quantity | None:
     """The spacing to pass on with these values. One that has served its purpose is left out."""
-    has_served = given.keys() & {"speed", "phase_noise", "carrier_offset"}
+    has_served = "speed" in given or _radio_needs_spacing(given)
     return None if has_served and not any(map(has_unit, values)) else given.get("spacing")
 
 
 def plot_target(given: Given) -> tuple[Path, int] | None:
     """The file and the dpi for --plot, checked before any work is done."""
     if "plot" not in given:
+        if "dpi" in given:
+            LOG.warning("dpi is not used, since there is no plot.")
         return None
     from ..book.output import FILE_DPI, FORMATS
 

@@ -39,6 +39,7 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+import logging
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
@@ -337,7 +338,6 @@ run.expect(
     ber.bem < ber["cawola-est"],
 )
 
-
 # %% [markdown]
 # Against CAWOLA with 15% overhead, `bem` wins in all eight. It takes [more time](../../docs/speed.md), and most of all for a small
 # allocation, since its FFTs have length $M$ however few symbols there are. Where fading sets the BER, as in case 14, even
@@ -350,8 +350,11 @@ run.expect(
 #
 # **Predict.** Which hurts `bem` more: one path with 90% of the power, or Dopplers that are 10% larger than promised?
 
-
 # %%
+# The library warns of a Doppler beyond what `bem` expects. From here on, we mean it.
+logging.getLogger("cawola.channel").disabled = True
+
+
 def faster(max_doppler):
     return lambda rng, link: cw.draw_paths(rng, link.paths, link.max_delay, max_doppler)
 

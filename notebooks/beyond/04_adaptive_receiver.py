@@ -40,6 +40,8 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+import logging
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -317,7 +319,6 @@ run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high
 run.expect("from 20 to 60 dB, its NMSE is within 0.5 dB of the bound there", abs(excess[19]) < 0.5)
 run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
 
-
 # %% [markdown]
 # The table's gap is the extra SNR that a receiver needs, over one that is given the channel. In case 19,
 # `adaptive` lies on the bound, and its gap is the 0.07 dB that the count of unknowns predicted. The two BER
@@ -337,18 +338,27 @@ run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
 #
 # **Predict.** Which of these three takes away the lead of `adaptive` over `bem`?
 
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Measure the gaps in every setting.
+# The library warns of a Doppler beyond what `bem` expects. From here on, we mean it.
+logging.getLogger("cawola.channel").disabled = True
+
+
 def faster(rng, link):
     return cw.draw_paths(rng, link.paths, link.max_delay, 6)
 
 
 standard = {
-    "TDL-A, 30 ns, Doppler 3": cw.TDL("tdl-a", delay_spread="30ns", max_doppler=3),
-    "TDL-C, 100 ns, Doppler 0.9": cw.TDL("tdl-c", delay_spread="100ns", max_doppler=0.9),
-    "TDL-D, 30 ns, Doppler 1.5": cw.TDL("tdl-d", delay_spread="30ns", max_doppler=1.5),
-    "TDL-E, 30 ns, Doppler 3.3": cw.TDL("tdl-e", delay_spread="30ns", max_doppler=3.3),
+    "TDL-A, 30 ns, Doppler 3": cw.TDL("tdl-a", delay_spread="30ns", spacing="15kHz", max_doppler=3),
+    "TDL-C, 100 ns, Doppler 0.9": cw.TDL(
+        "tdl-c", delay_spread="100ns", spacing="15kHz", max_doppler=0.9
+    ),
+    "TDL-D, 30 ns, Doppler 1.5": cw.TDL(
+        "tdl-d", delay_spread="30ns", spacing="15kHz", max_doppler=1.5
+    ),
+    "TDL-E, 30 ns, Doppler 3.3": cw.TDL(
+        "tdl-e", delay_spread="30ns", spacing="15kHz", max_doppler=3.3
+    ),
 }
 settings = {str(number): (link, cw.paper_channel) for number, link in cw.CASES.items()} | {
     "Case 19, Doppler 6": (link, faster),

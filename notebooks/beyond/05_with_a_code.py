@@ -215,9 +215,15 @@ check("achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R
 
 # %%
 vehicles = {
-    "Train": cw.TDL("tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h"),
-    "Aircraft": cw.TDL("tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
-    "Satellite": cw.TDL("tdl-e", delay_spread="30ns", carrier="2GHz", speed="27000km/h"),
+    "Train": cw.TDL(
+        "tdl-c", delay_spread="100ns", spacing="15kHz", carrier="28GHz", speed="500km/h"
+    ),
+    "Aircraft": cw.TDL(
+        "tdl-d", delay_spread="100ns", spacing="15kHz", carrier="4GHz", speed="900km/h"
+    ),
+    "Satellite": cw.TDL(
+        "tdl-e", delay_spread="30ns", spacing="15kHz", carrier="2GHz", speed="27000km/h"
+    ),
 }
 settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 9, 26, 32)}
 settings |= {name: (model.link(), model) for name, model in vehicles.items()}

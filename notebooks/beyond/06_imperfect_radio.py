@@ -226,7 +226,7 @@ book.check_that("the longer prefix takes over half of that lead", gain[820] < ga
 # Third, `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay, and with phase noise `bem` is a little ahead.
 
 # %%
-oscillator = cw.Radio(phase_noise="28GHz")
+oscillator = cw.Radio(phase_noise="28GHz", spacing="15kHz")
 crowded = cw.simulate(22, ["bem", "adaptive"], radio=oscillator, **options).set_index("scheme")
 behind = 1 - crowded.net_rate["adaptive"] / crowded.net_rate["bem"]
 book.check_that(f"at 28 GHz, adaptive is {behind:.0%} behind bem there", behind > 0)

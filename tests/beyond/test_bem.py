@@ -107,3 +107,33 @@ def test_an_unfinished_iteration_is_never_returned(monkeypatch):
     monkeypatch.setattr(iterative, "MAX_MATRIX_ENTRIES", 0)
     with pytest.raises(ValueError, match="did not converge"):
         cw.numbered_frame(SMALL, 0).run("bem", 45)
+
+
+@pytest.mark.parametrize("roll_off", [0.05, 0.6])
+def test_bem_follows_the_pulse_that_is_in_use(roll_off):
+    def nmse_db(scheme):
+        drawn = [cw.numbered_frame(SMALL, index) for index in range(8)]
+        taps = cw.rrc_taps(roll_off=roll_off)
+        frames = [cw.Frame(SMALL, f.paths, f.bits, f.noise, pulse_taps=taps) for f in drawn]
+        return 10 * np.log10(np.mean([frame.run(scheme, 55).nmse for frame in frames]))
+
+    def misled(seen):
+        return cw.bem_receiver(replace(seen, pulse_taps=cw.rrc_taps()))
+
+    assert nmse_db("bem") < -55, "below the noise"
+    assert nmse_db(cw.Scheme("misled", cw.rectangular_window, receiver=misled)) > -50
+
+
+@pytest.mark.parametrize(("room", "hits_a_draw"), [(30, 30), (20, 19)])
+def test_a_sweep_over_many_snrs_reuses_its_filters(monkeypatch, room, hits_a_draw):
+    built, real = [], bem._filter
+    size = real(bem._model(SMALL, tuple(cw.rrc_taps())), 1).nbytes
+    monkeypatch.setattr(bem, "_filter", lambda *given: built.append(1) or real(*given))
+    monkeypatch.setattr(bem, "FILTER_BYTES", (room - 1) * size)
+    cw.simulate(SMALL, "bem", snr_db=range(30), draws=3, jobs=1, progress=False)
+    assert len(built) == 3 * 30 - 2 * hits_a_draw
+
+
+def test_a_receiver_that_replaces_a_detector_gets_a_line(caplog):
+    replace(cw.SCHEMES["bem"], name="mine", receiver=cw.on_grid_receiver)
+    assert caplog.messages == ["In 'mine', receiver replaces detector = 'bem'."]

@@ -28,6 +28,8 @@ def test_checks_that_hold_print_stable_lines(capsys):
         lambda: check("", "", 1e-6, 0),
         lambda: check_db("", "", 1.01 * ONES, ONES, below=-50),
         lambda: check_db("", "", 1.01 * ONES, ONES, above=-30),
+        lambda: check_db("", "", -ONES, ONES),
+        lambda: check_db("", "", 0 * ONES, ONES),
         lambda: check_that("", "", [True, False]),
         lambda: check_that("", "", np.array([], bool)),
         lambda: check_that("", "", 0.3),

@@ -1,5 +1,6 @@
 import re
 import runpy
+import sys
 from fractions import Fraction
 
 import matplotlib as mpl
@@ -7,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import cawola_lib as cw
 from cawola_lib.book import check_answer, exercises, is_solved
 from cawola_lib.book.files import NOTEBOOKS
 
@@ -104,3 +106,39 @@ def test_an_array_that_is_nearly_right_is_told_what_is_wrong():
         lambda y, power, link: stage.reference(y, 2 * power, link)
     )
     assert stage.mark(lambda *given: stage.reference(*given).conj()) == stage.hint
+
+
+@pytest.mark.parametrize(
+    ("number", "answer"), [("0.1", 0.3), ("0a.1", 0.08), ("0a.1", 0.078), ("2.2", -6), ("2.3", 19)]
+)
+def test_a_sensibly_rounded_answer_is_right(number, answer):
+    assert EXERCISES[number].mark(answer) is None
+
+
+def matrix_as_in_notebook_7(gains, link):
+    taps, qs = np.indices(gains.shape)
+    paths = cw.Paths(gains.ravel(), taps.ravel(), qs.ravel() - link.doppler_bins // 2)
+    H = cw.channel_matrix(paths, link.waveform(), pulse_span=0)
+    return H[link.layout.data_region, : link.scheduled]
+
+
+@pytest.mark.parametrize(
+    ("number", "pasted"),
+    [
+        ("8.6", lambda y, noise_power, link: cw.estimate_taps(y, link, noise_power)),
+        ("8.7", cw.estimated_matrix),
+        ("8.7", matrix_as_in_notebook_7),
+        ("8.8", lambda H, y, noise_power: cw.lmmse(H, y, noise_power)),
+    ],
+)
+def test_a_stage_pasted_from_notebook_7_is_refused(number, pasted):
+    profiler = sys.getprofile()
+    assert "the library did the work" in EXERCISES[number].mark(pasted)
+    assert sys.getprofile() is profiler
+
+
+def test_a_students_own_function_may_share_a_name_with_the_librarys():
+    def lmmse(H, y, noise_power):
+        return H.conj().T @ np.linalg.inv(H @ H.conj().T + noise_power * np.eye(len(H))) @ y
+
+    assert EXERCISES["8.8"].mark(lmmse) is None

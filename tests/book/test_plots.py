@@ -4,6 +4,7 @@ import io
 import pickle
 
 import nbformat
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from nbclient import NotebookClient
@@ -60,3 +61,14 @@ def test_a_figure_keeps_its_size_and_embeds_no_type_3_font(kind, size):
 def test_a_picture_that_is_too_large_is_refused_before_it_is_drawn():
     with pytest.raises(ValueError, match="dpi = 1200: must be at most 651"):
         rendered(Figure((20, 20)), "png", 1200)
+
+
+@pytest.mark.parametrize("measure", ["errors", "rate"])
+def test_two_results_for_one_point_are_refused_and_a_plain_repeat_is_not(measure):
+    options = {"snr_db": 30, "draws": 2, "measure": measure, "jobs": 1, "progress": False}
+    first, second = (
+        cw.simulate(cw.case(8, basis_order=n), "cawola-true", **options) for n in (1, 8)
+    )
+    book.plot_results(pd.concat([first, first]))
+    with pytest.raises(ValueError, match="different rows for scheme = cawola-true.*snr_db = 30"):
+        book.plot_results(pd.concat([first, second]))

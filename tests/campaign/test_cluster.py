@@ -47,25 +47,29 @@ def test_own_receivers_and_channels_run_there_and_survive_a_dead_worker(cluster,
         engine(cluster).map(lambda n: 1 / n, range(3))
 
 
-def test_a_worker_is_judged_by_what_it_computes_and_refused_by_name(cluster, tmp_path):
-    def refactor():
-        from cawola_lib.link import pulse
+def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path):
+    def edit_the_source():
+        from cawola_lib.campaign.engine import fingerprint
 
-        pulse.unused = lambda: 1
+        fingerprint._SOURCE += " edited"
 
-    def change():
-        from cawola_lib.link import pulse
+    def rare_change():  # no sample of draws would show it
+        from cawola_lib.campaign.engine import fingerprint
+        from cawola_lib.link import paths
 
-        pulse.rrc_taps.__defaults__ = (128, 0.21)
+        fingerprint._SOURCE = fingerprint._SOURCE.removesuffix(" edited")
+        paths.Paths.require_lead = lambda *_: None
 
     def uninstall():
-        sys.modules["cawola_lib.campaign.jobs"] = None
+        sys.modules["cawola_lib.campaign.engine.jobs"] = None
 
     with Client(cluster) as client:
-        (address,) = client.run(refactor)
-        np.testing.assert_array_equal(engine(cluster).run(SWEEP).values, SERIAL.run(SWEEP).values)
-        for fault, message in [(change, "does not compute as"), (uninstall, "lacks this version")]:
-            client.run(fault)
+        for fault, message in [
+            (edit_the_source, "has other library code"),
+            (rare_change, "has other library code"),
+            (uninstall, "lacks this version"),
+        ]:
+            (address,) = client.run(fault)
             with pytest.raises(RuntimeError, match=f"Dask worker .*{address}.*{message}"):
                 engine(cluster, store=tmp_path).run(SWEEP)
     assert not list(tmp_path.rglob("*.json"))

@@ -51,3 +51,16 @@ def test_the_snr_gap_is_the_shift_between_two_curves():
     results = cw.Results(sweep, np.stack([errors, errors], axis=-1))
     np.testing.assert_allclose(snr_gap(results, "cpp", "bem", 0.03), 1.5)
     assert np.isnan(snr_gap(results, "cpp", "bem", 1e-6)).all()
+
+
+def test_the_snr_gap_over_ebn0_charges_the_prefix_and_a_stopped_sweep_is_refused():
+    link, levels = cw.case(4), np.arange(20, 41, 5)
+    points = cw.grid_points(link, ["wola-rc", "cpp"], 0.3, levels, per_bit=True)
+    snrs = np.array([point.snr_db for point in points])
+    errors = np.tile(600 * 10 ** (-(snrs - 10) / 10), (30, 1))  # one curve against the SNR
+    results = cw.Results(cw.Sweep(link, points, 30), np.stack([errors, errors], axis=-1))
+    prefix_db = 10 * np.log10((4096 + 288 + 1230) / (4096 + 288))
+    np.testing.assert_allclose(snr_gap(results, "wola-rc", "cpp", 0.003), prefix_db)
+    results.values[10:, 0] = np.nan
+    with pytest.raises(ValueError, match="error_frames stopped some points"):
+        snr_gap(results, "wola-rc", "cpp", 0.003)

@@ -13,8 +13,9 @@ import pytest
 
 import cawola_lib as cw
 from cawola_lib.beyond import bem
-from cawola_lib.campaign.store import SweepStore
-from cawola_lib.link import banded
+from cawola_lib.campaign.engine import fingerprint
+from cawola_lib.campaign.engine.store import SweepStore
+from cawola_lib.link import banded, frame
 
 LINK = cw.case(8)
 SWEEP = cw.Sweep(LINK, cw.grid_points(LINK, ["cpp", "cawola-est"], 0.15, 35), 4)
@@ -44,6 +45,7 @@ def test_only_new_draws_and_new_points_are_computed(tmp_path, computed):
         {"points": cw.grid_points(LINK, cw.Scheme("cpp", cw.chebyshev_window), 0, 35)},
         {"points": cw.grid_points(LINK, replace(cw.SCHEMES["cpp"], genie_noise=False), 0, 35)},
         {"channel": lambda rng, link: cw.draw_paths(rng, 2, 1, 1)},
+        {"points": cw.grid_points(LINK, cw.Scheme("cpp", design=cw.jakes_spectrum), 0.1, 35)},
     ],
 )
 def test_whatever_affects_a_result_is_in_its_key(tmp_path, changes):
@@ -147,6 +149,41 @@ def test_edits_to_the_source_count_only_if_they_change_a_number(tmp_path):
     assert after("", "") == (table, False, 0), "the evidence of a spot check is kept"
     changed = after("ROLL_OFF = 0.2", "ROLL_OFF = 0.25")
     assert changed[0] != table and changed[1:] == (True, 20)
+
+
+def test_values_of_other_code_are_counted_in_every_run_and_can_be_left_out(
+    tmp_path, monkeypatch, computed, caplog
+):
+    sweep = replace(SWEEP, draws=12)
+    with monkeypatch.context() as patch:
+        patch.setattr(fingerprint, "_SOURCE", "another source")
+        expected = run(sweep, tmp_path)
+    computed.clear()
+    for _ in range(2):
+        np.testing.assert_array_equal(run(sweep, tmp_path), expected)
+    borrowed = 2 * 12 - sum(len(points) for _, points in computed)
+    first, second = caplog.messages
+    assert first == second and first.startswith(f"{borrowed} stored values are used although only")
+    assert borrowed >= 18 and "other library code" in first
+
+    caplog.clear()
+    computed.clear()
+    cw.Engine(jobs=1, store=tmp_path, progress=False, borrow=False).run(sweep)
+    assert sum(len(points) for _, points in computed) == borrowed
+    np.testing.assert_array_equal(run(sweep, tmp_path), expected)
+    assert not caplog.text
+
+
+def test_the_last_digits_of_another_machine_change_no_key(tmp_path, monkeypatch, computed):
+    designed = cw.Scheme("mine", design=lambda link: ([1.0], [0.4]))
+    points = cw.grid_points(LINK, designed, 0.1, 30, per_bit=True)
+    run(cw.Sweep(LINK, points, 12), tmp_path)
+    real = frame.design_window
+    monkeypatch.setattr(frame, "design_window", lambda *a, **k: real(*a, **k) + 9e-12)
+    moved = [replace(point, snr_db=np.nextafter(point.snr_db, 0)) for point in points]
+    computed.clear()
+    run(cw.Sweep(LINK, moved, 12), tmp_path)
+    assert len(computed) <= 3, "only a spot check"
 
 
 def test_an_edit_that_the_probe_cannot_see_is_noticed(tmp_path, monkeypatch, caplog):

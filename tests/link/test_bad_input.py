@@ -117,7 +117,7 @@ def sweep(**changes):
         (lambda: cw.TDL("tdl-c", delay_spread="9us", max_doppler=1).link(), "lower.*delay_spread"),
         (lambda: cw.TDL("tdl-c", max_doppler=1).link(qan=4), "did you mean 'qam'"),
         (lambda: cw.compare(qam=8), "qam = 8: must be one of 2, 4"),
-        (lambda: cw.compare(prefix=1), "prefix = 1.*at least 2"),
+        (lambda: cw.compare(prefix=1), "prefix = 1.*must cover the longest delay, 2"),
         (lambda: cw.case(43), "case = 43: must be a whole number from 1 to 42"),
         (lambda: cw.case(19, shceduled=5), "'shceduled'.*did you mean 'scheduled'"),
         (lambda: sweep(schemes="wola"), "scheme = 'wola' is unknown.*cpp, ps-hamming.*bem"),

@@ -1,8 +1,10 @@
 """Programs and stored results of a release keep working. The files beside this one are frozen."""
 
+import hashlib
 import json
 import runpy
 import shutil
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +13,7 @@ import pandas as pd
 import pytest
 
 import cawola_lib as cw
+from cawola_lib.campaign.engine.keys import point_keys
 
 HERE = Path(__file__).parent
 
@@ -71,7 +74,8 @@ def test_a_store_of_format_1_is_read_and_left_as_it_is(tmp_path, computed, caplo
     assert sum(len(points) for _, points in computed) <= 2 * 2 + 3 * 3, "only a spot check"
     computed.clear()
     np.testing.assert_array_equal(run(sweeps[1:2], tmp_path), stored[:1])
-    assert not computed and not caplog.text
+    assert not computed and all("an earlier release" in line for line in caplog.messages)
+    assert caplog.messages and "stale" not in caplog.text
     # Single precision varies by processor, so the first sweep's values may rightly be recomputed.
     for values, fresh in zip(run(sweeps[:1], tmp_path) + stored, run(sweeps, None), strict=True):
         np.testing.assert_allclose(values, fresh, rtol=1e-4, atol=1e-20)
@@ -96,7 +100,23 @@ def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplo
     for experiment in runpy.run_path(str(HERE / script))["EXPERIMENTS"]:
         computed.clear()
         table = experiment(store=tmp_path, jobs=1, progress=False)
-        assert sum(len(points) for _, points in computed) <= 3 * len(table), "only a spot check"
+        # Format 2 filed a user's design under its exact window, which another processor does not find.
+        recomputed = Counter(table.iloc[point, 0] for _, points in computed for point in points)
+        for name, rows in table.groupby(table.columns[0]):
+            assert name == "assumed" or recomputed[name] <= 3 * len(rows), "only a spot check"
         pd.testing.assert_frame_equal(table, experiment(jobs=1, progress=False), rtol=1e-6)
-    assert "stale" not in caplog.text
+    assert "stale" not in caplog.text and "knew your receiver by its name alone" in caplog.text
     assert all(path.read_bytes() == content for path, content in pieces.items())
+
+
+def test_format_2s_key_of_a_designed_window_is_still_looked_up():
+    """Release 1.2.0's formula, applied to the window that this processor designs."""
+    link = cw.case(8)
+    scheme = cw.Scheme("assumed", design=lambda link: ([1.0], [0.4]))
+    sweep = cw.Sweep(link, cw.grid_points(link, scheme, 0.1, 25), 1)
+    window = cw.design_window([1.0], [0.4], link.waveform(410))
+    peak = np.abs(window).max()
+    samples = (np.round(window / peak, 10) + 0j).tobytes() + f"{peak:.9e}|-".encode()
+    label = json.dumps([hashlib.sha256(samples).hexdigest()[:20], {}])
+    old_key = f"custom-{hashlib.sha256(label.encode()).hexdigest()[:20]} 410 25.0"
+    assert point_keys(sweep, sweep.sampled())[2] == [old_key]

@@ -28,7 +28,6 @@ class Job:
     callers_library: Fingerprint  # a worker's must match it
     users_code: Any = None  # the user's part of the function, which no call may change
     trial: Callable[[], bool] = lambda: True  # whether a worker reproduces the caller's results
-    trial_suffices: bool = False  # on a cluster, passing the trial excuses another fingerprint
     users_modules: set[str] = field(default_factory=users_modules)
     name: uuid.UUID = field(default_factory=uuid.uuid4)  # makes a worker examine each job anew
 
@@ -54,13 +53,13 @@ def _admitted(pickled_job: bytes, worker: str) -> tuple[Job, bytes]:
     job: Job = pickle.loads(pickled_job)
     state = pickled(job.users_code)
     library = fingerprint()
-    if library.computes_like(job.callers_library):
-        if job.users_code and not job.trial():
-            raise NotPortable(f"{worker} does not reproduce a receiver's first draws")
-        return job, state
-    if job.trial_suffices and job.trial():
-        return job, state
-    raise WorkerMismatch(f"{worker} ({library.versions}) does not compute as this process does")
+    if library.code != job.callers_library.code:
+        raise WorkerMismatch(f"{worker} has other library code than this process")
+    if not library.probes_like(job.callers_library):
+        raise WorkerMismatch(f"{worker} ({library.versions}) does not compute as this process does")
+    if not job.trial():
+        raise NotPortable(f"{worker} does not reproduce a receiver's first draws")
+    return job, state
 
 
 def serve(pickled_job: bytes, arguments: bytes, worker: str) -> bytes:

@@ -1,13 +1,9 @@
-"""Tell whether two processes, or two runs, compute with the same library.
-
-Equal fingerprints spare a check. Unequal ones condemn nothing by themselves: the store and a cluster
-then compare recomputed draws.
-"""
+"""Tell whether two processes, or two runs, compute with the same library."""
 
 import hashlib
-import importlib
 import json
 import platform
+import sys
 import uuid
 from collections.abc import Iterator
 from functools import cache
@@ -19,15 +15,16 @@ import numpy as np
 import scipy
 from threadpoolctl import ThreadpoolController
 
-from ..link.parameters import Link
-from ..link.scheme import Scheme
-from .frames import numbered_frame
+from ...link import complexity  # noqa: F401  (with this and `experiments`, all of them are loaded)
+from ...link.parameters import Link
+from ...link.scheme import Scheme
+from .. import cases, comparison, experiments, frames, intervals, results, schemes, sweep
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-_CAMPAIGN = ("cases", "comparison", "experiments", "frames", "schemes", "sweep")
-_FILES = sorted([*_PACKAGE.glob("link/[a-z]*.py"), *_PACKAGE.glob("beyond/[a-z]*.py")])
-_FILES += [_PACKAGE / "campaign" / f"{name}.py" for name in _CAMPAIGN]
-_MODULES = [importlib.import_module(f"cawola_lib.{f.parent.name}.{f.stem}") for f in _FILES]
+MATHEMATICS = ("cawola_lib.link.", "cawola_lib.beyond.")
+# Every module that can change a value. A stray file that nothing imports is not among them.
+MODULES = {name: sys.modules[name] for name in sorted(sys.modules) if name.startswith(MATHEMATICS)}
+_CAMPAIGN = cases, comparison, experiments, frames, intervals, results, schemes, sweep
+MODULES |= {module.__name__: module for module in _CAMPAIGN}
 _TABLES = ("CASES", "SCHEMES")
 thread_pools = cache(ThreadpoolController)
 
@@ -39,9 +36,9 @@ class Fingerprint(NamedTuple):
     versions: str
     probe: tuple[complex, ...]
 
-    def computes_like(self, other: "Fingerprint") -> bool:
-        """Whether the code is the same and the probe differs by round-off at most."""
-        return self.code == other.code and np.allclose(self.probe, other.probe, 1e-8, 1e-8)
+    def probes_like(self, other: "Fingerprint") -> bool:
+        """Whether the two frames differ by round-off at most."""
+        return np.allclose(self.probe, other.probe, 1e-8, 1e-8)
 
 
 def digest(value: object) -> str:
@@ -63,10 +60,10 @@ def _replaceable(namespace: dict[str, object], skip: tuple[str, ...]) -> Iterato
 
 
 def _loaded(skip: tuple[str, ...]) -> list[object]:
-    return [value for module in _MODULES for value in _replaceable(vars(module), skip)]
+    return [value for module in MODULES.values() for value in _replaceable(vars(module), skip)]
 
 
-_SOURCE = digest([file.read_text("utf-8") for file in _FILES])
+_SOURCE = digest([Path(str(module.__file__)).read_text("utf-8") for module in MODULES.values()])
 _AS_IMPORTED = {skip: _loaded(skip) for skip in [(), _TABLES]}
 
 
@@ -84,7 +81,7 @@ def fingerprint(with_tables: bool = True) -> Fingerprint:
     if list(map(id, _loaded(skip))) != list(map(id, _AS_IMPORTED[skip])):
         code = uuid.uuid4().hex  # the files no longer say what runs, so this matches nothing
     link = Link(scheduled=4, subcarriers=512, max_delay=1, pulse_span=8)
-    probe = numbered_frame(link, 0).run(Scheme("probe", design="true"), 30, 32).symbols
+    probe = frames.numbered_frame(link, 0).run(Scheme("probe", design="true"), 30, 32).symbols
     kernels = {pool.get("architecture", "") for pool in thread_pools().info()}  # OpenBLAS's choice
     processor = " ".join([platform.machine(), *sorted(kernels)]).strip()
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, processor {processor}"

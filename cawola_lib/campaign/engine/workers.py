@@ -3,18 +3,20 @@
 import os
 import pickle
 import signal
+import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import AbstractContextManager
-from functools import cache
+from contextlib import ExitStack, suppress
+from functools import cache, lru_cache
 from itertools import islice
+from multiprocessing.connection import Connection
 
 from joblib.externals import loky
 
-from ..link.validation import LOG
-from ..threads import ONE_THREAD
+from ...link.validation import LOG
+from ...threads import ONE_THREAD
 from .cluster import Cluster
 from .copying import pickled, users_modules_by_value
 from .jobs import NotPortable, Task, WorkerMismatch, on_one_thread, serve
@@ -28,27 +30,57 @@ def _serve_in(folder: str, job: bytes, arguments: bytes) -> bytes:
     return serve(job, arguments, f"worker process {os.getpid()}")
 
 
-class LocalWorkers(AbstractContextManager["LocalWorkers"]):
+def _start_worker(lifeline: Connection) -> None:
+    def exit_with_the_caller() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()  # nothing is ever sent, so this waits until the other end is closed
+        os._exit(1)
+
+    signal.signal(
+        signal.SIGINT, signal.SIG_IGN
+    )  # Ctrl-C is for the caller, which stops the workers
+    threading.Thread(target=exit_with_the_caller, daemon=True).start()
+
+
+@lru_cache(maxsize=1)
+def _lifeline(_caller: int) -> tuple[Connection, Connection]:
+    """A pipe, which the system closes however the calling process ends."""
+    return loky.backend.get_context().Pipe(duplex=False)
+
+
+@lru_cache(maxsize=1)
+def _executor(size: int, caller: int) -> loky.ProcessPoolExecutor:
+    """A pool of our own, since loky's shared one is the user's too."""
+    return loky.ProcessPoolExecutor(
+        size,
+        timeout=20,
+        env=ONE_THREAD | {"PYTHONSAFEPATH": "1"},
+        initializer=_start_worker,
+        initargs=_lifeline(caller)[:1],
+    )
+
+
+class LocalWorkers(ExitStack):
     """Processes on this machine. They outlive one run, but go after 20 idle seconds."""
 
     def __init__(self, size: int) -> None:
+        super().__init__()
         self.size = size
+        if _executor(size, os.getpid())._flags.broken:  # a worker was killed between two runs
+            _executor.cache_clear()
+        self._executor = _executor(size, os.getpid())
+        self.push(self._stop_after_an_error)
         # loky replaces a worker whose caches have grown, which loses nothing.
+        self.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         # Keep the current folder off a new process's path, where it could hide Python's own modules.
-        self._safe_path_before = os.environ.get("PYTHONSAFEPATH", "")
-        os.environ["PYTHONSAFEPATH"] = "1"
-        self._executor = loky.get_reusable_executor(
-            size,
-            timeout=20,
-            env=ONE_THREAD | {"PYTHONSAFEPATH": "1"},
-            initializer=signal.signal,  # Ctrl-C is for the caller, which then stops the workers
-            initargs=(signal.SIGINT, signal.SIG_IGN),
-        )
+        if not os.environ.get("PYTHONSAFEPATH"):
+            os.environ["PYTHONSAFEPATH"] = "1"
+            self.callback(os.environ.pop, "PYTHONSAFEPATH", None)
 
-    def __exit__(self, error_type: object, *_: object) -> None:
-        os.environ["PYTHONSAFEPATH"] = self._safe_path_before
+    def _stop_after_an_error(self, error_type: object, *_: object) -> None:
         if error_type is not None:  # loky's own kill_workers can trip over the queued tasks
+            _executor.cache_clear()
             for process in list(self._executor._processes.values()):
                 process.terminate()
             self._executor.shutdown()

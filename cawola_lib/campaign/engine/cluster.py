@@ -62,7 +62,7 @@ class Cluster(ExitStack):
 
             worker = f"Dask worker {get_worker().name} ({get_worker().address})"
             try:
-                from cawola_lib.campaign.jobs import serve
+                from cawola_lib.campaign.engine.jobs import serve
             except Exception as error:
                 raise ImportError(f"{worker} lacks this version of the package ({error})") from None
             return serve(job, arguments, worker)

@@ -1,12 +1,8 @@
-"""Each hint of notebooks 3 to 5 answers the mistake that it is for, written as a student would."""
+"""Mistakes that a student makes in notebooks 3 to 5, on the fold and the window."""
 
 import numpy as np
-import pytest
 from numpy.linalg import cholesky, eigvalsh, inv
 
-from cawola_lib.book import exercises
-
-EXERCISES = exercises.all_exercises()
 RISE = np.linspace(0, 1, 1000)
 
 
@@ -103,31 +99,9 @@ MISTAKES = [  # an exercise, a wrong answer, and words from the hint that it nee
 ]
 
 
-@pytest.mark.parametrize(("number", "answer", "words"), MISTAKES)
-def test_a_mistake_gets_the_hint_that_it_needs(number, answer, words):
-    assert words in EXERCISES[number].mark(answer)
-
-
-@pytest.mark.parametrize("number", sorted({number for number, _, _ in MISTAKES}))
-def test_every_hint_has_a_mistake_above(number):
-    exercise = EXERCISES[number]
-    given = [exercise.mark(answer) for tried, answer, _ in MISTAKES if tried == number]
-    for hint in [exercise.hint, *(hint for _, hint in exercise.slips)]:
-        assert any(hint in text for text in given), hint
-
-
-@pytest.mark.parametrize(
-    ("number", "answer", "words"),
-    [
-        ("3.2", fold_with_a_negative_index, "the last L of the other M"),
-        ("3.3", np.mean(RISE**2 + RISE[::-1] ** 2), "the edge's share of the block"),
-        ("4.2", equivalent_kept_real, "complex even if W is not"),
-        ("5.3", share_with_the_lower_factor, "lower triangular factor"),
-    ],
-)
-def test_a_second_try_gets_the_stronger_hint(number, answer, words, capsys, monkeypatch):
-    monkeypatch.setattr(exercises, "_missed", set())
-    exercises.check_answer(number, answer)
-    assert words not in capsys.readouterr().out
-    exercises.check_answer(number, answer)
-    assert words in capsys.readouterr().out
+REPEATED = [  # the same, with words from the stronger hint that a second try needs
+    ("3.2", fold_with_a_negative_index, "the last L of the other M"),
+    ("3.3", np.mean(RISE**2 + RISE[::-1] ** 2), "the edge's share of the block"),
+    ("4.2", equivalent_kept_real, "complex even if W is not"),
+    ("5.3", share_with_the_lower_factor, "lower triangular factor"),
+]

@@ -10,30 +10,32 @@ from typing import Any
 import joblib
 from tqdm import tqdm
 
-from ..link.validation import LOG, checked_int, set_frozen_fields
+from ...link.validation import LOG, checked_int, set_frozen_fields
+from ..results import Results
+from ..sweep import Sweep
 from .fingerprint import fingerprint, forget_cached_values
 from .jobs import Job, Task, on_one_thread
-from .results import Results
-from .sweep import Sweep
 from .sweep_run import SweepRun
 from .workers import Tasks, Workers
 
 
 @dataclass(frozen=True, kw_only=True)
 class Engine:
-    """Where work runs and where it is kept. None of this changes a result.
+    """Where work runs and where it is kept.
 
     Attributes:
         jobs: worker processes, at most one a core; None uses every core.
         scheduler: the address of a Dask scheduler to use instead.
         store: a folder for finished draws, which makes a run resumable; None keeps nothing.
         progress: whether to show a bar, with the time left, on standard error.
+        borrow: whether stored values that other code computed are used, if a sample of them agrees.
     """
 
     jobs: int | None = None
     scheduler: str | None = None
     store: str | os.PathLike[str] | None = None
     progress: bool = True
+    borrow: bool = True
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
@@ -58,7 +60,7 @@ class Engine:
         """Run several sweeps on one pool of workers, under one progress bar."""
         forget_cached_values()
         library = on_one_thread(lambda: fingerprint(with_tables=False))
-        runs = [SweepRun(s, self.store, library, remote=bool(self.scheduler)) for s in sweeps]
+        runs = [SweepRun(s, self.store, library, self.borrow) for s in sweeps]
         workers = Workers(self.cores, self.scheduler)
 
         def spot_checks() -> Iterator[Task]:
@@ -74,7 +76,7 @@ class Engine:
         return [run.finish() for run in runs]
 
     def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
-        """`function` of each item, in order, computed in parallel. Nothing is stored."""
+        """`function` of each of the `items`, in order, computed in parallel. Nothing is stored."""
         forget_cached_values()
         job = Job(function, on_one_thread(fingerprint), users_code=function)
         listed = list(items)
@@ -88,7 +90,7 @@ class Engine:
         return results
 
     def bar(self, total: float, label: str) -> "tqdm[Any]":
-        """A progress bar on standard error. In a log file it adds a line only every 15 s."""
+        """A progress bar up to `total`, named `label`. In a log file it adds a line every 15 s."""
         return tqdm(
             total=total,
             desc=label,

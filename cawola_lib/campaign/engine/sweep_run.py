@@ -7,17 +7,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..link.arrays import Array
-from ..link.parameters import paper_channel
-from ..link.paths import Paths
-from ..link.validation import LOG
+from ...link.arrays import Array
+from ...link.cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
+from ...link.parameters import paper_channel
+from ...link.paths import Paths
+from ..results import Results
+from ..sweep import Sweep
 from .fingerprint import Fingerprint
 from .jobs import Job, Task, on_one_thread
-from .results import Results
 from .spot_check import SpotCheck, is_known
 from .store import Folder, SweepStore
-from .sweep import Sweep
 
+EARLY_DRAWS = 20  # of a user's channel model, which are looked at before any work
 TRIAL_DRAWS = 2  # this process computes them, for a worker to reproduce
 Trial = list[tuple[int, Paths, Array]]  # a draw, its paths, and the rows of all points
 
@@ -36,22 +37,23 @@ class SweepRun:
     """
 
     def __init__(
-        self, sweep: Sweep, store: Folder | None, library: Fingerprint, remote: bool
+        self, sweep: Sweep, store: Folder | None, library: Fingerprint, borrow: bool
     ) -> None:
         self.sweep = sweep
         self.values = np.full((sweep.draws, len(sweep.points), len(sweep.quantities) + 1), np.nan)
         self.ends = np.full(len(sweep.points), sweep.draws)
         self._library = library
-        self._remote = remote
         self._sampled = replace(sweep.sampled(), channel=paper_channel)  # paths travel separately
         self._receivers = sweep.users_receivers()
+        self._unwarned = list(dict.fromkeys(point.scheme for point in sweep.points))
         self._paths: dict[int, Paths] = {}
         self._channel_error: ValueError | None = None
         self._reached = 0  # no draw from here on has a value yet
-        self._spot_check = SpotCheck(sweep, library, self.values, {})
+        self._spot_check = SpotCheck(sweep, library, self.values)
+        self._examine_the_channel()
         self._store = None if store is None else SweepStore(store, sweep, self._sampled, library)
         if self._store:
-            self._load(self._store)
+            self._load(self._store, borrow)
         self._missing_at_start = ~is_known(self.values)
         if self._receivers:
             for draw, _, rows in self._trial:
@@ -65,23 +67,42 @@ class SweepRun:
             try:
                 self._paths[draw] = self.sweep.draw_paths(draw)
             except ValueError as error:
-                if draw == 0 or self.sweep.error_frames is None:
+                if draw == 0 or self.sweep.error_frames is None or not callable(self.sweep.channel):
                     raise
                 self._channel_error = error
+            else:
+                self._mind_the_dopplers(self._paths[draw])
         return draw in self._paths
 
-    def _load(self, store: SweepStore) -> None:
+    def _examine_the_channel(self) -> None:
+        """Check all of a user's list, or a model's first draws, and say what looks like a slip."""
+        if self.sweep.channel is paper_channel:
+            return
+        early = EARLY_DRAWS if callable(self.sweep.channel) else self.sweep.draws
+        drawn = filter(self._try_paths, range(min(early, self.sweep.draws)))
+        for caution in gain_and_delay_cautions([self._paths[n] for n in drawn], self.sweep.link):
+            CHANNEL_LOG.warning(caution)
+
+    def _mind_the_dopplers(self, paths: Paths) -> None:
+        for caution in doppler_cautions(paths, self.sweep.link, self._unwarned):
+            CHANNEL_LOG.warning(caution)
+            self._unwarned = []  # once is enough
+
+    def _load(self, store: SweepStore, borrow: bool) -> None:
         self._reached = min(store.draws_held(), self.sweep.draws)
         empty_column = self.values[: self._reached, 0].copy()
-        self._spot_check.others = defaultdict(empty_column.copy)
+        others = self._spot_check.others = defaultdict(empty_column.copy)
         for draw in range(self._reached):
             if store.keyed_by_paths and not self._try_paths(draw):
                 break
             for origin, point, row in store.load(draw, self._paths.get(draw)):
                 if origin == store.origins[point]:
                     self.values[draw, point] = row
-                else:
-                    self._spot_check.others[origin, point][draw, : len(row)] = row
+                elif store.is_this_codes(origin, point):
+                    others[origin, point][draw] = row
+                    self._spot_check.this_codes.add((origin, point))
+                elif borrow:
+                    others[origin, point][draw, : len(row)] = row
 
     @cached_property
     def _trial(self) -> Trial:
@@ -107,10 +128,9 @@ class SweepRun:
     @cached_property
     def _job(self) -> Job:
         job = Job(self._sampled.measure_draw, self._library, self._receivers)
-        if self._receivers or self._remote:
+        if self._receivers:
             points = list(range(len(self.sweep.points)))
             job.trial = partial(_reproduces, self._sampled, self._trial, points)
-            job.trial_suffices = self._remote
         return job
 
     def _unknown(self, draw: int) -> list[int]:
@@ -149,7 +169,7 @@ class SweepRun:
 
     def adopt_checked_values(self) -> None:
         """Take the stored values that passed."""
-        self._refused, self._causes = self._spot_check.adopt()
+        self._spot_check.adopt(self._missing_at_start)
         for point in range(len(self.ends)):
             self._apply_stopping_rule(point)
 
@@ -178,10 +198,5 @@ class SweepRun:
             raise self._channel_error
         self._require_repeatable()
         self.values[~needed] = np.nan
-        stale = np.count_nonzero(self._missing_at_start & self._refused & needed)
-        if stale:
-            LOG.warning(
-                f"{stale} stale values in the store came from {', or from '.join(sorted(self._causes))}. "
-                "They differ beyond round-off, so they are kept but not used, and were recomputed."
-            )
+        self._spot_check.report(needed)
         return Results(self.sweep, self.values[..., :-1])

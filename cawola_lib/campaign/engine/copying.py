@@ -15,6 +15,8 @@ from typing import Any
 
 import cloudpickle
 
+from .fingerprint import MATHEMATICS, MODULES
+
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _CachedFunction: Any = type(lru_cache(int))
 
@@ -24,6 +26,8 @@ def is_users_module(name: str) -> bool:
     module = sys.modules.get(name)
     if not isinstance(module, ModuleType) or module.__name__ != name:
         return False
+    if name.startswith(MATHEMATICS):  # the user may have added a file, which no fingerprint covers
+        return name not in MODULES
     file = str(vars(module).get("__file__"))
     if not file.endswith(".py") or name.partition(".")[0] in ("cawola_lib", "__main__"):
         return False

@@ -1,15 +1,9 @@
-"""Each hint of notebooks 6 to 8, tried with the mistake that it is for."""
-
-import sys
+"""Mistakes that a student makes in notebooks 6 to 8, on the receiver and the whole link."""
 
 import numpy as np
-import pytest
 
-import cawola_lib as cw
-from cawola_lib.book import exercises
 from cawola_lib.book.files import NOTEBOOKS
 
-EXERCISES = exercises.all_exercises()
 SOLUTION = (NOTEBOOKS / "solutions" / "08_capstone.py").read_text(encoding="utf-8")
 STAGES = ["grid", "transmitter", "channel", "fold", "bins", "taps", "matrix", "equaliser", "window"]
 
@@ -30,7 +24,7 @@ WRONG_ANSWERS = [  # the exercise, an answer worked out with one mistake, and wo
 DECHIRP_LATE = {" * turn(-c1 * l**2), M)": ", M) * turn(-c1 * np.arange(M) ** 2)"}
 NO_MODULO = {"(mp - K * tap + q) % M": "mp - K * tap + q"}
 NEGATIVE_PILOT = {"arrival(M - K * D": "arrival(-K * D"}
-MISTAKES = [  # the stage, edits that put a mistake into the worked solution, and words of its hint
+EDITS = [  # the stage, edits that put a mistake into the worked solution, and words of its hint
     (1, {"x[: len(d)] = d": "x[: len(d)] = d.real"}, "imaginary parts"),
     (2, {"x * turn(c2 *": "x * turn(0 *"}, "has a prechirp"),
     (2, {"x * turn(c2 *": "x * turn(-c2 *"}, "c2, has the wrong sign"),
@@ -76,59 +70,14 @@ MISTAKES = [  # the stage, edits that put a mistake into the worked solution, an
 ]
 
 
-def hint_for(stage, edits):
+def edited_stage(stage, edits):
     source = SOLUTION.split('check_answer("8.1"')[0]
     for right, wrong in edits.items():
         assert right in source
         source = source.replace(right, wrong)
     functions = {}
     exec(source, functions)
-    return EXERCISES[f"8.{stage}"].mark(functions[f"my_{STAGES[stage - 1]}"])
+    return functions[f"my_{STAGES[stage - 1]}"]
 
 
-@pytest.mark.parametrize(("number", "answer", "words"), WRONG_ANSWERS)
-def test_a_wrong_answer_is_told_its_mistake(number, answer, words):
-    assert words in EXERCISES[number].mark(answer)
-
-
-@pytest.mark.parametrize(("stage", "edits", "words"), MISTAKES)
-def test_a_wrong_stage_is_told_its_mistake(stage, edits, words):
-    hint = hint_for(stage, edits)
-    assert words in hint and hint != EXERCISES[f"8.{stage}"].hint
-
-
-def test_every_hint_has_a_mistake_above():
-    given = {(number, EXERCISES[number].mark(answer)) for number, answer, _ in WRONG_ANSWERS}
-    given |= {(f"8.{stage}", hint_for(stage, edits)) for stage, edits, _ in MISTAKES}
-    for number, exercise in EXERCISES.items():
-        if number.startswith(("6.", "7.", "8.")):
-            assert {(number, hint) for _, hint in exercise.slips} <= given
-
-
-def matrix_as_in_notebook_7(gains, link):
-    taps, qs = np.indices(gains.shape)
-    paths = cw.Paths(gains.ravel(), taps.ravel(), qs.ravel() - link.doppler_bins // 2)
-    H = cw.channel_matrix(paths, link.waveform(), pulse_span=0)
-    return H[link.layout.data_region, : link.scheduled]
-
-
-@pytest.mark.parametrize(
-    ("number", "pasted"),
-    [
-        ("8.6", lambda y, noise_power, link: cw.estimate_taps(y, link, noise_power)),
-        ("8.7", cw.estimated_matrix),
-        ("8.7", matrix_as_in_notebook_7),
-        ("8.8", lambda H, y, noise_power: cw.lmmse(H, y, noise_power)),
-    ],
-)
-def test_a_stage_pasted_from_notebook_7_is_refused(number, pasted):
-    profiler = sys.getprofile()
-    assert "the library did the work" in EXERCISES[number].mark(pasted)
-    assert sys.getprofile() is profiler
-
-
-def test_a_students_own_function_may_share_a_name_with_the_librarys():
-    def lmmse(H, y, noise_power):
-        return H.conj().T @ np.linalg.inv(H @ H.conj().T + noise_power * np.eye(len(H))) @ y
-
-    assert EXERCISES["8.8"].mark(lmmse) is None
+MISTAKES = WRONG_ANSWERS + [(f"8.{n}", edited_stage(n, edits), words) for n, edits, words in EDITS]

@@ -1,13 +1,8 @@
-"""Each hint of notebooks 0 to 2 answers its mistake, made here as a student would make it."""
+"""Mistakes that a student makes in notebooks 0 to 2, on the waveform and the channel."""
 
 import math
 
 import numpy as np
-import pytest
-
-from cawola_lib.book import exercises
-
-EXERCISES = exercises.all_exercises()
 
 
 def turn(cycles):
@@ -69,33 +64,8 @@ MISTAKES = [  # the exercise, a wrong answer, and words of the hint that it must
 ]
 
 
-@pytest.mark.parametrize(("number", "answer", "words"), MISTAKES)
-def test_a_mistake_gets_the_hint_that_is_meant_for_it(number, answer, words):
-    assert words in EXERCISES[number].mark(answer)
-
-
-@pytest.mark.parametrize("number", [n for n in EXERCISES if n[0] in "012"])
-def test_every_hint_has_a_mistake_above(number):
-    exercise = EXERCISES[number]
-    given = {exercise.mark(answer) for asked, answer, _ in MISTAKES if asked == number}
-    assert given >= {exercise.hint, *(hint for _, hint in exercise.slips)}
-
-
-@pytest.mark.parametrize(
-    ("number", "answer"), [("0.1", 0.3), ("0a.1", 0.08), ("0a.1", 0.078), ("2.2", -6), ("2.3", 19)]
-)
-def test_a_sensibly_rounded_answer_is_right(number, answer):
-    assert EXERCISES[number].mark(answer) is None
-
-
-@pytest.mark.parametrize(
-    ("number", "words", "followed"),
-    [
-        ("0.3", "FFT of the tone", lambda k, M: tone_powers(k, M).max() / tone_powers(k, M).sum()),
-        ("1.2", "Remove the chirp", lambda c1, M, lp: turn(c1 * lp**2) / turn(c1 * (lp - M) ** 2)),
-        ("2.3", "Solve", carrier_in_hertz(math.sqrt(9 * 1e-4) / math.pi) / 1e9),
-    ],
-)
-def test_the_stronger_hint_leads_to_the_answer(number, words, followed):
-    assert words in EXERCISES[number].stronger_hint
-    assert EXERCISES[number].mark(followed) is None
+FOLLOWED = [  # the exercise, words of its stronger hint, and the answer that this leads to
+    ("0.3", "FFT of the tone", lambda k, M: tone_powers(k, M).max() / tone_powers(k, M).sum()),
+    ("1.2", "Remove the chirp", lambda c1, M, lp: turn(c1 * lp**2) / turn(c1 * (lp - M) ** 2)),
+    ("2.3", "Solve", carrier_in_hertz(math.sqrt(9 * 1e-4) / math.pi) / 1e9),
+]
