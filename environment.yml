@@ -22,6 +22,8 @@ dependencies:
   - jupyter_server>=2.14
   - jupyterlab>=4.2
   - jupytext>=1.16
+  - markdown-it-py>=3.0
+  - markupsafe>=2.1.3
   - matplotlib>=3.9
   - mypy>=1.14
   - myst-nb>=1.1
@@ -48,6 +50,7 @@ dependencies:
   - traitlets>=5.14
   - types-tqdm>=4.66
   - pip:
+      - playwright>=1.48
       - scipy-stubs>=1.15
       - sphinx-mathjax-offline>=0.0.2
       - -e .

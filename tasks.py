@@ -109,7 +109,7 @@ def test(_: Context) -> None:
 
 @task
 def integration(_: Context) -> None:
-    """Test the wheel, the books, `sync`, old figure folders, and unusual surroundings."""
+    """Test the install, the wheel, the books, the gallery, `sync` and unusual surroundings."""
     needs("test", "integration", "site", "sync")
     pytest("tests/integration")
 

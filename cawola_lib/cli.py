@@ -102,16 +102,18 @@ def compare_command(**typed: Any) -> None:
     if model is None:
         block["spacing"] = settings.spacing_of(given, [*block.values(), *block["delays"]])
     waveforms = options.words("waveform", given.get("waveform", WAVEFORMS))
-    table = compare(waveforms, channel=model, **block | settings.run_arguments(given))
+    more = settings.run_arguments(given)
+    table = compare(waveforms, channel=model, **block, **more)
     _report(table, plot, block, model)
 
 
 @cawola.command("figures", params=_options("figures", "engine"))
 def figures_command(from_data: bool, check: bool, only: Sequence[str], **typed: Any) -> int:
-    """Regenerate figures through papermill, and compare their numbers with the recorded ones."""
+    """Regenerate the figures, and check them against the authors' code and our record."""
     from .book.figure_run import FigureRun
     from .tools.gallery import select
     from .tools.regenerate import regenerate
+    from .tools.verdict import has_record
 
     given = {"output": "build/figures", "store": "build/store"}
     given |= settings.last_of_each(typed, _LISTS)
@@ -123,7 +125,7 @@ def figures_command(from_data: bool, check: bool, only: Sequence[str], **typed: 
     counts = settings.numbers_among(given, ["draws", "seed", "jobs", "dpi"])
     for name in counts.keys() - {"seed"}:
         checked_int(name, counts[name], 1)
-    entries = select(word for text in only for word in text.split(",") if word.strip())
+    entries = select(filter(str.strip, ",".join(only).split(",")))
     run = FigureRun(
         profile="" if from_data else get_profile(given.get("profile", "quick")).name,
         data_dir=str(settings.path("data", given["data"]).resolve()) if "data" in given else "",
@@ -131,13 +133,19 @@ def figures_command(from_data: bool, check: bool, only: Sequence[str], **typed: 
         store=str(settings.path("store", given["store"]).resolve()),
         scheduler=given.get("scheduler", ""),
         figure_format=given.get("format", "png"),
+        borrow=not check,
         **counts,
     )
+    if check and not has_record(run):
+        raise ValueError(
+            "--check has no recorded run to compare with: there is one only for the quick and published "
+            "profiles, so leave out --from-data, --seed, --draws and --profile paper"
+        )
     verdict = regenerate(entries, run)
     click.echo(f"The figures are listed in {Path(run.output_dir, 'index.md')}")
     click.echo("\n".join(verdict.summary()), err=True)
     click.echo(f"Open {Path(given['output'], 'index.html')}", err=True)
-    return 1 if check and verdict.differences else 0
+    return 1 if check and verdict.has_failed else 0
 
 
 @cawola.command("notebooks")
@@ -154,7 +162,9 @@ def notebooks_command(folder: str, solutions: bool) -> None:
 
 def _require_one_word_a_value(arguments: Sequence[str]) -> None:
     """Show how to write a value that the shell has split at a space, such as `--carrier 28 GHz`."""
-    words = [part for a in arguments for part in (a.split("=", 1) if a[:2] == "--" else [a])]
+    words = []
+    for argument in arguments:
+        words += argument.split("=", 1) if argument.startswith("--") else [argument]
     for option, value, extra in zip(words, words[1:], words[2:], strict=False):
         if option[:2] != "--" or value[:2] == "--" or re.match(r"--|-h$", extra):
             continue

@@ -92,6 +92,8 @@ class Environment:
 
     def _build(self) -> None:
         """Start clean, since an interrupted pip can leave a package that only looks installed."""
+        if self.python.exists():
+            print("It is built anew, without any package that you added to it.", file=sys.stderr)
         self.folder.mkdir(exist_ok=True)
         (self.folder / _OUR_MARK).touch()
         for name in (_RECORD, _OLD_MARK, "pyvenv.cfg", *_VENV_PARTS):
@@ -135,7 +137,7 @@ class Environment:
     def _require_pip(self) -> None:
         if not self._run("-c", "import pip").returncode:
             return
-        if self._run("-m", "ensurepip").returncode:
+        if self._run("-m", "ensurepip", "--default-pip").returncode:
             sys.exit("This Python cannot set up pip. On Debian or Ubuntu, install python3-venv.")
 
     def _pins(self) -> str:
@@ -177,5 +179,5 @@ class Environment:
     def _point_at_the_checkout(self) -> None:
         """Python 3.11 reads a .pth file in the locale's encoding, which accents can break."""
         if self.folder.is_relative_to(self.root):
-            for pointer in self.folder.glob("[Ll]ib/**/site-packages/*cawola*.pth"):
+            for pointer in self.folder.glob("[Ll]ib/**/site-packages/*_cawola_afdm.pth"):
                 pointer.write_text(os.path.relpath(self.root, pointer.parent))

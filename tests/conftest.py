@@ -1,6 +1,13 @@
+import shutil
+
 import pytest
 
+from cawola_lib import book
+from cawola_lib.book.files import NOTEBOOKS, PUBLISHED, PUBLISHED_DATA
 from cawola_lib.campaign.engine import workers
+from cawola_lib.tools.gallery import ENTRIES
+from cawola_lib.tools.pages import write_pages
+from cawola_lib.tools.verdict import Verdict
 
 
 @pytest.fixture
@@ -14,3 +21,19 @@ def computed(monkeypatch):
 
     monkeypatch.setattr(workers, "compute_here", counting)
     return calls
+
+
+@pytest.fixture(scope="session")
+def long_run_gallery(tmp_path_factory):
+    """The folder of a run that has just written the committed figures, tables and notebooks."""
+    folder = tmp_path_factory.mktemp("gallery")
+    verdict = Verdict(ENTRIES, book.FigureRun(profile="published", output_dir=str(folder)))
+    shutil.copytree(PUBLISHED_DATA, folder / "data")
+    for picture in PUBLISHED.glob("*.png"):
+        shutil.copy(picture, folder)
+    (folder / "notebooks").mkdir()
+    for entry in ENTRIES:
+        shutil.copy(NOTEBOOKS / f"{entry.notebook}.ipynb", folder / f"notebooks/{entry.name}.ipynb")
+    verdict.compare()
+    write_pages(folder, verdict)
+    return folder

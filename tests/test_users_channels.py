@@ -85,12 +85,12 @@ def test_one_line_says_that_the_gains_hold_a_path_loss(errors, scale, words, cap
 
 
 def test_a_fade_is_no_path_loss_but_a_lasting_one_is(caplog):
-    faded = cw.Paths([0.1], [16], [0])
+    faded = cw.Paths([0.15], [16], [0])
     by_frame(faded)
     cw.simulate(LINK, "cpp", channel=[faded, DRAWN.paths], snr_db=20, **ALONE)
     assert not caplog.text
     cw.simulate(LINK, "cpp", channel=lambda *_: faded, snr_db=20, draws=5, **ALONE)
-    assert len(caplog.messages) == 1 and "-20 dB" in caplog.text
+    assert len(caplog.messages) == 1 and "-16 dB" in caplog.text
 
 
 @pytest.mark.parametrize("errors", [by_simulate, by_frame, by_run_frame])
@@ -100,6 +100,14 @@ def test_one_line_says_that_a_doppler_exceeds_what_a_scheme_is_built_for(errors,
         errors(fast, scheme)
     assert [line.split(" that ")[1].split()[0] for line in caplog.messages] == ["bem", "wola-jakes"]
     assert "Doppler of 2.5, beyond the max_doppler = 1" in caplog.text
+
+
+def test_a_carrier_offset_counts_and_afdms_chirp_is_built_for_a_doppler_too(caplog):
+    slow, radio = [cw.Paths([1], [16], [0.9])], cw.Radio(carrier_offset=1.5)
+    cw.simulate(LINK, "bem", channel=slow, radio=radio, snr_db=20, **ALONE)
+    cw.numbered_frame(LINK, 0, channel=slow, radio=radio).observe("bem", 20)
+    by_compare(cw.Paths([1], [0], [2.4]))
+    assert ["Doppler of 2.4," in line for line in caplog.messages] == [True] * 3
 
 
 def test_a_late_fast_draw_is_noticed_once(caplog):

@@ -108,7 +108,7 @@ class TDL:
         """Each Rayleigh tap's delay in samples, for a block of `subcarriers` samples."""
         return self._taps()[0] * float(self.spacing) * subcarriers
 
-    def __call__(self, rng: np.random.Generator, link: Any) -> Paths:
+    def __call__(self, rng: np.random.Generator, link: Link) -> Paths:
         """One draw. Each tap is a sum of sinusoids with Gaussian gains, so it is exactly Rayleigh.
 
         The arrival angles are evenly spaced from a random start, which makes the correlation J0 at
@@ -144,7 +144,7 @@ class TDL:
         needed = longest + sum(lengths)
         prefixes = {name: max(base[name], needed) for name in ("delay_prefix", "removed_prefix")}
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
-        return Link(**base | prefixes | changes | guards)
+        return Link(**(base | prefixes | changes | guards))
 
     def link(self, base: Link | None = None, **changes: Quantity) -> Link:
         """`base` (case 19 by default) with `changes`, and the guards and prefix that this channel needs."""

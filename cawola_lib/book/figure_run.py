@@ -2,6 +2,7 @@
 
 import ast
 import io
+import json
 import os
 import re
 from collections.abc import Callable, Mapping
@@ -23,14 +24,15 @@ from ..campaign.sweep import MAX_DRAWS, Point, Sweep
 from ..disk import write_atomically
 from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
 from .checks import CheckFailed
-from .files import PUBLISHED_DATA
+from .common_axes import take_over, views
+from .files import PUBLISHED, PUBLISHED_DATA
 from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
 from .stored_tables import read_stored_table
 from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
 # A folder that an earlier release wrote may lack these tables, and must still be redrawn whole.
-_ADDED_LATER = r"beyond_(receiver_doppler|adaptive|rate|fixed|whole_frame|radio)"
+_ADDED_LATER = r"against_authors|beyond_(receiver_doppler|adaptive|rate|fixed|whole_frame|radio)"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +46,7 @@ class FigureRun:
         data_dir: the CSV files to redraw; the published ones by default.
         output_dir: where figures and their CSV files are written; nowhere by default.
         figure_format, dpi: "png", "pdf" or "svg", and the resolution of a PNG.
-        store, jobs, scheduler: as for `Engine`.
+        store, jobs, scheduler, borrow: as for `Engine`. The quick profile never borrows.
     """
 
     profile: str = ""
@@ -57,13 +59,16 @@ class FigureRun:
     scheduler: str = ""
     figure_format: str = "png"
     dpi: int = FILE_DPI
+    borrow: bool = True
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
             if field.type is int:
                 set_frozen_fields(self, **{field.name: checked_int(field.name, value)})
-            elif not isinstance(value, str):
+            elif field.type is bool and not isinstance(value, bool):
+                raise ValueError(f"{field.name} = {value!r}: must be True or False")
+            elif field.type is str and not isinstance(value, str):
                 raise ValueError(f"{field.name} = {value!r}: must be text")
         set_frozen_fields(self, figure_format=checked_choice("format", self.figure_format, FORMATS))
         checked_int("dpi", self.dpi, 30, 1200)
@@ -91,6 +96,7 @@ class FigureRun:
             scheduler=self.scheduler or None,
             store=self.store or None,
             progress="CAWOLA_NO_PROGRESS" not in os.environ,
+            borrow=self.borrow and self.profile != "quick",
         )
 
     def effort(self, quick: int, published: int, paper: int) -> int:
@@ -157,7 +163,8 @@ class FigureRun:
             self._write(f"{name}.{self.figure_format}", content)
 
     def show(self, figure: Figure, name: str, effort: str) -> None:
-        """Mark the figure with its effort, save it under `name` if asked to, and display it."""
+        """Mark the `figure` with its `effort`, save it under `name` if asked to, and display it."""
+        self._share_axes(figure, name)
         sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
         mark = re.sub(r"\b(\d+) to \1\b", r"\1", effort)  # "30 to 30 draws" is "30 draws"
         if sources:
@@ -180,6 +187,15 @@ class FigureRun:
         else:
             self.save(figure, name)
             show_figure(figure)
+
+    def _share_axes(self, figure: Figure, name: str) -> None:
+        """Any run takes over our long run's axes. That run takes the quick one's, so both fit."""
+        is_long_run = self._sources == {("published", 1)}
+        other_run = PUBLISHED / "quick" if is_long_run else PUBLISHED
+        recorded = other_run / "axes" / f"{name}.json"
+        if recorded.exists():
+            take_over(figure, json.loads(recorded.read_bytes()))
+        self._write(f"axes/{name}.json", json.dumps(views(figure)).encode() + b"\n")
 
     def _write(self, name: str, content: bytes) -> None:
         if self.output_dir:

@@ -5,6 +5,7 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = _PACKAGE / "_files" if (_PACKAGE / "_files").is_dir() else _PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
+ERRATA = ROOT / "docs" / "errata.md"
 PUBLISHED = ROOT / "figures"
 PUBLISHED_DATA = PUBLISHED / "data"
 RECORDED = {"published": PUBLISHED_DATA, "quick": PUBLISHED / "quick" / "data"}  # by profile

@@ -19,8 +19,12 @@ class Modulation:
 
     name: str
     extends_prefix = False
-    relies_on_max_doppler = False
     receiver = None
+
+    @property
+    def relies_on_max_doppler(self) -> bool:
+        """AFDM's chirp is built for it."""
+        return self.name == "afdm"
 
 
 def comparison_points(

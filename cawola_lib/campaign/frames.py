@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..beyond.radio import Radio, checked_radio
 from ..link import frame as steps
 from ..link.arrays import Array, read_only
-from ..link.cautions import CHANNEL_LOG, frame_cautions
+from ..link.cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
 from ..link.frame import Observation, Outcome
 from ..link.parameters import Link, paper_channel
@@ -23,7 +23,7 @@ from ..link.waveform import Waveform
 from ..link.windows import checked_rx_window
 from .schemes import Scheme, get_scheme
 
-ChannelModel = Callable[[np.random.Generator, Any], Paths]
+ChannelModel = Callable[[np.random.Generator, Link], Paths]
 Channel = ChannelModel | Sequence[Paths]  # a model, or the paths of each draw
 
 
@@ -50,6 +50,7 @@ class Frame:
         link.require_covers(paths)
         self._given_paths = paths.without_padding()
         self._cautioned: set[str] = set()
+        self.gives_cautions = True  # a sweep gives them once, for all its frames
         if np.size(bits) != link.bits_per_frame:
             rule = f"must have scheduled × log2(qam) = {link.bits_per_frame}"
             raise ValueError(f"bits has {np.size(bits)} entries: {rule}")
@@ -97,10 +98,19 @@ class Frame:
         arrived = self._once(self._arrived, waveform, taper)[:length]
         return steps.observe(arrived * self.turns[stream][-length:], noise, waveform, window)
 
+    def _give_cautions(self, scheme: Scheme) -> None:
+        cautions = gain_and_delay_cautions([self._given_paths], self.link)
+        for caution in cautions + doppler_cautions(self.paths, self.link, [scheme]):
+            if caution not in self._cautioned:
+                CHANNEL_LOG.warning(caution)
+                self._cautioned.add(caution)
+
     def _observer(
         self, scheme: Scheme, extended_prefix: int, rx_window: ArrayLike | None
     ) -> tuple[Callable[[float], Observation], Array | None]:
         """The observation as a function of the SNR, and the transmit taper."""
+        if self.gives_cautions:
+            self._give_cautions(scheme)
         extended_prefix = checked_int("extended_prefix", extended_prefix)
         waveform = self.link.waveform(extended_prefix if scheme.extends_prefix else 0)
         window, taper = scheme.windows(waveform)
@@ -129,16 +139,6 @@ class Frame:
         self, scheme: str | Scheme, extended_prefix: int = 0, *, rx_window: ArrayLike | None = None
     ) -> Callable[[float], Outcome]:
         """`run` for this `scheme`, `extended_prefix` and `rx_window`, as a function of the SNR."""
-        for caution in frame_cautions(self._given_paths, self.link, get_scheme(scheme)):
-            if caution not in self._cautioned:
-                CHANNEL_LOG.warning(caution)
-                self._cautioned.add(caution)
-        return self._curve(scheme, extended_prefix, rx_window)
-
-    def _curve(
-        self, scheme: str | Scheme, extended_prefix: int, rx_window: ArrayLike | None = None
-    ) -> Callable[[float], Outcome]:
-        """Without the cautions, which a sweep gives once for all its frames."""
         chosen = get_scheme(scheme)
         if rx_window is not None and chosen.detector != "on-grid":
             raise ValueError(f"rx_window is given: scheme {chosen.name!r} takes no window")
@@ -173,7 +173,7 @@ class Frame:
         return self.curve(scheme, extended_prefix, rx_window=rx_window)(snr_db)
 
 
-def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Any) -> Paths:
+def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Link) -> Paths:
     try:
         paths = channel(rng, link)
     except StopIteration:
@@ -209,10 +209,12 @@ def numbered_rng(family: tuple[int, ...], index: int, seed: int) -> np.random.Ge
     return np.random.default_rng(np.random.SeedSequence(checked_int("seed", seed), spawn_key=key))
 
 
-def numbered_paths(link: Any, index: int, seed: int, channel: Channel) -> Paths:
+def numbered_paths(link: Link, index: int, seed: int, channel: Channel) -> Paths:
     """The paths of one draw, and nothing else of it."""
     rng = numbered_rng(link.family, index, seed)
-    return _drawn(channel, rng.spawn(1)[0], link) if callable(channel) else channel[int(index)]
+    if callable(channel):
+        return _drawn(channel, rng.spawn(1)[0], link)
+    return channel[int(index)]
 
 
 def numbered_frame(

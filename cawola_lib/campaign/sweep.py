@@ -72,7 +72,10 @@ def grid_points(
     shares = as_list("overheads", overheads)
     prefixes = dict.fromkeys(prefix_for_overhead(share, link.subcarriers) for share in shares)
     levels = checked_levels(snr_db)
-    curves = [(s, prefix) for s in chosen for prefix in (prefixes if s.extends_prefix else [0])]
+    curves = []
+    for scheme in chosen:
+        own_prefixes = list(prefixes) if scheme.extends_prefix else [0]
+        curves += [(scheme, prefix) for prefix in own_prefixes]
     checked_int("points (schemes × overheads × SNRs)", len(curves) * len(levels), 1, MAX_POINTS)
     points = []
     for scheme, prefix in curves:
@@ -272,9 +275,10 @@ class Sweep:
         rows = []
         try:
             frame = numbered_frame(self.link, index, self.seed, lambda *_: paths, self.radio)
+            frame.gives_cautions = False
             points = (self.points[number] for number in wanted)
             for (scheme, prefix), group in groupby(points, lambda p: (p.scheme, p.extended_prefix)):
-                run = frame._curve(scheme, prefix)
+                run = frame.curve(scheme, prefix)
                 for point in group:
                     place = f"draw {index}, scheme {scheme.name!r} at {point.snr_db:g} dB"
                     rows.append(self._row(frame, point, run))

@@ -34,7 +34,9 @@ def pooled(tests: pd.DataFrame) -> dict[str, object]:
     A case in which one side has no errors has no ratio, and is left out.
     """
     logs = np.log(tests["ratio"][(tests["ratio"] > 0) & np.isfinite(tests["ratio"])])
-    half = stats.t.isf(LEVEL / 2, len(logs) - 1) * logs.sem() if len(logs) > 1 else np.inf
+    half = np.inf
+    if len(logs) > 1:
+        half = stats.t.isf(LEVEL / 2, len(logs) - 1) * logs.sem()
     ratio, low, high = np.exp(logs.mean() + np.array([0, -half, half]))
     merged = {"setting": "pooled", "draws": len(logs), "bad_frames": tests["bad_frames"].sum()}
     return dict(tests.iloc[0]) | merged | {"ratio": ratio, "low": low, "high": high}

@@ -16,7 +16,7 @@ def gain_and_delay_cautions(drawn: Sequence[Paths], link: Link) -> list[str]:
     """Gains that still hold a path loss, or delays in seconds, judged on these draws."""
     cautions = []
     power_db = 10 * np.log10(np.mean([paths.powers.sum() for paths in drawn]))
-    deepest_fade_db = 10 + 20 / len(drawn)  # one draw may lie in a fade, but many hardly do
+    deepest_fade_db = 10 + 10 / len(drawn)  # one draw may lie in a fade, but many hardly do
     if not -deepest_fade_db < power_db < 10:
         cautions.append(
             f"The channel's mean power is {power_db:.0f} dB, and an SNR assumes 0 dB. Unless you "
@@ -38,11 +38,6 @@ def doppler_cautions(paths: Paths, link: Link, schemes: Iterable[Scheme]) -> lis
     if not names or fastest <= link.max_doppler:
         return []
     return [
-        f"The channel has a Doppler of {fastest:.3g}, beyond the max_doppler = {link.max_doppler:g} "
+        f"The receiver meets a Doppler of {fastest:.3g}, beyond the max_doppler = {link.max_doppler:g} "
         f"that {' and '.join(names)} will assume. Unless you mean that, raise max_doppler."
     ]
-
-
-def frame_cautions(paths: Paths, link: Link, scheme: Scheme) -> list[str]:
-    """Both kinds, for one frame."""
-    return gain_and_delay_cautions([paths], link) + doppler_cautions(paths, link, [scheme])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Array, energy, read_only
-from .cautions import CHANNEL_LOG, frame_cautions
+from .cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
 from .channel import apply_channel
 from .detection import Seen, predicted_region, unpacked
 from .estimation import pick_peaks
@@ -91,7 +91,7 @@ def run_frame(
     """
     link.require_covers(paths)
     paths = paths.without_padding()
-    for caution in frame_cautions(paths, link, scheme):
+    for caution in gain_and_delay_cautions([paths], link) + doppler_cautions(paths, link, [scheme]):
         CHANNEL_LOG.warning(caution)
     snr_db = checked_snr(snr_db)
     noise, sounding_noise = noises

@@ -40,31 +40,32 @@ class Paths:
     dopplers: Array
 
     def __post_init__(self) -> None:
-        given = {"gains": self.gains, "delays": self.delays, "dopplers": self.dopplers}
-        count = np.size(self.gains)
-        if count == 0:
-            raise ValueError("gains is empty: a channel needs at least one path")
-        arrays = {
-            n: as_vector(n, values, count, "one for each gain") for n, values in given.items()
-        }
-        gains, delays, dopplers = arrays.values()
-        # Ray tracers pad with a mask, or with empty paths at a delay of −1, NaN or infinity.
-        is_possible = (delays.real >= 0) & np.isfinite(delays) & np.isfinite(dopplers)
-        kept = (gains != 0) | is_possible
-        for values in given.values():
-            if np.ma.is_masked(values):
-                kept &= ~np.ma.getmaskarray(values)
-        if not kept.any():
-            raise ValueError(NO_GAIN)
-        for name, values in arrays.items():
-            checked = checked_vector(name, np.where(kept, values, 0), real_only=name != "gains")
-            set_frozen_fields(self, **{name: read_only(checked[kept])})
+        is_present = self._present()
+        for name in ("gains", "delays", "dopplers"):
+            given = np.where(is_present, getattr(self, name), 0)
+            checked = checked_vector(name, given, real_only=name != "gains")
+            set_frozen_fields(self, **{name: read_only(checked[is_present])})
         set_frozen_fields(self, gains=read_only(self.gains.astype(complex)))
         peak = np.abs(self.gains).max()
         if 0 < peak <= 1e-100 or peak >= 1e100:
             raise ValueError(f"gains peaks at {peak:g}: must be from 1e-100 to 1e100")
         if self.delays.min() < 0:
             raise ValueError(f"delays holds {self.delays.min()}: must not be negative")
+
+    def _present(self) -> Array:
+        """Ray tracers pad with a mask, or with empty paths at a delay of −1, NaN or infinity."""
+        gains = as_vector("gains", self.gains)
+        if gains.size == 0:
+            raise ValueError("gains is empty: a channel needs at least one path")
+        delays = as_vector("delays", self.delays, gains.size, "one for each gain")
+        dopplers = as_vector("dopplers", self.dopplers, gains.size, "one for each gain")
+        has_a_place = (delays.real >= 0) & np.isfinite(delays) & np.isfinite(dopplers)
+        is_present = (gains != 0) | has_a_place
+        for given in (self.gains, self.delays, self.dopplers):
+            is_present &= ~np.ma.getmask(given)
+        if not is_present.any():
+            raise ValueError(NO_GAIN)
+        return is_present
 
     def without_padding(self) -> "Paths":
         """Only the paths that have a gain, if any have. No limit applies to the others."""

@@ -4,14 +4,13 @@ import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
 
 from ..book.files import NOTEBOOKS
 from ..campaign.cases import CASES
 from ..link.validation import checked_int, did_you_mean
 
-_LISTING = tomllib.loads((NOTEBOOKS / "figures.toml").read_text("utf-8"))
-SCHEME_KEY = _LISTING["schemes"]
+LISTING = tomllib.loads((NOTEBOOKS / "figures.toml").read_text("utf-8"))
+AUTHORS_FIGURE = "against_authors"
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class Entry:
     @property
     def part(self) -> str:
         """Its part of the gallery."""
+        if AUTHORS_FIGURE in self.figures:
+            return "authors"
         if self.case:
             return "cases"
         return "paper" if self.name.startswith("fig") else "ours"
@@ -40,18 +41,18 @@ class Entry:
 
 def _listed_entries() -> list[Entry]:
     entries: dict[str, Entry] = {}
-    for figure in _LISTING["figure"]:
+    for figure in LISTING["figure"]:
         reads = list(CASES) if figure.get("reads") == "all" else figure.get("reads", [])
-        seconds = _LISTING["seconds"].get(figure["group"], {})
+        seconds = LISTING["seconds"].get(figure["group"], {})
         new = Entry(figure["group"], figure["notebook"], reads, seconds)
         entry = entries.setdefault(new.name, new)
         entry.figures[figure["file"]] = figure["title"], figure["caption"]
-    template = _LISTING["each_case"]
+    template = LISTING["each_case"]
     for case, link in CASES.items():
         title = template["title"].format(case=case, **asdict(link))
         figures = {f"case{case:02}": (title, template["caption"])}
         name = f"case{case}"
-        seconds = _LISTING["seconds"].get(name, template["seconds"][str(link.scheduled)])
+        seconds = LISTING["seconds"].get(name, template["seconds"][str(link.scheduled)])
         entries[name] = Entry(name, template["notebook"], [case], seconds, case, figures)
     return list(entries.values())
 
@@ -63,9 +64,15 @@ _GROUPS = {
 }
 
 
-def tables_of(figure: str, folder: Path) -> list[Path]:
-    """The CSV files behind one figure."""
-    return [*folder.glob(f"{figure}.csv"), *sorted(folder.glob(f"{figure}-*.csv"))]
+def _listed_tables() -> dict[str, list[str]]:
+    declared = {
+        figure["file"]: figure["tables"] for figure in LISTING["figure"] if "tables" in figure
+    }
+    stems = [stem for entry in ENTRIES for stem in entry.figures]
+    return {stem: [f"{name}.csv" for name in declared.get(stem, [stem])] for stem in stems}
+
+
+TABLES = _listed_tables()  # the CSV files behind each figure
 
 
 def select(only: Iterable[str]) -> list[Entry]:

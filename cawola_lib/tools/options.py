@@ -90,7 +90,9 @@ def _require_no_decimal_comma(name: str, text: str) -> None:
 def number_or_quantity(name: str, value: Any) -> Any:
     """A number, or a delay or a Doppler with its unit, which stays text."""
     is_physical = name in (*LENGTHS, "delays", "max_doppler", "carrier_offset")
-    return value.strip() if is_physical and has_unit(value) else number(name, value)
+    if is_physical and has_unit(value):
+        return value.strip()
+    return number(name, value)
 
 
 def numbers(name: str, value: Any) -> list[Any]:
@@ -136,7 +138,9 @@ def _parse(path: Path) -> dict[str, Any]:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         place = re.search(r"at line (\d+)", str(error))
-        line = text.rstrip().split("\n")[int(place[1]) - 1 if place else -1].strip()
+        lines = text.rstrip().split("\n")
+        index = int(place[1]) - 1 if place else -1
+        line = lines[index].strip()
         if "\\" in line:
             corrected = line.replace('"', "'")
             raise ValueError(

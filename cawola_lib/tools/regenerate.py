@@ -1,7 +1,9 @@
 """Run the notebooks through papermill to make the figures."""
 
 import logging
+import re
 import sys
+import textwrap
 import time
 from collections.abc import Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -18,10 +20,11 @@ from tqdm.contrib import DummyTqdmFile
 
 from ..book.figure_run import FigureRun
 from ..book.files import NOTEBOOKS
+from ..campaign.engine.spot_check import BORROWED
 from ..disk import write_atomically
 from .gallery import Entry
 from .kernel import ReusedKernel, with_restarts
-from .pages import write_pages
+from .pages import withdraw_verdict, write_pages
 from .progress import Progress, expected_seconds
 from .verdict import Verdict
 
@@ -38,19 +41,25 @@ def _prepared(entry: Entry, run: FigureRun) -> NotebookNode:
             cell.outputs = []
         cell.metadata.setdefault("tags", [])
         cell.metadata["papermill"] = {}
+        if "verdict" in cell.metadata.tags:  # the run goes on, and gives this verdict at its end
+            checks = textwrap.indent(cell.source, "    ")
+            cell.source = f"try:\n{checks}\nexcept book.CheckFailed as failure:\n    print(failure)"
         for stem in set(cell.metadata.tags) & set(entry.figures):  # a sketch's cell has its name
             cell.source += f"\n{saver}.save(figure, {stem!r}, bbox_inches='tight')"
     notebook.metadata["papermill"] = {"parameters": {}, "environment_variables": {}}
     return notebook
 
 
-def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
-    """Make one entry's figures, and keep its executed notebook."""
+def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> int:
+    """Make an entry's figures, keep its executed notebook, and count the values that it borrowed."""
+    prepared = _prepared(entry, run)
     parameters = {} if entry.is_sketch else asdict(run)
+    if not any("borrow = " in cell.source for cell in prepared.cells):
+        parameters.pop("borrow", None)  # a user's notebook may be older than this parameter
     if entry.case:
         parameters["case"] = entry.case
     options = {"progress_bar": False, "stderr_file": DummyTqdmFile(sys.stderr)}
-    run_it = partial(papermill.execute_notebook, _prepared(entry, run), None, parameters, **options)
+    run_it = partial(papermill.execute_notebook, prepared, None, parameters, **options)
     try:
         notebook = with_restarts(lambda: run_it(**kernel.options()))
     except papermill.PapermillExecutionError as error:
@@ -62,6 +71,9 @@ def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
         raise RuntimeError(f"{entry.name} was stopped; the same command resumes it") from None
     executed = Path(run.output_dir, "notebooks", f"{entry.name}.ipynb")
     write_atomically(executed, nbformat.writes(notebook).encode())
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    said = "".join(output.text for output in outputs if output.get("name") == "stderr")
+    return sum(map(int, re.findall(rf"(\d+) {BORROWED}", said)))
 
 
 def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
@@ -73,7 +85,9 @@ def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
     return min(len(entries), _MAX_KERNELS)
 
 
-def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
+def _run_all(entries: Sequence[Entry], run: FigureRun) -> int:
+    """Run the notebooks, and count the stored values of other code that they used."""
+    borrowed = []
     cores = run.engine.cores
     count = min(cores, _kernel_count(entries, run))
     kernels = [ReusedKernel() for _ in range(count)]
@@ -87,7 +101,7 @@ def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
         kernel = idle.get()
         progress.started[entry.name] = time.monotonic()
         try:
-            execute(entry, run, kernel)
+            borrowed.append(execute(entry, run, kernel))
         finally:
             idle.put(kernel)
         return entry
@@ -108,6 +122,7 @@ def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
         progress.bar.close()
         for kernel in kernels:
             kernel.stop(now=bool(unfinished))
+    return sum(borrowed)
 
 
 def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
@@ -117,7 +132,8 @@ def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
     for case in {entry.case for entry in entries if entry.case and run.draws}:
         run.case_sweep(case)  # too many draws are refused before any work
     verdict = Verdict(entries, run)  # before the run, which may be renewing the recorded tables
-    _run_all(entries, run)
+    withdraw_verdict(Path(run.output_dir))
+    verdict.borrowed = _run_all(entries, run)
     verdict.compare()
     write_pages(Path(run.output_dir), verdict)
     return verdict

@@ -126,7 +126,9 @@ def _radio_needs_spacing(given: Given) -> bool:
 def spacing_of(given: Given, values: Iterable[object]) -> Quantity | None:
     """The spacing to pass on with these values. One that has served its purpose is left out."""
     has_served = "speed" in given or _radio_needs_spacing(given)
-    return None if has_served and not any(map(has_unit, values)) else given.get("spacing")
+    if has_served and not any(map(has_unit, values)):
+        return None
+    return given.get("spacing")
 
 
 def plot_target(given: Given) -> tuple[Path, int] | None:

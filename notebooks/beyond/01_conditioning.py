@@ -32,6 +32,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -302,11 +303,11 @@ excess = over_window.groupby([tapered.scheme, tapered.extended_prefix]).median()
 print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
 print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
 run.expect(
-    "over nine in ten tapered draws lie between their maximum and their product",
+    "in over nine of ten tapered draws, the condition number lies between the larger of the window's and the channel's own, and their product",
     between.mean() > 0.9,
 )
 run.expect(
-    "the prediction gives the order of the tapered schemes' medians",
+    "the window's own condition number gives the order of the tapered schemes' median condition numbers",
     tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,
 )
 rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")

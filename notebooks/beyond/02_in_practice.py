@@ -30,6 +30,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -161,20 +162,22 @@ rows = [[r.paths, units[r.kind], f"{r.amount:g}", f"{r.ratio:.2f}"] for r in lar
 book.show_table(["Paths", "Drift", "Amount", "The stale window's errors over RC's"], rows)
 print(f"The fixed design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors.")
 run.expect(
-    "phase and power drift never put the stale window behind RC",
+    "drift in phase or power never puts the stale window behind the raised cosine",
     stale[stale.kind != "doppler"].high < 1,
 )
 doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
 run.expect(
-    "with three paths, the stale window falls behind RC between 1 and 2 bins of drift",
+    "with three paths, the stale window falls behind the raised cosine between 1 and 2 bins of drift",
     doppler[3, 1] < 1 < doppler[3, 2],
 )
 run.expect(
-    "with three paths, the stale window has over half of RC's errors at 0.3 bin",
+    "with three paths, the stale window has over half of the raised cosine's errors at 0.3 bin of drift",
     doppler[3, 0.3] > 0.5,
 )
-run.expect("with ten paths, the stale window never falls behind RC", doppler[10] < 1)
-run.expect("the fixed Jakes design always has under 35% of RC's errors", jakes.ratio < 0.35)
+run.expect("with ten paths, the stale window never falls behind the raised cosine", doppler[10] < 1)
+run.expect(
+    "the fixed Jakes window always has under 35% of the raised cosine's errors", jakes.ratio < 0.35
+)
 
 
 # %% [markdown]
@@ -268,10 +271,13 @@ for (snr, qam), rate in free.sort_index().items():
 header = ["Best L_W (rate), L_R = 288", "Best L_W (rate), L_R = 42", "Rate at L_W = 0, L_R = 42"]
 book.show_table(["SNR", "QAM", *header], lines)
 top = best.groupby(["removed_prefix", "snr_db"]).rate.max()
-run.expect("dropping less prefix raises the best rate at every SNR", top[42] > top[288])
+run.expect("dropping less prefix raises the best throughput at every SNR", top[42] > top[288])
 chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
-run.expect("at 55 dB the best L_W are 616, 820 and 1230", list(chosen) == [616, 820, 1230])
-run.expect("L_W = 0 gives under a fifth of the best rate", free.max() < top.min() / 5)
+run.expect(
+    "at 55 dB, throughput peaks at L_W = 616, 820 and 1230 for the three constellations",
+    list(chosen) == [616, 820, 1230],
+)
+run.expect("L_W = 0 gives under a fifth of the best throughput", free.max() < top.min() / 5)
 
 
 # %% [markdown]
@@ -372,14 +378,18 @@ book.show_table(
         for n in knowledge.scheme.unique()
     ],
 )
-run.expect("the genie is worth under 2% of BER", abs(ratio["nominal"] - 1) < 0.02)
+run.expect(
+    "knowing the noise power as it fell changes the BER by under 2%",
+    abs(ratio["nominal"] - 1) < 0.02,
+)
 whitened = ratio["whitened"]
 run.expect(
-    "knowing R_w is worth under 2% of BER to the raised cosine and CAWOLA",
+    "knowing the noise covariance changes the BER of the raised cosine and of CAWOLA by under 2%",
     abs(whitened[["wola-rc", "cawola-true"]] - 1) < 0.02,
 )
 run.expect(
-    "knowing R_w saves Chebyshev WOLA over a quarter of its errors", whitened["wola-cheb90"] < 0.75
+    "knowing the noise covariance saves Chebyshev WOLA over a quarter of its errors",
+    whitened["wola-cheb90"] < 0.75,
 )
 
 # %% [markdown]

@@ -33,6 +33,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -408,7 +409,8 @@ book.show_table(
 )
 wins = ber.bem < ber["cawola-est"]
 run.expect(
-    "with other power profiles bem still wins", wins[["exponential, delays", "one strong, path"]]
+    "with other power profiles, bem still has fewer errors than CAWOLA",
+    wins[["exponential, delays", "one strong, path"]],
 )
 run.expect(
     "from 10% past K_max, CAWOLA beats a bem that expects K_max",
@@ -487,10 +489,15 @@ run.expect(
     "at Dopplers of 3 to 4, bem with a prior of 4 has under a tenth of CAWOLA's errors",
     (ber.loc["bem", 4] < paper / 10).loc[3:4],
 )
-run.expect("past its prior of 4, it loses to CAWOLA", (ber.loc["bem", 4] > paper).loc[4.5:])
-run.expect("at a Doppler of 3, each wider prior has more errors", np.diff(ber.loc["bem"][3]) > 0)
 run.expect(
-    "at every Doppler, adaptive has under 1.5 times the limit's BER",
+    "past a Doppler of 4, bem with a prior of 4 loses to CAWOLA",
+    (ber.loc["bem", 4] > paper).loc[4.5:],
+)
+run.expect(
+    "at a Doppler of 3, each wider prior gives bem more errors", np.diff(ber.loc["bem"][3]) > 0
+)
+run.expect(
+    "at every Doppler, adaptive has under 1.5 times the BER of perfect channel knowledge",
     ber.loc["adaptive", 3] < 1.5 * limit,
 )
 

@@ -34,6 +34,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -316,8 +317,13 @@ book.show_table(
 middle = curves.query("scheme == 'adaptive' and 20 <= snr_db <= 60").set_index("case")
 excess = middle.nmse_db - middle.bound_db
 run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
-run.expect("from 20 to 60 dB, its NMSE is within 0.5 dB of the bound there", abs(excess[19]) < 0.5)
-run.expect("in case 22, it is within 2 dB of the bound", abs(excess[22]) < 2)
+run.expect(
+    "in case 19, adaptive's NMSE is within 0.5 dB of the Cramér-Rao bound from 20 to 60 dB",
+    abs(excess[19]) < 0.5,
+)
+run.expect(
+    "in case 22, adaptive's NMSE is within 2 dB of the Cramér-Rao bound", abs(excess[22]) < 2
+)
 
 # %% [markdown]
 # The table's gap is the extra SNR that a receiver needs, over one that is given the channel. In case 19,
@@ -414,15 +420,22 @@ to_bem = gaps.query("reference == 'bem'")
 diffuse = to_limit[to_limit.index.str.contains("100 paths|TDL")]
 print(f"In the paper's cases, the largest gap of adaptive is {cases.gap_db.max():.2f} dB.")
 run.expect("in every case, adaptive is within 0.25 dB of perfect-csi", cases.gap_db < 0.25)
-run.expect("in every case, the whole interval is under 0.5 dB", cases.high < 0.5)
 run.expect(
-    "with Dopplers up to 6, it is within 0.25 dB", to_limit.high.filter(like="Doppler 6") < 0.25
+    "in every case, the whole interval of adaptive's gap to perfect-csi is under 0.5 dB",
+    cases.high < 0.5,
 )
 run.expect(
-    "it is nowhere more than 0.2 dB behind bem",
+    "with Dopplers up to 6, adaptive is within 0.25 dB of perfect-csi",
+    to_limit.high.filter(like="Doppler 6") < 0.25,
+)
+run.expect(
+    "adaptive is nowhere more than 0.2 dB behind bem",
     (to_bem.high < 0.2) | to_bem.setting.str.endswith("Doppler 6"),
 )
-run.expect("on diffuse channels, 0.4 to 1.8 dB remain", diffuse.gap_db.between(0.4, 1.8))
+run.expect(
+    "on diffuse channels, adaptive is 0.4 to 1.8 dB from perfect-csi",
+    diffuse.gap_db.between(0.4, 1.8),
+)
 
 
 # %% [markdown]
@@ -443,8 +456,14 @@ def diffuse_and_fast(rng, link):
     return cw.draw_paths(rng, 100, link.max_delay, 6)
 
 
-options = dict(snr_db=[45, 60], draws=4, jobs=1, progress=False)
-few_frames = cw.simulate(link, schemes, channel=diffuse_and_fast, **options)
+def hardest_channel():
+    points = cw.grid_points(link, schemes, 0, [45, 60])
+    count = run.effort(quick=4, published=4, paper=40)
+    sweep = cw.Sweep(link, points, count, seed=seed, channel=diffuse_and_fast)
+    return run.engine.run(sweep).summary()
+
+
+few_frames = run.table("beyond_adaptive_gaps-hardest", hardest_channel)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Tabulate the result.
@@ -453,8 +472,8 @@ book.show_table(
     ["BER with 100 paths and a Doppler of 6", *schemes],
     [[f"{snr:g} dB", *(f"{ber:.1%}" for ber in row)] for snr, row in hardest.iterrows()],
 )
-book.check_that(
-    "at both SNRs adaptive loses over 1% of the bits, and perfect-csi under 0.1%",
+run.expect(
+    "with 100 paths and a Doppler of 6, adaptive loses over 1% of the bits, and perfect-csi under 0.1%",
     (hardest["adaptive"] > 0.01) & (hardest["perfect-csi"] < 0.001),
 )
 

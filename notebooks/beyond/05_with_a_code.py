@@ -31,6 +31,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -334,7 +335,10 @@ book.show_table(
 )
 best_prefix = chosen.extended_prefix["cawola-est"]
 run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
-run.expect("it is 15% at 30 dB, and 20% at 45 dB", list(best_prefix.loc[30:]) == [616, 820])
+run.expect(
+    "CAWOLA's best overhead in case 19 is 15% at 30 dB, and 20% at 45 dB",
+    list(best_prefix.loc[30:]) == [616, 820],
+)
 run.expect(
     "from 20 dB on, plain AFDM loses over a fifth of CAWOLA's rate",
     chosen.ratio["cpp"].loc[20:] < 0.8,
@@ -399,14 +403,25 @@ book.show_table(
     ["Gain in net rate (%), over all settings and SNRs", "Least", "Median", "Most"],
     [[name, *(f"{value:.1f}" for value in gain.quantile([0, 0.5, 1]))] for name, gain in rows],
 )
-run.expect("CAWOLA gains 0% to 8% over the raised cosine", lead["wola-rc"].between(0, 8))
-run.expect("its median gain is 3% to 4%", 3 < lead["wola-rc"].median() < 4)
-run.expect("its median gain over the fixed window is under 0.5%", lead["wola-jakes"].median() < 0.5)
-run.expect("that gain is nowhere much above 3%", lead["wola-jakes"] < 3.5)
-run.expect("adaptive gains 5% to 23% over CAWOLA", behind["adaptive"].between(5, 23))
+run.expect("CAWOLA's net rate is 0% to 8% above the raised cosine's", lead["wola-rc"].between(0, 8))
+run.expect(
+    "CAWOLA's median gain in net rate over the raised cosine is 3% to 4%",
+    3 < lead["wola-rc"].median() < 4,
+)
+run.expect(
+    "CAWOLA's median gain in net rate over the fixed Jakes window is under 0.5%",
+    lead["wola-jakes"].median() < 0.5,
+)
+run.expect(
+    "CAWOLA's net rate is nowhere 3.5% above the fixed Jakes window's", lead["wola-jakes"] < 3.5
+)
+run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", behind["adaptive"].between(5, 23))
 if short_drop in behind.index:
     narrowed = behind["adaptive"]["Case 19"] - behind["adaptive"][short_drop]
-    run.expect("the short drop takes 5 to 7 points off that gain", narrowed.between(5, 7))
+    run.expect(
+        "dropping less prefix takes 5 to 7 points off adaptive's gain over CAWOLA",
+        narrowed.between(5, 7),
+    )
 
 # %% [markdown]
 # The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
@@ -517,9 +532,15 @@ for snr, row in tuned.xs("cawola-est", level="scheme").iterrows():
     print(
         f"At {snr} dB CAWOLA gains {guard_gain} by its guards, {window_gain[snr]:.0%} by its window."
     )
-run.expect("the best guards give every scheme over a fifth more", tuned.ratio > 1.2)
-run.expect("CAWOLA then leads the raised cosine by 2% to 3%", window_gain.between(0.02, 0.03))
-run.expect("adaptive leads CAWOLA by over a fifth", bits_of.adaptive > 1.2 * bits_of["cawola-est"])
+run.expect("the best guards let every scheme carry over a fifth more bits", tuned.ratio > 1.2)
+run.expect(
+    "with the best guards, CAWOLA carries 2% to 3% more than the raised cosine",
+    window_gain.between(0.02, 0.03),
+)
+run.expect(
+    "with the best guards, adaptive carries over a fifth more than CAWOLA",
+    bits_of.adaptive > 1.2 * bits_of["cawola-est"],
+)
 
 
 # %% [markdown]
@@ -599,9 +620,17 @@ book.show_table(
     ["Geometric mean over the cases", *pooled.index],
     [["Errors, as a share of the raised cosine's", *(f"{share:.0%}" for share in pooled)]],
 )
-run.expect("the trapezoid has about 40% of the errors", 0.35 < pooled["Trapezoid"] < 0.45)
-run.expect("the fixed Jakes window has 20% to 25%", 0.2 < pooled["wola-jakes"] < 0.25)
-run.expect("CAWOLA has 15% to 20%", 0.15 < pooled["cawola-est"] < 0.2)
+run.expect(
+    "pooled over the cases, the trapezoid has about 40% of the raised cosine's errors",
+    0.35 < pooled["Trapezoid"] < 0.45,
+)
+run.expect(
+    "pooled, the fixed Jakes window has 20% to 25% of the raised cosine's errors",
+    0.2 < pooled["wola-jakes"] < 0.25,
+)
+run.expect(
+    "pooled, CAWOLA has 15% to 20% of the raised cosine's errors", 0.15 < pooled["cawola-est"] < 0.2
+)
 
 # %% [markdown]
 # Even straight edges remove more than half of the raised cosine's errors, and a window that knows only
@@ -621,9 +650,18 @@ book.show_table(
     ],
 )
 estimated = groups["cawola-est"].unstack(0)
-run.expect("knowledge helps more with three paths than with ten", estimated[3] < estimated[10])
-run.expect("with ten paths in one sample, estimated Dopplers lose", estimated[10].get(1, 0) > 1)
-run.expect("the true Dopplers win in every group", groups["cawola-true"] < 1)
+run.expect(
+    "CAWOLA gains more over the fixed Jakes window with three paths than with ten",
+    estimated[3] < estimated[10],
+)
+run.expect(
+    "with ten paths in one sample of delay, CAWOLA on estimated Dopplers loses to the fixed Jakes window",
+    estimated[10].get(1, 0) > 1,
+)
+run.expect(
+    "CAWOLA on the true Dopplers beats the fixed Jakes window in every group of cases",
+    groups["cawola-true"] < 1,
+)
 by_case = by_channel[by_channel.scheme == "cawola-est"]
 longest = by_case.ratio[by_case.L_max == by_case.L_max.max()]
 print(

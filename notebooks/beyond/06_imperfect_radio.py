@@ -26,12 +26,15 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+import logging
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -77,6 +80,8 @@ for spacing in (15e3, 120e3):
 # **Predict.** Which of the four suffers most from a frame that is two samples early?
 
 # %%
+# The library warns of a Doppler beyond what `bem` expects. Here a carrier offset causes it on purpose.
+logging.getLogger("cawola.channel").disabled = True
 schemes = ["wola-rc", "cawola-est", "bem", "adaptive"]
 timings = [-2, 0, 2] if is_quick else [-8, -4, -2, -1, 0, 1, 2, 4, 8]
 offsets = [0, 0.5] if is_quick else [0, 0.05, 0.25, 0.5, 0.75, 1, 1.5, 2]
@@ -155,23 +160,53 @@ noisy = net.query("fault in ['15kHz', '120kHz']")
 lead = noisy["cawola-est"] / noisy["wola-rc"]
 drifted = net.xs("carrier", level="fault").rename(columns={"CAWOLA, window not updated": "old"})
 old_gain = (drifted.old - drifted["wola-rc"]) / (drifted["cawola-est"] - drifted["wola-rc"])
-run.expect("a timing offset costs either window under 1%", timing[schemes[:2]].min() > 0.99)
-run.expect("a carrier offset costs CAWOLA under 5%", carrier["cawola-est"] > 0.95)
-run.expect("two spacings cost RC over 8%", carrier.query("amount == 2")["wola-rc"].max() < 0.92)
-run.expect("an offset of 0.05 costs no receiver 1%", carrier.query("amount <= 0.05").min() > 0.99)
-run.expect("two samples cost bem over a fifth", timing.query("abs(amount) == 2").bem < 0.8)
-run.expect("neither offset costs adaptive 1%", pd.concat([timing, carrier]).adaptive > 0.99)
-run.expect("at 28 GHz, all lose over a tenth", kept.query("amount == 28").max() < 0.9)
-run.expect("adaptive is never 1% behind", noisy.adaptive > 0.99 * noisy[schemes].max(axis=1))
 run.expect(
-    "at 100 GHz, CAWOLA leads by under 2%", lead[lead.index.isin([100], "amount")].max() < 1.02
+    "a timing offset costs the raised cosine and CAWOLA under 1% of their rate",
+    timing[schemes[:2]].min() > 0.99,
+)
+run.expect("a carrier offset costs CAWOLA under 5% of its rate", carrier["cawola-est"] > 0.95)
+run.expect(
+    "a carrier offset of two spacings costs the raised cosine over 8% of its rate",
+    carrier.query("amount == 2")["wola-rc"].max() < 0.92,
 )
 run.expect(
-    "an old window never falls 1% behind the raised cosine", drifted.old > 0.99 * drifted["wola-rc"]
+    "a carrier offset of 0.05 spacings costs no receiver 1% of its rate",
+    carrier.query("amount <= 0.05").min() > 0.99,
+)
+run.expect(
+    "a timing offset of two samples costs bem over a fifth of its rate",
+    timing.query("abs(amount) == 2").bem < 0.8,
+)
+run.expect(
+    "no timing or carrier offset costs adaptive 1% of its rate",
+    pd.concat([timing, carrier]).adaptive > 0.99,
+)
+run.expect(
+    "phase noise at 28 GHz costs every receiver over a tenth of its rate",
+    kept.query("amount == 28").max() < 0.9,
+)
+run.expect(
+    "with phase noise, adaptive's rate is never 1% behind the best receiver's",
+    noisy.adaptive > 0.99 * noisy[schemes].max(axis=1),
+)
+run.expect(
+    "with phase noise at 100 GHz, CAWOLA's rate is under 2% above the raised cosine's",
+    lead[lead.index.isin([100], "amount")].max() < 1.02,
+)
+run.expect(
+    "after a carrier drift, an old CAWOLA window never falls 1% behind the raised cosine's rate",
+    drifted.old > 0.99 * drifted["wola-rc"],
 )
 at_two = old_gain[old_gain.index.isin([2], "amount")]
-run.expect("two spacings take over half of CAWOLA's lead", at_two.max() < 0.5)
-run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, level="amount") < 0.6)
+run.expect(
+    "a carrier drift of two spacings takes over half of an old window's lead on the raised cosine",
+    at_two.max() < 0.5,
+)
+run.expect(
+    "a carrier drift of half a spacing takes over 40% of an old window's lead on the raised cosine",
+    old_gain.xs(0.5, level="amount") < 0.6,
+)
+
 
 # %% [markdown]
 # **The paper's receiver is robust by construction.** It reads whatever taps the pilot shows, anywhere in the guard, so a
@@ -196,40 +231,54 @@ run.expect("half a spacing takes over 40% of CAWOLA's lead", old_gain.xs(0.5, le
 #
 # The figure gives each receiver one setting, and that is not always its best. We try three changes, on 12 draws each.
 #
-# First, the cliff belongs to the range of delays that `bem` is told, and not to basis expansion as such. We widen that range
-# by two samples on each side, and keep the paths in its middle. The pilot's guard grows with it, which the net rate does not charge.
+# 1. The cliff belongs to the range of delays that `bem` is told, and not to basis expansion as such. We widen that range by two
+#    samples on each side, and keep the paths in its middle. The pilot's guard grows with it, which the net rate does not charge.
+# 2. $L_W = 616$ is too short for the raised cosine at this SNR, so we also try 820, on an ideal radio.
+# 3. In case 22, ten paths crowd into one sample of delay. We repeat the phase noise at 28 GHz there.
+
 
 # %%
-options = dict(snr_db=45, draws=12, measure="rate", jobs=1, progress=False)
-drawn = [cw.numbered_frame(cw.case(19), index).paths for index in range(12)]
-centred = [cw.Paths(paths.gains, paths.delays + 2, paths.dopplers) for paths in drawn]
-wider = cw.case(19, max_delay=14)
-with_margin = {}
-for late in (-2, 0, 2):
-    table = cw.simulate(wider, ["bem"], channel=centred, radio=cw.Radio(late), **options)
-    with_margin[late] = table.net_rate.item()
-worst = min(with_margin.values())
-book.check_that("with a margin, two samples cost bem under 1%", worst > 0.99 * with_margin[0])
+def trial(name, link, schemes, overheads=0, **options):
+    points = cw.grid_points(link, schemes, overheads, 45)
+    sweep = cw.Sweep(link, points, few, seed=seed, measure="rate", **options)
+    return run.engine.run(sweep).summary().assign(setting=name)
 
-# %% [markdown]
-# Second, $L_W = 616$ is too short for the raised cosine at this SNR. With 820, most of CAWOLA's lead is gone even on an ideal radio.
-# So the gap between the two windows in the figure is the gap at one prefix, and not between their best rates.
 
-# %%
-windows = cw.simulate(19, ["wola-rc", "cawola-est"], overheads=[0.15, 0.2], **options)
-by_prefix = windows.pivot(index="extended_prefix", columns="scheme", values="net_rate")
-gain = by_prefix["cawola-est"] / by_prefix["wola-rc"] - 1
+def fair_trials():
+    drawn = [cw.numbered_frame(cw.case(19), index, seed).paths for index in range(few)]
+    centred = [cw.Paths(paths.gains, paths.delays + 2, paths.dopplers) for paths in drawn]
+    wider = cw.case(19, max_delay=14)
+    for late in (-2, 0, 2):
+        yield trial(f"{late} samples late", wider, "bem", channel=centred, radio=cw.Radio(late))
+    yield trial("two prefixes", cw.case(19), ["wola-rc", "cawola-est"], [0.15, 0.2])
+    oscillator = cw.Radio(phase_noise="28GHz", spacing="15kHz")
+    yield trial("crowded", cw.case(22), ["bem", "adaptive"], radio=oscillator)
+
+
+few = run.effort(quick=12, published=12, paper=120)
+trials = run.table("beyond_radio-rivals", lambda: pd.concat(fair_trials()))
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print the three results, and check the statements on them.
+tried = trials.set_index(["setting", "scheme", "extended_prefix"]).net_rate.sort_index()
+with_margin = [tried[f"{late} samples late", "bem", 0] for late in (-2, 0, 2)]
+gain = tried["two prefixes", "cawola-est"] / tried["two prefixes", "wola-rc"] - 1
+behind = 1 - tried["crowded", "adaptive", 0] / tried["crowded", "bem", 0]
 print(f"CAWOLA leads by {gain[616]:.0%} with L_W = 616, and by {gain[820]:.0%} with 820.")
-book.check_that("the longer prefix takes over half of that lead", gain[820] < gain[616] / 2)
+print(f"In case 22 at 28 GHz, adaptive is {behind:.0%} behind bem.")
+run.expect(
+    "with a margin of delay, a timing offset of two samples costs bem under 1% of its rate",
+    min(with_margin) > 0.99 * with_margin[1],
+)
+run.expect(
+    "L_W = 820 takes over half of CAWOLA's lead on the raised cosine", gain[820] < gain[616] / 2
+)
+run.expect("in case 22 with phase noise, adaptive's rate is below bem's", behind > 0)
 
 # %% [markdown]
-# Third, `adaptive` does not lead on every channel. In case 22, ten paths crowd into one sample of delay, and with phase noise `bem` is a little ahead.
-
-# %%
-oscillator = cw.Radio(phase_noise="28GHz", spacing="15kHz")
-crowded = cw.simulate(22, ["bem", "adaptive"], radio=oscillator, **options).set_index("scheme")
-behind = 1 - crowded.net_rate["adaptive"] / crowded.net_rate["bem"]
-book.check_that(f"at 28 GHz, adaptive is {behind:.0%} behind bem there", behind > 0)
+# With its margin, `bem` has no cliff. With the longer prefix, most of CAWOLA's lead is gone even on an ideal radio, so the gap
+# between the two windows in the figure is the gap at one prefix, and not between their best rates. And `adaptive` does not lead on
+# every channel.
 
 # %% [markdown]
 # ## What a designer should conclude

@@ -33,6 +33,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -152,7 +153,7 @@ nmse_gap = (both.nmse_db - both.nmse_db_authors) / np.hypot(both.nmse_db_se, our
 worst = f"{ber_gap.abs().max():.1f} in BER, {nmse_gap.abs().max():.1f} in NMSE"
 print(f"Worst of {len(both)} points: {worst}")
 run.expect(
-    "every point agrees with the authors' within four standard errors",
+    "every point of BER and NMSE agrees with the authors' simulation within four standard errors",
     (ber_gap.abs() < 4) & (nmse_gap.abs() < 4),
 )
 

@@ -28,6 +28,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -137,18 +138,24 @@ def gain(method, frequency, window="hamming"):
 
 
 run.expect("panel (a) agrees with the authors' spectra within 1 dB", gap < 1)
-run.expect("in (a), the transmit window lowers the emission by over 15 dB", gain("a", 3000) > 15)
-run.expect("in (a′), it lowers the emission by over 30 dB", gain("a", 3000, BH) > 30)
 run.expect(
-    "in the roll-off of (b) and (c), at 2400, the window changes the emission by under 1 dB",
+    "in panel (a), the transmit window lowers the emission by over 15 dB", gain("a", 3000) > 15
+)
+run.expect(
+    "in panel (a′), the transmit window lowers the emission by over 30 dB", gain("a", 3000, BH) > 30
+)
+run.expect(
+    "in panels (b) and (c), at 2400 spacings, the transmit window changes the emission by under 1 dB",
     [abs(gain(m, 2400, BH)) < 1 for m in "bc"],
 )
 best_when_cut = min(level["a", BH, e, 3000] for e in EMITTERS)
 run.expect(
-    "at 3000, (b) without the window is lower than (a′) with it",
+    "at 3000 spacings, panel (b) without the transmit window is lower than panel (a′) with it",
     level["b", BH, "cpp", 3000] < best_when_cut,
 )
-run.expect("in (d), the window lowers the emission by over 10 dB", gain("d", 1000, BH) > 10)
+run.expect(
+    "in panel (d), the transmit window lowers the emission by over 10 dB", gain("d", 1000, BH) > 10
+)
 
 # %% [markdown]
 # ## What we learned

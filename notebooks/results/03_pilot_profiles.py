@@ -27,6 +27,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -114,12 +115,21 @@ power = 10 ** (pilots[list(cw.PAPER_SCHEMES)] / 10)
 at_border = book.db(power[np.isin(pilots.index % K, [0, K - 1])].sum() / power.sum())
 rows = [[f"`{name}`", f"{level:.0f} dB"] for name, level in at_border.items()]
 book.show_table(["Scheme", "Energy at the borders"], rows)
-run.expect("the raised cosine lowers the borders", at_border["wola-rc"] < at_border["cpp"] - 3)
-run.expect("CAWOLA lowers the borders further", change["cawola-est"].iloc[[0, -1]] < -1)
+run.expect(
+    "the raised cosine leaves less energy at the slots' borders than no window",
+    at_border["wola-rc"] < at_border["cpp"] - 3,
+)
+run.expect(
+    "CAWOLA leaves less energy at the slots' borders than the raised cosine",
+    change["cawola-est"].iloc[[0, -1]] < -1,
+)
 middle = change["cawola-est"].loc[-2:2]
-run.expect("CAWOLA leaves the middle of a slot within 1 dB", abs(middle) < 1)
+run.expect("CAWOLA changes the energy in the middle of a slot by under 1 dB", abs(middle) < 1)
 lowest = at_border.idxmin()
-run.expect("the 90 dB windows lower the borders most", lowest in ("ps-cheb90", "wola-cheb90"))
+run.expect(
+    "the 90 dB windows leave the least energy at the slots' borders",
+    lowest in ("ps-cheb90", "wola-cheb90"),
+)
 
 # %% [markdown]
 # ## What we learned

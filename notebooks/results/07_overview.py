@@ -28,6 +28,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -98,7 +99,7 @@ for parameter in parameters:
     levels = ", ".join(f"{value}: {level:.0f} dB" for value, level in means.items())
     print(f"Mean NMSE of cawola-est by {parameter}: {levels}")
 run.expect(
-    "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five in every case",
+    "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five schemes in every case",
     winners == "cawola-est",
 )
 

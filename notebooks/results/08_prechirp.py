@@ -36,6 +36,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -115,10 +116,13 @@ left_in, undone = (top[top.scheme == scheme] for scheme in pickers)
 lost = book.db(left_in.nmse_ratio)
 small = left_in.prechirp == "c2 = 1e-6"
 run.expect(
-    "with the prechirp left in, a rate of 1e-6 loses under 0.2 dB",
+    "with the prechirp left in, a rate of 1e-6 raises the NMSE by under 0.2 dB",
     small.any() and abs(lost[small]).max() < 0.2,
 )
-run.expect("with the prechirp left in, each larger rate loses over 0.5 dB", lost[~small] > 0.5)
+run.expect(
+    "with the prechirp left in, each rate above 1e-6 raises the NMSE by over 0.5 dB",
+    lost[~small] > 0.5,
+)
 run.expect(
     "with the prechirp undone, no rate changes the NMSE by 0.2 dB",
     abs(book.db(undone.nmse_ratio)) < 0.2,

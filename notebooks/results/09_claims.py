@@ -48,6 +48,7 @@ seed = 1
 data_dir = ""  # the CSV files to redraw; the published ones if empty
 output_dir = ""  # where to write figures and their numbers; nowhere if empty
 store = ""  # a folder that makes the simulation resumable
+borrow = True  # whether it may supply values of other code; a quick run never takes them
 jobs = 0  # worker processes; 0 takes every core
 scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
@@ -228,14 +229,42 @@ tests = with_outcomes(tests)
 pools = tests[tests.setting == "pooled"].set_index("claim")
 grid = tests[tests.setting.str.startswith("case ")]
 
-
 # %% [markdown]
 # ## The verdicts over the 42 cases
 #
-# "In range" counts the cases whose measured ratio lies in the claimed range, whether or not that is
-# significant. The last column counts the verdicts on single cases.
-#
 # **Predict.** At 45 dB, CAWOLA beats the raised cosine (claim I). At 55 dB, does it beat Chebyshev WOLA too (row X)?
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Draw the verdict on each claim in each case.
+marks = {
+    "supported": dict(marker="o", color="#0072B2"),
+    "undecided": dict(marker="o", color="0.45", mfc="none"),
+    "too few errors": dict(marker=".", color="0.45", markersize=4),
+    "contradicted": dict(marker="X", color="#D55E00"),
+}
+shown = pd.concat([grid, pools.reset_index().assign(setting="case 44")])
+names = list(grid.claim.unique())
+figure, axes = plt.subplots(figsize=(12, 4.6))
+for outcome, mark in marks.items():
+    rows = shown[shown.outcome == outcome]
+    look = dict(linestyle="", markersize=7, label=outcome.capitalize()) | mark
+    axes.plot(rows.setting.str[5:].astype(int), rows.claim.map(names.index), **look)
+for border in (16.5, 30.5, 42.8):
+    axes.axvline(border, color="k", lw=0.8)
+axes.set_yticks(range(len(names)), [name.replace("L_W = 0.3M", "$L_W = 0.3M$") for name in names])
+axes.set_xticks([*range(1, 43), 44], [*range(1, 43), "Pooled"], fontsize=7)
+axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
+axes.set(xlim=(0.3, 45.2), ylim=(len(names) - 0.5, -0.5))
+axes.set_title(
+    "Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = 0.15M$ unless stated"
+)
+book.legend_below(figure)
+run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws per test")
+
+
+# %% [markdown]
+# In the table, "In range" counts the cases whose measured ratio lies in the claimed range, whether or not that is
+# significant. The last column counts the verdicts on single cases.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -264,33 +293,6 @@ for claim, rows in grid.groupby("claim", sort=False):
     lines.append([claim, claimed(pool), measured(pool), f"**{pool.outcome}**", inside, counts])
 header = ["Claim", "Claimed ratio", "Geometric mean (95%)", "Pooled", "In range", "Single cases"]
 book.show_table(header, lines)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the verdict on each claim in each case.
-marks = {
-    "supported": dict(marker="o", color="#0072B2"),
-    "undecided": dict(marker="o", color="0.45", mfc="none"),
-    "too few errors": dict(marker=".", color="0.45", markersize=4),
-    "contradicted": dict(marker="X", color="#D55E00"),
-}
-shown = pd.concat([grid, pools.reset_index().assign(setting="case 44")])
-names = list(grid.claim.unique())
-figure, axes = plt.subplots(figsize=(12, 4.6))
-for outcome, mark in marks.items():
-    rows = shown[shown.outcome == outcome]
-    look = dict(linestyle="", markersize=7, label=outcome.capitalize()) | mark
-    axes.plot(rows.setting.str[5:].astype(int), rows.claim.map(names.index), **look)
-for border in (16.5, 30.5, 42.8):
-    axes.axvline(border, color="k", lw=0.8)
-axes.set_yticks(range(len(names)), [name.replace("L_W = 0.3M", "$L_W = 0.3M$") for name in names])
-axes.set_xticks([*range(1, 43), 44], [*range(1, 43), "Pooled"], fontsize=7)
-axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
-axes.set(xlim=(0.3, 45.2), ylim=(len(names) - 0.5, -0.5))
-axes.set_title(
-    "Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = 0.15M$ unless stated"
-)
-book.legend_below(figure)
-run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws per test")
 
 # %% [markdown]
 # A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. Here is
@@ -339,29 +341,48 @@ def of(*letters):
 
 
 central = of("G", "H", "I")
-run.expect("claims G, H and I are supported in every case", central.outcome == "supported")
+run.expect(
+    "CAWOLA's lower NMSE and BER than the raised cosine (claims G, H and I) is supported in every case",
+    central.outcome == "supported",
+)
 strict = verdicts.outcomes(tests) == "supported"
 lost = central.index.difference(tests.index[strict])
 print(f"One correction over all {len(tests)} tests would leave {len(lost)} of these undecided.")
-run.expect("claims J and K are supported", of("J", "K").outcome == "supported")
 run.expect(
-    "claims C and D point the right way in every case", [*(of("C").high <= 1), *(of("D").low > 1)]
+    "the claims on condition numbers, J and K, are supported", of("J", "K").outcome == "supported"
 )
-run.expect("claim I′ is contradicted in no case", of("I′").outcome != "contradicted")
 run.expect(
-    "claim I′ is supported when pooled",
+    "the claims on Chebyshev WOLA's BER, C and D, point the right way in every case",
+    [*(of("C").high <= 1), *(of("D").low > 1)],
+)
+run.expect(
+    "CAWOLA's lower BER at 30% overhead (claim I′) is contradicted in no case",
+    of("I′").outcome != "contradicted",
+)
+run.expect(
+    "CAWOLA's lower BER at 30% overhead (claim I′) is supported when the cases are pooled",
     of("I′").query("setting == 'pooled'").outcome == "supported",
 )
 typical = pools.ratio.rename(lambda claim: claim.split(".")[0])
-run.expect("pooled, CAWOLA has 15 to 25% of RC's errors at 0.15M", 0.15 < typical["I"] < 0.25)
-run.expect("pooled, CAWOLA has 70 to 80% of RC's errors at 0.3M", 0.7 < typical["I′"] < 0.8)
+run.expect(
+    "pooled, CAWOLA has 15 to 25% of the raised cosine's errors at 15% overhead",
+    0.15 < typical["I"] < 0.25,
+)
+run.expect(
+    "pooled, CAWOLA has 70 to 80% of the raised cosine's errors at 30% overhead",
+    0.7 < typical["I′"] < 0.8,
+)
 run.expect(
     "at 55 dB, Chebyshev WOLA is ahead of CAWOLA in 40 to 60% of the cases",
     0.4 < in_range(of("X")).mean() < 0.6,
 )
-run.expect("claim O is supported", of("O").outcome == "supported")
 run.expect(
-    "a small prechirp rate makes no difference with either picker", of("P").outcome == "supported"
+    "overhead leaves Chebyshev WOLA's NMSE within 0.5 dB (claim O is supported)",
+    of("O").outcome == "supported",
+)
+run.expect(
+    "a small prechirp rate changes the NMSE with neither peak picker (claim P is supported)",
+    of("P").outcome == "supported",
 )
 
 # %% [markdown]

@@ -61,6 +61,10 @@ CARRIERS = {
     "cache": in_a_notebook("f = functools.cache(lambda: LIMIT)\nreceiver = lambda s: f()"),
     "class": in_a_notebook("class A: x = LIMIT\nclass B(A): __call__ = clipped\nreceiver = B()"),
     "property": in_a_notebook("class A: x = property(lambda a: LIMIT)\nreceiver = lambda s: A().x"),
+    "deque": in_a_notebook(
+        "from collections import deque\nx = deque([LIMIT])\nreceiver = lambda s: x[0]"
+    ),
+    "own list": in_a_notebook("class A(list): pass\nx = A([LIMIT])\nreceiver = lambda s: x[0]"),
     "cycle": in_a_notebook("def receiver(s): return receiver.x\nreceiver.x = LIMIT"),
 }
 
@@ -88,6 +92,18 @@ def test_a_module_that_is_imported_as_the_receiver_runs_counts(tmp_path, monkeyp
     importlib.import_module("my_settings").LIMIT = 2
     assert receiver_identity(receiver) != before
     del sys.modules["my_settings"]
+
+
+def test_a_folder_of_the_users_modules_needs_no_init_file(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "my_study").mkdir()
+    (tmp_path / "my_study" / "settings.py").write_text("LIMIT = 1")
+    source = "import my_study.settings\nmy_study.settings.LIMIT = LIMIT\n"
+    build = in_a_notebook(
+        source.replace(".LIMIT", ".x") + "receiver = lambda s: my_study.settings.x"
+    )
+    assert receiver_identity(build(1)) != receiver_identity(build(2))
+    del sys.modules["my_study"], sys.modules["my_study.settings"]
 
 
 @pytest.mark.parametrize("name", ["installed_receivers", "cawola_lib.beyond.my_receiver"])
@@ -148,6 +164,7 @@ def test_a_receiver_that_reads_a_file_is_still_checked(tmp_path, caplog):
 NOTEBOOK = """
 import dataclasses, sys
 import numpy as np
+from scipy.stats import norm
 import cawola_lib as cw
 
 link, names, calls = cw.case(8), {"a", "b", "c", "d"}, []
@@ -157,7 +174,7 @@ class Receiver:
     gains: np.ndarray
 
     def __call__(self, seen):
-        calls.append(link.scheduled + len(names))
+        calls.append(link.scheduled + len(names) + norm.sf(1))
         return self.gains * cw.on_grid_receiver(seen)[0]
 
 scheme = cw.Scheme("mine", receiver=Receiver(np.full(120, 0.99)))
@@ -176,5 +193,6 @@ def test_the_same_receiver_resumes_after_a_restart(tmp_path):
             [sys.executable, script], cwd=tmp_path, env=environment, capture_output=True, check=True
         )
         calls.append(int(done.stdout))
-        assert not done.stderr
     assert calls[0] >= 30 and calls[1] <= 6
+    (line,) = done.stderr.splitlines()
+    assert b"values of your receiver are resumed" in line

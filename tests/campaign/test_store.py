@@ -224,7 +224,7 @@ def test_a_read_only_store_is_read_even_for_a_users_receiver(
     monkeypatch.setattr(Path, "write_bytes", refuse)
     computed.clear()
     np.testing.assert_array_equal(run(sweep, tmp_path), expected)
-    assert len(computed) <= 2 and len(caplog.records) == 1 and "read-only" in caplog.text
+    assert len(computed) <= 2 and caplog.text.count("read-only") == 1
 
 
 @pytest.mark.parametrize("seed", range(4))

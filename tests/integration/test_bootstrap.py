@@ -93,6 +93,7 @@ def test_each_task_adds_only_its_own_pins_whatever_pip_is_set_to(root, monkeypat
         monkeypatch.setenv(f"PIP_{name}", str(value))
     Environment(root).prepare()
     assert [version_of(name, root) for name in ("toy", "runner", "checker")] == [1, 2, None]
+    assert shutil.which("pip", path=Environment(root).python.parent)
     Environment(root).add(["test"])
     assert version_of("checker", root) == 2 and not elsewhere.exists()
     capsys.readouterr()
@@ -140,7 +141,9 @@ def test_a_users_venv_without_pip_is_used_and_keeps_its_packages(root):
     (root / ".venv" / "installed.sha256").write_text("An earlier release has run inside it.")
     with zipfile.ZipFile(root / "wheels" / "runner-1-py3-none-any.whl") as wheel:
         wheel.extractall(packages_of(root))
+    (packages_of(root) / "my_cawola_study.pth").write_text("mine")
     Environment(root).prepare()
+    assert (packages_of(root) / "my_cawola_study.pth").read_text() == "mine"
     Environment(root).add(["test"])
     assert [version_of(name, root) for name in ("toy", "runner", "checker")] == [1, 1, 2]
 

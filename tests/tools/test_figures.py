@@ -1,6 +1,8 @@
 import io
 import re
+import runpy
 
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pandas as pd
@@ -13,7 +15,7 @@ import cawola_lib as cw
 from cawola_lib import book, cli
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
 from cawola_lib.book.output import rendered
-from cawola_lib.tools.gallery import ENTRIES, SCHEME_KEY, select
+from cawola_lib.tools.gallery import ENTRIES, LISTING, select
 from cawola_lib.tools.kernel import ReusedKernel
 from cawola_lib.tools.pages import page
 
@@ -40,7 +42,7 @@ def test_statements_that_a_run_does_not_bear_out_are_in_the_gallery(tmp_path, ca
     for name in ("index.html", "index.md"):
         gallery = (tmp_path / "out" / name).read_text(encoding="utf-8")
         assert "Not seen in this run: panel (a) agrees with the authors" in gallery
-        assert "in (d)" not in gallery
+        assert "in panel (d)" not in gallery
     assert Image.open(tmp_path / "out" / "fig07_out_of_band.png").width == 10 * 77
 
 
@@ -60,7 +62,7 @@ def test_the_published_gallery_is_complete():
         stem for e in ENTRIES for stem in e.figures
     }
     assert (folder / "index.md").read_text(encoding="utf-8") == page("index.md", folder)
-    assert set(SCHEME_KEY) == set(cw.SCHEMES)
+    assert set(LISTING["schemes"]) == set(cw.SCHEMES)
     committed = [*folder.glob("*.png"), *folder.glob("data/*")]
     assert sum(file.stat().st_size for file in committed) < 30e6
 
@@ -123,3 +125,20 @@ def test_a_compact_picture_keeps_faint_bands_apart_from_the_background():
         for file in (plain, io.BytesIO(rendered(figure)))
     )
     assert (full == compact).mean() > 0.99 and abs(full - compact).max() < 40
+
+
+@pytest.mark.parametrize("name", ["beyond/04_adaptive_receiver", "beyond/06_imperfect_radio"])
+def test_a_redraw_runs_no_sweep(name, monkeypatch):
+    monkeypatch.delattr(cw.Engine, "run_all")
+    monkeypatch.delattr(cw.Engine, "map")
+    monkeypatch.setattr(book.FigureRun, "show", lambda *_: plt.close("all"))
+    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
+    with plt.rc_context():
+        assert not runpy.run_path(str(NOTEBOOKS / f"{name}.py"))["run"].profile
+
+
+def test_no_figures_notebook_simulates_behind_its_runs_back():
+    for name in {entry.notebook for entry in ENTRIES if not entry.is_sketch}:
+        cells = nbformat.read(NOTEBOOKS / f"{name}.ipynb", 4).cells
+        code = "".join(cell.source for cell in cells if cell.cell_type == "code")
+        assert not re.search(r"\bcw\.(simulate|compare|Engine)\(", code), name

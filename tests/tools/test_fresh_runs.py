@@ -24,6 +24,7 @@ from cawola_lib.tools.gallery import ENTRIES
 
 PINNED = Path(__file__).with_name("first_draws.json")
 CHOSEN = [entry for entry in ENTRIES if entry.case in (None, 1, 19) and not entry.is_sketch]
+CHOSEN = [entry for entry in CHOSEN if entry.name != "authors"]  # nbval computes all its frames
 TABLES = sorted(
     path.name
     for path in PUBLISHED_DATA.glob("*.csv")
@@ -128,6 +129,21 @@ def test_the_quick_draws_of_a_case_are_the_first_published_ones(number):
     assert (both.bit_errors_y - both.bit_errors_x >= later_frames).all()
 
 
+def require_summary_agrees(both, folder, main_table):
+    """A summary has the draws of its main table. Its ratio, of very few errors, must follow from that."""
+    curves = pd.read_csv(folder / main_table)
+    published_draws = pd.read_csv(PUBLISHED_DATA / main_table).draws.max()
+    both = both.assign(draws=curves.draws.max(), draws_published=published_draws)
+    if "quantity" in both:
+        errors = curves.query("snr_db == 45").set_index(["scheme", "extended_prefix"]).bit_errors
+        ratio = both.set_index("quantity").value["ber_ratio_at_45_db"]
+        assert ratio == pytest.approx(errors["bem", 0] / errors["cawola-est", 616], rel=1e-5)
+        both = both.query("quantity == 'gap_db'").rename(
+            columns=lambda c: c.replace("value", "gap_db")
+        )
+    assert (standard_errors(both, "gap_db", "low", False).abs() < 4).all()
+
+
 def require_agreement(folder, name):
     ours, published = pd.read_csv(folder / name), pd.read_csv(PUBLISHED_DATA / name)
     assert list(ours.columns) == list(published.columns)
@@ -172,6 +188,10 @@ def require_agreement(folder, name):
         np.testing.assert_allclose(to_bem, gaps.adaptive - gaps.bem, atol=1e-4)
     elif "ratio" in ours:
         assert (standard_errors(both, "ratio", "low", True).abs() < 4).mean() > 0.95
+    elif name.endswith("-summary.csv"):
+        require_summary_agrees(both, folder, name.replace("-summary", ""))
+    else:
+        pytest.fail(f"no rule compares {name}")
 
 
 if __name__ == "__main__":

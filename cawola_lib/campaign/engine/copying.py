@@ -28,7 +28,8 @@ def is_users_module(name: str) -> bool:
         return False
     if name.startswith(MATHEMATICS):  # the user may have added a file, which no fingerprint covers
         return name not in MODULES
-    file = str(vars(module).get("__file__"))
+    folders = [f"{folder}/__init__.py" for folder in vars(module).get("__path__", [])]
+    file = str(vars(module).get("__file__") or "".join(folders[:1]))  # a package may have no file
     if not file.endswith(".py") or name.partition(".")[0] in ("cawola_lib", "__main__"):
         return False
     return not (file.startswith(_STANDARD_LIBRARY) or re.search("(site|dist)-packages", file))

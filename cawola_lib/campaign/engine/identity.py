@@ -16,8 +16,12 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from .copying import is_users_module
+
+# SciPy's distributions hold NumPy's global generator, which each process seeds anew.
+_GLOBAL_GENERATOR = getattr(np.random.random, "__self__", None)
 
 
 def _names(code: CodeType, *operations: str) -> Iterator[str]:
@@ -76,12 +80,16 @@ class _Walk:
             return [value.__module__, value.__qualname__]
         if isinstance(value, FunctionType):
             return self._function_parts(value)
+        if value is _GLOBAL_GENERATOR:
+            return []
         if isinstance(value, cached_property):
             return [value.func]
         if is_dataclass(value) and not self._is_users(type(value).__module__):  # without its caches
             return [type(value), *(getattr(value, field.name) for field in fields(value))]
         reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
         recipe = reducer(value) if reducer else value.__reduce_ex__(4)  # as pickle would build it
+        if isinstance(recipe, tuple):  # its last parts may be iterators over the value's own items
+            recipe = (*recipe[:3], *(list(items or []) for items in recipe[3:5]))
         return [recipe, getattr(value, "__module__", None), getattr(value, "__wrapped__", None)]
 
     def _function_parts(self, function: FunctionType) -> list[object]:

@@ -5,7 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import joblib
 from tqdm import tqdm
@@ -17,6 +17,9 @@ from .fingerprint import fingerprint, forget_cached_values
 from .jobs import Job, Task, on_one_thread
 from .sweep_run import SweepRun
 from .workers import Tasks, Workers
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,12 +78,12 @@ class Engine:
         self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs))
         return [run.finish() for run in runs]
 
-    def map(self, function: Callable[[Any], Any], items: Iterable[Any]) -> list[Any]:
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """`function` of each of the `items`, in order, computed in parallel. Nothing is stored."""
         forget_cached_values()
         job = Job(function, on_one_thread(fingerprint), users_code=function)
         listed = list(items)
-        results: list[Any] = []
+        results: list[Result] = []
 
         def remaining() -> Iterator[Task]:
             return (Task(job, (item,), results.append) for item in listed[len(results) :])

@@ -33,6 +33,7 @@ class SpotCheck:
         # For each value, where it was taken from, or where one came from that was refused.
         self._borrowed_from = np.full(values.shape[:2], None, object)
         self._stale_from = np.full(values.shape[:2], None, object)
+        self._resumed = 0
 
     def _is_consistent(self, origin: str, point: int) -> bool:
         """Whether the draws that both have, if any so far, agree."""
@@ -76,7 +77,9 @@ class SpotCheck:
             gaps = held[~is_known(self.values[held, point])]
             self.values[gaps, point] = theirs[gaps]
             self._stale_from[held, point] = None
-            if (origin, point) not in self.this_codes:
+            if (origin, point) in self.this_codes:
+                self._resumed += gaps.size
+            else:
                 self._borrowed_from[gaps, point] = self._source(origin, point)
 
     def report(self, needed: Array) -> None:
@@ -92,6 +95,11 @@ class SpotCheck:
             LOG.warning(
                 f"{len(borrowed)} {BORROWED}. They came from {_listed(borrowed)}; a new store "
                 "would compute them afresh."
+            )
+        if self._resumed:
+            LOG.warning(
+                f"{self._resumed} values of your receiver are resumed from the store. If it reads a "
+                "file or an environment variable that has changed since, take a new store."
             )
 
     def _source(self, origin: str, point: int) -> str:

@@ -84,6 +84,8 @@ class SweepRun:
             CHANNEL_LOG.warning(caution)
 
     def _mind_the_dopplers(self, paths: Paths) -> None:
+        if self.sweep.radio is not None:
+            paths = self.sweep.radio.shifted(paths.without_padding(), self.sweep.link)
         for caution in doppler_cautions(paths, self.sweep.link, self._unwarned):
             CHANNEL_LOG.warning(caution)
             self._unwarned = []  # once is enough

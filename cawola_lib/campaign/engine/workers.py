@@ -36,9 +36,7 @@ def _start_worker(lifeline: Connection) -> None:
             lifeline.recv()  # nothing is ever sent, so this waits until the other end is closed
         os._exit(1)
 
-    signal.signal(
-        signal.SIGINT, signal.SIG_IGN
-    )  # Ctrl-C is for the caller, which stops the workers
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller takes Ctrl-C, and stops the workers
     threading.Thread(target=exit_with_the_caller, daemon=True).start()
 
 

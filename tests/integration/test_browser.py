@@ -1,0 +1,99 @@
+"""The HTML book builds. It and the gallery are opened from disk in Chromium, on a phone and on a laptop."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import cawola_lib as cw
+from cawola_lib.book.files import ROOT
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+CHROMIUM = next(filter(None, map(shutil.which, NAMES)), None)
+SCREENS = {"phone": {"width": 390, "height": 844}, "laptop": {"width": 1280, "height": 720}}
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+BROKEN_PICTURES = (
+    "[...document.images].filter(image => !image.naturalWidth).map(image => image.src)"
+)
+
+
+@pytest.fixture(scope="module")
+def html_book(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book")
+    command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", ROOT / "docs", ROOT, folder]
+    result = subprocess.run(command, capture_output=True, text=True, errors="replace")
+    assert result.returncode == 0, result.stderr
+    return folder
+
+
+def test_the_book_builds_with_no_broken_link_and_needs_no_network(html_book):
+    pages = [page for page in html_book.rglob("*.html") if "_static" not in page.parts]
+    assert len(pages) > 25 and (html_book / "index.html").exists()
+    api = (html_book / "docs" / "api.html").read_text(encoding="utf-8")
+    table = api[api.index("<table") : api.index("</table>")]
+    assert "Alias for field" not in api and all(
+        f'href="#cawola_lib.{n}"' in table for n in cw.__all__
+    )
+    for page in pages:
+        html = page.read_text(encoding="utf-8")
+        assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', html), page
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (CHROMIUM or os.environ.get("CI")):
+        pytest.skip("needs Chromium")
+    assert CHROMIUM, "CI must have Chromium"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+
+
+@pytest.fixture(params=SCREENS)
+def page(browser, request):
+    """It fails the test if anything is asked of a network, is missing, or raises an error."""
+    page = browser.new_page(viewport=SCREENS[request.param], offline=True)
+    faults = []
+    page.on("requestfailed", lambda failed: faults.append(failed.url))
+    page.on("pageerror", lambda error: faults.append(error.message))
+    yield page
+    page.close()
+    assert faults == []
+
+
+def is_on_screen(page, selector):
+    box = page.locator(selector).first.bounding_box()
+    return box["y"] >= -1 and box["y"] + box["height"] <= page.viewport_size["height"]
+
+
+def test_a_reviewer_finds_the_way_through_the_gallery(page, long_run_gallery):
+    page.goto((long_run_gallery / "index.html").as_uri())
+    assert page.evaluate(OVERFLOW) == 0 and page.evaluate(BROKEN_PICTURES) == []
+    for words in ("Overlap-Summation", "Reproduced: ", "Repeated: ", "The central ones hold"):
+        assert is_on_screen(page, f"text={words}"), words
+    assert is_on_screen(page, "#evidence")
+    for link, heading in [
+        ("#errata", "#errata"),
+        ("#case32", "#case32 h3"),
+        ("#claims", "#claims h3"),
+    ]:
+        page.click(f"a[href='{link}']")
+        assert is_on_screen(page, heading), link
+        page.click("#to-top")
+        assert is_on_screen(page, "h1")
+
+
+def test_the_book_shows_its_pictures_and_equations(page, html_book):
+    for name in (
+        "index",
+        "figures/index",
+        "notebooks/results/00_authors",
+        "notebooks/derivations/03_receiver",
+    ):
+        page.goto((html_book / f"{name}.html").as_uri(), wait_until="networkidle")
+        assert page.evaluate(OVERFLOW) == 0 and page.evaluate(BROKEN_PICTURES) == [], name
+    page.wait_for_selector("div.math mjx-container")
+    assert page.locator("mjx-merror").count() == 0
