@@ -114,7 +114,8 @@ def test_stale_values_are_kept_but_not_used(tmp_path, computed, caplog, edit):
         caplog.clear()
         np.testing.assert_array_equal(run(sweep(8), tmp_path), run(sweep(8), None))
         run(sweep(8), tmp_path)
-    assert len(caplog.records) == 1 and "6 stale values" in caplog.text
+    stale = [line.split()[0] for line in caplog.messages if "stale values" in line]
+    assert stale == ([] if edit is another_named_window else ["6"]), "a window has its own key"
     computed.clear()
     np.testing.assert_array_equal(run(sweep(8), tmp_path), before)
     assert not computed
