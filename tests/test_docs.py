@@ -57,8 +57,8 @@ def test_the_api_page_lists_every_public_name():
 
 
 def public_callables():
-    for module in (cw, book):
-        yield from (getattr(module, n) for n in module.__all__ if callable(getattr(module, n)))
+    values = [getattr(module, name) for module in (cw, book) for name in module.__all__]
+    return list(filter(callable, values))
 
 
 @pytest.mark.parametrize("function", public_callables(), ids=lambda function: function.__name__)

@@ -71,7 +71,7 @@ def test_a_fault_names_the_scheme_and_the_draw(fault, message, jobs):
         simulate(receiver, jobs, genie=True)
 
 
-def test_the_store_knows_a_receiver_by_what_it_does(tmp_path, computed, caplog):
+def test_the_store_knows_a_receiver_by_its_code(tmp_path, computed, caplog):
     def first(seen):
         return cw.on_grid_receiver(seen)[0]
 
@@ -87,13 +87,13 @@ def test_the_store_knows_a_receiver_by_what_it_does(tmp_path, computed, caplog):
     faded, options = worst.paths.powers.sum(), {"draws": 20, "genie": True}
     assert frames.index(worst) > 1, "the opening draws must not see the edit"
     expected = simulate(first, store=tmp_path, **options)
-    for receiver, most in [(first, 2), (refactored, 2)]:
+    for receiver, counts in [(first, (1, 2)), (refactored, (18,))]:
         computed.clear()
         pd.testing.assert_frame_equal(simulate(receiver, store=tmp_path, **options), expected)
-        assert len(computed) <= most and not caplog.text
+        assert len(computed) in counts
     edited = simulate(in_a_fade_only, store=tmp_path, **options)
     pd.testing.assert_frame_equal(edited, simulate(in_a_fade_only, **options))
-    assert edited.bit_errors[0] != expected.bit_errors[0] and "stale" in caplog.text
+    assert edited.bit_errors[0] != expected.bit_errors[0] and "stale" not in caplog.text
 
 
 def test_two_receivers_share_a_sweep_a_store_and_a_plot(tmp_path):
