@@ -46,7 +46,7 @@ for kind in ("png", "svg", "pdf"):
 def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(tmp_path, odd_settings):
     """The plain run also differs in having a new kernel for each figure, and not a reused one."""
     checkout = tmp_path / "{x} [é]"
-    for part in ("cawola_lib", "notebooks", "figures/data"):
+    for part in ("cawola_lib", "notebooks", "figures/data", "figures/quick/axes"):
         shutil.copytree(ROOT / part, checkout / part, ignore=shutil.ignore_patterns("*.pyc"))
     (checkout / "matplotlibrc").write_text(DARK)  # one in the current folder outranks all others
     options = ["figures", "--from-data", "--only=fig3,fig10", "--jobs=1"]
@@ -63,7 +63,10 @@ def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(tmp_pat
             run = book.FigureRun(output_dir=str(tmp_path / "plain"), figure_format=kind)
             execute(*select([name]), run, kernel)
             plain = (tmp_path / "plain" / f"{stem}.{kind}").read_bytes()
-            assert plain == (checkout / "{y}" / f"{stem}.{kind}").read_bytes()
+            is_same = plain == (checkout / "{y}" / f"{stem}.{kind}").read_bytes()
+            assert is_same, (
+                f"{stem}.{kind}"
+            )  # pytest would take minutes to show two pictures' bytes
             assert embedded[kind] in plain
             assert f"{stem}.{kind}" in (checkout / "{y}" / "index.md").read_text(encoding="utf-8")
         kernel.stop(now=True)

@@ -64,6 +64,10 @@ class LocalWorkers(ExitStack):
     def __init__(self, size: int) -> None:
         super().__init__()
         self.size = size
+        # Keep the current folder off a new process's path, where it could hide Python's own modules.
+        if not os.environ.get("PYTHONSAFEPATH"):
+            os.environ["PYTHONSAFEPATH"] = "1"
+            self.callback(os.environ.pop, "PYTHONSAFEPATH", None)
         if _executor(size, os.getpid())._flags.broken:  # a worker was killed between two runs
             _executor.cache_clear()
         self._executor = _executor(size, os.getpid())
@@ -71,10 +75,6 @@ class LocalWorkers(ExitStack):
         # loky replaces a worker whose caches have grown, which loses nothing.
         self.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
-        # Keep the current folder off a new process's path, where it could hide Python's own modules.
-        if not os.environ.get("PYTHONSAFEPATH"):
-            os.environ["PYTHONSAFEPATH"] = "1"
-            self.callback(os.environ.pop, "PYTHONSAFEPATH", None)
 
     def _stop_after_an_error(self, error_type: object, *_: object) -> None:
         if error_type is not None:  # loky's own kill_workers can trip over the queued tasks
