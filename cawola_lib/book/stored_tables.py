@@ -8,16 +8,17 @@ import pandas as pd
 from .files import PUBLISHED_DATA
 
 _ADDED_LATER = ("few_errors", "bad_frames")  # columns that the first release did not write
+_ALWAYS_KNOWN = ("snr_db", "ber", "nmse_db", "rate", "net_rate", "level_db")
 
 
 def _require_sound_cells(column: pd.Series, model: pd.Series) -> None:
-    """Hold a column against the published one. Only a measured number may be missing."""
+    """Hold a column against the published one. Few draws can leave a ratio or a gap missing."""
     is_bad = pd.Series(False, column.index)
     if model.dtype.kind in "if":
         is_bad = column.notna() & pd.to_numeric(column, errors="coerce").isna()
     elif model.dtype.kind == "b":
         is_bad = ~column.astype(str).isin(["True", "False"])
-    if model.dtype.kind != "f":
+    if model.dtype.kind != "f" or column.name in _ALWAYS_KNOWN:
         is_bad |= column.isna()
     if is_bad.any():
         row = is_bad.to_numpy().argmax()

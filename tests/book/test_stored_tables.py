@@ -29,12 +29,13 @@ def test_what_a_spreadsheet_adds_changes_nothing(tmp_path):
         (TEXT.encode("utf-16"), "not UTF-8"),
         (TEXT.replace("0.253537", '"0,253537"').encode(), "line 2: ber is '0,253537'"),
         (TEXT.replace("cpp,0,55,401", "cpp,0,55,").encode(), "line 2: draws is empty"),
+        (TEXT.replace("0.253537", "").encode(), "line 2: ber is empty"),
         (TEXT.replace("False", "FALSCH", 1).encode(), "line 2: few_errors is 'FALSCH'"),
         (TEXT.replace("nmse_db,", "nmse,").encode(), "lacks .*'nmse_db'"),
         (TEXT.partition("\n")[0].encode(), "no rows"),
         (b"", "No columns"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_spoilt_file_is_named_with_the_cause(tmp_path, content, cause):
     with pytest.raises(
