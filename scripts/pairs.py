@@ -16,6 +16,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from cawola_lib.book.checks import NOT_OF_YOURS
 from cawola_lib.book.sliders import WIDGET_VIEW
 from cawola_lib.disk import write_atomically
 from cawola_lib.tools.kernel import OwnKernelManager, with_restarts
@@ -71,6 +72,15 @@ def _tidy_script(source: NotebookNode, script: Path) -> str:
     return text
 
 
+def _contradicted_remark(notebook: NotebookNode) -> str | None:
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            for line in output.get("text", "").splitlines():
+                if line.startswith(NOT_OF_YOURS):
+                    return f"these numbers contradict the text: {line.removeprefix(NOT_OF_YOURS)}"
+    return None
+
+
 def problem(path: Path) -> str | None:
     """Why the pair at this .ipynb path is not fit to commit, or None if it is."""
     script = path.with_suffix(".py")
@@ -86,7 +96,7 @@ def problem(path: Path) -> str | None:
         return "it was not run from top to bottom"
     if notebook.metadata.get(_STAMP) != _stamp(notebook):
         return "its outputs are stripped, or come from other cells"
-    return None
+    return _contradicted_remark(notebook)
 
 
 def _executed(text: str, folder: Path) -> NotebookNode:
@@ -116,7 +126,7 @@ def _contents(*paths: Path) -> list[bytes | None]:
 def sync(path: Path, rerun: bool = False) -> bool:
     """Carry an edit over to the other half and execute; return whether anything was run.
 
-    If both halves were edited differently, or a cell fails, neither file is touched.
+    If both halves were edited differently, a cell fails or a remark is untrue, neither file is touched.
     """
     script = path.with_suffix(".py")
     if not rerun and problem(path) is None:
@@ -136,6 +146,8 @@ def sync(path: Path, rerun: bool = False) -> bool:
             )
     text = _tidy_script(source, script)
     notebook = with_restarts(lambda: _executed(text, path.parent))
+    if contradiction := _contradicted_remark(notebook):
+        raise ValueError(f"{contradiction}. Nothing was saved")
     if _contents(path, script) != before:
         raise ValueError(f"{path.stem} was edited while it ran: sync again")
     write_atomically(path, (nbformat.writes(notebook) + "\n").encode())

@@ -1,4 +1,7 @@
-"""Numerical checks. One that holds prints a line free of round-off digits; one that fails raises.
+"""Numerical checks. One that holds prints a line free of round-off digits.
+
+A check states an identity, which holds for any valid numbers, and it raises if it fails. A `remark`
+describes the text's own example, and only says so if other numbers contradict it.
 
 `equations` names what a check covers, such as "A24" or "A32, 1". For a claim that has no equation
 number, leave it out: `check("the fold keeps the sum", actual, expected)`.
@@ -12,6 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..link.arrays import Array
+
+NOT_OF_YOURS = "≠ True of the text's numbers, but not of yours: "
 
 
 class CheckFailed(AssertionError):
@@ -95,9 +100,23 @@ def check_db(
 @_equations_optional
 def check_that(equations: str, claim: str, condition: ArrayLike) -> None:
     """Check a `claim` about some `equations`: the `condition` is true, in every entry of an array."""
+    line = _line(equations, claim)
+    if not is_true(line, condition):
+        raise CheckFailed(f"{line}: this is not so")
+    print(f"✓ {line}")
+
+
+def remark(claim: str, condition: ArrayLike) -> None:
+    """Make a `claim` about the text's example, and say whether its `condition` holds for this one."""
+    if is_true(claim, condition):
+        print(f"✓ In this example, {claim}")
+    else:
+        print(NOT_OF_YOURS + claim)
+
+
+def is_true(claim: str, condition: ArrayLike) -> bool:
+    """Whether the `condition` of a `claim` is true in every entry. It must have at least one."""
     truth = np.asarray(condition)
     if truth.dtype != bool or truth.size == 0:
-        raise CheckFailed(f"{_line(equations, claim)}: the condition must be one or more booleans")
-    if not truth.all():
-        raise CheckFailed(f"{_line(equations, claim)}: this is not so")
-    print(f"✓ {_line(equations, claim)}")
+        raise CheckFailed(f"{claim}: the condition must be one or more booleans")
+    return bool(truth.all())

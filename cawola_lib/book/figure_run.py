@@ -1,6 +1,5 @@
 """What a parameterised notebook needs: its checked parameters, its data, and a place for figures."""
 
-import ast
 import io
 import json
 import os
@@ -11,7 +10,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -22,11 +20,12 @@ from ..campaign.profiles import get_profile
 from ..campaign.results import Results
 from ..campaign.sweep import MAX_DRAWS, Point, Sweep
 from ..disk import write_atomically
-from ..link.validation import LOG, checked_choice, checked_int, did_you_mean, set_frozen_fields
-from .checks import CheckFailed
+from ..link.validation import LOG, checked_choice, checked_int, set_frozen_fields
+from .checks import CheckFailed, is_true
 from .common_axes import take_over, views
 from .files import PUBLISHED, PUBLISHED_DATA
 from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
+from .parameters import refuse_unknown_parameters
 from .stored_tables import read_stored_table
 from .style import GREY, use_style
 
@@ -146,10 +145,7 @@ class FigureRun:
 
         On that run's stored numbers this is a strict check, marked ■. Any other run only reports.
         """
-        holds = np.asarray(condition)
-        if holds.dtype != bool or holds.size == 0:
-            raise CheckFailed(f"{claim}: the condition must be one or more booleans")
-        if holds.all():
+        if is_true(claim, condition):
             print(f"✓ {claim}" if self.profile else f"■ Holds in the stored numbers: {claim}")
         elif self.profile or self.data_dir:
             print(NOT_SEEN + claim)
@@ -202,25 +198,9 @@ class FigureRun:
             write_atomically(Path(self.output_dir).expanduser() / name, content)
 
 
-def _assigned(cell: str) -> set[str]:
-    names = (node for node in ast.walk(ast.parse(cell)) if isinstance(node, ast.Name))
-    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
-
-
 def start_run(namespace: Mapping[str, Any]) -> FigureRun:
-    """Read a notebook's parameters from its `namespace`, as in `start_run(globals())`, and set the style.
-
-    Papermill only warns of a name that the notebook does not declare; this makes it an error.
-    """
-    history = namespace.get("In", [])  # ..., the parameters cell, papermill's cell, this cell
-    if len(history) > 2 and history[-2].startswith("# Parameters\n"):
-        declared = sorted(_assigned(history[-3]))
-        for name in sorted(_assigned(history[-2])):
-            if name not in declared:
-                raise ValueError(
-                    f"parameter {name!r} is unknown{did_you_mean(name, declared)}: must be one of "
-                    f"{', '.join(declared)}"
-                )
+    """Read a notebook's parameters from its `namespace`, which is `globals()`, and set the style."""
+    refuse_unknown_parameters(namespace)
     use_style()
     names = [field.name for field in fields(FigureRun)]
     return FigureRun(**{name: namespace[name] for name in names if name in namespace})

@@ -50,3 +50,21 @@ def test_a_check_needs_no_equation_number(capsys):
     assert capsys.readouterr().out.splitlines() == [*lines, *lines, "✓ (A1) named"]
     with pytest.raises(book.CheckFailed, match="^false"):
         book.check_that("false", False)
+
+
+def test_a_remark_that_other_numbers_contradict_says_so_and_goes_on(capsys):
+    book.remark("the taper leaks least", True)
+    book.remark("the taper leaks least", np.array([True, False]))
+    assert capsys.readouterr().out.splitlines() == [
+        "✓ In this example, the taper leaks least",
+        "≠ True of the text's numbers, but not of yours: the taper leaks least",
+    ]
+    with pytest.raises(book.CheckFailed, match="one or more booleans"):
+        book.remark("a number is no condition", 0.3)
+
+
+@pytest.mark.parametrize("value", [7, 65, 16.0, "16", True, None])
+def test_a_size_outside_the_lesson_is_refused_with_its_range(value):
+    book.require_whole("M", np.int64(64), 8, 64)
+    with pytest.raises(ValueError, match=r"M = .*whole number from 8 to 64, to be drawn"):
+        book.require_whole("M", value, 8, 64, "to be drawn")

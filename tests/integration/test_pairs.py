@@ -112,3 +112,12 @@ def test_a_folded_cell_has_the_same_layout_in_both_halves(pair):
     pair[1].write_text(f"# %% {options}\nprint(3)\n")
     sync(pair[0])
     assert problem(pair[0]) is None and "source_hidden" in pair[1].read_text()
+
+
+def test_a_remark_that_the_numbers_contradict_is_not_saved(pair):
+    notebook, script = pair
+    script.write_text("# %%\nfrom cawola_lib import book\n\nbook.remark('two is odd', False)\n")
+    before = [file.read_bytes() for file in pair]
+    with pytest.raises(ValueError, match="contradict the text: two is odd"):
+        sync(notebook)
+    assert [file.read_bytes() for file in pair] == before
