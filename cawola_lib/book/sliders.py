@@ -22,6 +22,13 @@ class Slider:
     values: Sequence[float]
     start: float
 
+    def steps(self) -> list[float]:
+        """The `values`, with `start` in its place among them if they lack it."""
+        if self.start in self.values:
+            return list(self.values)
+        descending = len(self.values) > 1 and self.values[0] > self.values[-1]
+        return sorted([*self.values, self.start], reverse=bool(descending))
+
 
 def _renderer(draw: Callable[..., None]) -> Callable[..., bytes]:
     """A function from slider values to the PNG that `draw(left_axes, right_axes, **values)` makes."""
@@ -55,7 +62,7 @@ def slider_box(draw: Callable[..., None], sliders: dict[str, Slider]) -> Any:
     picture = ipywidgets.Image(format="png", layout={"width": "720px"})
     controls = {
         name: ipywidgets.SelectionSlider(
-            options=[(f"{value:g}", value) for value in slider.values],
+            options=[(f"{value:g}", value) for value in slider.steps()],
             value=slider.start,
             description=slider.label,
             continuous_update=False,
