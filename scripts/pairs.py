@@ -113,8 +113,8 @@ def _executed(text: str, folder: Path) -> NotebookNode:
     ).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop(WIDGET_VIEW, None)  # leaves the slider's still picture
+        if cell.cell_type == "code":  # sliders need a kernel; their picture is another output
+            cell.outputs = [o for o in cell.outputs if WIDGET_VIEW not in o.get("data", {})]
     notebook.metadata = nbformat.from_dict(_METADATA | {_STAMP: _stamp(notebook)})
     return notebook
 

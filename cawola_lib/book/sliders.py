@@ -1,6 +1,7 @@
 """Sliders that redraw a figure, and that leave a still picture for readers without a kernel."""
 
 import io
+import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -87,11 +88,21 @@ def explore(draw: Callable[..., None], **sliders: Slider) -> None:
     if not in_notebook():
         print("Open this file as a notebook to move its sliders.")
         return
-    still = compact_png(still, 180)
-    bundle: dict[str, object] = {"image/png": still, "text/plain": "<figure with sliders>"}
+    size = {"image/png": half_size(still)}
+    place = uuid.uuid4().hex
+
+    def show(png: bytes, update: bool) -> None:
+        # An ordinary output is saved with the notebook, and a picture inside a widget is not.
+        bundle = {"image/png": png, "text/plain": "<figure with sliders>"}
+        display(bundle, metadata=size, raw=True, display_id=place, update=update)
+
     try:
         box = slider_box(draw, sliders)
-        bundle[WIDGET_VIEW] = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
+        *controls, picture = box.children
+        box.children = controls
+        picture.observe(lambda change: show(bytes(change.new), update=True), "value")
+        view = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
+        display({WIDGET_VIEW: view}, raw=True)
     except ImportError:
         print("Install ipywidgets to move the sliders; this is the starting picture.")
-    display(bundle, metadata={"image/png": half_size(still)}, raw=True)
+    show(compact_png(still, 180), update=False)
