@@ -20,6 +20,10 @@ from .workers import Tasks, Workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+HOW_TO_KEEP_DRAWS = (
+    'This run had no store, so its draws are lost. Set store="my_draws", or any other folder, to '
+    "keep each finished draw: the same run then goes on from where it was interrupted."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +34,7 @@ class Engine:
         jobs: worker processes, at most one a core; None uses every core.
         scheduler: the address of a Dask scheduler to use instead.
         store: a folder for finished draws, which makes a run resumable; None keeps nothing.
-        progress: whether to show a bar, with the time left, on standard error.
+        progress: whether to show a bar, with the time left: on standard error, or under a cell.
         borrow: whether stored values that other code computed are used, if a sample of them agrees.
     """
 
@@ -75,7 +79,13 @@ class Engine:
         self._compute(workers, spot_checks, lambda: sum(task.work for task in spot_checks()))
         for run in runs:
             run.adopt_checked_values()
-        self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs))
+        stored = sum(run.stored_work for run in runs)
+        try:
+            self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs), stored)
+        except KeyboardInterrupt as interrupt:
+            if self.store is None:
+                interrupt.add_note(HOW_TO_KEEP_DRAWS)
+            raise
         return [run.finish() for run in runs]
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -92,23 +102,29 @@ class Engine:
         self._compute(workers, remaining, lambda: len(listed) - len(results))
         return results
 
-    def bar(self, total: float, label: str) -> "tqdm[Any]":
-        """A progress bar up to `total`, named `label`. In a log file it adds a line every 15 s."""
+    def bar(self, total: float, label: str, done: float = 0) -> "tqdm[Any]":
+        """A progress bar from `done` up to `total`, named `label`. A log file gets a line every 15 s."""
+        in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
         return tqdm(
             total=total,
+            initial=done,
+            file=sys.stdout if in_notebook else sys.stderr,  # Jupyter shows stderr as an error
             desc=label,
             disable=not self.progress,
             bar_format="{desc} {percentage:3.0f}% |{bar:30}| {elapsed} gone, {remaining} left",
-            mininterval=0.2 if sys.stderr.isatty() else 15,
-            maxinterval=60,
+            mininterval=0.2 if in_notebook or sys.stderr.isatty() else 15,
+            miniters=0,
             smoothing=0.02,
         )
 
-    def _compute(self, workers: Workers, tasks: Tasks, work_left: Callable[[], float]) -> None:
-        """Do the tasks under a progress bar, unless there are none."""
+    def _compute(
+        self, workers: Workers, tasks: Tasks, work_left: Callable[[], float], stored: float = 0
+    ) -> None:
+        """Do the tasks, if there are any, under a bar that starts at the work already `stored`."""
         if next(tasks(), None) is None:
             return
-        with self.bar(work_left(), "Simulating") as bar:
+        label = "Simulating (resumed from the store)" if stored else "Simulating"
+        with self.bar(stored + work_left(), label, stored) as bar:
             next_update = time.monotonic()
             for work in workers.compute(tasks):
                 if time.monotonic() > next_update:  # the estimate takes a moment

@@ -34,6 +34,7 @@ class SweepRun:
     Attributes:
         values: `values[draw, point]` is a row of `Sweep.measure_draw`, or NaN while it is unknown.
         ends: how many draws each point takes, as far as the stopping rule can tell yet.
+        stored_work: how much of the progress bar the store has supplied.
     """
 
     def __init__(
@@ -42,6 +43,7 @@ class SweepRun:
         self.sweep = sweep
         self.values = np.full((sweep.draws, len(sweep.points), len(sweep.quantities) + 1), np.nan)
         self.ends = np.full(len(sweep.points), sweep.draws)
+        self.stored_work = 0.0
         self._library = library
         self._sampled = replace(sweep.sampled(), channel=paper_channel)  # paths travel separately
         self._receivers = sweep.users_receivers()
@@ -171,9 +173,12 @@ class SweepRun:
 
     def adopt_checked_values(self) -> None:
         """Take the stored values that passed."""
+        known_before = is_known(self.values)
         self._spot_check.adopt(self._missing_at_start)
         for point in range(len(self.ends)):
             self._apply_stopping_rule(point)
+        adopted = is_known(self.values) & ~known_before
+        self.stored_work = self.sweep.weight * np.count_nonzero(adopted | ~self._missing_at_start)
 
     def remaining_tasks(self) -> Iterator[Task]:
         """The draws that are still needed. It is lazy, so each result can stop a point."""
