@@ -41,6 +41,7 @@ run = book.start_run(globals())
 link = cw.case(case)
 name = f"case{int(case):02}"
 table = run.table(name, lambda: run.case_results(case).summary())
+finished = case, run  # an interrupt skips this line, and leaves an earlier run's table
 
 # %% [markdown]
 # ## The figure
@@ -58,6 +59,7 @@ table = run.table(name, lambda: run.case_results(case).summary())
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the case, and in case 19 add the authors' points.
+book.require(finished == (case, run), "the table is from an earlier run: let the cell above finish")
 title = f"Case {int(case)}: {book.setting_title(link)}"
 if link.layout.shared_bins:
     title += f" (pilot and data share {link.layout.shared_bins} outer guard bins)"
@@ -80,6 +82,7 @@ run.show(figure, name, f"{table.draws.min()} to {table.draws.max()} draws per po
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print the numbers at 45 dB.
+book.require(finished == (case, run), "the table is from an earlier run: let the simulation finish")
 extends = table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
 at_45 = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
 lines = []
