@@ -90,7 +90,10 @@ for name in shown:
     book.draw_cdf(axes["b"], own.condition_number, **book.scheme_style(name))
     book.draw_curve(axes["c"], curves[curves.scheme == name], "ber")
     book.draw_curve(axes["d"], curves[curves.scheme == name], "nmse_db")
-axes["a"].set_title("(a) The received pilot, around its peak")
+for border in near.bin[near.index % link.doppler_bins == 0] - 0.5:
+    axes["a"].axvline(border, color="0.4", linestyle=":", lw=0.9)
+axes["a"].grid(False, axis="x")
+axes["a"].set_title("(a) The received pilot around its peak, with the slots' borders dotted")
 axes["a"].set(xlabel="DAFT bin", ylabel="Power (dB)", ylim=(-105, 3))
 axes["b"].set_title("(b) Conditioning")
 axes["b"].set(xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels")
@@ -105,8 +108,8 @@ run.show(figure, "fig02_headline", effort)
 # %% [markdown]
 # ## Reading it
 #
-# In (a) each hump is one delay tap, and the valleys between them are the slots' borders. Without a
-# window the valleys are filled in. The Chebyshev windows dig them deepest, and so give the best
+# In (a) each slot between two dotted lines is one delay tap, and its peaks are the Dopplers. Without a
+# window the valleys at the borders are filled in. The Chebyshev windows dig them deepest, and so give the best
 # estimates in (d). But (b) shows what they pay, and (c) shows that it is too much. On these channels CAWOLA
 # keeps the conditioning of plain AFDM, and it has a lower floor than the raised cosine that it starts from.
 
@@ -161,8 +164,7 @@ run.expect(
 # ## What we learned
 #
 # Conditioning amplifies the estimate's error as well as the noise, so neither column of the table
-# predicts the BER alone. `ps-hamming` and `ps-cheb70` suffer on both counts. The latter even gets
-# worse with SNR, probably because the equaliser trusts a faulty estimate more as the noise falls.
+# predicts the BER alone. `ps-hamming` and `ps-cheb70` suffer on both counts.
 #
 # The paper's headline reproduces. Note, though, that CAWOLA still has an error floor, and that by 55 dB
 # the Chebyshev receive window has caught up with it. [The claims notebook](09_claims.ipynb) tests such

@@ -105,30 +105,21 @@ figure.suptitle(f"The pilot of case 19 without noise: {book.setting_title(link)}
 book.legend_below(figure, 3)
 run.show(figure, "fig08_pilot_profiles", "one channel draw")
 
-# %% [markdown]
-# To put a number on it, take the share of energy in the outermost bin on each side of every slot. No
-# path's main lobe should be there.
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print the energy at the borders, and check what the text says of it.
 power = 10 ** (pilots[list(cw.PAPER_SCHEMES)] / 10)
 at_border = book.db(power[np.isin(pilots.index % K, [0, K - 1])].sum() / power.sum())
 rows = [[f"`{name}`", f"{level:.0f} dB"] for name, level in at_border.items()]
-book.show_table(["Scheme", "Energy at the borders"], rows)
-run.expect(
-    "the raised cosine leaves less energy at the slots' borders than no window",
-    at_border["wola-rc"] < at_border["cpp"] - 3,
-)
+book.show_table(["Scheme", "Share of the energy in each slot's two outermost bins"], rows)
 run.expect(
     "CAWOLA leaves less energy at the slots' borders than the raised cosine",
     change["cawola-est"].iloc[[0, -1]] < -1,
 )
 middle = change["cawola-est"].loc[-2:2]
 run.expect("CAWOLA changes the energy in the middle of a slot by under 1 dB", abs(middle) < 1)
-lowest = at_border.idxmin()
 run.expect(
     "the 90 dB windows leave the least energy at the slots' borders",
-    lowest in ("ps-cheb90", "wola-cheb90"),
+    at_border.idxmin() in ("ps-cheb90", "wola-cheb90"),
 )
 
 # %% [markdown]

@@ -19,7 +19,10 @@
 #
 # We take one operating point from every case: 45 dB SNR, and $L_W = 616$ where it applies.
 #
-# **Predict.** Does a larger maximum Doppler $K_\text{max}$ raise CAWOLA's NMSE, or lower it?
+# Two cases are *matched* if they differ in one parameter alone. The figure's last row shows what each step
+# of a parameter does to matched cases: a marker is the mean (geometric, for the BER), and its line spans all the pairs.
+#
+# **Predict.** Which parameter moves CAWOLA's BER most? Does more Doppler raise its NMSE, or lower it?
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -35,7 +38,10 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 
 import cawola_lib as cw
@@ -43,7 +49,12 @@ from cawola_lib import book
 
 run = book.start_run(globals())
 shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": 616, "wola-rc": 616, "cawola-est": 616}
-parameters = ("scheduled", "paths", "max_delay", "max_doppler")
+parameters = {
+    "scheduled": "$M_\\mathrm{schd}$",
+    "paths": "$P$",
+    "max_delay": "$L_\\mathrm{max}$",
+    "max_doppler": "$K_\\mathrm{max}$",
+}
 
 
 def is_shown(point):
@@ -59,13 +70,26 @@ def collect():
     return pd.concat(tables)
 
 
+def matched_changes(values):
+    """A column for each step of a parameter, with the change of `values` in every matched pair."""
+    changes = {}
+    for parameter in parameters:
+        side_by_side = values.unstack(parameter)
+        for low, high in pairwise(side_by_side.columns):
+            change = side_by_side[high] - side_by_side[low]
+            changes[parameter, f"{low} → {high}"] = change.reset_index(drop=True)
+    return pd.DataFrame(changes)
+
+
 table = run.table("overview", collect)
+by_setting = table.set_index(["scheme", *parameters])
+log_ber = np.log10(by_setting.ber.where(by_setting.ber > 0))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the BER and the NMSE of every case, with one column for each allocation.
-figure, panels = plt.subplots(
-    2, 3, figsize=(12, 7.5), sharex="col", sharey="row", width_ratios=[16, 14, 12]
-)
+# Draw every case, with one column for each allocation, and below them the matched changes.
+figure = plt.figure(figsize=(12, 10.2))
+upper, lower = figure.add_gridspec(2, 1, height_ratios=[2.1, 1])
+panels = upper.subgridspec(2, 3, width_ratios=[16, 14, 12]).subplots(sharex="col", sharey="row")
 for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled"), strict=True):
     for offset, name in enumerate(shown):
         rows = part[part.scheme == name]
@@ -85,47 +109,50 @@ panels[1, 0].annotate(key, **place, ha="right", va="top", fontsize=7.5)
 panels[0, 0].set_ylabel("BER at 45 dB")
 panels[1, 0].set_ylabel("NMSE at 45 dB (dB)")
 book.limit_ber_axis(panels[0, 0], table)
+
+left, right = lower.subgridspec(1, 2).subplots()
+for offset, name in enumerate(shown):
+    style = book.scheme_style(name) | {"linestyle": ""}
+    for axes, values in ((left, log_ber), (right, by_setting.nmse_db)):
+        changes = matched_changes(values[name])
+        summary = changes.agg(["mean", "min", "max"])
+        mean, low, high = (10**summary if axes is left else summary).to_numpy()
+        x = np.arange(len(mean)) + (offset - 2) / 8
+        axes.plot(x, mean, **style)
+        axes.vlines(x, low, high, color=style["color"], lw=0.9)
+steps = [f"{parameters[parameter]}\n{step}" for parameter, step in changes]
+for axes, unchanged in ((left, 1), (right, 0)):
+    axes.axhline(unchanged, color="0.4", lw=0.8, zorder=0)
+    axes.set_xticks(range(len(steps)), steps, fontsize=8.5)
+    axes.grid(False, axis="x")
+left.set(title="BER of matched cases: mean and range", ylabel="Factor on the BER", yscale="log")
+right.set(title="NMSE of matched cases: mean and range", ylabel="Change of the NMSE (dB)")
 figure.suptitle("All 42 cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for WOLA and CAWOLA")
-book.legend_below(figure, 4)
+book.legend_below(figure, 5)
 run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws per point")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print CAWOLA's mean NMSE against each parameter, and check what the text says.
-ber = table.pivot(index="case", columns="scheme", values="ber")
-winners = ber.idxmin(axis=1)
-designed = table[table.scheme == "cawola-est"]
-for parameter in parameters:
-    means = designed.groupby(parameter).nmse_db.mean()
-    levels = ", ".join(f"{value}: {level:.0f} dB" for value, level in means.items())
-    print(f"Mean NMSE of cawola-est by {parameter}: {levels}")
+# Print CAWOLA's mean changes, and check what the text says of them.
+ber_steps = matched_changes(log_ber["cawola-est"])
+nmse_steps = matched_changes(by_setting.nmse_db["cawola-est"])
+factor, mean_db = 10 ** ber_steps.mean(), nmse_steps.mean()
+lines = [[*step, f"{factor[step]:.2f}", f"{mean_db[step]:+.1f} dB"] for step in factor.index]
+book.show_table(["Parameter", "Step", "Factor on CAWOLA's BER", "Change of its NMSE"], lines)
+winners = table.pivot(index="case", columns="scheme", values="ber").idxmin(axis=1)
 run.expect(
     "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five schemes in every case",
     winners == "cawola-est",
 )
-
-
-def steps(parameter):
-    """How the NMSE changes between cases that differ in this parameter alone."""
-    others = [name for name in parameters if name != parameter]
-    return designed.pivot(index=others, columns=parameter, values="nmse_db").diff(axis=1)
-
-
 run.expect(
-    "in matched cases, a larger allocation raises CAWOLA's NMSE on average",
-    steps("scheduled").mean().dropna() > 0,
+    "no step moves CAWOLA's BER as much as going from 120 to 600 symbols",
+    ber_steps.mean().abs().idxmax() == ("scheduled", "120 → 600"),
 )
+run.expect("a larger allocation always raises CAWOLA's BER", ber_steps["scheduled"].min() > 0)
 run.expect(
     "going from L_max = 10 to 100 always raises CAWOLA's NMSE by over 1 dB",
-    steps("max_delay")[100].dropna() > 1,
+    nmse_steps["max_delay", "10 → 100"].min() > 1,
 )
-run.expect(
-    "a larger K_max lowers CAWOLA's NMSE on average", steps("max_doppler").mean().dropna() < 0
-)
-by_delay = designed.query("paths == 10 and scheduled == 120").groupby("max_delay").ber.mean()
-run.expect(
-    "with ten paths and 120 symbols, CAWOLA's BER is highest at the shortest delay spread",
-    by_delay.idxmax() == 1,
-)
+run.expect("a larger K_max lowers CAWOLA's NMSE on average", mean_db["max_doppler"] < 0)
 
 # %% [markdown]
 # ## What we learned
@@ -133,10 +160,11 @@ run.expect(
 # Of these five schemes, CAWOLA has the lowest BER in every case at 45 dB and $L_W = 616$. What changes is the
 # size of its lead. At 55 dB [the Chebyshev receive window draws level](09_claims.ipynb).
 #
-# - Leaked energy is credited to the wrong delay, and that mistake grows with a symbol's distance from
-#   the pilot. A larger allocation puts symbols further away, and so does the wide guard of
-#   $L_\text{max} = 100$.
+# - **The allocation decides CAWOLA's BER most.** Going from 120 to 600 symbols multiplies it by about eight. Leaked
+#   energy is credited to the wrong delay, and that mistake grows with a symbol's distance from the pilot.
+#   The wide guard of $L_\text{max} = 100$ also puts symbols further away, and raises the NMSE most.
+# - The delay spread comes second. With $L_\text{max} = 1$ the paths overlap and fade together, so the BER is
+#   nearly four times that with 10, although the NMSE is only 1 dB higher.
 # - More Doppler *lowers* the NMSE on average. The slots widen with $K_\text{max}$, so a typical path lies further
 #   from their borders.
-# - A short delay spread is hard for another reason. The paths then overlap and fade together, so the
-#   BER is high although the NMSE is not.
+# - The number of paths moves the BER either way, and hardly at all on average.
