@@ -96,17 +96,8 @@ check("for a random complex window, σ = |V|", singular_values, np.sort(abs(equi
 # %% [markdown]
 # So conditioning is about *flatness in time*. Sidelobes and main-lobe width come into it only because a
 # window with low sidelobes is usually far from flat. This also explains why overhead helps the Chebyshev
-# receive window: the fold lifts its tiny edge values.
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print κ of the folded Chebyshev window for four overlaps.
-lengths = [0, 6, 20, 38]
-flatness = [kappa(cw.fold(cw.chebyshev_window(M, n), M)) for n in lengths]
-row = ["κ of the folded Chebyshev window", *(f"{value:.0f}" for value in flatness)]
-book.show_table(["L, for M = 128", *lengths], [row])
-check_that("a longer overlap flattens it", np.diff(flatness) < 0)
-
-# %% [markdown]
+# receive window: the fold lifts its tiny edge values, as the figure below will show.
+#
 # ## Result 2: Nyquist is not enough
 #
 # **Predict.** Without Doppler the raised cosine folds to a constant. What happens to its fold at $k = \frac12$?
@@ -124,41 +115,25 @@ check_that("a longer overlap flattens it", np.diff(flatness) < 0)
 # This is 1 where $W$ is 0 or 1, and is least where $W = \frac12$, which an even $L$ samples
 # exactly. There it is $\cos^2\pi k$. ∎
 #
-# For an odd $L$ the nearest sample has $4W(1-W) = \cos^2(\pi/2L)$, which gives $1/\sin(\pi/2L)$ at
-# $k = \frac12$. Any real Nyquist window that passes through one half has the same trouble.
+# Any real Nyquist window that passes through one half has the same trouble.
 
 # %%
 ks = np.linspace(0.025, 0.475, 10)
 measured = [cond(one_path(k, RC)) for k in ks]
 check("the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check k = 1/2, for an even and an odd L.
 check("at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
-odd = cw.Waveform(subcarriers=M, extended_prefix=25, chirp=waveform.chirp)
-H_odd = one_path(0.5, cw.raised_cosine_window(M, 25), waveform=odd)
-check("an odd L gives 1/sin(π/2L) there", cond(H_odd), 1 / np.sin(np.pi / 50))
 
 # %% [markdown]
 # The CAWOLA window is complex, so it can pass beside that zero. But its design aims at leakage, and not at conditioning.
-# For one path at $k = \frac12$, the condition number below runs from 6 to over 100, depending on $L$ and $K$. For two
-# paths at one delay, with nearly equal gains and $k = \pm\frac12$, it is worse than with no window.
+# [Start here](../derivations/00_start_here.ipynb) has channels on which it does worse than no window. By Result 1, a single
+# path at $k = \frac12$ can be enough.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print CAWOLA's condition number for one path, by Result 1, and for two paths.
-lines = []
-for size, overlap, K in [(256, 64, 9), (4096, 616, 15), (4096, 1230, 15), (4096, 1230, 21)]:
-    wide = cw.Waveform(subcarriers=size, extended_prefix=overlap, chirp=K / (2 * size))
-    V = equivalent(cw.design_window([1], [0.5], wide), 0.5, size)
-    lines.append([size, overlap, K, f"{kappa(V):.1f}"])
-book.show_table(["M", "L", "K", "CAWOLA's condition number, one path"], lines)
-two = cw.Paths([1, 0.9], [3, 3], [0.5, -0.5])
-small = cw.Waveform(subcarriers=256, extended_prefix=64, chirp=9 / 512)
-cawola = cw.design_window(two.powers, two.dopplers, small)
-shaped = cond(cw.channel_matrix(two, small, cawola, pulse_span=0))
-plain = cond(cw.channel_matrix(two, small, pulse_span=0))
-print(f"Gains 1 and 0.9, M = 256: {shaped:.0f} with CAWOLA, {plain:.0f} with no window.")
-check_that("CAWOLA can raise the condition number", shaped > plain)
+# %%
+wide = cw.Waveform(subcarriers=4096, extended_prefix=1230, chirp=21 / 8192)
+V = equivalent(cw.design_window([1], [0.5], wide), 0.5, 4096)
+check_that(
+    "at M = 4096, L = 1230 and K = 21, CAWOLA's condition number is over 100", kappa(V) > 100
+)
 
 # %% [markdown]
 # ## Result 3: a transmit taper, on any channel
@@ -171,14 +146,11 @@ check_that("CAWOLA can raise the condition number", shaped > plain)
 #
 # where $\mathbf H_0$ is the matrix without the taper.
 #
-# **Proof.** Tapering the block is the same as sending other symbols, $\mathbf T\mathbf x$, with
-# $\mathbf T = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$ and $\mathbf\Phi$ the unitary map (A2).
-# So $\mathbf H = \mathbf H_0\mathbf T$, with $\operatorname{cond}\mathbf T = \kappa(w)$. For square
+# **Proof.** Tapering the block is the same as sending other symbols, $\mathbf G\mathbf x$, with
+# $\mathbf G = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$ and $\mathbf\Phi$ the unitary map (A2).
+# So $\mathbf H = \mathbf H_0\mathbf G$, with $\operatorname{cond}\mathbf G = \kappa(w)$. For square
 # matrices the condition number of a product is at most the product of theirs. That is the upper
-# bound; applied to $\mathbf T = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
-#
-# The same argument covers a *receive* window when all Dopplers share one fractional part. Every path then
-# sees the same $V$, so $\mathbf H = \mathbf\Phi^H\operatorname{diag}(V)\,\mathbf\Phi\,\mathbf H_\text{rect}$.
+# bound; applied to $\mathbf G = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
 
 # %%
 w = cw.chebyshev_window(M, attenuation_db=70)
@@ -189,24 +161,16 @@ for _ in range(20):
     H = cw.channel_matrix(paths, waveform, tx_window=w, pulse_span=8)
     within.append(kappa(w) / cond(H0) <= cond(H) <= kappa(w) * cond(H0))
 check_that("both bounds hold on 20 random channels", within)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check both factorisations on the last of those channels.
 prechirp = np.exp(2j * np.pi * waveform.prechirp * np.arange(M) ** 2)
 Phi = np.fft.ifft(np.diag(prechirp), axis=0, norm="ortho")
-check("H factors into H0 and the taper", H, H0 @ Phi.conj().T @ np.diag(w) @ Phi)
-aligned = cw.Paths(paths.gains, paths.delays, np.round(paths.dopplers) + 0.3)
-H_rect = cw.channel_matrix(aligned, waveform, pulse_span=8)
-H_windowed = cw.channel_matrix(aligned, waveform, W, pulse_span=8)
-factored = Phi.conj().T @ np.diag(equivalent(W, 0.3)) @ Phi @ H_rect
-check("equal fractional Dopplers factor too", H_windowed, factored)
+check("on the last of them, H is H0 times G", H, H0 @ Phi.conj().T @ np.diag(w) @ Phi)
 
 
 # %% [markdown]
 # ## Result 4: using fewer bins helps
 #
-# **Statement.** Keeping $S$ columns of any $\mathbf H$ cannot raise its condition number. For one
-# path and adjacent columns, the squared singular values are the eigenvalues of the $S\times S$
+# **Statement.** Keeping $M_\text{schd}$ columns of any $\mathbf H$ cannot raise its condition number. For one
+# path and adjacent columns, the squared singular values are the eigenvalues of the $M_\text{schd}\times M_\text{schd}$
 # Toeplitz matrix whose first column is the DFT of $\vert V\vert^2/M$.
 #
 # **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of
@@ -215,28 +179,20 @@ check("equal fractional Dopplers factor too", H_windowed, factored)
 # $\mathbf H^H\mathbf H = \mathbf\Phi_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf\Phi_2$ is
 # circulant apart from phases, and we keep its leading block. ∎
 #
-# In words: $S$ adjacent subcarriers cannot focus their energy into less than about $M/S$ samples,
-# so they cannot hide in a notch narrower than that. At $k = \frac12$ the raised cosine's notch is
-# $\vert V\vert\approx\pi\vert t\vert/L$ at $t$ samples from its centre. The best-focused signal has
-# an rms width of $M/2S$, which suggests $\operatorname{cond}\approx2LS/\pi M$. This last step is an
-# estimate, for $LS\gg M$, and not a proof.
+# In words: $M_\text{schd}$ adjacent subcarriers cannot focus their energy into less than about $M/M_\text{schd}$ samples,
+# so they cannot hide in a notch narrower than that.
 
 
 # %%
-def partial_condition(V, S):
-    squared = eigvalsh(toeplitz(np.fft.fft(abs(V) ** 2)[:S]))
+def partial_condition(V, M_schd):
+    squared = eigvalsh(toeplitz(np.fft.fft(abs(V) ** 2)[:M_schd]))
     return np.sqrt(squared[-1] / squared[0])
 
 
 predicted = partial_condition(equivalent(W, 0.37), 40)
 check("the Toeplitz form is right", predicted, cond(one_path(0.37, W, columns=40)), 1e-10)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the growth with S, and the estimate at M = 4096, L = 616 and S = 600.
-by_columns = [cond(H_windowed[:, :S]) for S in range(8, M + 1, 8)]
+by_columns = [cond(H[:, :M_schd]) for M_schd in range(8, M + 1, 8)]
 check_that("the condition number grows with the number of columns", np.diff(by_columns) >= 0)
-worst = partial_condition(equivalent(cw.raised_cosine_window(4096, 616), 0.5, 4096), 600)
-check(f"the estimate is close to the true {worst:.0f}", worst, 2 * 616 * 600 / (np.pi * 4096), 0.05)
 
 
 # %% [markdown]
@@ -325,17 +281,8 @@ print(f"The raised cosine's worst draw is {harm:.1f} times that of no window.")
 # window with a sample equal to one half makes $\mathbf H$ singular at half-integer Doppler; a transmit taper's
 # $\kappa$ bounds the full matrix on any channel; fewer columns never hurt.
 #
-# **Only observed:**
-#
-# - the bracket between the maximum and the product, for a partial allocation (Result 3 needs the full
-#   square matrix);
-# - that raised-cosine WOLA and CAWOLA match plain AFDM on the ten-path channels of case 19. Nothing in (B7)
-#   asks for that, and with one or two paths it can fail.
-#
-# The condition number is not the whole story either. A receive taper scales the noise with the
-# signal, so an equaliser that knew $\mathbf R_w$ could undo it in principle, given all $M$ bins and
-# the true $\mathbf H$; a transmit taper cannot be undone. [The next notebook](02_in_practice.ipynb)
-# finds that a practical receiver recovers only a factor of two in BER.
+# **Only observed:** the bracket between the maximum and the product, since Result 3 needs the full square
+# matrix; and that the raised cosine and CAWOLA match plain AFDM on the ten-path channels of case 19.
 #
 # ## Exercises
 #

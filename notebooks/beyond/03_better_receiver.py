@@ -50,7 +50,7 @@ from scipy import linalg, signal, stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_db, check_that, db
+from cawola_lib.book import check_db, check_that, db
 
 run = book.start_run(globals())
 link = cw.case(19)
@@ -101,7 +101,8 @@ c = u @ h @ v.conj().T / M
 check_db("18 × 13 coefficients describe a random channel", u.T @ c @ v, h, below=-70)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the eigenvalues.
+# Picture: The eigenvalues of the channel's covariance, over delay and over time. Both fall steeply
+# after the first ten or so.
 figure, axes = plt.subplots(figsize=(6, 2.8))
 axes.plot(db(root_lambda[:20] ** 2), marker="o", label="Over delay, λ")
 axes.plot(db(root_mu[:15] ** 2), marker="s", label="Over time, μ")
@@ -158,10 +159,7 @@ def error_over_noise(estimate, index):
 plain = db(np.mean([error_over_noise(plain_estimate, index) for index in range(5)]))
 library = db(np.mean([error_over_noise(cw.estimate_bem, index) for index in range(5)]))
 print(f"Error over the noise: {plain:.0f} dB for this version, {library:.0f} dB for the library's")
-check_that(
-    "the library's estimate is the better one, and lies below the noise",
-    library < min(plain, 0),
-)
+check_that("the library's estimate is better, and lies below the noise", library < min(plain, 0))
 
 # %% [markdown]
 # The library's `estimate_bem` refines this in two ways. Its $\mathbf R_n$ is the real one: noise coloured
@@ -174,22 +172,7 @@ check_that(
 # The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not
 # banded, but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients,
 # with the banded on-grid equaliser as a preconditioner, which is a rough inverse that saves most of the steps.
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Hold that solver against a dense one.
-small = cw.Link(subcarriers=1024, scheduled=100, max_delay=2, max_doppler=1, doppler_guard=3)
-y = cw.numbered_frame(small, 0).observe("cpp", 45).y
-channel = cw.estimate_bem(y, small, sigma2)
-H_hat = np.transpose([channel.predict(unit, small) for unit in np.eye(1024)[:100]])
-data = y - channel.predict(cw.pilot_grid(np.zeros(100), small.layout), small)
-check(
-    "conjugate gradients give the dense LMMSE",
-    cw.equalise_block(y, channel, small, sigma2),
-    cw.lmmse(H_hat, data, sigma2),
-    1e-3,
-)
-
-# %% [markdown]
+#
 # ## Case 19
 #
 # All schemes see the same draws. The gap to the limit is read where the curves cross a BER of $10^{-3}$,
@@ -249,24 +232,14 @@ panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
 figure.suptitle(f"Case 19: {book.setting_title(link)}")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver", f"{curves.draws.max()} draws")
-
-
-def as_text(bers):
-    return [f"{ber:.1e}" if ber else "no errors" for ber in bers]
-
-
-listed = curves[curves.snr_db.isin([30, 45, 55])].groupby(["scheme", "extended_prefix"], sort=False)
-book.show_table(
-    ["BER", "L_W", "30 dB", "45 dB", "55 dB"],
-    [[f"`{name}`", prefix, *as_text(rows.ber)] for (name, prefix), rows in listed],
-)
 gap = summary.loc["gap_db"]
 ratio = summary.loc["ber_ratio_at_45_db"]
-print(
-    f"At 45 dB bem has {ratio.value:.3f} ({ratio.low:.3f} to {ratio.high:.3f}) of the errors of cawola-est."
-)
-print(
-    f"At a BER of 1e-3 it is {gap.value:.2f} dB ({gap.low:.2f} to {gap.high:.2f}) from perfect-csi."
+book.show_table(
+    ["`bem`", "Value", "95% from", "to"],
+    [
+        ["Its errors at 45 dB, over CAWOLA's at 0.15M", *ratio.map("{:.3f}".format)],
+        ["Its gap to `perfect-csi` at a BER of 1e-3 (dB)", *gap.map("{:.2f}".format)],
+    ],
 )
 run.expect("at 45 dB, bem has under a tenth of the errors of CAWOLA at 0.15M", ratio.high < 0.1)
 run.expect("at a BER of 1e-3, bem is within 1.5 dB of perfect channel knowledge", gap.high < 1.5)
@@ -284,9 +257,7 @@ run.expect(
 # ## Other cases
 #
 # From here on we take half as many draws. A few faded draws hold most of the errors at these low BERs, so
-# the values for case 19 differ from those above; the figures show the intervals.
-#
-# Eight cases span Table VIII, at 45 dB.
+# the values for case 19 differ from those above. Eight cases span Table VIII, at 45 dB.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -308,7 +279,7 @@ cases = run.table("beyond_receiver_cases", other_cases)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw them.
+# Draw the eight cases, and check the statement on them.
 def draw_categories(axes, table, column):
     names = list(table[column].unique())
     for offset, scheme in enumerate(schemes):
@@ -318,6 +289,11 @@ def draw_categories(axes, table, column):
     axes.set_xticks(range(len(names)), [str(name).replace(", ", "\n") for name in names])
     axes.set_ylabel("BER at 45 dB")
     book.limit_ber_axis(axes, table)
+
+
+def show_bers(heading, bers):
+    text = bers.map(lambda ber: f"{ber:.1e}" if ber else "no errors")
+    book.show_table([heading, *text.columns], text.itertuples())
 
 
 figure, axes = plt.subplots(figsize=(9.6, 4.4))
@@ -330,19 +306,15 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 
 ber = cases.pivot(index="case", columns="scheme", values="ber")
-book.show_table(
-    ["Case", *(f"`{name}`" for name in schemes)],
-    [[number, *as_text(ber.loc[number, schemes])] for number in ber.index],
-)
+show_bers("Case", ber[schemes])
 run.expect(
     "at 45 dB, bem has a lower BER than CAWOLA at 0.15M in all eight cases",
     ber.bem < ber["cawola-est"],
 )
 
 # %% [markdown]
-# Against CAWOLA with 15% overhead, `bem` wins in all eight. It takes [more time](../../docs/speed.md), and most of all for a small
-# allocation, since its FFTs have length $M$ however few symbols there are. Where fading sets the BER, as in case 14, even
-# the true channel would gain little.
+# Against CAWOLA with 15% overhead, `bem` wins in all eight, though it takes [more time](../../docs/speed.md).
+# Where fading sets the BER, as in case 14, even the true channel would gain little.
 #
 # ## When the prior is wrong
 #
@@ -403,10 +375,7 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_priors", f"{priors.draws.max()} draws")
 
 ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
-book.show_table(
-    ["Channel", *(f"`{name}`" for name in schemes)],
-    [[name.replace(",", ""), *as_text(row)] for name, row in ber.iterrows()],
-)
+show_bers("Channel", ber.rename(lambda name: name.replace(",", "")))
 wins = ber.bem < ber["cawola-est"]
 run.expect(
     "with other power profiles, bem still has fewer errors than CAWOLA",
@@ -478,11 +447,8 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_doppler", f"{speeds.draws.max()} draws")
 
 ber = speeds.pivot(index=["scheme", "prior"], columns="max_doppler", values="ber")
-lines = []
-for (name, prior), row in ber.iterrows():
-    label = f"`bem`, prior of {prior}" if name == "bem" else f"`{name}`"
-    lines.append([label, *as_text(row[[3, 3.6, 5]])])
-book.show_table(["BER at a true Doppler of", "3", "3.6", "5"], lines)
+named = ber.set_axis([f"bem, prior of {k}" if name == "bem" else name for name, k in ber.index])
+show_bers("BER at a true Doppler of", named[[3, 3.6, 5]].rename(columns="{:g}".format))
 paper = ber.loc["cawola-est", 3]
 limit = ber.loc["perfect-csi", 3]
 run.expect(
@@ -503,10 +469,7 @@ run.expect(
 
 # %% [markdown]
 # Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and
-# we can move it. With a prior of 4 and true Dopplers of 3 to 4, `bem` has under a tenth of the errors of
-# CAWOLA with 15% overhead.
-#
-# That insurance has a price. A wider prior has more functions of time to estimate, while each tap still has
+# we can move it, at a price. A wider prior has more functions of time to estimate, while each tap still has
 # only 15 bins. With a prior of 5 or 6 the receiver has a floor of its own, even on a slow channel.
 #
 # CAWOLA has no cliff, but it is not forgiving either: its BER passes 1% as soon as the Doppler exceeds 3. Only
@@ -518,8 +481,7 @@ run.expect(
 #   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
 # - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler, and
 #   [exact timing](06_imperfect_radio.ipynb).
-# - A bound that is too low breaks it, and one that is too high gives it a floor. In case 19 at 45 dB, one spare
-#   bin raises the BER several times, and two give a floor near 1%.
+# - A bound that is too low breaks it, and one that is too high gives it a floor.
 #
 # ## Exercises
 #

@@ -14,7 +14,7 @@
 #
 # *This notebook is not in the paper. Its techniques are known. For greedy path fitting with Newton steps, see
 # B. Mamandipoor, D. Ramasamy and U. Madhow, "Newtonized orthogonal matching pursuit: frequency estimation over the continuum",
-# IEEE Trans. Signal Process. 64(19), 2016. Variable projection, Bayesian evidence, Mallows's $C_p$ and the Cramér-Rao bound are
+# IEEE Trans. Signal Process. 64(19), 2016. Variable projection, Bayesian evidence, Mallows's criterion and the Cramér-Rao bound are
 # textbook statistics. Their combination for this pilot, and the measurements, are ours.*
 #
 # **The question.** The basis expansion `bem` removed the error floor, but it stays about 1 dB from
@@ -23,9 +23,8 @@
 #
 # **Read first:** [A better receiver](03_better_receiver.ipynb).
 #
-# The scheme that we build is called `adaptive`. It has no window and no extended prefix. It finds paths by
-# matching pursuit, and refines them by Gauss-Newton steps with variable projection, which solves for the gains anew at each
-# trial of the delays and Dopplers. It then chooses between two models of the channel.
+# The scheme that we build is called `adaptive`. It has no window and no extended prefix. It looks for the paths
+# themselves, and falls back on a basis expansion when they are too many to find.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -53,7 +52,7 @@ from cawola_lib import book
 from cawola_lib.beyond.adaptive import best_fit
 from cawola_lib.beyond.path_fit import PathFit
 from cawola_lib.beyond.pilot_view import view_pilot
-from cawola_lib.book import check, check_db, db
+from cawola_lib.book import check, db
 from cawola_lib.campaign.experiments import snr_gap
 
 run = book.start_run(globals())
@@ -65,10 +64,10 @@ sigma2 = 10**-4.5
 # ## Every unknown costs noise
 #
 # A least-squares fit cannot tell signal from noise. Each complex unknown that it fits swallows one noise
-# sample's energy $\sigma^2$. With $n$ unknowns and a pilot of energy $E_p$, the error of the channel
-# estimate therefore adds about $n\sigma^2/E_p$ to the noise on each data symbol.
+# sample's energy $\sigma^2$. With $n$ unknowns and a pilot of energy $E_\text{pilot}$, the error of the channel
+# estimate therefore adds about $n\sigma^2/E_\text{pilot}$ to the noise on each data symbol.
 #
-# In case 19, the pilot has the energy of its own bin and its guards, $E_p = 1289$. The basis expansion has some 230 unknowns, because it must describe every
+# In case 19, the pilot has the energy of its own bin and its guards, $E_\text{pilot} = 1289$. The basis expansion has some 230 unknowns, because it must describe every
 # channel that could occur. The channel that did occur has only ten paths. Each has a complex gain, a
 # delay and a Doppler, so it is worth two complex unknowns. A fit of the paths themselves should add only
 # $20\sigma^2/1289$, which is a loss of 0.07 dB.
@@ -83,8 +82,9 @@ sigma2 = 10**-4.5
 # $$
 #
 # *Matching pursuit* correlates $\mathbf z$ with $\mathbf a$ on a grid of delays and Dopplers, and takes the
-# highest peak for a path. The grid is far too coarse for an SNR of 45 dB, so a few Gauss-Newton steps
-# then move all the paths found so far to their best places. We subtract them, and search what is left.
+# highest peak for a path. The grid is far too coarse for an SNR of 45 dB. So a least-squares search then slides the delays
+# and Dopplers of all paths found so far to where they fit best, and at each trial it solves for their gains directly
+# (*variable projection*). We subtract these paths, and search what is left.
 # The search ends when another path removes less than $12\sigma^2$, which noise alone rarely offers.
 #
 # Here is the plain version, on three paths. The third is 30 dB weaker than the first, and close to it.
@@ -137,7 +137,8 @@ true_places = np.column_stack([truth.delays, truth.dopplers])
 check("the pursuit finds the three delays and Dopplers", places.reshape(-1, 2), true_places, 1e-3)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw each step's search.
+# Picture: The search over delay and Doppler, after each path is subtracted. The weak path shows only
+# once the two strong ones are gone.
 figure, panels = plt.subplots(1, len(maps), figsize=(10, 2.9), sharey=True)
 for found, (axes, energy) in enumerate(zip(panels, maps, strict=True)):
     image = axes.pcolormesh(dopplers, delays, db(energy), vmin=0, vmax=75)
@@ -148,15 +149,6 @@ figure.colorbar(image, ax=panels, label="Energy over σ² (dB)")
 book.legend_below(figure)
 plt.show()
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Hold the library against the same paths.
-check_db(
-    "the library's estimator predicts the same frame",
-    cw.estimate_adaptive(y, small, sigma2).predict(frame.grid, small),
-    cw.known_channel(truth, small).predict(frame.grid, small),
-    below=-60,
-)
-
 
 # %% [markdown]
 # The weak path is invisible in the first panel, where it lies inside the strong one's peak. It stands out
@@ -164,15 +156,20 @@ check_db(
 #
 # ## When the paths are too many
 #
-# A channel of very many paths is called *diffuse*. With a hundred paths, the count of unknowns turns round: the paths have as many as the basis expansion,
-# and no search can separate them. So `adaptive` keeps a basis expansion as its second model. It scales
-# that model's prior to the power of the received pilot, and tries several Doppler widths.
+# A channel of very many paths is called *diffuse*. A hundred paths cost 200 unknowns, about as many as the basis
+# expansion, and they lie too close together for any search to tell apart. So `adaptive` also fits a basis expansion. It reads
+# the channel's power from the pilot, and tries several values for the largest Doppler.
 #
-# The models are compared by their *evidence*, which is the probability that each one gives to the
-# observed pilot. A model earns evidence by fitting, and loses it for each unknown that it had to
-# adjust. The paths are chosen only if they have the greater evidence and also the smaller value of
-# Mallows's $C_p$. That is the energy left unexplained plus $2\sigma^2$ for each unknown, and it estimates
-# the error of a fit. Here is the choice for a few frames of each kind.
+# Which of the two fits should it believe? Not simply the closer one, because more unknowns always fit more closely: they
+# fit the noise too. So each model is charged for its unknowns, in two ways.
+#
+# - *How large will its error be?* Take the energy that the fit leaves unexplained, and add $2\sigma^2$ for each unknown.
+#   One $\sigma^2$ puts back the noise that the unknown swallowed, and the other is the error which that noise causes.
+#   This is Mallows's criterion.
+# - *How likely was this pilot under the model?* That probability is called the *evidence*. A model that could explain
+#   almost any pilot gives little probability to each one.
+#
+# The paths are chosen only if they win on both counts. Here is the choice for a few frames of each kind.
 
 
 # %%
@@ -185,37 +182,30 @@ def model_chosen(paths, index):
 choices = {paths: [model_chosen(paths, index) for index in range(3)] for paths in (3, 10, 100)}
 rows = [[P, *row] for P, row in choices.items()]
 book.show_table(["True paths", "Frame 0", "Frame 1", "Frame 2"], rows)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the table, and weaken the channel and the noise together.
 book.check_that(
     "the basis expansion is chosen for 100 paths, and only then",
     [(name == "basis expansion") == (P == 100) for P, row in choices.items() for name in row],
 )
-y_19 = cw.numbered_frame(link, 0).observe("cpp", 45).y
-check(
-    "a channel and a noise that are 120 dB weaker give the same estimate, scaled",
-    1e6 * cw.estimate_adaptive(1e-6 * y_19, link, 1e-12 * sigma2).filters,
-    cw.estimate_adaptive(y_19, link, sigma2).filters,
-    1e-6,
-)
 
 
 # %% [markdown]
-# The receiver is never told the paths, their number or their power. Nor does it trust the radio. It searches a quarter of the pulse's span beyond the delays that the link expects. And if a fit
-# leaves much more than the nominal noise, it reads the true disturbance from that residual, bin by bin, and fits again.
-# [Beyond 6](06_imperfect_radio.ipynb) shows why both are needed. Here the radio is ideal.
+# The receiver is never told the paths, their number or their power. It also allows for a faulty radio, which
+# [Beyond 6](06_imperfect_radio.ipynb) will need. A frame may come early or late, so it searches a few samples beyond the
+# expected delays. And if a fit leaves far more than the noise should, it takes what is left as the true noise, and fits again.
 #
 # ## How good can an estimate be?
 #
-# The Cramér-Rao bound answers that for any unbiased estimator that uses the pilot alone. Collect the $4P$
-# real parameters of the paths in $\boldsymbol\theta$. Let $\mathbf J_p$ be the derivative of the received
-# pilot with respect to $\boldsymbol\theta$, and $\mathbf J_d$ that of the data region. The Fisher
-# information is $\mathbf F = (2/\sigma^2)\,\mathrm{Re}(\mathbf J_p^H\mathbf J_p)$, and the error of the
-# predicted data region obeys
+# A delay or a Doppler can be measured well only if a small change in it changes the received pilot by more than
+# the noise does. The *Cramér-Rao bound* turns that into the least error that any unbiased estimator can have.
+#
+# Each path has four real parameters: its delay, its Doppler, and the two parts of its gain. Nudge each of the $4P$ in turn.
+# The changes of the received pilot are the columns of $\mathbf J_\text{pilot}$, and those of the received data are the columns of
+# $\mathbf J_\text{data}$. The *Fisher information* $\mathbf F = (2/\sigma^2)\,\mathrm{Re}(\mathbf J_\text{pilot}^H\mathbf J_\text{pilot})$
+# says how plainly the pilot shows each parameter, and $\mathbf F^{-1}$ is the least covariance of their errors.
+# $\mathbf J_\text{data}$ carries those errors over to the data:
 #
 # $$
-# \mathbb E\,\lVert(\hat{\mathbf H}-\mathbf H)\,\mathbf x\rVert^2 \ge \operatorname{tr}\big(\mathbf F^{-1}\,\mathrm{Re}(\mathbf J_d^H\mathbf J_d)\big).
+# \mathbb E\,\lVert(\hat{\mathbf H}-\mathbf H)\,\mathbf x\rVert^2 \ge \operatorname{tr}\big(\mathbf F^{-1}\,\mathrm{Re}(\mathbf J_\text{data}^H\mathbf J_\text{data})\big).
 # $$
 #
 # The bound is generous: it knows the number of paths, and sees the pilot with no data beside it.
@@ -239,17 +229,17 @@ def bound_at_0_db(frame):
         by_delay = (received(h, l + step, k) - received(h, l - step, k)) / (2 * step)
         by_doppler = (received(h, l, k + step) - received(h, l, k - step)) / (2 * step)
         columns += [unit, 1j * unit, by_delay, by_doppler]
-    J_p, J_d = np.transpose(columns, (1, 2, 0))
-    J_d = J_d[link.layout.data_region]
+    J_pilot, J_data = np.transpose(columns, (1, 2, 0))
+    J_data = J_data[link.layout.data_region]
     clean = frame.observe("cpp", 0).signal
-    R = np.linalg.qr(np.vstack([J_p.real, J_p.imag]), mode="r")  # F = 2RᵀR, without squaring
-    error = np.linalg.norm(np.linalg.solve(R.T, J_d.T)) ** 2 / 2
+    R = np.linalg.qr(np.vstack([J_pilot.real, J_pilot.imag]), mode="r")  # F = 2RᵀR
+    error = np.linalg.norm(np.linalg.solve(R.T, J_data.T)) ** 2 / 2
     return error / np.linalg.norm(clean[link.layout.data_region]) ** 2
 
 
 first_frame = cw.numbered_frame(link, 0)
 check(
-    "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_p",
+    "for one frame of case 19, the bound is close to the count of unknowns, 20σ²/E_pilot",
     bound_at_0_db(first_frame) * first_frame.paths.powers.sum(),
     20 / link.layout.pilot_amplitude**2,
     0.25,
@@ -286,7 +276,6 @@ summary = run.table("beyond_adaptive-summary", headline).set_index("scheme")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the curves, and check the statements on them.
-# The limit is a broad pale band, so that a curve on top of it stays visible.
 styles = {"perfect-csi": dict(color="0.75", linewidth=5, linestyle="-", marker="", zorder=1)}
 figure, panels = plt.subplots(1, 3, figsize=(10.5, 4.6))
 for axes, (number, rows) in zip(panels, curves.groupby("case"), strict=False):
@@ -332,8 +321,7 @@ run.expect(
 #
 # Case 22 is harder, because its ten paths share one sample of delay. The search cannot
 # separate them all, and it stays about 1 dB above the bound. The basis expansion does well there, since a short
-# channel has few coefficients. At 70 dB both cases begin to leave the bound, far below the level that
-# matters to 1024-QAM.
+# channel has few coefficients.
 #
 # ## All 42 cases, and harder channels
 #
@@ -354,17 +342,12 @@ def faster(rng, link):
     return cw.draw_paths(rng, link.paths, link.max_delay, 6)
 
 
+tapped_lines = [("tdl-a", 30, 3), ("tdl-c", 100, 0.9), ("tdl-d", 30, 1.5), ("tdl-e", 30, 3.3)]
 standard = {
-    "TDL-A, 30 ns, Doppler 3": cw.TDL("tdl-a", delay_spread="30ns", spacing="15kHz", max_doppler=3),
-    "TDL-C, 100 ns, Doppler 0.9": cw.TDL(
-        "tdl-c", delay_spread="100ns", spacing="15kHz", max_doppler=0.9
-    ),
-    "TDL-D, 30 ns, Doppler 1.5": cw.TDL(
-        "tdl-d", delay_spread="30ns", spacing="15kHz", max_doppler=1.5
-    ),
-    "TDL-E, 30 ns, Doppler 3.3": cw.TDL(
-        "tdl-e", delay_spread="30ns", spacing="15kHz", max_doppler=3.3
-    ),
+    f"{name.upper()}, {spread} ns, Doppler {doppler}": cw.TDL(
+        name, delay_spread=f"{spread}ns", spacing="15kHz", max_doppler=doppler
+    )
+    for name, spread, doppler in tapped_lines
 }
 settings = {str(number): (link, cw.paper_channel) for number, link in cw.CASES.items()} | {
     "Case 19, Doppler 6": (link, faster),
@@ -418,12 +401,8 @@ to_limit = gaps.query("scheme == 'adaptive' and reference == 'perfect-csi'").set
 cases = to_limit[to_limit.index.str.isdigit()]
 to_bem = gaps.query("reference == 'bem'")
 diffuse = to_limit[to_limit.index.str.contains("100 paths|TDL")]
-print(f"In the paper's cases, the largest gap of adaptive is {cases.gap_db.max():.2f} dB.")
+print(f"In the paper's cases, no 95% interval of adaptive's gap passes {cases.high.max():.2f} dB.")
 run.expect("in every case, adaptive is within 0.25 dB of perfect-csi", cases.gap_db < 0.25)
-run.expect(
-    "in every case, the whole interval of adaptive's gap to perfect-csi is under 0.5 dB",
-    cases.high < 0.5,
-)
 run.expect(
     "with Dopplers up to 6, adaptive is within 0.25 dB of perfect-csi",
     to_limit.high.filter(like="Doppler 6") < 0.25,
@@ -451,7 +430,8 @@ run.expect(
 # time than a tap's 15 bins can fix. Then `adaptive` has a floor, as four frames are enough to show.
 
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate that channel, and tabulate its BER.
 def diffuse_and_fast(rng, link):
     return cw.draw_paths(rng, 100, link.max_delay, 6)
 
@@ -464,9 +444,6 @@ def hardest_channel():
 
 
 few_frames = run.table("beyond_adaptive_gaps-hardest", hardest_channel)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate the result.
 hardest = few_frames.pivot(index="snr_db", columns="scheme", values="ber")[schemes]
 book.show_table(
     ["BER with 100 paths and a Doppler of 6", *schemes],

@@ -12,8 +12,8 @@
 # %% [markdown]
 # # Beyond 6. An imperfect radio
 #
-# *This notebook is not in the paper. The three faults are textbook ones, and the oscillator's spectrum is that of
-# 3GPP TR 38.803. The comparison is ours.*
+# *This notebook is not in the paper. The three faults are textbook ones, and the oscillator's spectrum is that which
+# 3GPP TR 38.803 gives for 29.55 GHz. Its scaling to other carriers, such as 60 and 100 GHz, is ours, and so is the comparison.*
 #
 # **The question.** Everything so far assumed perfect clocks. Which receivers survive real ones?
 #
@@ -52,15 +52,15 @@ is_quick = run.profile == "quick"
 #
 # - A **timing offset** makes the frame late or early, which adds the same amount to every path's delay.
 # - A **carrier offset** is the difference between the two oscillators. It adds to every path's Doppler.
-# - **Phase noise** is an oscillator's jitter. It turns each received sample by a small random angle, and its
-#   power grows with the square of the carrier frequency.
+# - **Phase noise** is an oscillator's jitter. It turns each received sample by a small random angle. We let its
+#   power grow with the square of the carrier frequency, as it does when an oscillator's frequency is multiplied.
 #
 # The offsets only give another channel, of the usual kind. Phase noise does not: it changes too fast for a few paths
 # to describe it, and it grows with the signal, so more transmit power is no help.
 #
 # The simulation leaves out the jitter that is slower than an eighth of the subcarrier spacing. Within one frame,
-# such slow jitter acts as a carrier offset. Its mean square is $\int f^2 S(f)\,df$ over the frequencies left out,
-# where $S$ is the spectrum of the phase.
+# such slow jitter acts as a carrier offset. Its mean square is $\int f^2\,\Psi(f)\,df$ over the frequencies left out,
+# where $\Psi$ is the spectrum of the phase.
 
 # %%
 for spacing in (15e3, 120e3):
@@ -121,7 +121,7 @@ def measure(case):
 rates = run.table("beyond_radio", lambda: pd.concat(map(measure, [19] if is_quick else [19, 26])))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
+# Draw the net rate against each fault.
 labels = {
     "timing": "Timing offset (samples)\nA sample is 16 ns at 15 kHz, and 2 ns at 120 kHz",
     "carrier": "Carrier offset (subcarrier spacings)\nThe curves hold at any spacing",
@@ -142,19 +142,14 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_radio", f"{rates.draws.max()} paired draws")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate a few of these points.
+# Tabulate the loss to phase noise, and check the statements below in both cases.
 net = rates.pivot(index=["case", "fault", "amount"], columns="scheme", values="net_rate")
-shown = {"Ideal": ("timing", 0), "2 samples early": ("timing", -2), "2 samples late": ("timing", 2)}
-shown |= {"Carrier off by half a spacing": ("carrier", 0.5)}
-shown |= {f"Phase noise at 28 GHz, {kind}": (kind, 28) for kind in ("15kHz", "120kHz")}
-book.show_table(
-    ["Net rate in case 19", *(f"`{name}`" for name in schemes)],
-    [[name, *(f"{v:.2f}" for v in net.loc[(19, *key), schemes])] for name, key in shown.items()],
-)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# The statements below, for both cases.
 kept = net.div(net.xs(("timing", 0), level=["fault", "amount"]), level="case")[schemes]
+lost = 1 - kept.xs(28, level="amount")
+book.show_table(
+    ["Rate lost to phase noise at 28 GHz", *(f"`{name}`" for name in schemes)],
+    [[f"Case {n}, {kind}", *row.map("{:.1%}".format)] for (n, kind), row in lost.iterrows()],
+)
 timing, carrier = (kept.xs(fault, level="fault") for fault in ("timing", "carrier"))
 noisy = net.query("fault in ['15kHz', '120kHz']")
 lead = noisy["cawola-est"] / noisy["wola-rc"]
@@ -181,9 +176,10 @@ run.expect(
     "no timing or carrier offset costs adaptive 1% of its rate",
     pd.concat([timing, carrier]).adaptive > 0.99,
 )
+run.expect("phase noise at 28 GHz costs every receiver over a tenth of its rate", lost.min() > 0.1)
 run.expect(
-    "phase noise at 28 GHz costs every receiver over a tenth of its rate",
-    kept.query("amount == 28").max() < 0.9,
+    "phase noise at 28 GHz takes a larger share of CAWOLA's rate than of adaptive's or the raised cosine's",
+    lost["cawola-est"] > lost[["adaptive", "wola-rc"]].max(axis=1),
 )
 run.expect(
     "with phase noise, adaptive's rate is never 1% behind the best receiver's",
@@ -197,11 +193,6 @@ run.expect(
     "after a carrier drift, an old CAWOLA window never falls 1% behind the raised cosine's rate",
     drifted.old > 0.99 * drifted["wola-rc"],
 )
-at_two = old_gain[old_gain.index.isin([2], "amount")]
-run.expect(
-    "a carrier drift of two spacings takes over half of an old window's lead on the raised cosine",
-    at_two.max() < 0.5,
-)
 run.expect(
     "a carrier drift of half a spacing takes over 40% of an old window's lead on the raised cosine",
     old_gain.xs(0.5, level="amount") < 0.6,
@@ -209,7 +200,7 @@ run.expect(
 
 
 # %% [markdown]
-# **The paper's receiver is robust by construction.** It reads whatever taps the pilot shows, anywhere in the guard, so a
+# **The paper's receiver copes with both offsets.** It reads whatever taps the pilot shows, anywhere in the guard, so a
 # timing offset costs it nothing. A carrier offset costs CAWOLA little, as long as its window is designed anew. The raised
 # cosine cannot follow the carrier, and at two spacings it loses a fifth of its rate in case 19, and a tenth in case 26.
 #
@@ -218,14 +209,14 @@ run.expect(
 # was built to: it searches a margin of delay, and learns the disturbance from the pilot. At 45 dB it is close to the 9.34
 # bits that 1024-QAM allows, so its flat line would hide a small loss.
 #
-# **Phase noise costs everyone.** At 28 GHz it takes over a tenth of every receiver's rate, and at 100 GHz about half. It
+# **Phase noise costs everyone.** At 28 GHz it takes over a tenth of every receiver's rate, and at 100 GHz about half.
+# CAWOLA loses about a fifth at 28 GHz, which is more than `adaptive` or the raised cosine. The jitter
 # hides the leakage that the window removes, so CAWOLA's lead over the raised cosine fades. The wider spacing is no help
 # here. This oscillator's spectrum is nearly flat from 100 kHz to 1 MHz, which is several spacings away even at 120 kHz.
 #
 # **An old window does not survive a drifting carrier.** The carrier moves all Dopplers at once. After half a spacing, a
 # window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at one whole
-# spacing, since the fold sees only the fraction of a Doppler. At two spacings it regains under half of
-# its lead. It was never much worse than the raised cosine.
+# spacing, since the fold sees only the fraction of a Doppler. It was never much worse than the raised cosine.
 #
 # ## Were the rivals treated fairly?
 #
@@ -279,11 +270,11 @@ run.expect("in case 22 with phase noise, adaptive's rate is below bem's", behind
 # With its margin, `bem` has no cliff. With the longer prefix, most of CAWOLA's lead is gone even on an ideal radio, so the gap
 # between the two windows in the figure is the gap at one prefix, and not between their best rates. And `adaptive` does not lead on
 # every channel.
-
-# %% [markdown]
+#
 # ## What a designer should conclude
 #
-# - Of these receivers, the paper's asks the least of the radio. It needs no model of the faults.
+# - The paper's receiver needs no model of the radio's faults. That does not make it the least sensitive: in case 19 at 28 GHz
+#   and 15 kHz, phase noise takes 19.7% of CAWOLA's rate, and 13.5% of that of `adaptive`.
 # - A model-based estimator carries more, but it must allow for every fault that the radio has. Ours allows for these three,
 #   and we have not simulated others, such as a sampling clock that drifts or an amplifier that clips.
 # - Design the window anew whenever the carrier may have moved by a quarter of a spacing.
