@@ -27,9 +27,9 @@ DEFINITIONS = {"A1", "A6", "A9", "A23", "A26", "A28", "B1", "B4", "B8", "B12", "
 
 _HEAD = """# Equation index
 
-Every numbered equation of the paper, the notebook that states it, and a check there that covers it.
-A definition has nothing to prove, so its row names a check that uses it.
-`python tasks.py sync` generates this page from the executed notebooks.
+Every numbered equation of the paper, and a check that covers it. A definition has nothing to prove,
+so its row names a check that uses it. A link leads to the equation in the HTML book, and to its cell
+in JupyterLab. `python tasks.py sync` generates this page from the executed notebooks.
 
 """
 
@@ -37,12 +37,14 @@ A definition has nothing to prove, so its row names a check that uses it.
 def equation_index(derivations: Path) -> str:
     """The page as Markdown. An equation without a `\\tag` or without a check is an error."""
     stated: dict[str, Path] = {}
+    cell_ids: dict[str, str] = {}
     checked: dict[tuple[str, Path], str] = {}
     for path in sorted(derivations.glob("*.ipynb")):
         for cell in nbformat.read(path, 4).cells:
             if cell.cell_type == "markdown":
                 for label in re.findall(r"\\tag\{(\w+)\}", cell.source):
                     stated.setdefault(label, path)
+                    cell_ids.setdefault(label, cell.id)
             printed = "".join(output.get("text", "") for output in cell.get("outputs", []))
             for labels, claim in re.findall(r"^✓ \(([A-C\d, ]+)\) (.*)$", printed, re.MULTILINE):
                 for label in labels.split(", "):
@@ -53,20 +55,13 @@ def equation_index(derivations: Path) -> str:
             f"equations {', '.join(lacking)}: each needs a \\tag and a check beside it"
         )
 
-    def row(label: str) -> tuple[str, ...]:
+    def row(label: str) -> tuple[str, str]:
         path = stated[label]
-        kind = "definition" if label in DEFINITIONS else "checked"
-        link = f"[{path.stem}](../notebooks/derivations/{path.name})"
-        claim = re.sub(r"([*_<])", r"\\\1", checked[label, path])
-        return (
-            f"({label})",
-            link,
-            f"repeats ({REPEATS[label]})" if label in REPEATS else kind,
-            claim,
-        )
+        link = f"[({label})](../notebooks/derivations/{path.name}#cell-id={cell_ids[label]})"
+        if label in REPEATS:
+            return link, f"repeats ({REPEATS[label]})"
+        claim = re.sub(r", (to 1e-\d+|exactly)$", "", checked[label, path])
+        claim = re.sub(r"([*_<])", r"\\\1", claim)
+        return link, f"definition: {claim}" if label in DEFINITIONS else claim
 
-    return (
-        _HEAD
-        + markdown_table(["Equation", "Notebook", "Kind", "Check"], map(row, EQUATIONS))
-        + "\n"
-    )
+    return _HEAD + markdown_table(["Equation", "Check"], map(row, EQUATIONS)) + "\n"

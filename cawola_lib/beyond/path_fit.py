@@ -39,7 +39,7 @@ class PathFit:
 
 
 def responses(view: PilotView, places: Array) -> Array:
-    """Each unit path's response, then its derivatives in delay and in Doppler, shape (3P, B)."""
+    """Each unit path's response, then its derivatives in delay and in Doppler, shape (3P, Z)."""
     delays, dopplers = places
     times = view.geometry.times
     pulses = view.geometry.pulses(delays, dopplers, 1)

@@ -21,7 +21,7 @@ _STRETCH = 32  # bins over which a residual's power is averaged
 
 
 def tapered_pilot(y: Array, link: Link, taper: Array) -> Array:
-    """The pilot region (B,) as it would be with a taper (M,) on the block, and no prechirp."""
+    """The pilot region (Z,) as it would be with a taper (M,) on the block, and no prechirp."""
     block = fft.ifft(y * chirp(link.prechirp, np.arange(link.subcarriers)))
     return fft.fft(block * taper)[link.layout.pilot_region]
 
@@ -96,7 +96,7 @@ class PilotView:
     """One frame's pilot, scaled so that the channel has power 1 and the disturbance variance 1."""
 
     geometry: Geometry
-    observed: Array  # the tapered pilot region, (B,)
+    observed: Array  # the tapered pilot region, (Z,)
     weights: Array  # what the pilot's amplitude has become in each bin
     taper: Array  # the Tukey window at `geometry.times`
     amplitude: float  # the channel's measured RMS gain, by which a fitted channel is multiplied
@@ -113,7 +113,7 @@ class PilotView:
         return bool(np.any(local > 2 + leaked))
 
     def noise_shown(self, residual: Array) -> Array:
-        """The noise power in each bin of y that a fit's residual shows, shape (B,)."""
+        """The noise power in each bin of y that a fit's residual shows, shape (Z,)."""
         pilot = self.amplitude * self.geometry.link.layout.pilot_amplitude
         local = ndimage.uniform_filter1d(np.abs(pilot * residual / self.weights) ** 2, _STRETCH)
         # Phase noise is strongest about the paths, just where a fit absorbs it, so fill that dip.

@@ -26,7 +26,7 @@ def operation_counts(
 ) -> dict[str, Cost]:
     """Count the arithmetic in each step of designing and applying the window (Tables IV to VI).
 
-    `subcarriers` is M, `overlap` L, `basis_order` N, `half_band` Q and `taps` T = P(L_T + 2).
+    `subcarriers` is M, `overlap` L, `basis_order` N, `half_band` Q and `taps` P(L_T + 2).
     `corrected=False` gives the printed formulas. The row "a*" is always the printed one, without its
     O(·) terms: the paper names no algorithm, so it cannot be recounted.
     """

@@ -50,7 +50,7 @@ class PilotLayout:
 
     @property
     def spread(self) -> int:
-        """B = K·D, the bins over which the channel spreads one symbol."""
+        """Z = K·D, the bins over which the channel spreads one symbol."""
         return self.doppler_bins * self.delay_taps
 
     @property
@@ -60,12 +60,12 @@ class PilotLayout:
 
     @property
     def pilot_index(self) -> int:
-        """The pilot's bin, −B mod M."""
+        """The pilot's bin, −Z mod M."""
         return -self.spread % self.subcarriers
 
     @property
     def pilot_amplitude(self) -> float:
-        """√(2B−1), since the pilot takes the power of its own bin and of both guards."""
+        """√(2Z−1), since the pilot takes the power of its own bin and of both guards."""
         return float(np.sqrt(2 * self.spread - 1))
 
     def _reached_from(self, first: int, symbols: int) -> Array:
@@ -74,12 +74,12 @@ class PilotLayout:
 
     @cached_property
     def pilot_region(self) -> Array:
-        """The B received bins that the pilot reaches, longest delay first."""
+        """The Z received bins that the pilot reaches, longest delay first."""
         return self._reached_from(self.pilot_index, 1)
 
     @cached_property
     def data_region(self) -> Array:
-        """The M_schd + B − 1 received bins that the data reach."""
+        """The M_schd + Z − 1 received bins that the data reach."""
         return self._reached_from(0, self.scheduled)
 
 

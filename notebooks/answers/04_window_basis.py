@@ -17,7 +17,7 @@ def _equivalent(window, size, k):
 EXERCISES = {
     "4.1": NumberExercise(
         0.5,
-        "The chord from 1 to exp(−j2πk) comes closest to zero at its midpoint.",
+        "The straight line from 1 to exp(−j2πk), the chord, comes closest to zero at its midpoint.",
         [(0.25, "That is the squared magnitude."), (0.866, "That is half the chord's length.")],
         tolerance=0.01,
     ),

@@ -6,8 +6,8 @@ EXERCISES = {
     "7.1": NumberExercise(
         2719,
         "Over how many bins does the channel spread one symbol?",
-        [(2745, "There are L_max + L_T + 1 taps."), (2718, "Each guard has B − 1 bins.")],
-        stronger_hint="Find K, D and B = K·D; the pilot and its two guards take 2B − 1 bins.",
+        [(2745, "There are L_max + L_T + 1 taps."), (2718, "Each guard has Z − 1 bins.")],
+        stronger_hint="Find K, D and Z = K·D; the pilot and its two guards take 2Z − 1 bins.",
     ),
     "7.2": CodeExercise(
         lambda rate, share: rate**share,

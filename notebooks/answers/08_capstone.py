@@ -80,6 +80,28 @@ def _grid(d: Array, link: Link) -> Array:
     return pilot_grid(d, link.layout)
 
 
+def _pilot_fault(x: Array) -> str | None:
+    """What is wrong with the pilot of a grid, if its data are right. It may stand in any bin."""
+    layout = _LINK.layout
+    data = _grid(_bins[:6], _LINK)
+    data[layout.pilot_index] = 0
+    others = np.flatnonzero(abs(x - data) > 1e-6)
+    if others.size == 0:
+        return "The data are right, but the pilot is missing. It stands in bin −Z modulo M."
+    if others.size > 1:
+        return None
+    if others[0] != layout.pilot_index:
+        return (
+            f"The pilot is misplaced, in bin {others[0]} of {x.size}. It belongs in bin −Z modulo M, "
+            "with Z = K·D, which is one slot further from the data than (C2) prints."
+        )
+    if np.isclose(x[layout.pilot_index], layout.pilot_amplitude**2):
+        return "2Z − 1 is the pilot's energy. Its amplitude is the square root of that."
+    return (
+        "The pilot is in the right bin, but it must be real and positive, with the energy 2Z − 1."
+    )
+
+
 def _sent(x: Array, prefix: int, link: Link) -> Array:
     return transmit(x, link.waveform(prefix - link.delay_prefix))
 
@@ -198,6 +220,7 @@ EXERCISES = {
                 "The imaginary parts are lost: make the array complex.",
             )
         ],
+        diagnose=_pilot_fault,
     ),
     "8.2": CodeExercise(
         _sent,
@@ -285,8 +308,11 @@ EXERCISES = {
                 "Row 0 is the shortest delay, in the highest bins.",
             ),
             (lambda y, power, link: _estimated(y, power, link).T, _TRANSPOSED),
-            (_negative_pilot, "Take the pilot's bin modulo M: in the phase, m_p is M − B, not −B."),
-            (_negative_bins, "Take both m_p and m modulo M before they go into the phase."),
+            (
+                _negative_pilot,
+                "Take the pilot's bin modulo M: in the phase, m_pilot is M − Z, not −Z.",
+            ),
+            (_negative_bins, "Take both m_pilot and m modulo M before they go into the phase."),
             (_times_the_phase, "The phase has the wrong sign. Divide by the phase of (A32)."),
         ],
         unequal_trials=((_bins, 0.07, _FEWER_TAPS),),

@@ -75,13 +75,17 @@ class NumberExercise:
 
 @dataclass(frozen=True)
 class CodeExercise:
-    """The answer is a function, tried on `trials`. The hints are as for `NumberExercise`."""
+    """The answer is a function, tried on `trials`. The hints are as for `NumberExercise`.
+
+    `diagnose` may give a hint for the wrong result of the first trial, if no slip explains it.
+    """
 
     reference: Callable[..., Any]
     trials: Sequence[tuple[Any, ...]]
     hint: str
     slips: Sequence[tuple[Callable[..., Any], str]] = ()
     stronger_hint: str = ""
+    diagnose: Callable[[Array], str | None] | None = None
 
     def results(self, function: Callable[..., Any]) -> list[Any]:
         """The function's value on each trial. It gets copies, in case it changes its arguments."""
@@ -113,4 +117,6 @@ class CodeExercise:
             if np.shape(result) != np.shape(expected):
                 return f"Expected shape {np.shape(expected)}, not {np.shape(result)}. {self.hint}"
         known = next((hint for slip, hint in self.slips if behaves_like(slip)), None)
+        if not known and self.diagnose:
+            known = self.diagnose(results[0])
         return known or _near_miss(results, self.results(self.reference)) or self.hint

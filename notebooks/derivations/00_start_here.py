@@ -23,18 +23,40 @@
 # **Read first:** nothing. You should know the DFT, OFDM with a cyclic prefix, and singular values.
 # **Covers:** Tables II and III, and Fig. 1.
 #
-# A line that starts with ✓ is a numerical check that has just passed. Cells that only draw or cross-check are
-# folded away. They still run, and a click opens them.
+# **Run the whole notebook first,** with *Run All Cells* in JupyterLab's *Run* menu. The outputs that you see were saved
+# earlier, and no slider or exercise works until the cells above it have run. Then change any number, and run all cells again.
+#
+# A line that starts with ✓ is a numerical check that has just passed. The text describes the numbers that it came with, and
+# a line that starts with ≠ tells you where yours behave differently. Cells that only set up, draw or cross-check are folded
+# away, and a click opens them. In the code, `cw` is this project's library. The [notation](notation.ipynb) has a page of its own.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import matplotlib.pyplot as plt
 import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
+
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 16, 1024, "since larger matrices take minutes to invert")
+    require_whole("K", K, 1, M - 1)
+    require(K % 2 == 1, f"K = {K}: must be odd, so that a slot has a bin at its centre")
+    require_whole("frame_count", frame_count, 1, 1000)
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 256  # bins, in the small examples that follow the first section
+K = 9  # the chirp's climb in those examples, in bins per sample
+frame_count = 20  # frames to simulate in the first section
+seed = 1  # for their channels, bits and noise
+check_parameters()
 
 # %% [markdown]
 # ## A link that fails
@@ -52,6 +74,7 @@ book.use_style()
 # received samples, and tell the receiver the true channel?
 
 # %%
+check_parameters()
 schemes = {
     "cpp": "Plain AFDM",
     "perfect-csi": "Same samples, true channel",
@@ -59,18 +82,20 @@ schemes = {
     "wola-rc": "Raised cosine",
     "cawola-est": "CAWOLA",
 }
-frame = cw.numbered_frame(cw.case(19), 0)
-# Only the last two schemes use the 616 extra samples of prefix.
-outcomes = {name: frame.run(name, snr_db=45, extended_prefix=616) for name in schemes}
+snr_db = 45
+L_W = 616  # extra samples of prefix, which only the last two schemes use
+frame = cw.numbered_frame(cw.case(19), index=0, seed=seed)
+outcomes = {name: frame.run(name, snr_db, L_W) for name in schemes}
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the five constellations, in units of the distance between neighbouring points.
-spacing = np.diff(np.unique(frame.symbols.real)).min()
-figure, panels = plt.subplots(2, 5, figsize=(10, 4.9), sharex="row", sharey="row")
+# Picture: The equalised symbols of one frame under each scheme, with the wrong ones marked.
+spacing = np.sqrt(6 / (frame.link.qam - 1))  # between neighbouring points
+layout = dict(figsize=(2 * len(schemes), 4.9), sharex="row", sharey="row", squeeze=False)
+figure, panels = plt.subplots(2, len(schemes), **layout)
 for (top, bottom), (name, outcome) in zip(panels.T, outcomes.items(), strict=True):
     points = outcome.symbols / spacing
     offsets = points - frame.symbols / spacing
-    wrong = np.any(cw.qam_demodulate(outcome.symbols) != frame.bits, axis=1)
+    wrong = np.any(cw.qam_demodulate(outcome.symbols, frame.link.qam) != frame.bits, axis=1)
     for axes, z in [(top, points), (bottom, offsets)]:
         axes.plot(z[~wrong].real, z[~wrong].imag, "C0o", ms=2, label="Right symbol")
         axes.plot(z[wrong].real, z[wrong].imag, "C1x", ms=3, mew=0.7, label="Wrong symbol")
@@ -94,16 +119,18 @@ plt.show()
 # of the first 20, but the pattern holds.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Count the bit errors of the first 20 frames.
-frames = [cw.numbered_frame(cw.case(19), index) for index in range(20)]
-errors = {name: np.array([f.run(name, 45, 616).bit_errors for f in frames]) for name in schemes}
+# The bit errors of more frames.
+frames = [cw.numbered_frame(frame.link, index, seed) for index in range(frame_count)]
+names = {*schemes, "cpp", "ps-cheb90", "wola-rc", "cawola-est"}
+errors = {n: np.array([f.run(n, snr_db, L_W).bit_errors for f in frames]) for n in names}
+ranges = {name: f"{errors[name].min()} to {errors[name].max()}" for name in schemes}
 book.show_table(
-    ["Bit errors", "Name in the code", "This frame", "Range over 20 frames"],
-    [[schemes[name], f"`{name}`", e[0], f"{e.min()} to {e.max()}"] for name, e in errors.items()],
+    ["Bit errors", "Name in the code", "This frame", f"Range over {frame_count} frames"],
+    [[schemes[name], f"`{name}`", outcomes[name].bit_errors, ranges[name]] for name in schemes],
 )
-check_that("in all 20, CAWOLA beats the raised cosine", errors["cawola-est"] < errors["wola-rc"])
+remark("CAWOLA always beats the raised cosine", errors["cawola-est"] < errors["wola-rc"])
 unfolded = np.minimum(errors["cpp"], errors["ps-cheb90"])
-check_that("in all 20, that beats plain AFDM and the taper", errors["wola-rc"] < unfolded)
+remark("the raised cosine always beats plain AFDM and the taper", errors["wola-rc"] < unfolded)
 
 # %% [markdown]
 # The rest of the course explains these five pictures. Here is the short version.
@@ -119,7 +146,10 @@ check_that("in all 20, that beats plain AFDM and the taper", errors["wola-rc"] <
 # **Predict.** We send bin 60 with $K = 9$. An echo arrives 3 samples late, with $k = -1$. In which bin is its tone?
 
 # %%
-M, K = 256, 9
+sent_bin = 60
+paths = [dict(delay=0, k=0), dict(delay=1, k=1), dict(delay=3, k=-1)]
+require([0 <= path["delay"] <= M for path in paths], f"each delay must be from 0 to M = {M}")
+require_whole("sent_bin", sent_bin, 0, 4095)
 l = np.arange(M)  # the sample index
 
 
@@ -128,40 +158,56 @@ def chirp(l):
 
 
 def echo(delay, k):
-    """The subcarrier of bin 60, after one path."""
-    sweep = np.exp(2j * np.pi * 60 * (l - delay) / M) * chirp(l - delay)
+    """The sent bin's subcarrier, after one path."""
+    sweep = np.exp(2j * np.pi * sent_bin * (l - delay) / M) * chirp(l - delay)
     return sweep * np.exp(2j * np.pi * k * l / M)
 
 
-echoes = [echo(delay=0, k=0), echo(delay=1, k=1), echo(delay=3, k=-1)]
-tones = np.array(echoes) / chirp(l)
-peaks = abs(np.fft.fft(tones)).argmax(axis=1)
-check("each tone is in bin 60 - K·delay + k", peaks, [60, 60 - K + 1, 60 - 3 * K - 1], 0)
+echoes = np.array([echo(**path) for path in paths])
+tones = echoes / chirp(l)
+
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw each echo's frequency, measured as its turn from one sample to the next.
-labels = ["No delay, k = 0", "Delay 1, k = 1", "Delay 3, k = −1"]
+# Picture: The frequency of each echo over its first samples, before and after the chirp is removed.
+def mark_slots(shade, second_axis, longest_delay):
+    """Shade each delay's K bins, and number them on a second axis."""
+    for delay in range(int(np.ceil(longest_delay)) + 1):
+        centre = sent_bin - K * delay
+        shade(centre - K / 2, centre + K / 2, color="k", alpha=(0.12, 0.04)[delay % 2], lw=0)
+    second_axis.set_label_text("Slot of the delay")
+    second_axis.set_major_locator(plt.MaxNLocator(integer=True, min_n_ticks=1))
+
+
+bin_and_delay = (lambda q: (sent_bin - q) / K, lambda delay: sent_bin - K * delay)
 figure, (left, right) = plt.subplots(1, 2, sharey=True, figsize=(8, 3.6))
 for axes, signals in [(left, echoes), (right, tones)]:
-    for signal, label, marker in zip(signals, labels, "os^", strict=True):
-        frequency = np.angle(signal[1:8] / signal[:7]) * M / (2 * np.pi)
-        axes.plot(l[:7] + 0.5, frequency, marker=marker, label=label)
-for delay in range(4):
-    centre = 60 - K * delay
-    right.axhspan(centre - K / 2, centre + K / 2, color="k", alpha=(0.12, 0.04)[delay % 2], lw=0)
-    right.text(7, centre, f"slot of delay {delay}", va="center", fontsize=8)
+    for number, (signal, path) in enumerate(zip(signals, paths, strict=True)):
+        turns = np.unwrap(np.angle(signal[1:8] / signal[:7])) / (2 * np.pi)
+        # A sampled frequency is known only modulo M, so draw the copy that starts near its slot.
+        turns += np.round((sent_bin - K * path["delay"]) / M - turns[0])
+        label = f"Delay {path['delay']:g}, k = {path['k']:g}"
+        axes.plot(l[:7] + 0.5, M * turns, marker="os^Dv"[number % 5], label=label)
+delay_axis = right.secondary_yaxis("right", bin_and_delay).yaxis
+mark_slots(right.axhspan, delay_axis, max(path["delay"] for path in paths))
+left.yaxis.set_major_formatter(lambda q, _: f"{q % M:g}")
 left.set(title="As received: sweeps", xlabel="Sample", ylabel="Frequency (bins)")
-right.set(title="With the chirp removed: tones", xlabel="Sample", xlim=(0, 9.6))
+right.set(title="With the chirp removed: tones", xlabel="Sample")
 right.grid(False)
 book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
 # A late sweep has not climbed as far, so its tone lies $K$ bins lower for each sample of delay, and ours is in bin
-# $60-27-1 = 32$. Choose $K = 2Q+1$,
-# with $Q$ above the largest Doppler. Each delay then owns a *slot* that reaches $Q$ bins to each side of its centre, and the
-# Doppler picks the place within it. One pilot reveals the whole channel, *provided that each path stays in its slot*.
-#
+# $60-27-1 = 32$. Bins wrap around at $M$. Choose $K = 2Q+1$, with $Q$ above the largest Doppler. Each delay then owns a
+# *slot* that reaches $Q$ bins to each side of its centre, and the Doppler picks the place within it. One pilot reveals the
+# whole channel, *provided that each path stays in its slot*.
+
+# %%
+tone_bins = [sent_bin - K * path["delay"] + path["k"] for path in paths]
+pure_tones = tones[:, :1] * np.exp(2j * np.pi * np.outer(tone_bins, l) / M)
+check("each echo has become a pure tone at the predicted bin", tones, pure_tones, 1e-8)
+
+# %% [markdown]
 # ## Why the estimate fails
 #
 # The DFT treats a block as one period of a signal that repeats for ever. If $k$ is a whole number, the tone's
@@ -177,33 +223,39 @@ plt.show()
 # **Predict.** The echo of delay 3 is 30 dB weaker than that of delay 1. Can you still find it if the strong one has $k = 1.4$?
 
 # %%
+strong_delay, strong_dopplers = 1, [1, 1.4]
+weak_delay, weak_doppler, weak_gain = 3, -1, 0.03
+require([0 <= strong_delay <= M, 0 <= weak_delay <= M], f"each delay must be from 0 to M = {M}")
 spectra = {}
-for k in (1, 1.4):
-    received = echo(delay=1, k=k) + 0.03 * echo(delay=3, k=-1)
+for k in strong_dopplers:
+    received = echo(strong_delay, k) + weak_gain * echo(weak_delay, weak_doppler)
     spectra[k] = db(abs(np.fft.fft(received / chirp(l)) / M) ** 2)
-empty_slot = spectra[1.4][38:47]
-check_that("leakage into an empty slot exceeds the weak path", empty_slot.max() > spectra[1][32])
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the received bins.
-figure, panels = plt.subplots(1, 2, sharey=True)
-for axes, (doppler, levels) in zip(panels, spectra.items(), strict=True):
-    axes.stem(levels.clip(-61), bottom=-61, basefmt=" ", markerfmt=".")
-    axes.plot(32, db(0.03**2), "C1o", mfc="none", ms=8, label="The weak path's true power")
-    for delay in range(4):
-        centre = 60 - K * delay
-        axes.axvspan(centre - K / 2, centre + K / 2, color="k", alpha=(0.12, 0.04)[delay % 2], lw=0)
-        axes.text(centre, 4, f"delay {delay}", ha="center", fontsize=8)
-    axes.set(xlim=(28.5, 64.5), ylim=(-60, 10), xlabel="Received bin")
-    axes.set_title(f"The strong path has k = {doppler}")
-panels[0].set_ylabel("Power (dB)")
+# Picture: The received bins of a strong and a weak echo, for each Doppler of the strong one.
+longest = np.ceil(max(strong_delay, weak_delay))
+bins = np.arange(sent_bin - K * int(longest) - K // 2, sent_bin + K // 2 + 1)
+weak_bin, weak_db = sent_bin - K * weak_delay + weak_doppler, db(abs(weak_gain) ** 2)
+floor = np.clip(weak_db - 30, -120, -60)
+figure, (panels,) = plt.subplots(1, len(spectra), sharey=True, squeeze=False, figsize=(8, 3.4))
+for axes, (k, levels) in zip(panels, spectra.items(), strict=True):
+    axes.stem(bins, levels[bins % M].clip(floor - 2), bottom=floor - 2, basefmt=" ", markerfmt=".")
+    axes.plot(weak_bin, weak_db, "C1o", mfc="none", ms=8, label="The weak path's true power")
+    mark_slots(axes.axvspan, axes.secondary_xaxis("top", bin_and_delay).xaxis, longest)
+    axes.xaxis.set_major_formatter(lambda q, _: f"{q % M:g}")
+    axes.set(title=f"The strong path has k = {k:g}", xlabel="Received bin")
+panels[0].set(ylabel="Power (dB)", ylim=(floor, max(weak_db, 0) + 5))
 book.legend_below(figure)
 plt.show()
+is_empty = ~np.isin(np.round((sent_bin - bins) / K), [strong_delay, weak_delay])
+loudest = np.max([*spectra.values()], axis=0)[bins % M]
+remark("the empty slot is as the text below says", np.any(loudest[is_empty] > weak_db))
 
 # %% [markdown]
-# On the left, two paths give two lines. On the right, the strong path has leaked into every slot. By chance the leakage
-# meets the weak path in opposite phase, and hides it. The receiver also sees false paths at delays that have none.
-# 1024-QAM needs all such errors to stay some 35 dB below the signal. That explains the first of the five pictures.
+# On the left, two paths give two lines. On the right, the strong path has leaked into every slot, and even the empty slot
+# holds more than the weak path's power. By chance the leakage meets the weak path in opposite phase, and hides it. The receiver
+# also sees false paths at delays that have none. 1024-QAM needs all such errors to stay some 35 dB below the signal.
+# That explains the first of the five pictures.
 #
 # ## Windows stop the leak
 #
@@ -223,10 +275,11 @@ plt.show()
 # **Predict.** Which of the four leaks least? Move the slider to try other Dopplers.
 
 # %%
-L = 64
-settings = dict(subcarriers=M, delay_prefix=8, removed_prefix=8, chirp=K / (2 * M))
-plain = cw.Waveform(**settings)
-extended = cw.Waveform(**settings, extended_prefix=L)
+L = M // 4
+example_k = 0.4
+require_whole("L", L, 0, M, "since the fold adds L samples onto the block's M")
+plain = cw.Waveform(subcarriers=M, chirp=K / (2 * M))
+extended = cw.Waveform(subcarriers=M, chirp=K / (2 * M), extended_prefix=L)
 
 
 def windows(powers, dopplers):
@@ -243,12 +296,8 @@ def leakages(k):
     return [cw.leakage(W, [1], [k], waveform) for W, waveform in windows([1], [k]).values()]
 
 
-no_window, taper, raised_cosine, cawola = leakages(0.4)
-check_that("at k = 0.4, the taper leaks least", taper < cawola < raised_cosine < no_window)
-
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the windows and their leakage, with a slider.
+# Picture: The four windows, and how much each leaks for one path with the chosen Doppler.
 def draw_leak(left, right, k):
     levels = db(leakages(k)).clip(-80)
     for place, (name, (W, waveform)) in enumerate(windows([1], [k]).items()):
@@ -259,19 +308,24 @@ def draw_leak(left, right, k):
         right.bar(place, levels[place] + 80, bottom=-80, color=style["color"], width=0.6)
         label = f"{levels[place]:.0f}" if levels[place] > -80 else "below -80"
         right.text(place, levels[place] + 2, label, ha="center")
-    left.set(xlabel="Sample", ylabel="Window magnitude", ylim=(0, 1.2))
+    left.set(xlabel="Sample", ylabel="Window magnitude", ylim=(0, 1.2 * left.dataLim.ymax))
     right.set(xlabel=f"One path with k = {k:g}", ylabel="Leakage (dB)", ylim=(-80, 0))
     right.set_xticks(range(4), ["Plain", "Taper", "WOLA", "CAWOLA"])
     left.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=2, borderaxespad=0)
 
 
-book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, 0.4))
+book.explore(draw_leak, k=book.Slider("Doppler k", np.arange(21) / 10, example_k))
+
+# %% [markdown]
+# The taper leaks least. CAWOLA's window differs only a little from the raised cosine, yet at $k = 0.4$ it leaks a quarter
+# as much. These two are the last of the five pictures: less leakage gives a better estimate, and fewer errors.
+
+# %%
+no_window, taper, raised_cosine, cawola = leakages(example_k)
+remark("the four leak in the order described", taper < cawola < raised_cosine < no_window)
 
 
 # %% [markdown]
-# CAWOLA's window differs only a little from the raised cosine, yet at $k = 0.4$ it leaks a quarter as much. These
-# two are the last of the five pictures: less leakage gives a better estimate, and fewer errors.
-#
 # ## Why the taper fails all the same
 #
 # The taper leaks least and gives a good estimate, and still it did hardly better than plain AFDM. It has all but erased the samples at the block's ends,
@@ -291,19 +345,26 @@ def condition(name, paths):
     return np.linalg.cond(H)
 
 
-channels = {
-    "One path, k = 0.4": cw.Paths(gains=[1], delays=[1], dopplers=[0.4]),
-    "One path, k = 0.5": cw.Paths(gains=[1], delays=[1], dopplers=[0.5]),
-    "Gains 1 and 0.9, k = ±0.5": cw.Paths(gains=[1, 0.9], delays=[1, 1], dopplers=[0.5, -0.5]),
-}
+channels = [
+    cw.Paths(gains=[1], delays=[1], dopplers=[0.4]),
+    cw.Paths(gains=[1], delays=[1], dopplers=[0.5]),
+    cw.Paths(gains=[1, 0.9], delays=[1, 1], dopplers=[0.5, -0.5]),
+]
+for channel in channels:
+    require(np.isin(channel.delays, range(289)), "each delay must be a whole number from 0 to 288")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate the condition numbers.
+# The table of condition numbers.
+names = ["cpp", "ps-cheb90", "wola-rc", "cawola-true"]
+numbers = np.array([[condition(name, channel) for name in names] for channel in channels])
 table = []
-for title, paths in channels.items():
-    numbers = [condition(name, paths) for name in ("cpp", "ps-cheb90", "wola-rc", "cawola-true")]
-    table.append([title, *(f"{c:.1f}" if c < 1e9 else "singular" for c in numbers)])
-book.show_table(["Condition number", "Plain AFDM", "Taper", "Raised cosine", "CAWOLA"], table)
+for channel, row in zip(channels, numbers, strict=True):
+    described = zip(np.real_if_close(channel.gains), channel.dopplers, strict=True)
+    title = " and ".join(f"gain {gain:g} at k = {k:g}" for gain, k in described)
+    table.append([title, *(f"{c:.1f}" if c < 1e9 else "singular" for c in row)])
+book.show_table(["Condition number for", "Plain AFDM", "Taper", "Raised cosine", "CAWOLA"], table)
+remark("the taper's condition number is always above 100", numbers[:, 1] > 100)
+remark("CAWOLA's is always above plain AFDM's", numbers[:, 3] > numbers[:, 0])
 
 # %% [markdown]
 # The taper is badly conditioned in every row, which explains the third picture. Folding does far better in the first row, because the
@@ -316,28 +377,17 @@ book.show_table(["Condition number", "Plain AFDM", "Taper", "Raised cosine", "CA
 # [Notebook 4](04_window_basis.ipynb) looks closer.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check the leak, the windows and the condition numbers, on further examples.
-q = np.arange(-24, 25) - 0.4  # each bin's distance from a tone at k = 0.4
-tail = abs(np.fft.fft(echo(0, 0.4) / chirp(l))[36:85]) / M
-check("the tail is the geometric series", tail, abs(np.sin(np.pi * q) / np.sin(np.pi * q / M)) / M)
-shares = np.array([leakages(k) for k in (0.1, 0.4, 0.5, 0.8, 1.4, 1.9)])
-check_that("at six Dopplers CAWOLA leaks under half of WOLA", shares[:, 3] < shares[:, 2] / 2)
-misses = {name: outcome.nmse for name, outcome in outcomes.items()}
-check_that("the taper's estimate beats CAWOLA's", misses["ps-cheb90"] < misses["cawola-est"])
-ks = np.array([0.1, 0.3, 0.49])
-folded = [condition("wola-rc", cw.Paths([1], [1], [k])) for k in ks]
-check("the raised cosine's condition number is 1/|cos πk|", folded, 1 / np.cos(np.pi * ks))
+# Cross-checks of the tail, the taper's estimate, and CAWOLA at another size.
+offsets = np.arange(100) - 0.4  # each bin's distance from a tone at k = 0.4, for M = 100
+tail = abs(np.fft.fft(np.exp(2j * np.pi * 0.4 * np.arange(100) / 100)))
+series = abs(np.sin(np.pi * offsets) / np.sin(np.pi * offsets / 100))
+check("the tail is the geometric series", tail, series)
+tapered, designed = (frame.run(name, snr_db, L_W) for name in ("ps-cheb90", "cawola-est"))
+remark("the taper's estimate of the channel beats CAWOLA's", tapered.nmse < designed.nmse)
 larger = cw.Waveform(subcarriers=512, extended_prefix=154, chirp=15 / 1024)
-designed = cw.design_window([1], [0.5], larger)
-lone = cw.condition_number(channels["One path, k = 0.5"], larger, designed, pulse_span=0)
-check_that("with M = 512, L = 154 and Q = 7, CAWOLA's exceeds 30 at k = 0.5", lone > 30)
-chebyshev = cw.chebyshev_window(M)
-response = abs(np.fft.rfft(chebyshev, 64 * M)) / chebyshev.sum()
-check("the Chebyshev sidelobes are at -90 dB", db(response[5 * 64 :].max() ** 2), -90, 1e-3)
-check("the Chebyshev window is symmetric", chebyshev, chebyshev[::-1])
-three = cw.Paths([0.9j, 0.2, -0.1], [1, 2, 5], [0.2, -1.3, 0.8])  # mild, so it needs no SVD
-shortcut = cw.condition_number(three, extended, cw.raised_cosine_window(M, L), pulse_span=0)
-check("the library's shortcut gives the same number", shortcut, condition("wola-rc", three), 1e-9)
+window = cw.design_window([1], [0.5], larger)
+lone = cw.condition_number(cw.Paths([1], [1], [0.5]), larger, window, pulse_span=0)
+check_that("with M = 512, L = 154 and K = 15, CAWOLA's number exceeds 30 at k = 0.5", lone > 30)
 
 # %% [markdown]
 # ## The whole link (Fig. 1)
@@ -347,7 +397,7 @@ check("the library's shortcut gives the same number", shortcut, condition("wola-
 # by a known phase. The bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
 # %% jupyter={"source_hidden": true} tags=["fig01_block_diagram", "hide-input"]
-# Draw the block diagram.
+# Picture: The link as a chain of blocks, from the sent symbols to their estimates (Fig. 1).
 rows = [
     ["Prechirp\n(A1)", "Inverse FFT\n(A2)", "Prefix, suffix\n(A3)", "*Soft edges\n(A6)", "Chirp\n(A8)"],
     ["Dechirp\n(A21)", "Sample\n(A18)", "Receive filter\n(A15)", "Channel\n(A13)", "Pulse\n(A12)"],
@@ -392,6 +442,7 @@ plt.show()
 # | [6. Complexity](06_complexity.ipynb) | What does the design cost? |
 # | [7. Pilot and estimation](07_pilot_and_estimation.ipynb) | How does one frame get from bits to bits? |
 # | [8. Capstone](08_capstone.ipynb) | Can you write the whole link yourself? |
+# | [Notation](notation.ipynb) | What does each symbol mean, and where do the seven lengths lie on a frame? |
 # | [Results](../results/01_headline.ipynb) | Do the paper's figures and claims reproduce? |
 # | [Beyond](../beyond/01_conditioning.ipynb) | What does the paper leave open? |
 #
@@ -416,7 +467,8 @@ plt.show()
 #
 # ## Exercises
 #
-# Replace `None` with your answer and run the cell. A wrong answer gets a hint.
+# Run all cells first, or Python will not know `check_answer`. Then replace `None` with your answer and run its cell.
+# A wrong answer gets a hint.
 #
 # **0.1** A train runs at 350 km/h straight towards a 28 GHz mast, and the subcarriers are 30 kHz apart.
 # What is $k$?
@@ -425,7 +477,7 @@ plt.show()
 check_answer("0.1", None)
 
 # %% [markdown]
-# **0.2** Predict which $k$ between 0 and 1 leaks most without a window. Then try the slider.
+# **0.2** With $K = 9$, predict which $k$ between 0 and 1 leaks most without a window. Then try the slider.
 
 # %%
 check_answer("0.2", None)

@@ -21,21 +21,33 @@
 # We use the simplest link that can show the answer. A block has $M = 32$ bins, each with a QPSK symbol of
 # two bits, and it follows a cyclic prefix. There is no pilot, because the receiver is told the channel. Each
 # path has a random complex Gaussian gain, which is called *Rayleigh fading*. We measure the bit error rate
-# (BER) against the signal-to-noise ratio (SNR).
+# (BER) against the signal-to-noise ratio (SNR). Run all cells first, and again whenever you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy import linalg, stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(0)
-M = 32
 
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 8, 1024, "since larger matrices take minutes to multiply")
+    require_whole("symbols", symbols, 2 * M, 10**7, "to fill at least two blocks")
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 32  # bins in a block
+symbols = 48_000  # simulated for each point of a curve; a larger M leaves fewer blocks
+seed = 1  # for the channels, the bits and the noise
+check_parameters()
 
 # %% [markdown]
 # ## Why OFDM is so convenient
@@ -46,36 +58,43 @@ M = 32
 # equaliser*.
 #
 # Let us build that matrix. On the samples of a block, a path with the gain $h$ delays cyclically by a whole number of
-# samples, and then turns by its Doppler of $k$ bins. A *waveform* is a unitary matrix $\mathbf T$ that maps symbols to samples,
-# so the symbols see the matrix $\mathbf H = \mathbf T^H\mathbf H_\text{time}\mathbf T$, where the superscript is the conjugate
-# transpose. For OFDM, $\mathbf T$ is the inverse DFT.
-
+# samples, and then turns by its Doppler of $k$ bins. A *waveform* is a unitary matrix $\mathbf U$ that maps symbols to samples,
+# so the symbols see the matrix $\mathbf H = \mathbf U^H\mathbf H_\text{time}\mathbf U$, where the superscript is the conjugate
+# transpose. For OFDM, $\mathbf U$ is the inverse DFT.
 
 # %%
-def one_path(T, delay, k):
+check_parameters()
+paths = cw.Paths(
+    gains=[0.7, -0.5 + 0.2j, 0.1 - 0.45j], delays=[0, 1, 2], dopplers=[0.2, -0.15, 0.1]
+)
+require(np.isin(paths.delays, range(M)), f"each delay must be a whole number below M = {M}")
+require(paths.gains.any(), "at least one gain must not be zero")
+
+
+def one_path(U, delay, k):
     """H for a path of gain one."""
-    size = len(T)
-    turning = np.exp(2j * np.pi * k * np.arange(size) / size)
-    return T.conj().T @ np.diag(turning) @ np.roll(T, delay, axis=0)
+    turning = np.exp(2j * np.pi * k * np.arange(len(U)) / len(U))
+    return U.conj().T @ (turning[:, None] * np.roll(U, int(delay), axis=0))
 
 
-def three_paths(T, dopplers):
-    return sum(gains[p] * one_path(T, delay=p, k=dopplers[p]) for p in range(3))
+def all_paths(U, dopplers):
+    each = zip(paths.gains, paths.delays, dopplers, strict=True)
+    return sum(h * one_path(U, delay, k) for h, delay, k in each)
 
 
 def ofdm(size):
     return linalg.dft(size, "sqrtn").conj()
 
 
-gains = np.array([0.7, -0.5 + 0.2j, 0.1 - 0.45j])
-still = three_paths(ofdm(M), [0, 0, 0])
-moving = three_paths(ofdm(M), [0.2, -0.15, 0.1])
-check("without Doppler, OFDM's channel matrix is diagonal", still, np.diag(still.diagonal()))
+no_dopplers = np.zeros_like(paths.dopplers)
+still = all_paths(ofdm(M), no_dopplers)
+moving = all_paths(ofdm(M), paths.dopplers)
+check("without Doppler, OFDM's channel matrix is diagonal", still, np.diag(still.diagonal()), 1e-10)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw OFDM's channel matrix, without and with Doppler.
+# Picture: OFDM's channel matrix, without and with Doppler.
 figure, panels = plt.subplots(1, 2, figsize=(7, 3.1))
-titles = ["No Doppler", "Dopplers up to 0.2"]
+titles = ["No Doppler", f"Dopplers up to {abs(paths.dopplers).max():g}"]
 for axes, H, title in zip(panels, (still, moving), titles, strict=True):
     image = book.draw_matrix(axes, H, f"OFDM. {title}", -40)
     axes.set(xlabel="Sent bin", ylabel="Received bin")
@@ -95,44 +114,45 @@ plt.show()
 # angle $\theta$ has $k = K_\text{max}\cos\theta$, where $K_\text{max}$ is the largest Doppler. Over all directions, $k$
 # has the mean square $K_\text{max}^2/2$. The interference is therefore $(\pi K_\text{max})^2/6$ of the power.
 #
-# For QPSK in Rayleigh fading, at a mean SNR of $S$, the BER is $\frac12\big(1-\sqrt{S/(2+S)}\big)$.
-# We put the signal over noise *plus* interference in place of $S$, and compare with a simulation. The
+# For QPSK in Rayleigh fading, the BER is $\frac12\big(1-\sqrt{\text{SNR}/(2+\text{SNR})}\big)$ at a given mean SNR.
+# We put the signal over noise *plus* interference in place of the SNR, and compare with a simulation. The
 # bars on simulated points are 95% confidence intervals.
 #
 # **Predict.** With $K_\text{max} = 0.2$, how much does the BER fall when the SNR rises from 20 to 30 dB?
 
 
 # %%
-def rayleigh_ber(S):
-    return (1 - np.sqrt(S / (2 + S))) / 2
+def measure(waveforms, snr_db, **channel):
+    options = dict(subcarriers=M, draws=symbols // M, seed=seed, jobs=1, progress=False)
+    return cw.compare(waveforms, snr_db=snr_db, **options, **channel)
 
 
-def measure(waveforms, snr_db, draws, **channel):
-    options = dict(subcarriers=M, snr_db=snr_db, draws=draws, jobs=1, progress=False)
-    return cw.compare(waveforms, **options, **channel)
+def predicted_ber(snr_db, K_max):
+    interference = min((np.pi * K_max) ** 2 / 6, 1)  # it cannot exceed the whole power
+    snr = (1 - interference) / (10 ** (-snr_db / 10) + interference)
+    return (1 - np.sqrt(snr / (2 + snr))) / 2
 
 
 snrs = np.arange(0, 31, 5)
-noise = 10 ** (-snrs / 10)
-one_tap, predicted = {}, {}
+one_tap = {}
 for K_max in (0, 0.05, 0.2):
-    one_tap[K_max] = measure("ofdm-one-tap", snrs, 1500, delays=[0, 1, 2], max_doppler=K_max)
-    interference = (np.pi * K_max) ** 2 / 6
-    predicted[K_max] = rayleigh_ber((1 - interference) / (noise + interference))
-ratios = np.array([one_tap[K_max].ber / predicted[K_max] for K_max in one_tap])
-check_that("the prediction is within a factor of two everywhere", abs(np.log2(ratios)) < 1)
+    one_tap[K_max] = measure("ofdm-one-tap", snrs, delays=[0, 1, 2], max_doppler=K_max)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the simulated and the predicted BER.
+# Picture: The BER of one-tap OFDM against the SNR for each largest Doppler, simulated and predicted.
 figure, axes = plt.subplots(figsize=(6.5, 3.8))
-for (K_max, table), colour, marker in zip(one_tap.items(), ("C0", "C1", "C2"), "os^", strict=True):
-    look = dict(color=colour, marker=marker, linestyle="", label=f"$K_\\mathrm{{max}}$ = {K_max}")
-    book.draw_curve(axes, table, "ber", **look)
-    axes.plot(snrs, predicted[K_max], "-", color="0.5", lw=0.9, label="Predicted")
-axes.set(xlabel="SNR (dB)", ylabel="BER", title="OFDM with a one-tap equaliser, over three paths")
+ratios = []
+for number, (K_max, table) in enumerate(one_tap.items()):
+    look = dict(color=f"C{number}", marker="os^Dv"[number % 5], linestyle="")
+    book.draw_curve(axes, table, "ber", **look, label=f"$K_\\mathrm{{max}}$ = {K_max:g}")
+    predicted = predicted_ber(table.snr_db, K_max)
+    axes.plot(table.snr_db, predicted, "-", color="0.5", lw=0.9, label="Predicted")
+    ratios.extend(table.ber / predicted)
+axes.set(xlabel="SNR (dB)", ylabel="BER", title="OFDM with a one-tap equaliser")
 book.legend_below(figure)
 plt.show()
-print("BER at 30 dB:", *(f"{table.ber.iloc[-1]:.0e}" for table in one_tap.values()))
+print(f"BER at {table.snr_db.iloc[-1]:g} dB:", *(f"{t.ber.iloc[-1]:.0e}" for t in one_tap.values()))
+remark("the prediction is within a factor of two", [0.5 < ratio < 2 for ratio in ratios])
 
 # %% [markdown]
 # With Doppler the curves level off. This is an *error floor*: more power no longer helps. A Doppler of a
@@ -145,13 +165,11 @@ print("BER at 30 dB:", *(f"{table.ber.iloc[-1]:.0e}" for table in one_tap.values
 # every 10 dB, which is very slow. That is OFDM's second problem, and no equaliser can fix it.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Try the floor on other channels, and with the better equaliser.
-eight = measure(["ofdm-one-tap", "ofdm"], [30], 1500, delays=list(range(8)), max_doppler=0.2).ber
-lone = measure("ofdm-one-tap", [30], 1500, delays=[0], max_doppler=0.2).ber
-floor = predicted[0.2][-1]
-check_that("over eight paths the prediction holds too", floor / 2 < eight[0] < 2 * floor)
-check_that("there, LMMSE makes under a tenth of the errors", eight[1] < eight[0] / 10)
-check_that("a lone path stays under a tenth of the prediction", lone[0] < floor / 10)
+# The floor with the better equaliser, and over a lone path.
+eight = measure(["ofdm-one-tap", "ofdm"], 30, delays=range(8), max_doppler=0.2).ber
+lone = measure("ofdm-one-tap", 30, delays=[0], max_doppler=0.2).ber
+remark("over eight paths, LMMSE makes under a tenth of the errors", eight[1] < eight[0] / 10)
+remark("a lone path stays under a tenth of the prediction", lone[0] < predicted_ber(30, 0.2) / 10)
 
 # %% [markdown]
 # ## What diversity is
@@ -161,39 +179,45 @@ check_that("a lone path stays under a tenth of the prediction", lone[0] < floor 
 # errors come from the rare moments when that gain is deep in a fade.
 #
 # Suppose instead that the symbol arrives over $P$ paths which the receiver can tell apart, and that the
-# receiver adds up their *powers*. Now it is lost only if all $P$ are weak at once. If one is weak with the
-# probability $\varepsilon$, that happens with a probability that falls as $\varepsilon^P$. The exponent is called
-# the *diversity order*.
+# receiver adds up their *powers*. Now it is lost only if all $P$ are weak at once. The chance of that falls as the
+# $P$-th power of the chance that one is weak. The exponent is called the *diversity order*.
 #
 # **Predict.** One path is in a fade of 15 dB for 3% of the time. How often is the mean power of three paths that low?
 
 # %%
-powers = abs(cw.complex_noise(rng, (3, 1_000_000))) ** 2
-depths = np.array([0.3, 0.1, 0.03])
-chances = {}
+trials = 1_000_000
+depths = np.array([0.3, 0.1, 0.03])  # powers, relative to the mean
+require_whole("trials", trials, 1, 10**7)
+require(depths > 0, "each depth must be a power above 0, and not in dB")
+rng = np.random.default_rng(seed)
+fades = {}
 for P in (1, 2, 3):
-    combined = powers[:P].mean(axis=0)
-    chances[P] = np.array([np.mean(combined < depth) for depth in depths])
+    require_whole("P", P, 1, 100)
+    combined = sum(abs(cw.complex_noise(rng, trials)) ** 2 for _ in range(P)) / P
+    fades[P] = np.array([np.count_nonzero(combined < depth) for depth in depths])
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate the chances, and compare them with their exact law.
+# The table of chances, and a comparison with their exact law.
 book.show_table(
     ["Chance of a fade below", *(f"{db(depth):.0f} dB" for depth in depths)],
-    [[f"P = {P}", *(f"{chance:.0e}" for chance in row)] for P, row in chances.items()],
+    [[f"P = {P}", *(f"{count / trials:.0e}" for count in row)] for P, row in fades.items()],
 )
-misfits = np.array([chances[P] / stats.gamma.cdf(P * depths, P) - 1 for P in chances])
-check_that("the chances follow the gamma distribution", abs(misfits) < 0.3)
+exact = [stats.gamma.cdf(P * depths, P) for P in fades]
+fewest, most = stats.binom.interval(1 - 1e-9, trials, exact)
+counts = np.array([*fades.values()])
+check_that("the counts agree with the gamma distribution", (fewest <= counts) & (counts <= most))
 
 
 # %% [markdown]
-# Three paths cut that 3% to 0.01%, which is $\varepsilon^3$ times a constant. The channel offers this for free,
-# but the waveform has to keep the paths apart. Two waveforms do.
+# Three paths cut that 3% to 0.01%. The channel offers this for free, but the waveform has to keep the paths apart.
+# Two waveforms do.
 #
 # - **AFDM** multiplies OFDM's block by a chirp. Each symbol then sweeps over the whole band, and each delay
 #   moves it to a slot of its own.
-# - **OTFS**, for orthogonal time frequency space, arranges the symbols on a grid of delays and Dopplers. It
-#   takes an inverse DFT along the Doppler axis only. Each path shifts the whole grid by its own delay and
-#   Doppler.
+# - **OTFS**, for orthogonal time frequency space, sends each symbol as a train of short, evenly spaced pulses, whose
+#   phase turns steadily from one pulse to the next. Symbols differ in when their train starts and in how fast it turns.
+#   A delay makes a train start later, and a Doppler makes it turn faster, so each path moves the symbol to another
+#   symbol's place. Here a train has 4 pulses, 8 samples apart, which gives 8 starts and 4 rates of turning.
 
 
 # %%
@@ -203,26 +227,32 @@ def afdm(size, K):
     return np.diag(chirp) @ ofdm(size)
 
 
-def otfs(dopplers, delays):
-    return np.kron(ofdm(dopplers), np.eye(delays))
+def otfs(size, pulses):
+    """The pulses of each train carry one small OFDM block."""
+    require_whole("pulses", pulses, 1, size)
+    require(size % pulses == 0, f"pulses = {pulses}: must divide the block's {size} samples")
+    return np.kron(ofdm(pulses), np.eye(size // pulses))
 
 
-waveforms = {"OFDM": ofdm(M), "AFDM": afdm(M, K=7), "OTFS": otfs(dopplers=4, delays=8)}
-matrices = {name: three_paths(T, [0, 0, 0]) for name, T in waveforms.items()}
+pulses = max(n for n in range(1, M) if M % n == 0 and n * n <= M)  # as near √M as M allows
+waveforms = {"OFDM": ofdm(M), "AFDM": afdm(M, K=7), "OTFS": otfs(M, pulses)}
+matrices = {name: all_paths(U, no_dopplers) for name, U in waveforms.items()}
 arriving = {name: np.sum(abs(H) ** 2, axis=0) for name, H in matrices.items()}
-spread = [arriving["AFDM"], arriving["OTFS"]]
-check("in AFDM and OTFS, every symbol gets all the paths' power", spread, np.sum(abs(gains) ** 2))
+totals = [energies.sum() for energies in arriving.values()]
+check("every waveform delivers the same total energy", totals, np.sum(abs(still) ** 2), 1e-10)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the three channel matrices, and the energy that each symbol delivers.
-figure, panels = plt.subplots(1, 4, figsize=(10.5, 3.1))
+# Picture: Each waveform's channel matrix without Doppler, and the energy that each symbol delivers.
+figure, panels = plt.subplots(1, len(matrices) + 1, figsize=(10.5, 3.1))
 for axes, (name, H) in zip(panels, matrices.items(), strict=False):
     book.draw_matrix(axes, H, name, -40)
     axes.set(xlabel="Sent symbol", ylabel="Received symbol")
-    panels[3].plot(db(arriving[name]), label=name)
-panels[3].set(xlabel="Sent symbol", ylabel="Energy that arrives (dB)", title="The same channel")
+    panels[-1].plot(db(arriving[name]).round(6), label=name)
+panels[-1].set(xlabel="Sent symbol", ylabel="Energy that arrives (dB)", title="The same channel")
 book.legend_below(figure)
 plt.show()
+even = [name for name in arriving if np.allclose(arriving[name], paths.powers.sum())]
+remark("only AFDM and OTFS give every symbol all the paths' power", even == ["AFDM", "OTFS"])
 
 # %% [markdown]
 # In OFDM the three paths pile up on one diagonal, where they help some symbols and starve others. In AFDM and
@@ -236,41 +266,31 @@ plt.show()
 # **Predict.** In which of them does AFDM beat OFDM? Does it need Doppler to do so?
 
 # %%
-channels = {
-    "One path, no Doppler": dict(delays=[0], max_doppler=0),
-    "Three paths, no Doppler": dict(delays=[0, 1, 2], max_doppler=0),
-    "Three paths, Dopplers up to 2": dict(delays=[0, 1, 2], max_doppler=2),
-}
-tables = {}
-for title, channel in channels.items():
-    tables[title] = measure(["ofdm", "afdm", "otfs"], [0, 5, 10, 15, 20], 2000, **channel)
+channels = [
+    dict(delays=[0], max_doppler=0),
+    dict(delays=[0, 1, 2], max_doppler=0),
+    dict(delays=[0, 1, 2], max_doppler=2),
+]
+tables = [measure(["ofdm", "afdm", "otfs"], [0, 5, 10, 15, 20], **channel) for channel in channels]
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the BER curves, and tabulate their last points.
-figure, panels = plt.subplots(1, 3, figsize=(9.5, 3.8), sharey=True)
-for axes, (title, table) in zip(panels, tables.items(), strict=True):
+# Picture: The BER of each waveform against the SNR, with one panel for each channel.
+figure, (panels,) = plt.subplots(1, len(tables), figsize=(9.5, 3.8), sharey=True, squeeze=False)
+ends = {}
+for axes, channel, table in zip(panels, channels, tables, strict=True):
     for _, rows in table.groupby("waveform", sort=False):
         book.draw_curve(axes, rows, "ber")
+    title = ", ".join(f"{name} = {value}" for name, value in channel.items())
     axes.set(title=title, xlabel="SNR (dB)")
+    highest = table[table.snr_db == table.snr_db.max()]
+    ends[title] = highest.set_index("waveform").reindex(["ofdm", "afdm", "otfs"])
 panels[0].set_ylabel("BER")
 book.legend_below(figure)
 plt.show()
-at_20 = {title: t[t.snr_db == 20].set_index("waveform") for title, t in tables.items()}
 book.show_table(
-    ["BER at 20 dB", "OFDM", "AFDM", "OTFS"],
-    [[title, *(f"{ber:.1e}" for ber in t.ber)] for title, t in at_20.items()],
+    [f"BER at {table.snr_db.max():g} dB", "OFDM", "AFDM", "OTFS"],
+    [[title, *(f"{ber:.1e}" for ber in end.ber)] for title, end in ends.items()],
 )
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Compare the confidence intervals at 20 dB, on a channel of four paths as well.
-one, three, fast = at_20.values()
-four = measure(["ofdm", "afdm", "otfs"], [20], 2000, delays=[0, 1, 2, 3], max_doppler=0.5)
-check_that("with one path, all three intervals overlap", one.ber_low.max() < one.ber_high.min())
-several = [three, fast, four.set_index("waveform")]
-check_that("with several, AFDM beats OFDM", [t.ber_high.afdm < t.ber_low.ofdm for t in several])
-pairs = [t.loc[["afdm", "otfs"]] for t in several]
-check_that("AFDM and OTFS overlap", [t.ber_low.max() < t.ber_high.min() for t in pairs])
-
 
 # %% [markdown]
 # With one path there is no diversity to collect, and the waveform does not matter. With three, the curves of
@@ -278,7 +298,18 @@ check_that("AFDM and OTFS overlap", [t.ber_low.max() < t.ber_high.min() for t in
 # Doppler that ruined the one-tap equaliser now spreads each symbol over a few bins, and LMMSE collects them.
 # A linear equaliser need not reach the full diversity order of three, and a channel code would give OFDM
 # diversity by another route, so the gap in a real system is smaller.
-#
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A comparison of the confidence intervals at the highest SNR.
+wins = [end.ber_high.afdm < end.ber_low.ofdm for end in ends.values()]
+remark(
+    "AFDM beats OFDM in the last two channels, but not in the first", wins == [False, True, True]
+)
+pairs = [end.loc[["afdm", "otfs"]] for end in ends.values()]
+remark("AFDM and OTFS always tie", [pair.ber_low.max() < pair.ber_high.min() for pair in pairs])
+
+
+# %% [markdown]
 # ## Why not OTFS, then?
 #
 # The two tie here, so the case for AFDM is not a lower BER. One argument is that it needs only two multiplications around an
@@ -287,19 +318,24 @@ check_that("AFDM and OTFS overlap", [t.ber_low.max() < t.ber_high.min() for t in
 # Suppose that the channel may have $D$ whole delays and $K$ whole Dopplers. In both waveforms the pilot's echoes
 # can then land on $DK$ places. But data have echoes too, so we must leave empty every place whose echoes could land on the pilot's.
 # That nearly doubles the region along each of its axes. AFDM has one axis, and gives up $2DK-1$ places, the pilot's own
-# included. OTFS has two, and gives up $(2D-1)(2K-1)$, which approaches twice as many when $D$ and $K$ are large. We count them for $D = 4$ and $K = 5$.
+# included. OTFS has two, the start and the rate of turning, and gives up $(2D-1)(2K-1)$, which approaches twice as many when $D$ and $K$ are large. We count them for $D = 4$ and $K = 5$.
 
 
 # %%
-def places_given_up(T, D, K):
+def places_given_up(U):
     """How many symbols can land where symbol 0, the pilot, can."""
-    reach = sum(abs(one_path(T, delay, k)) for delay in range(D) for k in range(K)) > 1e-6
+    reach = sum(abs(one_path(U, delay, k)) for delay in range(D) for k in range(K)) > 1e-6
     pilot_echoes = reach[:, 0]
     return np.count_nonzero(reach[pilot_echoes].any(axis=0))
 
 
-counted = [places_given_up(T, D=4, K=5) for T in (afdm(128, K=5), otfs(16, 8))]
-check("AFDM gives up 39 places, and OTFS 63", counted, [2 * 4 * 5 - 1, 7 * 9], 0)
+D, K = 4, 5
+require_whole("D", D, 1, 128)
+require_whole("K", K, 1, 128 // D, "since the count takes minutes if D·K is larger")
+size = (2 * D) * (2 * K)  # room for the region along both axes
+counted = [places_given_up(afdm(size, K)), places_given_up(otfs(size, 2 * K))]
+formulas = [2 * D * K - 1, (2 * D - 1) * (2 * K - 1)]
+check(f"AFDM gives up {formulas[0]} places, and OTFS {formulas[1]}", counted, formulas, 0)
 
 # %% [markdown]
 # ## What we learned

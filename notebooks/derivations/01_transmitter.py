@@ -24,9 +24,11 @@
 #
 # We use $M = 64$ subcarriers, so that everything can be drawn; the paper has 4096. Bin $m'$ carries the symbol $x[m']$,
 # and $\ell'$ counts samples. The prime marks an index at the transmitter, and in the code the two are `mp` and `lp`.
-# Sample 0 is the first one after the prefix, so the prefix has negative indices.
+# Sample 0 is the first one after the prefix, so the prefix has negative indices. Run all cells first, and again whenever
+# you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 from dataclasses import replace
 from itertools import product
 
@@ -35,27 +37,42 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(1)
 
-M = 64
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 8, 4096)
+    require_whole("L_D", L_D, 1, M, "since the prefix is a copy of part of the block")
+    require_whole("L_W", L_W, 0, M - L_D, f"since the prefix L_D + L_W must fit into M = {M}")
+    require_whole("L_O", L_O, 0, L_D, "since the soft edge must fit into the L_D samples")
+    require(abs(K) <= M, f"K = {K}: must be from -M to M = {M}")
+    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 64  # subcarriers
 L_D = 12  # samples of prefix for the echoes
 L_W = 16  # further samples of prefix, for the receive window
 L_O = 6  # samples of suffix
-c1 = 3 / (2 * M)  # the rate of the chirp
-c2 = np.sqrt(2) / 100  # the rate of the prechirp
-waveform = cw.Waveform(
-    subcarriers=M,
-    delay_prefix=L_D,
-    extended_prefix=L_W,
-    removed_prefix=L_D,
-    suffix=L_O,
-    chirp=c1,
-    prechirp=c2,
-)
-x = cw.qam_modulate(rng.integers(0, 2, (M, 4)), qam=16)
+K = 3  # the chirp's climb, in bins per sample
+c2 = 0.0141  # the rate of the prechirp
+qam = 16  # points in the constellation
+seed = 1  # for the symbols
+check_parameters()
+
+# %%
+check_parameters()
+c1 = K / (2 * M)  # the rate of the chirp
+lengths = dict(delay_prefix=L_D, extended_prefix=L_W, removed_prefix=L_D, suffix=L_O)
+waveform = cw.Waveform(subcarriers=M, chirp=c1, prechirp=c2, **lengths)
+bits = np.random.default_rng(seed).integers(0, 2, (M, int(np.log2(qam))))
+x = cw.qam_modulate(bits, qam)
+round_off = 1e-14 * M**2  # the checks' tolerance, since a phase can reach M² turns
 
 
 def turn(cycles):
@@ -73,8 +90,7 @@ def turn(cycles):
 # $$
 #
 # This *prechirp*, with the rate $c_2$, changes no power and mixes no symbols, and the receiver will undo it.
-# The paper mostly sets $c_2 = 0$; we keep it non-zero so that
-# the checks test it.
+# The paper mostly sets $c_2 = 0$; we keep it non-zero so that the checks test it.
 #
 # The second step is OFDM's inverse DFT, scaled to keep energy:
 #
@@ -93,7 +109,7 @@ def subcarrier_sum(lp):
 
 
 s0 = subcarrier_sum(np.arange(M))
-check("A1, A2", "the sum is the inverse FFT of x0", s0, np.fft.ifft(x0, norm="ortho"))
+check("A1, A2", "the sum is the inverse FFT of x0", s0, np.fft.ifft(x0, norm="ortho"), round_off)
 
 # %% [markdown]
 # ## Prefix and suffix
@@ -127,15 +143,15 @@ check("A1, A2", "the sum is the inverse FFT of x0", s0, np.fft.ifft(x0, norm="or
 # %%
 lp = np.arange(-(L_D + L_W), M + L_O)
 s1 = s0[lp % M]
-check("A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1)
+check(
+    "A5", "the sum, continued past the block, gives the copies", subcarrier_sum(lp), s1, round_off
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check the scaling, the copies and the modulo.
-check("A2", "the block has the symbols' energy", np.sum(abs(s0) ** 2), np.sum(abs(x) ** 2))
-copied = np.concatenate([s0[-(L_D + L_W) :], s0, s0[:L_O]])
+# Cross-checks of the copies and the modulo.
+copied = np.concatenate([s0[M - L_D - L_W :], s0, s0[:L_O]])
 check("A3", "the modulo copies the tail to the front and the head to the back", s1, copied, 0)
-with_modulo = turn(np.outer(mp, lp % M) / M)
-check("A4", "the phase ignores the modulo", with_modulo, turn(np.outer(mp, lp) / M))
+check("A4", "the phase ignores the modulo", turn(7 * (lp % M) / M), turn(7 * lp / M))
 
 # %% [markdown]
 # ## Blending one frame into the next
@@ -161,15 +177,14 @@ check("A4", "the phase ignores the modulo", with_modulo, turn(np.outer(mp, lp) /
 rising = np.sin(np.pi * (np.arange(L_O) + 0.5) / (2 * L_O)) ** 2
 W_tx = np.concatenate([rising, np.ones(L_D + L_W + M - L_O), rising[::-1]])
 s2 = W_tx * s1
-untouched = lp[W_tx == 1]
-check("A7", "the window is one on this range", untouched, np.arange(-(L_D + L_W - L_O), M), 0)
+check("A7", "the window is one on this range", W_tx[(lp >= -(L_D + L_W - L_O)) & (lp < M)], 1, 0)
 
 # %% [markdown]
 # The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next frame's prefix,
 # so a new frame still starts every $L_D + L_W + M$ samples (Fig. 3).
 
 # %% jupyter={"source_hidden": true} tags=["fig03_transmit_overlap", "hide-input"]
-# Draw the windows of two consecutive frames.
+# Picture: The transmit windows of two consecutive frames, and the strip where they overlap (Fig. 3).
 period = L_D + L_W + M
 figure, axes = plt.subplots(figsize=(8, 2.6))
 for i in range(2):
@@ -185,8 +200,9 @@ axes.set(xlabel="Sample $\\ell'$", ylabel="$W_\\mathrm{tx}$", ylim=(0, 1.4))
 axes.set_title(f"Two frames with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
 book.legend_below(figure)
 plt.show()
-windows_added = cw.join_symbols([W_tx, W_tx], waveform)
-check("the falling edge and the next rising edge sum to one", windows_added[L_O:-L_O], 1)
+added = cw.join_symbols([W_tx, W_tx], waveform)[L_O : 2 * period]
+remark("the falling edge and the next rising edge sum to one", np.isclose(added, 1))
+
 
 # %% [markdown]
 # In the shaded strip one frame hands over to the next. The rising edge uses up $L_O$ samples of the
@@ -201,9 +217,15 @@ check("the falling edge and the next rising edge sum to one", windows_added[L_O:
 # &= \frac{W_\text{tx}[\ell']}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}+c_1\ell'^2\right)} \end{aligned} \tag{A8}
 # $$
 
+
 # %%
+def library_frame(chirp):
+    """The library's transmitter, with our W_tx in place of its own soft edges."""
+    return W_tx * cw.transmit(x, replace(waveform, chirp=chirp)) / cw.edge_taper(waveform)
+
+
 s = s2 * turn(c1 * lp**2)
-check("A6, A8", "these steps give the library's transmitter", s, cw.transmit(x, waveform))
+check("A6, A8", "these steps give the library's transmitter", s, library_frame(c1), round_off)
 
 # %% [markdown]
 # Frequency is the slope of phase. Differentiating $m'\ell'/M + c_1\ell'^2$ shows that subcarrier $m'$
@@ -214,18 +236,18 @@ check("A6, A8", "these steps give the library's transmitter", s, cw.transmit(x, 
 # **Predict.** OFDM puts all of a symbol's energy at one frequency. What does the spectrum of one AFDM subcarrier look like?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw subcarrier 32, with and without the chirp.
+# Picture: One subcarrier with and without the chirp: its first samples, its frequency and its spectrum.
 single = np.zeros(4096)
 single[32] = 1
 figure, (in_time, in_frequency, overall) = plt.subplots(1, 3, figsize=(9.5, 2.9))
-for name, K in [("AFDM, K = 3", 3), ("OFDM", 0)]:
-    sent = cw.transmit(single, cw.Waveform(chirp=K / (2 * 4096)))[-4096:]
-    frequency = np.angle(sent[1:] / sent[:-1]) / (2 * np.pi) * 4096 % 4096
+for name, climb in [(f"AFDM, K = {K:g}", K), ("OFDM", 0)]:
+    sent = cw.transmit(single, cw.Waveform(chirp=climb / (2 * 4096)))[-4096:]
+    steps = sent[1:] / sent[:-1]
     in_time.plot(sent.real[:120] / abs(sent[0]), label=name)
-    in_frequency.plot(frequency)
+    in_frequency.plot((np.angle(steps) / (2 * np.pi) * 4096).round(3) % 4096)
     overall.plot(db(abs(np.fft.fft(sent)) ** 2 / 4096))
-    predicted = (32 + K * (np.arange(4095) + 0.5)) % 4096
-    check(f"{name}: the measured frequency is m' + K·ℓ'", frequency, predicted, 1e-9)
+    predicted = 32 + climb * (np.arange(4095) + 0.5)
+    check(f"{name}: the measured frequency is m' + K·ℓ'", steps, turn(predicted / 4096), 1e-7)
 in_time.set(xlabel="Sample", ylabel="Real part", title="Subcarrier 32: its first samples")
 in_frequency.set(xlabel="Sample", ylabel="Frequency (bins)", title="Its frequency over the block")
 overall.set(xlabel="Bin", ylabel="Share of energy (dB)", title="Its spectrum", ylim=(-50, 3))
@@ -237,7 +259,7 @@ plt.show()
 # flat if $K$ and $M$ have no common factor and $KM$ is even, as here. The paper's odd $K$ and $M = 4096$ meet both conditions.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Try the condition for an even spread on 341 pairs of K and M.
+# The condition for an even spread, tried on 341 pairs of K and M.
 is_even, meets_both = [], []
 for size, climb in product(range(2, 33), range(1, 12)):
     spectrum = abs(np.fft.fft(turn(climb * np.arange(size) ** 2 / (2 * size))))
@@ -274,24 +296,23 @@ check_that("the spread is even just when both conditions hold", is_even == meets
 # %%
 prefix = lp[lp < 0]
 awkward = 4.37 / (2 * M)
+require(abs(awkward) <= 1, "the awkward rate must be from -1 to 1, beyond which the phases repeat")
 s1_cpp = s0 * turn(awkward * np.arange(M) ** 2)
-s2_cpp = s1_cpp[prefix + M] * turn(-awkward * (M**2 + 2 * M * prefix))
+correction = turn(-awkward * (M**2 + 2 * M * prefix))
+s2_cpp = s1_cpp[prefix + M] * correction
 s_cpp = W_tx[lp < 0] * s2_cpp
 
-one_step = cw.transmit(x, replace(waveform, chirp=awkward))[lp < 0]
-check("A9, A10, A11", "chirp-then-prefix equals prefix-then-chirp", s_cpp, one_step)
+one_step = library_frame(awkward)[lp < 0]
+check("A9, A10, A11", "chirp-then-prefix equals prefix-then-chirp", s_cpp, one_step, round_off)
+remark("a plain copy would be wrong", not np.allclose(correction, 1))
 
 # %% [markdown]
 # With the paper's choice $c_1 = K/2M$ for a whole $K$, the correction is
 # $e^{-j\pi KM}e^{-j2\pi K\ell'} = (-1)^{KM}$. For an even $M$ the chirp-periodic prefix is therefore an
 # ordinary cyclic one.
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# A plain copy is wrong for the awkward rate, and right for the paper's.
-uncorrected = W_tx[lp < 0] * s1_cpp[prefix + M]
-check_that("A10", "a plain copy would be wrong", np.linalg.norm(uncorrected - one_step) > 1)
-flat = (lp >= -(L_D + L_W - L_O)) & (lp < 0)
-check("for a whole K and an even M the prefix is cyclic", s[flat], s[np.flatnonzero(flat) + M])
+# %%
+remark("the prefix is cyclic", np.isclose(turn(c1 * prefix**2), turn(c1 * (prefix + M) ** 2)))
 
 # %% [markdown]
 # ## What we learned

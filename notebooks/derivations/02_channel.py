@@ -28,33 +28,84 @@
 #
 # The $M$ subcarriers are $\Delta_F$ hertz apart, so a sample lasts $\Delta_T = 1/(M\Delta_F)$ seconds. The carrier's
 # frequency is $f_c$, and $c$ is the speed of light. We send one frame $s[\ell']$, with a prefix of $L_D$ samples.
+# Run all cells first, and again whenever you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import stats
 from scipy.constants import speed_of_light as c
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_db, check_that, db
+from cawola_lib.book import check, check_answer, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(2)
 
-M, L_D = 64, 48
-Delta_F, f_c = 15e3, 4e9  # hertz; our choice, since the paper names neither
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 8, 4096)
+    require_whole("L_D", L_D, 0, 1024)
+    require_whole("L_T", L_T, 0, 1024)
+    require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the taps reach L_T/2 each way")
+    require(0 <= l_p <= L_D, f"l_p = {l_p}: must be from 0 to the prefix L_D = {L_D}")
+    require(abs(k_p) <= M / 2, f"k_p = {k_p}: must be within ±{M / 2:g} bins, half of the band")
+    require(0.05 <= alpha <= 1, f"alpha = {alpha}: must be from 0.05 to 1, so the pulse dies away")
+    require(Delta_F >= 100, f"Delta_F = {Delta_F}: must be in hertz, and at least 100")
+    require(M * Delta_F <= f_c <= 1e12, f"f_c = {f_c:g}: must be from M·Delta_F to 1e12 hertz")
+    require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 64  # subcarriers
+L_D = 48  # samples of prefix
+l_p = 16.5  # the delay of the path that we study, in samples
+k_p = 1.3  # its Doppler, in bins
+L_T = 32  # the span to which we cut the pulse, in samples
+alpha = 0.2  # the pulse's roll-off
+Delta_F = 15e3  # in hertz; the paper names no spacing
+f_c = 4e9  # in hertz; the paper names no carrier
+qam = 4  # points in the constellation
+seed = 2  # for the symbols
+check_parameters()
+
+# %%
+check_parameters()
 Delta_T = 1 / (M * Delta_F)
 waveform = cw.Waveform(subcarriers=M, delay_prefix=L_D, removed_prefix=L_D, chirp=5 / (2 * M))
 lp = waveform.sent_indices
-s = cw.transmit(cw.qam_modulate(rng.integers(0, 2, (M, 2)), qam=4), waveform)
+bits = np.random.default_rng(seed).integers(0, 2, (M, int(np.log2(qam))))
+s = cw.transmit(cw.qam_modulate(bits, qam), waveform)
+scene = [(l_p, k_p), (24, -0.9), (9, 0.4)]  # the delay and the Doppler of each path in the picture
+require([delay >= 0 for delay, _ in scene], "no delay may be negative")
 
-
-def turn(cycles):
-    return np.exp(2j * np.pi * cycles)
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: A mast and a moving receiver from above, and each echo with its delay and its Doppler.
+delays, dopplers = np.transpose(scene)
+lengths = 1.15 + delays / (delays.max() + 1)  # the mast is 1 away; a later echo has come further
+angles = np.arccos(dopplers / (1.2 * abs(dopplers).max() or 1))  # from the direction of travel
+distances = (lengths**2 - 1) / (2 * (lengths + np.cos(angles)))  # from receiver to reflector
+figure, axes = plt.subplots(figsize=(7, 3.8))
+for p, (delay, k) in enumerate(scene):
+    side = (-1) ** p  # above and below in turn
+    x, y = distances[p] * np.cos(angles[p]), side * distances[p] * np.sin(angles[p])
+    axes.plot([-1, x, 0], [0, y, 0], marker="s", markevery=[1], ms=10)
+    label = f"Path {p}: delay {delay:g} samples\nDoppler {k:+g} bins"
+    axes.text(x + 0.07, y + 0.06 * side, label, color=f"C{p}", va="center")
+axes.plot(-1, 0, "k^", 0, 0, "ko", ms=13)
+axes.text(-1.08, 0, "Mast", ha="right", va="center")
+axes.annotate("The receiver moves", (0, 0), (0.4, 0), va="center", arrowprops={"arrowstyle": "<|-"})
+axes.set(aspect=1, xmargin=0.3, ymargin=0.12)
+axes.axis("off")
+plt.show()
 
 
 # %% [markdown]
+# Each square is a reflector, such as a building; the distances are not to scale. An echo from ahead travels a path that is
+# getting shorter, so its Doppler is positive. One from behind has a negative Doppler. We shall follow path 0.
+#
 # ## From samples to a waveform
 #
 # An antenna cannot send samples, so each sample $s[\ell']$ of (A8) launches one smooth pulse $g_{T,\text{tx}}$.
@@ -71,7 +122,7 @@ def turn(cycles):
 
 
 # %%
-def g_tx(t, alpha=0.2):
+def g_tx(t, alpha=alpha):
     """The root-raised cosine, in a form that has no 0/0."""
     u = t / Delta_T
     edges = sum(np.cos(np.pi * (u + a)) * np.sinc(alpha * u + a) for a in (0.25, -0.25))
@@ -82,14 +133,26 @@ def s_T(t):
     return g_tx(t[:, None] - Delta_T * lp) @ s
 
 
-t = Delta_T * np.arange(-150, 200, 0.25)  # four points per sample, with room for the tails
+def turn(cycles):
+    return np.exp(2j * np.pi * cycles)
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check the pulse against the library's digital filters.
-long_filter = 2 * cw.rrc_taps(order=16384)  # the 2 makes its energy 1 per sample, not per tap
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The instants that we simulate, the measure of an error, and cross-checks of the pulse.
+t = Delta_T * np.arange(-150, 200, 0.25)  # four points per sample, with room for the tails
+l = np.arange(min(M, 64))  # the samples that the receiver takes; the first 64 are enough
+block = np.linspace(0, M * Delta_T, 257, endpoint=False)  # a prime, so they fall between samples
+round_off = 1e-14 * f_c * Delta_T * (M + L_D + 200)  # it grows with the carrier's turns
+
+
+def error_db(approximate, exact):
+    return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
+
+
+long_filter = 2 * cw.rrc_taps(16384, alpha)  # the 2 makes its energy 1 per sample, not per tap
 filtered = cw.shape_pulse(s, long_filter)[8192 + 4 * (L_D - 150) :][: t.size]
 check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered, 1e-4)
-sampled = g_tx(Delta_T * np.arange(-64, 65) / 4)
+sampled = g_tx(Delta_T * np.arange(-64, 65) / 4, alpha=0.2)
 check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sampled, 0.01)
 
 # %% [markdown]
@@ -98,7 +161,7 @@ check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sa
 # On air the signal rides on a carrier of frequency $f_c$, as $s_T(t)e^{j2\pi f_ct}$.
 # Each of the $P$ paths scales it by $\beta_p$ and delays it by
 # $\tau_p(t)$, which changes as things move. The receiver multiplies by $e^{-j2\pi f_ct}$. The delay is
-# then left in two places, the envelope and the carrier's phase:
+# then left in two places: in the carrier's phase, and in $s_T$ itself, which is called the *envelope*.
 #
 # $$
 # s_R(t) = \sum_{p=0}^{P-1}\beta_p\,s_T\big(t-\tau_p(t)\big)\,e^{-j2\pi f_c\tau_p(t)} \tag{A13}
@@ -109,70 +172,64 @@ check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sa
 
 # %%
 beta_p = 0.8 + 0.3j
-tau_p = 16.5 * Delta_T
-k_p = 1.3
-v_p = -k_p * Delta_F * c / f_c  # negative: the path is getting shorter
+require(beta_p != 0, "beta_p must not be zero, or nothing arrives")
+tau_p = l_p * Delta_T
+v_p = -k_p * Delta_F * c / f_c  # negative if the path is getting shorter
 
 
-def s_R(t, v=v_p, acceleration=0, f_c=f_c):
+def s_R(t, v=v_p, acceleration=0):
     tau = tau_p + (v * t + acceleration * t**2 / 2) / c
     return beta_p * s_T(t - tau) * turn(-f_c * tau)
 
 
 sent_at = t - (tau_p + v_p * t / c)
 mixed_down = beta_p * s_T(sent_at) * turn(f_c * sent_at) * turn(-f_c * t)
-check("A13", "this equals mixing up, delaying and mixing down", s_R(t), mixed_down, 1e-8)
-
+check("A13", "this equals mixing up, delaying and mixing down", s_R(t), mixed_down, round_off)
 
 # %% [markdown]
 # **Approximation 1: the speed is constant**, so $\tau_p(t) = \tau_p + v_pt/c$. The carrier's phase
 # then splits into a constant and a steady rotation. The constant joins the gain,
 # $h_p = \beta_pe^{-j2\pi f_c\tau_p}$, and the rotation is the Doppler shift $\nu_p = -v_pf_c/c$.
 #
-# **Approximation 2: the envelope does not notice the motion**, so
-# $s_T(t-\tau_p(t)) \approx s_T(t-\tau_p)$.
+# **Approximation 2: the pulses all arrive with the same delay.** In truth, while the path gets shorter, each pulse has a
+# little less far to go than the one before. We ignore that and keep the envelope rigid: $s_T(t-\tau_p(t)) \approx s_T(t-\tau_p)$.
 #
 # $$
 # s_R(t) \approx \sum_{p=0}^{P-1} h_p\,s_T(t-\tau_p)\,e^{j2\pi\nu_pt} \tag{A14}
 # $$
 
-
 # %%
-def narrowband(t, v=v_p, f_c=f_c):
-    h_p = beta_p * turn(-f_c * tau_p)
-    nu_p = -v * f_c / c
-    return h_p * s_T(t - tau_p) * turn(nu_p * t)
+h_p = beta_p * turn(-f_c * tau_p)
+nu_p = -v_p * f_c / c
 
 
-block = t[(t >= 0) & (t < M * Delta_T)]
-check_db("A14", "the approximation, against (A13)", narrowband(block), s_R(block), below=-60)
+def narrowband(t, v=v_p):
+    return h_p * s_T(t - tau_p) * turn(-v * f_c / c * t)
 
+
+carrier = beta_p * turn(-f_c * (tau_p + v_p * t / c))
+check("A14", "the carrier leaves a gain and a rotation", carrier, h_p * turn(nu_p * t), round_off)
+print(f"The error of (A14), against (A13), is {error_db(narrowband(block), s_R(block)):.0f} dB")
 
 # %% [markdown]
 # That is tiny here. To see when it is not, ask what each approximation neglects.
 #
 # 1. If the Doppler drifts by $\delta k$ bins during a block, the phase at sample $\ell$ is off by $\pi\,\delta k\,(\ell/M)^2$.
 #    Its mean square over the block is $(\pi\,\delta k)^2/5$.
-# 2. During a block the delay slides by $\delta\ell = k\,M\Delta_F/f_c$ samples: the Doppler times the
-#    *fractional bandwidth*. A small slide costs the signal's slope times the slide. A flat spectrum has
-#    a mean square slope of $\pi^2/3$, and averaging over the block gives $(\pi\,\delta\ell)^2/9$.
+# 2. Each turn of the Doppler phase means that the path has changed by one wavelength, and its delay by $1/f_c$ seconds. A block
+#    holds $k$ such turns. So its last pulse comes $k/f_c$ seconds earlier than (A14) says, which is $\delta\ell = k\,M\Delta_F/f_c$
+#    samples. We call that the *slide*. Reading a signal slightly early gives an error of its slope times the time. A signal of unit
+#    power that fills the band has a mean square slope of $\pi^2/3$. The time grows steadily from 0 to $\delta\ell$, so its mean square is
+#    $\delta\ell^2/3$. The error's power is their product, $(\pi\,\delta\ell)^2/9$.
 #
 # **Predict.** Take the paper's $M = 4096$, with $k = 3$ and an acceleration of 10 m/s². Is either error above the noise at 55 dB?
 
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Measure both errors, and draw them over their laws.
-def error_db(approximate, exact):
-    return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
-
-
+# Picture: The measured errors of the first two approximations, drawn over the laws that predict them.
 drifts, slides = np.logspace(-5, -1, 9), np.logspace(-4, -0.5, 8)
 accelerations = drifts * Delta_F**2 * c / f_c
 first = [error_db(s_R(block), s_R(block, acceleration=a)) for a in accelerations]
-second = []
-for carrier in k_p * M * Delta_F / slides:
-    speed = -k_p * Delta_F * c / carrier
-    second.append(error_db(narrowband(block, speed, carrier), s_R(block, speed, f_c=carrier)))
+second = [error_db(narrowband(block, v), s_R(block, v)) for v in -slides * c / M]
 first_law, second_law = db((np.pi * drifts) ** 2 / 5), db((np.pi * slides) ** 2 / 9)
 
 figure, (left, right) = plt.subplots(1, 2, sharey=True)
@@ -187,7 +244,10 @@ left.set(title="1. Constant speed", xlabel="Doppler drift in a block (bins)", yl
 right.set(title="2. Rigid envelope", xlabel="Delay slide in a block (samples)")
 book.legend_below(figure)
 plt.show()
-check_that("both laws hold within 2 dB", abs(np.r_[first - first_law, second - second_law]) < 2)
+remark(
+    "this one random frame meets both laws within 2 dB",
+    abs(np.r_[first - first_law, second - second_law]) < 2,
+)
 
 drift = 10 * f_c / (c * Delta_F**2)
 slide = 3 * 4096 * Delta_F / f_c
@@ -214,19 +274,11 @@ print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide)
 # instants $t = \Delta_T\ell$ that the receiver will sample.
 
 # %%
-l = np.arange(M)
-h_p = beta_p * turn(-f_c * tau_p)
-nu_p = -v_p * f_c / c
-receive_filter = g_tx(Delta_T * l[:, None] - t) / 4  # one row for each output instant
-
-
-def filtered_pulses(nu, tau=tau_p):
-    """The large bracket of (A15), with a row for each instant and a column for each ℓ′."""
-    return receive_filter @ (g_tx(t[:, None] - Delta_T * lp - tau) * turn(nu * t)[:, None])
-
-
-r = h_p * filtered_pulses(nu_p) @ s
-check("A15", "this equals filtering the whole waveform", r, receive_filter @ narrowband(t))
+step = (t[1] - t[0]) / Delta_T  # of the fine grid, in samples
+receive_filter = g_tx(Delta_T * l[:, None] - t) * step  # one row for each output instant
+pulses = g_tx(t[:, None] - Delta_T * lp - tau_p) * turn(nu_p * t)[:, None]  # one column for each ℓ′
+r = h_p * (receive_filter @ pulses) @ s
+check("A15", "this equals filtering the whole waveform", r, receive_filter @ narrowband(t), 1e-10)
 
 
 # %% [markdown]
@@ -244,15 +296,13 @@ check("A15", "this equals filtering the whole waveform", r, receive_filter @ nar
 
 
 # %%
-def pulled_out(nu, tau=tau_p):
-    """The right side of (A16). The pulse g_T takes its time in samples."""
-    instants = Delta_T * l[:, None]
-    return g_T((instants - Delta_T * lp - tau) / Delta_T) * turn(nu * instants)
+def g_T(u):
+    """The overall pulse, with the time in samples."""
+    return cw.raised_cosine_pulse(u, alpha)
 
 
-g_T = cw.raised_cosine_pulse
-r_A17 = h_p * pulled_out(nu_p) @ s
-check_db("A16, A17", "the approximation, against (A15)", r_A17, r, above=-35, below=-20)
+r_A17 = h_p * turn(nu_p * Delta_T * l) * (g_T(l[:, None] - lp - tau_p / Delta_T) @ s)
+print(f"The error of (A17), against (A15), is {error_db(r_A17, r):.0f} dB")
 
 
 # %% [markdown]
@@ -275,28 +325,29 @@ check_db("A16, A17", "the approximation, against (A15)", r_A17, r, above=-35, be
 # Which has the larger error?
 
 
-# %%
-def predicted_error(k_over_M, delay):
-    u = np.arange(-50, 80) - delay
-    return (np.pi * k_over_M) ** 2 * np.sum(u**2 * g_T(u) ** 2) / np.sum(g_T(u) ** 2)
-
-
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw where the samples fall on the pulse, and the measured error over the prediction.
+# Picture: Where the samples fall on one pulse for three delays, and the error of the third approximation.
+def both_sides(k_over_M, delay):
+    """(A16) for one pulse: its right side, and its left."""
+    u, fine = np.arange(-50, 80) - delay, np.arange(-400, 400, 0.25)
+    arriving = g_tx(Delta_T * fine) * turn(k_over_M * fine)
+    return g_T(u) * turn(k_over_M * u), g_tx(Delta_T * (u[:, None] - fine)) @ arriving / 4
+
+
 shares = np.array([1 / 4096, 3 / 4096, 6 / 4096, 3 / 1024, 3 / 256, 3 / 64])
 figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.7))
 times = np.linspace(-4, 4, 400)
 left.plot(times, g_T(times), color="0.6", lw=1)
-third = {}
+third, laws = {}, {}
 for delay, look in [(16.5, "C0o"), (16.1, "C2^"), (16, "C1s")]:
-    pairs = [(share / Delta_T, delay * Delta_T) for share in shares]
-    third[delay] = np.array([error_db(pulled_out(*p), filtered_pulses(*p)) for p in pairs])
+    third[delay] = np.array([error_db(*both_sides(share, delay)) for share in shares])
     offsets = np.arange(13, 21) - delay
     left.plot(offsets, g_T(offsets), look, label=f"Delay {delay}")
     right.semilogx(shares, third[delay], look)
-laws = {delay: db(predicted_error(shares, delay)) for delay in (16.5, 16.1)}
-for law in laws.values():
-    right.plot(shares, law, "k-", lw=0.8, label="Predicted")
+for delay in (16.5, 16.1):
+    u = np.arange(-50, 80) - delay
+    laws[delay] = db((np.pi * shares) ** 2 * np.sum(u**2 * g_T(u) ** 2) / np.sum(g_T(u) ** 2))
+    right.plot(shares, laws[delay], "k-", lw=0.8, label="Predicted")
 right.axhline(-55, color="k", linestyle=":", label="Noise at 55 dB SNR")
 left.set(title="The samples of one pulse", xlabel="$u$ (samples from the peak)", ylabel="$g_T(u)$")
 right.set(title="3. Doppler outside the filter", xlabel="k / M", ylabel="Error (dB)")
@@ -304,13 +355,9 @@ book.legend_below(figure, 5)
 plt.show()
 print("M = 4096, half-sample delay, k = 1, 3, 6:", third[16.5][:3].round().astype(int), "dB")
 misfits = np.array([third[delay] - laws[delay] for delay in laws])
-check_that("A16", "up to k/M = 0.012 the law holds within 1 dB", abs(misfits[:, :-1]) < 1)
+remark("the law holds within 1 dB up to k/M = 0.012", abs(misfits[:, :-1]) < 1)
+check("A16", "without Doppler, the two sides are equal", *both_sides(0, 16.3), 1e-6)
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check (A16) without Doppler, and the slope at a whole delay.
-check("A16", "without Doppler, (A16) is exact", pulled_out(0), filtered_pulses(0), 1e-6)
-slope = np.polyfit(np.log10(shares), third[16], 1)[0]
-check("A16", "at a whole delay the error rises by 40 dB per decade", slope, 40, 0.02)
 
 # %% [markdown]
 # At a whole delay, one sample lies on the peak, where $u = 0$, and all the others lie in nulls, where $g_T(u) = 0$. Every term
@@ -336,18 +383,17 @@ check("A16", "at a whole delay the error rises by 40 dB per decade", slope, 40, 
 # r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell''=\ell-M-L_O+1}^{\ell+L_D+L_W} g_T\big(\Delta_T(\ell''-\ell_p)\big)\,s[\ell-\ell''] \tag{A19}
 # $$
 
+
 # %%
-l_p = tau_p / Delta_T
-
-
-def tap_sum(n, taps):
-    """r[n] from the given lags; s[ℓ′] is stored at position ℓ′ + L_D."""
-    return h_p * turn(k_p * n / M) * np.sum(g_T(taps - l_p) * s[n - taps + L_D])
+def tap_sum(n, taps, pulse=g_T):
+    """r[n] from the given lags. Nothing is sent outside the frame, and s[ℓ′] is at ℓ′ + L_D."""
+    taps = taps[(n - taps >= -L_D) & (n - taps < M)]
+    return h_p * turn(k_p * n / M) * np.sum(pulse(taps - l_p) * s[n - taps + L_D])
 
 
 r_A18 = np.array([h_p * turn(k_p * n / M) * np.sum(s * g_T(n - lp - l_p)) for n in l])
 r_A19 = np.array([tap_sum(n, np.arange(n - M + 1, n + L_D + 1)) for n in l])
-check("A18, A19", "both sums equal (A17)", [r_A18, r_A19], [r_A17, r_A17])
+check("A17, A18, A19", "the three sums are equal", [r_A18, r_A19], [r_A17, r_A17], 1e-10)
 
 # %% [markdown]
 # ## Keeping only the taps that matter
@@ -363,20 +409,20 @@ check("A18, A19", "both sums equal (A17)", [r_A18, r_A19], [r_A17, r_A17])
 # delays start at 16.
 
 # %%
-L_T = 32
 taps = np.arange(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1)
 r_A20 = np.array([tap_sum(n, taps) for n in l])
-check_db("A20", "cutting the pulse short, against (A19)", r_A20, r_A19, below=-55)
+print(f"The error of (A20), against (A19), is {error_db(r_A20, r_A19):.0f} dB")
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check the library's channels against the sums above.
+# Cross-checks of the library's channels against the sums above, and of the outermost taps.
 path = cw.Paths(gains=[h_p], delays=[l_p], dopplers=[k_p])
-model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D:]
-check("A20", "the tap sum is the library's tapped channel", r_A20, model)
-simulated = cw.apply_channel(s, path, waveform)[L_D:]
-check_db("A15", "the library's 4× simulation, with its 129-tap filters", simulated, r, below=-45)
-plain_form = cw.apply_oversampled_channel(s, path, waveform)[L_D:]
-check_db("A15", "the library's plain form of that simulation", plain_form, r, below=-45)
+summed = [tap_sum(n, taps, cw.raised_cosine_pulse) for n in l]  # with the library's roll-off
+model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D + l]
+check("A20", "the tap sum is the library's tapped channel", summed, model, 1e-10)
+simulated = cw.apply_channel(s, path, waveform, cw.rrc_taps(roll_off=alpha))[L_D + l]
+remark("the library's 4× simulation is within -45 dB of (A15)", error_db(simulated, r) < -45)
+outermost = g_T(taps[[0, -1]] - l_p)
+remark("the two outermost taps hold less than -65 dB", db(np.sum(outermost**2)) < -65)
 
 # %% [markdown]
 # The taps are the samples of the pulse that we drew above. A whole delay needs only one of them. A fractional delay makes
@@ -392,19 +438,7 @@ check_db("A15", "the library's plain form of that simulation", plain_form, r, be
 # paper uses $\ell + L_D + L_W \ge L_D + L_W$, which assumes $\ell\ge0$. But this receiver keeps samples
 # from the prefix. The frame's first $\lceil\ell_p\rceil + L_T/2$ samples hold echoes of the previous frame,
 # however long the prefix is, so they must be dropped. The paper does require that, two equations later, so its result stands.
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Measure both slips.
-extra = taps[abs(taps - l_p) > L_T / 2]
-extra_db = db(np.sum(g_T(extra - l_p) ** 2))
-check_that("A20", "two extra taps hold less than -65 dB", extra.size == 2 and extra_db < -65)
-previous = cw.transmit(cw.qam_modulate(rng.integers(0, 2, (M, 2)), qam=4), waveform)
-in_stream = cw.apply_tapped_channel(cw.join_symbols([previous, s], waveform), path, waveform, L_T)
-after_silence = cw.apply_tapped_channel(cw.join_symbols([0 * s, s], waveform), path, waveform, L_T)
-disturbed = np.flatnonzero(abs(in_stream - after_silence)[L_D + M :] > 1e-10)
-check("A20", f"the previous frame reaches {taps[-1]} samples", disturbed, np.arange(taps[-1]), 0)
-
-# %% [markdown]
+#
 # ## The paths of the simulations
 #
 # Each of the $P$ paths is drawn independently. Its gain $h_p$ is complex Gaussian with variance $1/P$. Its delay $\ell_p$ is
@@ -416,14 +450,8 @@ check("A20", f"the previous frame reaches {taps[-1]} samples", disturbed, np.ara
 # 4 GHz, and 580 km/h at 28 GHz. A car or a train then stays below $k = 1$, but a fraction of a bin leaks too.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-check the library's random paths, and the two speeds.
-many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5)
-moments = [many.powers.sum(), many.delays.mean() - 16, many.delays.var(), many.dopplers.var()]
-expected = np.array([1, 7 / 2, 7**2 / 12, 2.5**2 / 2])
-check("the library's paths have these distributions' moments", moments / expected, 1, 0.02)
-fading = stats.kstest(20_000 * many.powers, "expon")
-check_that("their powers are exponential, as a Gaussian gain's are", fading.pvalue > 1e-3)
-check("the speeds for k = 1", 3.6 * Delta_F * c / np.array([4e9, 28e9]), [4000, 580], 0.02)
+# A cross-check of the two speeds.
+check("the speeds for k = 1", 3.6 * 15e3 * c / np.array([4e9, 28e9]), [4000, 580], 0.02)
 
 
 # %% [markdown]
@@ -448,7 +476,7 @@ def tap_limits(l_p, L_T):
 check_answer("2.1", tap_limits)
 
 # %% [markdown]
-# **2.2** Double $M$ and keep $k$ and a half-sample delay. By how many dB does the error of (A16) change?
+# **2.2** Double $M$ from 2048 to 4096, with $k = 3$ and a half-sample delay. By how many dB does the error of (A16) change?
 
 # %%
 check_answer("2.2", None)

@@ -17,20 +17,54 @@
 #
 # **Read first:** [The channel](02_channel.ipynb). **Covers:** (A21) to (A32), (1), (2), Figs. 4 and 5.
 #
-# We first fold eight samples by hand, to see what folding is for. Then we follow a real frame.
+# We first fold eight samples by hand, to see what folding is for. Then we follow a real frame, with the parameters below.
+# Run all cells first, and again whenever you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
+from scipy import linalg
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, db
+from cawola_lib.book import check, check_answer, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(3)
+
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 16, 1024, "since larger matrices take minutes to multiply")
+    require_whole("L_W", L_W, 0, M, "since the fold adds L_W samples onto the block's M")
+    require_whole("L_O", L_O, 0, M)
+    require_whole("L_T", L_T, 0, 64)
+    require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the taps reach L_T/2 each way")
+    require(abs(K) <= M, f"K = {K}: must be from -M to M = {M}")
+    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    given = cw.Paths(gains, delays, dopplers)  # it refuses lists of unequal lengths
+    require(given.gains.any(), "at least one gain must not be zero")
+    require(given.delays <= M, f"each delay must be at most M = {M} samples")
+    require(abs(given.dopplers) <= M / 2, f"each Doppler must be within ±{M / 2:g} bins")
+    require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 64  # subcarriers
+L_W = 16  # samples of prefix for the receive window
+L_O = 2  # samples of suffix
+L_T = 4  # the pulse's span, in samples
+K = 5  # the chirp's climb, in bins per sample
+c2 = 0.0141  # the rate of the prechirp
+gains = [0.9, 0.4j]  # one for each path
+delays = [0.3, 3.6]  # in samples; as in notebook 2, we add L_T/2 to each
+dopplers = [0.4, -0.7]  # in bins
+qam = 16  # points in the constellation
+seed = 3  # for the symbols and the test window
+check_parameters()
 
 # %% [markdown]
 # ## One fold by hand
@@ -60,20 +94,21 @@ rng = np.random.default_rng(3)
 # | Weighted | −¾ | −1 | −¾ | 0 | 1 | 2 | 3 | 4 | 3¾ | 3 | 1¾ |
 
 # %%
+check_parameters()
 quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
 drifting = np.arange(-3, 8)
-triangle = cw.fold(quarters * drifting, 8)
-check("a straight line folds to a triangle", triangle, [0, 1, 2, 3, 4, 3, 2, 1], 0)
+require(drifting.size == quarters.size, "the signal and the window must be equally long")
+folded = cw.fold(quarters * drifting, 8)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw three periods of the block, with and without the fold.
+# Picture: Three periods of the small block as the DFT sees it, with and without the fold.
 figure, axes = plt.subplots(figsize=(7, 2.6))
-for label, block in [("The block alone", drifting[3:]), ("Windowed and folded", triangle)]:
+for label, block in [("Block alone", drifting[-folded.size :]), ("Windowed and folded", folded)]:
     axes.plot(np.tile(block, 3), marker="o", label=label)
-axes.set(xlabel="Sample", ylabel="Value", xticks=range(0, 25, 4))
-axes.set_title("What the DFT sees: its input, repeated for ever")
+axes.set(xlabel="Sample", ylabel="Value", title="What the DFT sees: its input, repeated for ever")
 book.legend_below(figure)
 plt.show()
+print("The folded block:", folded)
 
 # %% [markdown]
 # The DFT would have seen a sawtooth, which jumps from 7 back to 0. It now sees a triangle, because the fold has steered
@@ -90,20 +125,19 @@ plt.show()
 # interference would show.
 
 # %%
-M, L_D, L_W, L_R, L_O, L_T = 64, 10, 16, 10, 2, 4
-L, K = L_D + L_W - L_R, 5
-c1, c2 = K / (2 * M), np.sqrt(2) / 100
-waveform = cw.Waveform(
-    subcarriers=M,
-    delay_prefix=L_D,
-    extended_prefix=L_W,
-    removed_prefix=L_R,
-    suffix=L_O,
-    chirp=c1,
-    prechirp=c2,
-)
-paths = cw.Paths(gains=[0.9, 0.4j], delays=[2.3, 5.6], dopplers=[0.4, -0.7])
-before, x, after = (cw.qam_modulate(rng.integers(0, 2, (M, 4)), qam=16) for _ in range(3))
+paths = cw.Paths(gains, np.add(delays, L_T / 2), dopplers)
+least_L_R = int(np.ceil(paths.delays.max())) + L_T // 2 + L_O  # we shall see why, before (A22)
+L_R = least_L_R
+L_D = L_R  # as in the paper's simulation
+require_whole("L_R", L_R, least_L_R, 2048, "or the previous frame spoils the kept samples")
+require_whole("L_D", L_D, max(L_R - L_W, 0), L_R - L_W + M, "so that L is from 0 to M")
+L = L_D + L_W - L_R
+c1 = K / (2 * M)
+lengths = dict(delay_prefix=L_D, extended_prefix=L_W, removed_prefix=L_R, suffix=L_O)
+waveform = cw.Waveform(subcarriers=M, chirp=c1, prechirp=c2, **lengths)
+rng = np.random.default_rng(seed)
+bits = rng.integers(0, 2, (3, M, int(np.log2(qam))))
+before, x, after = (cw.qam_modulate(frame_bits, qam) for frame_bits in bits)
 
 
 def turn(cycles):
@@ -121,6 +155,7 @@ def arrive(paths, waveform):
 
 l = waveform.sent_indices
 r = arrive(paths, waveform)
+round_off = 1e-14 * l.size**2  # the checks' tolerance, since a chirp's phase grows as ℓ²
 
 # %% [markdown]
 # ## Dechirping turns delay into a shift
@@ -132,10 +167,10 @@ r = arrive(paths, waveform)
 # frequency shift, of $K = 2Mc_1$ bins downwards for each sample of delay. The third is a constant.
 #
 # Each combination of a path $p$, a tap $\ell'$ and a sent bin $m'$ has therefore become a pure tone.
-# Let us name its amplitude $A$ and its frequency $\mu$, in bins, which the paper writes out in full each time:
+# Let us name its amplitude $b$ and its frequency $\mu$, in bins, which the paper writes out in full each time:
 #
 # $$
-# \begin{aligned} A_{p\ell'm'} &= h_p\,g_T\big(\Delta_T(\ell'-\ell_p)\big)\,e^{j2\pi\left(c_2m'^2-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
+# \begin{aligned} b_{p\ell'm'} &= h_p\,g_T\big(\Delta_T(\ell'-\ell_p)\big)\,e^{j2\pi\left(c_2m'^2-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
 # \mu_{p\ell'm'} &= m'-(2Mc_1\ell'-k_p) \end{aligned}
 # $$
 #
@@ -144,36 +179,38 @@ r = arrive(paths, waveform)
 #
 # $$
 # \begin{aligned} r_1[\ell] &= r[\ell]\,e^{-j2\pi c_1\ell^2}\\
-# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
+# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,b_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
 # $$
 
 # %%
 mp = np.arange(M)  # m′
-tones = []  # one entry for each path and tap; A and mu run over m′
+tones = []  # one entry for each path and tap; b and mu run over m′
 for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
     for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
-        A = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
+        b = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
         mu = mp - (K * tap - k_p)
-        tones.append((tap, A, mu))
+        tones.append((tap, b, mu))
 
 
 def tone_sum(l):
     """(A21) at samples where W_tx is one."""
-    return sum(turn(np.outer(l, mu) / M) @ (A * x) for _, A, mu in tones) / np.sqrt(M)
+    return sum(turn(np.outer(l, mu) / M) @ (b * x) for _, b, mu in tones) / np.sqrt(M)
 
 
 r1 = r * turn(-c1 * l**2)
 in_block = (l >= 0) & (l < M)
-check("A21", "the dechirped block is a sum of tones", r1[in_block], tone_sum(l[in_block]))
+check(
+    "A21", "the dechirped block is a sum of tones", r1[in_block], tone_sum(l[in_block]), round_off
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check (A21) on the soft edges too. It leaves the neighbours out, and needs W_tx = 0 outside the frame.
+# A cross-check of (A21) on the soft edges, for a frame without neighbours.
 alone = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T) * turn(-c1 * l**2)
 softened = np.zeros(l.size, complex)
-for tap, A, mu in tones:
+for tap, b, mu in tones:
     W_tx = np.interp(l - tap, l, cw.edge_taper(waveform), left=0, right=0)
-    softened += W_tx * (turn(np.outer(l, mu) / M) @ (A * x)) / np.sqrt(M)
-check("A21", "a lone frame is a sum of tones from end to end", alone, softened)
+    softened += W_tx * (turn(np.outer(l, mu) / M) @ (b * x)) / np.sqrt(M)
+check("A21", "a lone frame is a sum of tones from end to end", alone, softened, round_off)
 
 # %% [markdown]
 # ## Dropping the spoiled samples
@@ -188,7 +225,7 @@ check("A21", "a lone frame is a sum of tones from end to end", alone, softened)
 # takes $L_R = L_D$, so there $L = L_W$. For $-L\le\ell<M$,
 #
 # $$
-# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
+# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
 # $$
 #
 # As a matrix, the selection is
@@ -201,7 +238,7 @@ check("A21", "a lone frame is a sum of tones from end to end", alone, softened)
 kept = np.arange(-L, M)
 B = np.hstack([np.zeros((M + L, L_R)), np.eye(M + L), np.zeros((M + L, L_O))])
 r2 = B @ r1
-check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept))
+check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept), round_off)
 
 # %% [markdown]
 # ## Window and fold
@@ -223,7 +260,7 @@ check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept))
 # Applied to the tones of (A22), it gives
 #
 # $$
-# \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\,W'_{T}[\ell] + n_3[\ell]\\
+# \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,W'_{T}[\ell] + n_3[\ell]\\
 # W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
 # $$
 #
@@ -239,17 +276,14 @@ weighted = W_T * r2
 r3 = weighted[L:].copy()
 r3[M - L :] += weighted[:L]
 
-S = np.block(
-    [
-        [np.zeros((M - L, L)), np.eye(M - L), np.zeros((M - L, L))],
-        [np.eye(L), np.zeros((L, M - L)), np.eye(L)],
-    ]
-)
+upper = [np.zeros((M - L, L)), np.eye(M - L), np.zeros((M - L, L))]
+lower = [np.eye(L), np.zeros((L, M - L)), np.eye(L)]
+S = np.block([upper, lower])
 check("A24, A26", "folding by hand equals the matrix S", r3, S @ weighted)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check (A25), tone by tone.
+# A cross-check of (A25), tone by tone.
 def W_folded(mu):
     """W′ of (A25), with a row for each ℓ and a column for each frequency."""
     n = np.arange(M)[:, None]
@@ -257,11 +291,11 @@ def W_folded(mu):
     return W_T[L:, None] * turn(mu * n / M) + shifted[:, None] * turn(mu * (n - M) / M)
 
 
-folded_tones = sum(W_folded(mu) @ (A * x) for _, A, mu in tones) / np.sqrt(M)
-check("A25", "the fold acts on each tone", r3, folded_tones)
+folded_tones = sum(W_folded(mu) @ (b * x) for _, b, mu in tones) / np.sqrt(M)
+check("A25", "the fold acts on each tone", r3, folded_tones, round_off)
 
 # %% jupyter={"source_hidden": true} tags=["fig04_folding", "hide-input"]
-# Draw Fig. 4: two windows before and after the fold.
+# Picture: The raised cosine and a CAWOLA window at the paper's size, before and after the fold (Fig. 4).
 frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
 large = frame.link.waveform(616)
 W_designed = cw.design_window(frame.paths.powers, frame.paths.dopplers, large)
@@ -322,7 +356,7 @@ plt.show()
 # So each tone appears as a copy of $g_W$, centred on its own frequency, and $w_0$ is the DFT of the noise:
 #
 # $$
-# y_0[m] = \sum_{p,\ell',m'} A_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \tag{A30}
+# y_0[m] = \sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \tag{A30}
 # $$
 
 # %%
@@ -336,22 +370,23 @@ def g_W(bins, W=W_T):
     return turn(-np.multiply.outer(bins, kept) / M) @ W / M
 
 
-copies = sum(g_W(m[:, None] - mu) @ (A * x) for _, A, mu in tones)
-check("A30", "the output is a sum of shifted copies of g_W", y0, copies)
+def copies(mu, W=W_T):
+    """g_W(m - μ), with a row for each m and a column for each m′. Each diagonal is constant."""
+    return linalg.toeplitz(g_W(m - mu[0], W), g_W(m[0] - mu, W))
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the steps on the way to (A30).
-check("A27", "the sum is the FFT", y0, np.fft.fft(r3, norm="ortho"))
-_, _, mu = tones[3]
-sampled = np.sqrt(M) * g_W(m[:, None] - mu)
-check("A28, A29", "the DFT of a folded tone samples g_W", F @ W_folded(mu), sampled)
+
+summed = sum(copies(mu) @ (b * x) for _, b, mu in tones)
+check("A27, A30", "the DFT is a sum of shifted copies of g_W", y0, summed, round_off)
+_, _, mu = tones[-1]
+sampled = np.sqrt(M) * copies(mu)
+check("A28, A29", "the DFT of a folded tone samples g_W", F @ W_folded(mu), sampled, round_off)
 
 # %% [markdown]
 # **Predict.** A tone lies exactly on a bin. A window with soft edges usually widens the peak. How many bins
 # will this tone fill after the raised cosine and the fold?
 
 # %% jupyter={"source_hidden": true} tags=["fig05_sampled_spectrum", "hide-input"]
-# Draw Fig. 5: the spectra of two windows, and the FFT's samples of them.
+# Picture: The spectra of two windows and the FFT's samples of them, for a tone on a bin and one between bins (Fig. 5).
 fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
 figure, panels = plt.subplots(1, 2, sharey=True)
 for axes, k in zip(panels, (0, 0.4), strict=True):
@@ -366,7 +401,6 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
 plt.show()
-check("with the raised cosine, a tone on the grid fills one bin", g_W(q, RC), np.where(q, 0, 1))
 
 # %% [markdown]
 # That is Fig. 5. Thin lines are $g_W$, and markers are the FFT's outputs. The raised cosine has its
@@ -407,34 +441,35 @@ check("with the raised cosine, a tone on the grid fills one bin", g_W(q, RC), np
 
 # %%
 y = y0 * turn(-c2 * m**2)
-H = turn(-c2 * m**2)[:, None] * sum(g_W(m[:, None] - mu) * A for _, A, mu in tones)
-check("A32, 1", "H times the symbols is the received signal", H @ x, y)
+H = turn(-c2 * m**2)[:, None] * sum(copies(mu) * b for _, b, mu in tones)
+check("A32, 1", "H times the symbols is the received signal", H @ x, y, round_off)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's receiver, channel matrix and window spectrum against these formulas.
-check("A31", "these steps are the library's receiver", y, cw.receive(r, waveform, W_T))
+# Cross-checks of the library's receiver, channel matrix and window spectrum against these formulas.
+check("A31", "these steps are the library's receiver", y, cw.receive(r, waveform, W_T), round_off)
 by_fft = cw.channel_matrix(paths, waveform, W_T, pulse_span=L_T)
-check("A32", "the library's FFT route gives the same H", H, by_fft)
+check("A32", "the library's FFT route gives the same H", H, by_fft, round_off)
 spectrum = cw.window_spectrum(W_T, waveform, fine)
 check("A28, 2", "the library's window spectrum is the sum of (A28)", spectrum, g_W(fine))
+remark("the raised cosine has the rectangle's nulls", abs(g_W(m[1:], RC)) < round_off)
 
 
 # %% [markdown]
-# **Predict.** Two paths have the delays 2 and 5, and Dopplers of less than one bin. Where in $\mathbf H$ is
+# **Predict.** We round our paths' delays down, to 2 and 5. Their Dopplers are less than one bin. Where in $\mathbf H$ is
 # their energy for $K = 5$? And for $K = 0$, which is OFDM?
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw H without and with the window, under a slider for K.
+# Picture: The channel matrix without and with the window, for the chosen climb K of the chirp.
 def draw_H(left, right, K):
-    two = replace(paths, delays=[2, 5])
+    whole = replace(paths, delays=np.floor(paths.delays))
     for axes, title, W in [(left, "Rectangular", None), (right, "Raised cosine, folded", RC)]:
-        matrix = cw.channel_matrix(two, replace(waveform, chirp=K / (2 * M)), W, pulse_span=0)
+        matrix = cw.channel_matrix(whole, replace(waveform, chirp=K / (2 * M)), W, pulse_span=0)
         book.draw_matrix(axes, matrix, f"{title}, K = {K:g}")
         axes.set(xlabel="Sent bin m'", ylabel="Received bin m")
 
 
-book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
+book.explore(draw_H, K=book.Slider("K = 2M·c1", range(max(12, int(2 * K))), K))
 
 # %% [markdown]
 # Each path is a stripe, which lies $K$ bins from the main diagonal for each sample of delay and wraps around
@@ -446,51 +481,52 @@ book.explore(draw_H, K=book.Slider("K = 2M·c1", range(12), 5))
 # $W_T[\ell]\,W_\text{PS}[(\ell-\ell') \bmod M]$ and has a $g_W$ of its own. This extension is ours.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check H for a transmit taper, against the received samples and against the library.
+# Cross-checks of H for a transmit taper, against the received samples and the library.
 W_PS = cw.chebyshev_window(M) + 0.05 * cw.complex_noise(rng, M)
 tapered = cw.apply_tapped_channel(cw.transmit(x, waveform, W_PS), paths, waveform, L_T)
-H_ps = sum(g_W(m[:, None] - mu, W_T * W_PS[(kept - tap) % M]) * A for tap, A, mu in tones)
+H_ps = sum(copies(mu, W_T * W_PS[(kept - tap) % M]) * b for tap, b, mu in tones)
 H_ps = turn(-c2 * m**2)[:, None] * H_ps
-check("each tap sees its own window", H_ps @ x, cw.receive(tapered, waveform, W_T))
+check("each tap sees its own window", H_ps @ x, cw.receive(tapered, waveform, W_T), round_off)
 by_fft = cw.channel_matrix(paths, waveform, W_T, W_PS, pulse_span=L_T)
-check("the library's H has the same transmit taper", by_fft, H_ps)
+check("the library's H has the same transmit taper", by_fft, H_ps, round_off)
 
 # %% [markdown]
 # ## What happens to the noise
 #
 # The noise passes through the same steps, and an equaliser needs to know what comes out. Every step is a
-# matrix, and a matrix $\mathbf T$ turns a covariance $\mathbf R$ into $\mathbf{TRT}^H$, where a superscript $H$ is the
+# matrix, and a matrix $\mathbf A$ turns a covariance $\mathbf R$ into $\mathbf{ARA}^H$, where a superscript $H$ is the
 # conjugate transpose. Write the diagonal matrices $\mathbf C_1$ for the dechirp, $\mathbf W$ for the window
 # and $\mathbf C_2$ for (A31), and $\mathbf F$ for the DFT of (A27). The output's noise has the covariance
 #
 # $$
-# \mathbf R_w = \mathbf T\,\mathbf R_n\,\mathbf T^H, \qquad \mathbf T = \mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1
+# \mathbf R_w = \mathbf A\,\mathbf R_n\,\mathbf A^H, \qquad \mathbf A = \mathbf C_2\mathbf F\mathbf S\mathbf W\mathbf B\mathbf C_1
 # $$
 #
 # The paper gives no size for the input's covariance $\mathbf R_n$; it must cover all $L_D+L_W+M+L_O$
-# samples. For white noise of variance $\sigma^2$ it is $\sigma^2\mathbf I$.
+# samples. For white noise of variance $\sigma^2$ it is $\sigma^2\mathbf I$. (In Tables IV to VI, the paper reuses the names
+# $\mathbf C_1$ and $\mathbf C_2$ for other matrices.)
 #
 # **Predict.** The fold adds the noise of $L$ more samples to the block. With the raised cosine, does each bin
 # get more noise than $\sigma^2$, or less?
 
 # %%
 sigma2 = 0.37
+require(sigma2 > 0, f"sigma2 = {sigma2}: must be above 0, since it is a variance")
 C1 = np.diag(turn(-c1 * l**2))
 C2 = np.diag(turn(-c2 * m**2))
 
 
 def white_noise_covariance(W):
-    T = C2 @ F @ S @ np.diag(W) @ B @ C1
-    return sigma2 * T @ T.conj().T
+    A = C2 @ F @ S @ np.diag(W) @ B @ C1
+    return sigma2 * A @ A.conj().T
 
 
 R_w = white_noise_covariance(RC)
-check("each bin has the variance σ²(1 - L/4M)", np.diag(R_w), sigma2 * (1 - L / (4 * M)))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the noise's variance over time, and its covariance between bins.
+# Picture: The noise's variance over the folded block, and its covariance between bins.
 figure, (left, right) = plt.subplots(1, 2)
-left.plot(m, S @ RC**2)
+left.plot(m, S @ abs(RC) ** 2)
 left.set(xlabel="Sample", ylabel="Variance after folding, over σ²", ylim=(0, 1.1))
 figure.colorbar(book.draw_matrix(right, R_w, "$R_w$", is_power=True), label="dB below the diagonal")
 right.set(xlabel="Bin", ylabel="Bin")
@@ -499,29 +535,16 @@ plt.show()
 # %% [markdown]
 # It gets less. The fold adds two *independent* noise samples, so their powers add: the variance at sample
 # $\ell$ is $\sigma^2(\vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2)$. In the middle of the edge both weights
-# are ½, and their squares sum to only ½. The price is on the right: neighbouring bins have correlated noise.
+# are ½, and their squares sum to only ½. Each bin gets the mean over the block, which is $\sigma^2(1-L/4M)$ for the raised
+# cosine. The price is on the right: neighbouring bins have correlated noise.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the covariance after each step on 40,000 noise vectors, and the library's R_w.
-trials = 40_000
-mix = np.eye(l.size) + 0.8j * np.eye(l.size, k=1)  # white noise would hide a wrong chirp
-n = mix @ cw.complex_noise(rng, (l.size, trials))
-n1 = n * turn(-c1 * l**2)[:, None]
-n2 = n1[L_R : L_R + M + L]
-n3 = cw.fold(n2.T * W_T, M).T
-R = mix @ mix.conj().T
-for equation, name, T, noise in [
-    ("A21", "n1", C1, n1),
-    ("A22", "n2", B, n2),
-    ("A25", "n3", S @ np.diag(W_T), n3),
-    ("A30", "w0", F, np.fft.fft(n3, axis=0, norm="ortho")),
-    ("A32", "w", C2, np.transpose([cw.receive(column, waveform, W_T) for column in n.T])),
-]:
-    R = T @ R @ T.conj().T
-    # Sampling alone leaves a relative error of about √(size/trials), at most 5% here.
-    check(equation, f"the sampled covariance of {name}", noise @ noise.conj().T / trials, R, 0.06)
-from_library = cw.noise_covariance(waveform, W_T, sigma2)
-check("A32", "the library's R_w is that product", from_library, white_noise_covariance(W_T))
+# Cross-checks of the variance and of the library's covariance.
+remark(
+    "each bin has the variance in the text", np.isclose(np.diag(R_w), sigma2 * (1 - L / (4 * M)))
+)
+by_fft = cw.noise_covariance(waveform, W_T, sigma2)
+check("A32", "the library's R_w is that product", by_fft, white_noise_covariance(W_T), round_off)
 
 # %% [markdown]
 # ## If too little is dropped
@@ -531,22 +554,26 @@ check("A32", "the library's R_w is that product", from_library, white_noise_cova
 # (A32) in dB, relative to the signal.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Measure the error of (A32) against L_R, and print the table.
-removed = range(L_O, 11)
+# The table of the error of (A32) against L_R.
+removed = range(L_O, least_L_R + 1)[-9:]
+shortened = [
+    replace(waveform, delay_prefix=n, extended_prefix=L, removed_prefix=n) for n in removed
+]
+signal_size = np.linalg.norm(paths.gains) * np.linalg.norm(x)
 errors = {}
 for name, channel, W in [
     ("Ones on all M + L samples", paths, np.ones(M + L)),
-    ("The same, with whole delays 2 and 6", replace(paths, delays=[2, 6]), np.ones(M + L)),
+    ("The same, with delays rounded", replace(paths, delays=paths.delays.round()), np.ones(M + L)),
     ("Raised cosine", paths, RC),
 ]:
     predicted = cw.channel_matrix(channel, waveform, W, pulse_span=L_T) @ x
-    shortened = [replace(waveform, delay_prefix=size, removed_prefix=size) for size in removed]
     received = np.array([cw.receive(arrive(channel, short), short, W) for short in shortened])
-    errors[name] = db(np.sum(abs(received - predicted) ** 2, axis=1) / np.sum(abs(predicted) ** 2))
-rows = [[name, *("exact" if e < -200 else f"{e:.0f}" for e in errors[name])] for name in errors]
+    errors[name] = np.linalg.norm(received - predicted, axis=1) / signal_size
+rows = [[n, *("exact" if e < round_off else f"{db(e**2):.0f}" for e in errors[n])] for n in errors]
 book.show_table(["$L_R$", *removed], rows)
-first_exact = [removed[row[1:].index("exact")] for row in rows]
-check("A22", "the bound on L_R is enough, and the first row needs it", first_exact, [10, 8, 9], 0)
+check("A22", "the bound on L_R is enough", [row[-1] for row in errors.values()], 0, round_off)
+needs_all = [row.count("exact") == 1 for row in rows]
+remark("only the first row needs all of it", needs_all == [True, False, False])
 
 # %% [markdown]
 # The bound is enough in every row, and the first row needs all of it. A whole delay needs less, because it

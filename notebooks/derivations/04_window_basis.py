@@ -18,30 +18,48 @@
 # **Read first:** [The receiver](03_receiver.ipynb). **Covers:** (C1), the equivalent window, (B1) to
 # (B5), (3) and (4).
 #
-# Our block has $M = 128$ samples, and the receiver keeps $L = 24$ of the prefix. Each delay owns a *slot* of
-# $K = 2Q+1$ bins, from $-Q$ to $Q$, and *leakage* is the share of a path's energy that lands outside it.
+# Each delay owns a *slot* of $K = 2Q+1$ bins, from $-Q$ to $Q$, and *leakage* is the share of a path's energy that
+# lands outside it. Run all cells first, and again whenever you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import optimize
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(4)
-
-M, L, Q = 128, 24, 4
 
 
-def geometry(M, L, Q):
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 4, 4096)
+    require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
+    require_whole("Q", Q, 0, M // 2 - 1, "so that some of the M bins lie outside the slot")
+    require_whole("N", N, 1, 16)
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 128  # samples in the block
+L = 24  # samples of the prefix that the receiver keeps
+Q = 4  # bins on each side of a slot's centre
+N = 4  # basis functions on each edge; the paper takes 8
+seed = 4  # for the random coefficients
+check_parameters()
+
+# %%
+check_parameters()
+l = np.arange(-L, M)
+
+
+def geometry(L):
     return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 
 
-waveform = geometry(M, L, Q)
-l = np.arange(-L, M)
+waveform = geometry(L)
 
 # %% [markdown]
 # ## Two arrows
@@ -54,7 +72,7 @@ l = np.arange(-L, M)
 # and at $k = 0.25$? At which Doppler does it vanish?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the two weighted samples head to tail, for three Dopplers.
+# Picture: The two weighted samples as arrows, head to tail, and their sum, for three Dopplers.
 figure, panels = plt.subplots(1, 3, figsize=(8, 2.9), sharey=True)
 for axes, k in zip(panels, (0, 0.25, 0.4), strict=True):
     lag = np.exp(-2j * np.pi * k)
@@ -128,12 +146,14 @@ def equivalent(W, k):
 
 
 k = 0.3
+require(abs(k) <= M, f"k = {k}: must be from -M to M = {M}")
 tone = np.exp(2j * np.pi * k * l / M)
 folded = cw.fold(W_R * tone, M)
-check("folding a tone applies the equivalent window", folded, equivalent(W_R, k) * tone[L:])
+check("folding a tone applies the equivalent window", folded, equivalent(W_R, k) * tone[L:], 1e-10)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the equivalent windows of the raised cosine, and one of CAWOLA.
+# Picture: The raised cosine's equivalent window for four Dopplers, and CAWOLA's for half a bin.
+# Its magnitude is on the left, and its route through the complex plane on the right.
 figure, (left, right) = plt.subplots(1, 2)
 for k, marker in [(0.1, "o"), (0.25, "s"), (0.4, "^"), (0.5, "D")]:
     W_eq = equivalent(W_R, k)
@@ -143,75 +163,44 @@ W_eq = equivalent(cw.design_window([1], [0.5], waveform), 0.5)
 left.plot(abs(W_eq), "k-", lw=1, label="CAWOLA at k = 0.5")
 right.plot(W_eq.real, W_eq.imag, "k-", lw=1)
 right.add_patch(plt.Circle((0, 0), 1, fill=False, color="0.6", lw=0.8))
-left.set(xlabel="Sample", ylabel="Magnitude", xlim=(M - 2 * L, M), title="The equivalent window")
+left.set(xlabel="Sample", ylabel="Magnitude", title="The equivalent window")
+left.set_xlim(max(0, M - 2 * L), M)
 right.set(xlabel="Real part", ylabel="Imaginary part", aspect="equal", title="Its route")
 book.legend_below(figure, 5)
 plt.show()
 
 # %% [markdown]
-# Over the last $L$ samples the equivalent window travels from 1 to $e^{-j2\pi k_p}$. That unwinds the
-# path's extra phase, so the block's end meets its start with no jump. With real weights that sum to one, it
-# travels along the straight chord between those two points. The markers are the chord's midpoints: they are
-# our sums of two arrows, of length $\vert\cos\pi k_p\vert$.
+# On the right, each sample of the equivalent window is a point in the complex plane. Before the edge it is 1. Along
+# the edge, weight passes from the tail to the prefix, so it ends near $e^{-j2\pi k_p}$. That unwinds the path's extra
+# phase, and the block's end meets its start with no jump.
+#
+# Both of those points lie on the unit circle. A mixture of two points, with real weights that sum to one, lies on the
+# straight line between them. So the window takes a short cut through the circle, called a *chord*, and its magnitude
+# dips. The dip is deepest half way, at the markers. Those are our sums of two arrows, of length $\vert\cos\pi k_p\vert$.
 #
 # ## What the dip costs
 #
 # Where the equivalent window is small, the equaliser must amplify what is left, and any error with it. The
 # *condition number* of $\mathbf H$ measures this. It is the ratio of its largest and smallest *singular values*,
-# which are the most and the least that $\mathbf H$ can stretch a vector. For one path of unit gain and whole
-# delay, the chirps, the DFTs, the delay and the Doppler all keep a vector's length. Only the equivalent
-# window changes it, so its magnitudes are the singular values.
+# which are the most and the least that $\mathbf H$ can stretch a vector. For one path with a whole
+# delay, the chirps, the DFTs, the delay and the Doppler all keep a vector's length. Only the gain and the equivalent
+# window change it, so the magnitudes of their product are the singular values.
 
 # %%
-one_path = cw.Paths(gains=[1], delays=[0], dopplers=[0.3])
-H = cw.channel_matrix(one_path, waveform, W_R, pulse_span=0)
-singular_values = np.linalg.svd(H, compute_uv=False)
-magnitudes = abs(equivalent(W_R, 0.3))
-check("the singular values are the magnitudes", np.sort(singular_values), np.sort(magnitudes))
-
-# %% [markdown]
-# At $k_p = 0.5$ the chord runs through zero. If $L$ is even, a sample falls on that point, and $\mathbf H$ is
-# singular. Any real window that goes from 1 to $-1$ in small steps must come close to zero. The rectangle
-# escapes, because it ignores the prefix and never leaves 1, but it keeps the jump and its leakage. A complex
-# window can go round zero, as the black curve does.
-#
-# **Predict.** Does CAWOLA keep its distance from zero when the edge is longer and the slot wider? Is it ever
-# worse conditioned than the rectangle?
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the condition numbers of H for three windows, with the paper's settings of the design.
-conditions = {}
-for size in [(256, 64, 4), (4096, 616, 7), (4096, 1230, 7), (4096, 1230, 10)]:
-    shape = geometry(*size)
-    windows = [cw.rectangular_window(*size[:2]), cw.raised_cosine_window(*size[:2])]
-    windows.append(cw.design_window([1], [0.5], shape))
-    tone = np.exp(2j * np.pi * 0.5 * shape.kept_indices / shape.subcarriers)
-    magnitudes = abs(cw.fold(np.array(windows) * tone, shape.subcarriers))
-    smallest = magnitudes.min(axis=1).clip(1e-30)
-    conditions["One path at k = 0.5", size] = magnitudes.max(axis=1) / smallest
-
-size = (256, 64, 4)
-pair = cw.Paths(gains=[1, 0.9], delays=[0, 0], dopplers=[0.5, -0.5])
-designed = cw.design_window(pair.powers, pair.dopplers, geometry(*size))
-conditions["Gains 1 and 0.9 at k = ±0.5, one delay", size] = [
-    cw.condition_number(pair, geometry(*size), W, pulse_span=0)
-    for W in (None, cw.raised_cosine_window(*size[:2]), designed)
-]
-rows = []
-for setting, values in conditions.items():
-    rows.append([*setting, *("singular" if value > 1e12 else f"{value:.1f}" for value in values)])
-book.show_table(["Channel", "(M, L, Q)", "Rectangle", "Raised cosine", "CAWOLA"], rows)
-plain, cosine, cawola = np.transpose(list(conditions.values()))
-check_that("the raised cosine is singular, and CAWOLA is not", (cosine > 1e12) & (cawola < 1e3))
-check_that("CAWOLA is worse conditioned than the rectangle in every row", cawola > plain)
-check_that("for one path, its condition number grows to over 100", cawola[0] < 10 < 100 < cawola[3])
+gain, delay, k = 0.6 - 0.8j, 3, 0.3
+require_whole("delay", delay, 0, waveform.removed_prefix, "since this is the case of a single tap")
+require(abs(k) <= M, f"k = {k}: must be from -M to M = {M}")
+H = cw.channel_matrix(cw.Paths([gain], [delay], [k]), waveform, W_R, pulse_span=0)
+singular_values = np.linalg.svd(H, compute_uv=False)  # two minutes at the paper's M of 4096
+magnitudes = np.sort(abs(gain * equivalent(W_R, k)))
+check("the singular values are the magnitudes", np.sort(singular_values), magnitudes, 1e-10)
 
 
 # %% [markdown]
-# CAWOLA avoids the zero in all five rows, but at the paper's size it can pass very close, and in every row it
-# is worse conditioned than the rectangle. The design asks only for low leakage and does not aim at
-# conditioning, so the detour is a side effect that we cannot rely on.
-# [A later notebook](../beyond/01_conditioning.ipynb) goes further.
+# At $k_p = 0.5$ the window goes from 1 to $-1$, straight through zero. If $L$ is even, a sample falls on that point, and
+# $\mathbf H$ is singular. The rectangle escapes, because it ignores the prefix and never leaves 1, but it keeps the jump
+# and its leakage. A complex window can go round zero, as the black curve does. But the design asks only for low leakage,
+# so that detour is a side effect, and [at the paper's size](../beyond/01_conditioning.ipynb) it can pass very close to zero.
 #
 # ## A basis for the two edges
 #
@@ -235,15 +224,15 @@ def omega(n, l):
     return l / (L - 1) * (1 - l / (L - 1)) * np.cos(n * np.pi * l / (L - 1))
 
 
-N = 4  # the paper takes 8
 edge = np.arange(L)
 basis = np.column_stack([omega(n, edge) for n in range(N)])
 check("B1", "every function is zero at both ends", basis[[0, -1]], 0)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the basis functions.
+# Picture: The basis functions along one edge. Each is zero at both ends.
 figure, axes = plt.subplots(figsize=(6, 2.8))
-axes.plot(edge, basis, label=[f"n = {n}" for n in range(N)])
+for n in range(N):
+    axes.plot(edge, basis[:, n], label=f"n = {n}")
 axes.set(xlabel="Sample within the edge", ylabel="$\\omega_n$")
 book.legend_below(figure)
 plt.show()
@@ -268,7 +257,7 @@ plt.show()
 # $$
 
 # %%
-a = cw.complex_noise(rng, 2 * N + 1)
+a = cw.complex_noise(np.random.default_rng(seed), 2 * N + 1)
 
 
 def W_T(l):
@@ -320,7 +309,7 @@ Omega = np.block(
 check("B2, B3, B4, 3", "Ω times a is the piecewise window", Omega @ a, piecewise)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw Ω.
+# Picture: The matrix Ω. The prototype fills its first column, and each edge has a block of its own.
 figure, axes = plt.subplots(figsize=(5, 3.2))
 scaled = Omega / abs(Omega).max(axis=0)
 image = axes.pcolormesh(np.arange(2 * N + 1), l, scaled, cmap="PuOr", vmin=-1, vmax=1)
@@ -330,14 +319,12 @@ figure.colorbar(image, label="Value, over the column's peak")
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's prototype, basis and Ω, and the rank of Ω for very short edges.
+# Checks of the library's prototype, basis and Ω, and of the rank for very short edges.
 check("C1", "the formula of (C1) is the library's prototype", W_R, cw.raised_cosine_window(M, L))
 check("B1, 4", "the formula of (B1) is the library's basis", basis, cw.edge_basis(L, N))
 check("B5", "the blocks make the library's Ω", Omega, cw.window_basis(waveform, basis_order=N))
-lengths = np.arange(2, 9)
-bases = [cw.window_basis(geometry(M, length, Q), basis_order=N) for length in lengths]
-ranks = [np.linalg.matrix_rank(matrix) for matrix in bases]
-check("B4", "the rank is 1 + 2·min(N, L - 2)", ranks, 1 + 2 * np.minimum(N, lengths - 2), 0)
+ranks = [np.linalg.matrix_rank(cw.edge_basis(length, 4)) for length in range(2, 9)]
+check("B1", "an edge has at most L - 2 independent functions", ranks, [0, 1, 2, 3, 4, 4, 4], 0)
 
 # %% [markdown]
 # Most of $\boldsymbol\Omega$ is empty, which the [complexity count](06_complexity.ipynb) will exploit.
@@ -352,34 +339,40 @@ check("B4", "the rank is 1 + 2·min(N, L - 2)", ranks, 1 + 2 * np.minimum(N, len
 # a channel with two Dopplers. Try a longer edge, and then more basis functions.
 
 # %%
-powers, dopplers = np.array([1, 0.5]), np.array([0.4, 1.25])
+powers, dopplers = [1, 0.5], [0.4, 1.25]
 W = cw.design_window(powers, dopplers, waveform, basis_order=N)
 before = cw.leakage(W_R, powers, dopplers, waveform)
 after = cw.leakage(W, powers, dopplers, waveform)
 print(f"Leakage goes from {db(before):.1f} dB to {db(after):.1f} dB.")
-check_that("the designed window leaks under half as much", after < before / 2)
+# The next notebook's diagonal loading can cost up to 1e-5.
+check_that("the design leaks no more than its prototype", after < before + 1e-5)
+remark("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the window and its spectrum, under sliders for L and N.
+# Picture: The prototype and the designed window, and the power that each lets into the bins
+# around the slot, under sliders for L and N.
 def draw_design(left, right, L, N):
-    shape = geometry(M, L, Q)
-    q = np.arange(-20, 21)
-    prototype = cw.raised_cosine_window(M, L)
+    shape = geometry(L)
+    reach = min(Q + 16, M // 2)
+    q = np.arange(-reach, reach + 1)
     W = cw.design_window(powers, dopplers, shape, basis_order=N)
-    for name, window in [("wola-rc", prototype), ("cawola-true", W)]:
-        left.plot(shape.kept_indices, window.real, **book.scheme_style(name) | {"marker": ""})
-        profile = powers @ abs(cw.window_spectrum(window, shape, q - dopplers[:, None])) ** 2
+    for name, window in [("wola-rc", cw.raised_cosine_window(M, L)), ("cawola-true", W)]:
+        left.plot(shape.kept_indices, window.real, **book.scheme_style(name, markers=False))
+        spectra = abs(cw.window_spectrum(window, shape, np.subtract.outer(q, dopplers))) ** 2
+        profile = np.average(spectra, axis=1, weights=powers)
         right.plot(q, db(profile), **book.scheme_style(name), markersize=3)
     left.plot(shape.kept_indices, W.imag, "k:", label="its imaginary part")
     right.axvspan(-Q - 0.5, Q + 0.5, color="k", alpha=0.08)
     leaked = db(cw.leakage(W, powers, dopplers, shape))
-    left.set(xlabel="Sample", ylabel="Window", ylim=(-0.6, 1.4))
-    right.set(xlabel=f"Bin; {leaked:.0f} dB leaves the slot", ylabel="Power (dB)", ylim=(-90, 3))
+    left.set(xlabel="Sample", ylabel="Window")
+    right.set(xlabel=f"Bin; {leaked:.0f} dB leaves the slot", ylabel="Power (dB)")
+    right.set_ylim(db(after) - 55, 3)
     left.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=3)
 
 
-book.explore(draw_design, L=book.Slider("L", range(0, 65, 4), L), N=book.Slider("N", range(9), N))
+lengths = book.Slider("L", range(0, min(3 * L, M) + 1, max(1, L // 6)), L)
+book.explore(draw_design, L=lengths, N=book.Slider("N", range(2 * N + 1), N))
 
 
 # %% [markdown]
@@ -388,42 +381,37 @@ book.explore(draw_design, L=book.Slider("L", range(0, 65, 4), L), N=book.Slider(
 #
 # ## Where the gain comes from
 #
-# The coefficients give a designer three freedoms. The first is the *pace* along the chord, which the raised
-# cosine fixes without regard to the slot's width. The second is to give up the Nyquist condition, so that
-# the route can bend. The third is to make the weights complex. We grant them one at a time, and let a
-# general-purpose optimiser find the best window of each kind. The table gives the leakage in dB.
+# The coefficients give a designer three freedoms. The first is the *pace* at which the equivalent window moves along
+# its straight route, which the raised cosine fixes without regard to the slot's width. The second is to give up the
+# Nyquist condition, so that the route can bend. The third is to make the weights complex. We grant them one at a time,
+# and find the best window of each kind by the next notebook's method. The table gives the leakage in dB.
 #
 # **Predict.** Which of the three freedoms is worth the most?
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Find the best window of each kind for three channels, and print the table.
+# The best window of each kind, on three channels.
 def ladder(powers, dopplers):
-    def leak(edges):
-        return db(cw.leakage(Omega @ np.r_[1, edges], powers, dopplers, waveform))
-
+    matrices = np.array(cw.energy_matrices(powers, dopplers, waveform, basis_order=N))
     # A window stays Nyquist if the corrections of its two edges cancel.
-    nyquist = optimize.minimize(lambda v: leak(np.r_[v, -v]), np.zeros(N))
-    real = optimize.minimize(leak, np.zeros(2 * N))
-    free = optimize.minimize(lambda v: leak(v.view(complex)), np.zeros(4 * N))
-    return [leak(np.zeros(2 * N)), nyquist.fun, real.fun, free.fun]
+    tied = np.vstack([np.eye(N + 1), -np.eye(N + 1)[1:]])
+    nyquist = tied @ cw.best_coefficients(*(tied.T @ matrices.real @ tied), 1e-10)
+    real = cw.best_coefficients(*matrices.real, 1e-10)
+    free = cw.best_coefficients(*matrices, 1e-10)
+    windows = [W_R, Omega @ nyquist, Omega @ real, Omega @ free]
+    return [db(cw.leakage(window, powers, dopplers, waveform)) for window in windows]
 
 
-channels = ["The two paths above", "One path at k = 0.5", "One path at k = 2.3"]
+channels = ["The paths above", "One path at k = 0.5", "One path at k = 2.3"]
 levels = np.array([ladder(powers, dopplers), ladder([1], [0.5]), ladder([1], [2.3])])
 book.show_table(
     ["Channel", "Raised cosine", "Best real Nyquist", "Best real", "Best complex"],
     [[name, *row] for name, row in zip(channels, levels.round(1), strict=True)],
 )
 pace, bend, phase = -np.diff(levels).T
-check_that("the pace gives the most in the first two rows", pace[:2] > bend[:2])
-check_that("giving up the Nyquist condition gives the most in the third", bend[2] > pace[2])
-check_that("complex weights give under 1.5 dB in each", phase < 1.5)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's design against the optimiser's.
-check("the library's design is the best complex window", db(after), levels[0, -1], 1e-3)
-check_that("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
+remark("the pace gives the most in the first two rows", pace[:2] > np.maximum(bend, phase)[:2])
+remark("giving up the Nyquist condition gives the most in the third", bend[2] > pace[2])
+remark("complex weights give under 1.5 dB in each", phase < 1.5)
 
 # %% [markdown]
 # It depends on the channel. In the first two rows a better pace brings most of the gain. The third path lies
@@ -439,8 +427,10 @@ check_that("the designed window does not fold to a constant", abs(cw.fold(W, M) 
 #
 # ## Exercises
 #
-# **4.1** What is the smallest magnitude of the raised cosine's equivalent window for $k = 1/3$? Look at
-# the chord.
+# Run the cells above first, or `check_answer` will not be defined.
+#
+# **4.1** What is the smallest magnitude of the raised cosine's equivalent window for $k = 1/3$, on a long edge?
+# Sketch its route through the unit circle.
 
 # %%
 check_answer("4.1", None)

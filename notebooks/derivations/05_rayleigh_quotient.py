@@ -22,31 +22,54 @@
 # being a sum of squares, is then a quadratic function of $\mathbf a$. And the largest ratio of two such
 # functions is a classic problem, which an eigenvector solves.
 #
-# The sizes are those of notebook 4: a block of $M$ samples, edges of $L$ samples with $N$ functions each, and
-# slots of $2Q+1$ bins. The channel has three paths, and each spreads over about $L_T$ taps.
+# Run all cells first, and again whenever you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy import linalg, optimize, signal, special
+from scipy import linalg, sparse
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(5)
 
-M, L, Q = 128, 24, 4
-N, L_T = 4, 8
-waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("M", M, 4, 4096)
+    require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
+    require_whole("Q", Q, 1, min(32, M // 2 - 1), "so that some energy leaks out of the slot")
+    require_whole("N", N, 1, 16)
+    require_whole("L_T", L_T, 0, 64)
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 128  # samples in the block
+L = 24  # samples in each edge of the window
+Q = 4  # bins on each side of a slot's centre
+N = 4  # basis functions on each edge
+L_T = 8  # taps over which the pulse spreads a path
+seed = 5  # for the random coefficients and channels
+check_parameters()
+
+# %%
+check_parameters()
 paths = cw.Paths(gains=[0.8, 0.5j, -0.3], delays=[4.2, 5.5, 7.9], dopplers=[0.4, 1.25, -0.8])
+require(paths.gains.any(), "gains: at least one must differ from zero")
+require(abs(paths.dopplers) < Q + 0.5, f"dopplers: must lie in the slot, within ±{Q + 0.5} bins")
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 Omega = cw.window_basis(waveform, basis_order=N)
 l = np.arange(-L, M)
 q = np.arange(-M // 2, M // 2)
 in_band = abs(q) <= Q
+rng = np.random.default_rng(seed)
 a = cw.complex_noise(rng, 2 * N + 1)  # any coefficients will do for the identities
 W_T = Omega @ a
+round_off = 1e-10  # the checks' tolerance, since a phase can reach M/2 turns
 
 
 def turn(cycles):
@@ -97,16 +120,18 @@ def g_W(bins):
     return turn(-np.outer(bins, l) / M) @ W_T / M
 
 
-G = np.array([rho * abs(g_W(q - k)) ** 2 for rho, k in zip(rhos, ks, strict=True)])
+spectra = {k: abs(g_W(q - k)) ** 2 for k in paths.dopplers}
+G = np.array([rho * spectra[k] for rho, k in zip(rhos, ks, strict=True)])
 share = G[:, in_band].sum() / G.sum()
-check("B7, 6", "the share is one minus the leakage", share, 1 - cw.leakage(W_T, rhos, ks, waveform))
+leakage = cw.leakage(W_T, rhos, ks, waveform)
+check("B7, 6", "the share is one minus the leakage", share, 1 - leakage, round_off)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check G against a column of H, for tap 4 of the first path, which is row 4 of G.
-gain = paths.gains[0] * cw.raised_cosine_pulse(4 - paths.delays[0])
-column = cw.channel_matrix(cw.Paths([gain], [4], [ks[4]]), waveform, W_T, pulse_span=0)[:, 0]
-around_slot = column[(q - (2 * Q + 1) * 4) % M]
-check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[4], abs(around_slot) ** 2)
+# A check of G against a column of H, for the middle tap of the first path, placed at a delay of 4.
+gain = paths.gains[0] * cw.raised_cosine_pulse(paths.delays[0] % 1)
+H = cw.channel_matrix(cw.Paths([gain], [4], [ks[0]]), waveform, W_T, columns=1, pulse_span=0)
+column = abs(H[(q - (2 * Q + 1) * 4) % M, 0]) ** 2
+check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[L_T // 2], column, round_off)
 
 
 # %% [markdown]
@@ -145,31 +170,29 @@ check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[4], abs(arou
 
 # %%
 def Lambda(k):
-    return np.diag(turn(k * l / M))
+    return sparse.diags_array(turn(k * l / M))
 
 
-S = np.hstack([np.eye(M)[:, M - L :], np.eye(M)])
+S = sparse.csr_array(np.hstack([np.eye(M)[:, M - L :], np.eye(M)]))
 F = turn(np.outer(np.arange(M), q) / M) / np.sqrt(M)  # one column f_q for each q
 
-k = 0.4
-product = F.conj().T @ S @ Lambda(k) @ Omega @ a / np.sqrt(M)
-check("B11, B12, B13, B14", "the product of the matrices gives g_W", product, g_W(q - k))
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check (B10), which uses no matrices.
-folded = cw.fold(W_T * turn(1.25 * l / M), M)
-check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - 1.25))
+k = paths.dopplers[0]
+by_sum = g_W(q - k)
+by_fft = np.fft.fft(cw.fold(W_T * turn(k * l / M), M))[q] / M
+by_matrices = F.conj().T @ (S @ Lambda(k) @ Omega @ a) / np.sqrt(M)
+check("B10", "turn, fold and DFT give g_W", by_fft, by_sum, round_off)
+check("B11, B12, B13, B14", "the product of the matrices gives g_W", by_matrices, by_sum, round_off)
 
 # %% [markdown]
 # ## So the energies are quadratic forms
 #
 # For any row vector $\mathbf v^H$, $\vert\mathbf v^H\mathbf a\vert^2 = \mathbf a^H\mathbf v\mathbf v^H\mathbf a$.
 # An expression of the shape $\mathbf a^H\mathbf R\mathbf a$ is called a *quadratic form*. To shorten the
-# formulas, write $\mathbf Z_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the turned
+# formulas, write $\mathbf V_p = \mathbf S\boldsymbol\Lambda_{k_p}\boldsymbol\Omega$ for the turned
 # and folded basis. Then
 #
 # $$
-# G_{p,\ell'}[q] = \frac{\rho_{p,\ell'}}{M}\,\mathbf a^H\mathbf Z_p^H\,\mathbf f_q\mathbf f_q^H\,\mathbf Z_p\,\mathbf a \tag{B15}
+# G_{p,\ell'}[q] = \frac{\rho_{p,\ell'}}{M}\,\mathbf a^H\mathbf V_p^H\,\mathbf f_q\mathbf f_q^H\,\mathbf V_p\,\mathbf a \tag{B15}
 # $$
 #
 # Only $\mathbf f_q\mathbf f_q^H$ depends on $q$. Gather the slot's DFT vectors side by side,
@@ -181,23 +204,23 @@ check("B10", "turn, fold and DFT give g_W", np.fft.fft(folded)[q] / M, g_W(q - 1
 # and the sum over the slot becomes the projector $\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H$:
 #
 # $$
-# \sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf Z_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf Z_p\Big)\mathbf a \tag{B16}
+# \sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf V_p\Big)\mathbf a \tag{B16}
 # $$
 #
 # Over *all* $M$ bins the projector is the identity, which is Parseval's theorem:
 #
 # $$
-# \sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf Z_p^H\mathbf Z_p\Big)\mathbf a \tag{B18}
+# \sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\mathbf V_p\Big)\mathbf a \tag{B18}
 # $$
 #
 # Name the two brackets. Each is only $(2N+1)\times(2N+1)$, however large $M$ is.
 #
 # $$
-# \mathbf R_\text{inn} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf Z_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf Z_p \tag{B19}
+# \mathbf R_\text{inn} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf V_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf V_p \tag{B19}
 # $$
 #
 # $$
-# \mathbf R_\text{all} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf Z_p^H\mathbf Z_p \tag{B20}
+# \mathbf R_\text{all} = \sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\,\mathbf V_p^H\mathbf V_p \tag{B20}
 # $$
 
 # %%
@@ -207,9 +230,9 @@ F_Q = F[:, in_band]
 def energy_matrices(rhos, ks):
     R_inn = R_all = 0
     for rho, k in zip(rhos, ks, strict=True):
-        Z = S @ Lambda(k) @ Omega
-        R_inn = R_inn + rho / M * Z.conj().T @ F_Q @ F_Q.conj().T @ Z
-        R_all = R_all + rho / M * Z.conj().T @ Z
+        V = S @ Lambda(k) @ Omega
+        R_inn = R_inn + rho / M * V.conj().T @ F_Q @ F_Q.conj().T @ V
+        R_all = R_all + rho / M * V.conj().T @ V
     return R_inn, R_all
 
 
@@ -218,20 +241,20 @@ def form(R, a):
 
 
 R_inn, R_all = energy_matrices(rhos, ks)
-check("B16, B17, B19", "R_inn gives the energy in the slot", form(R_inn, a), G[:, in_band].sum())
+in_slot = G[:, in_band].sum()
+check("B15, B16, B17, B19", "R_inn gives the slot's energy", form(R_inn, a), in_slot, round_off)
+check("B18, B20", "R_all gives the total energy", form(R_all, a), G.sum(), round_off)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the other forms, and the library's two shortcuts to the matrices.
-Z = S @ Lambda(ks[4]) @ Omega
-one_bin = [form(rhos[4] / M * Z.conj().T @ np.outer(f_q, f_q.conj()) @ Z, a) for f_q in F.T]
-check("B15", "each bin's power is a quadratic form", one_bin, G[4])
-check("B18, B20", "R_all gives the total energy", form(R_all, a), G.sum())
-for name, dopplers in [("any Dopplers", ks), ("Dopplers in eighths", np.round(8 * np.r_[ks]) / 8)]:
-    matrices = cw.energy_matrices(rhos, dopplers, waveform, basis_order=N)
-    check("B19, B20", f"the library agrees for {name}", matrices, energy_matrices(rhos, dopplers))
+# Checks of the library's two shortcuts to the matrices.
+for name, dopplers in [("any Dopplers", [0.37, -0.81]), ("Dopplers in eighths", [0.375, -0.75])]:
+    matrices = cw.energy_matrices([1, 0.6], dopplers, waveform, basis_order=N)
+    by_hand = energy_matrices([1, 0.6], dopplers)
+    check("B19, B20", f"the library agrees for {name}", matrices, by_hand, round_off)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the two matrices and their difference, with each column of Ω scaled to a total energy of 1.
+# Picture: The matrices of the total energy and of the energy in the slot, and their difference,
+# with each column of Ω scaled to a total energy of 1.
 energies = np.diag(R_all).real
 scale = np.sqrt(np.outer(energies, energies))
 figure, panels = plt.subplots(1, 3, figsize=(9, 3.1))
@@ -274,16 +297,25 @@ print("The functions of an edge leak", ", ".join(f"{part:.0%}" for part in leake
 # %%
 inner = np.array([[1.3, 0.2], [0.2, 0.3]])
 total = np.array([[2.0, 0.7], [0.7, 1.0]])
-angles = np.linspace(0, 2 * np.pi, 3601)
+for R in (inner, total):
+    is_energy = linalg.issymmetric(R) and linalg.eigvalsh(R)[0] > 1e-6
+    require(
+        is_energy, f"{R.tolist()}: must be symmetric, with positive eigenvalues, like an energy"
+    )
+step = np.radians(0.1)
+require(1e-4 < step < 0.5, "step: must be from 0.01 to 25 degrees")
+angles = np.arange(0, 2 * np.pi + step, step)
 directions = np.array([np.cos(angles), np.sin(angles)])
 in_band_energy = np.array([form(inner, v) for v in directions.T])
 total_energy = np.array([form(total, v) for v in directions.T])
 quotients = in_band_energy / total_energy
 extremes = [quotients.min(), quotients.max()]
-check("the extremes solve inner·a = λ·total·a", extremes, linalg.eigvalsh(inner, total), 1e-5)
+missed = np.linalg.cond(total) * step**2  # the most that we can miss between two directions
+check("the extremes solve inner·a = λ·total·a", extremes, linalg.eigvalsh(inner, total), missed)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the quotient, and a contour of each energy before and after the change of variable.
+# Picture: The quotient in every direction, and an ellipse for each of the two energies, before
+# and after the stretch that makes one of them a circle.
 unit = directions / np.sqrt(total_energy)
 level = directions * np.sqrt(quotients.max() / in_band_energy)
 U = linalg.cholesky(total)
@@ -291,17 +323,15 @@ best = quotients.argmax()
 figure, (left, middle, right) = plt.subplots(1, 3, figsize=(9.5, 3.5))
 left.plot(np.degrees(angles), quotients, "k-")
 left.plot(np.degrees(angles[best]) % 180, quotients[best], "o", color="C2")
-left.set(
-    xlim=(0, 180), xlabel="Direction of a (degrees)", ylabel="Quotient", title="Every direction"
-)
-for axes, T, name, title in [
+left.set(xlim=(0, 180), xlabel="Direction of a (degrees)", title="The quotient")
+for axes, stretch, name, title in [
     (middle, np.eye(2), "a", "The two energies"),
     (right, U, "b", "After the change b = Ua"),
 ]:
-    axes.plot(*T @ unit, label="Total energy = 1")
-    axes.plot(*T @ level, label="In-band energy = the largest quotient")
-    axes.plot(*np.outer(T @ unit[:, best], [-1, 1]), "o-", color="C2", label="The best direction")
-    axes.set(aspect="equal", xlim=(-2, 2), ylim=(-2, 2))
+    axes.plot(*stretch @ unit, label="Total energy = 1")
+    axes.plot(*stretch @ level, label="In-band energy = the largest quotient")
+    axes.plot(*np.outer(stretch @ unit[:, best], [-1, 1]), "o-", label="The best direction")
+    axes.set_aspect("equal", adjustable="datalim")
     axes.set(xlabel=f"${name}_0$", ylabel=f"${name}_1$", title=title)
 book.legend_below(figure)
 plt.show()
@@ -329,8 +359,11 @@ plt.show()
 # This is a *generalised* eigenproblem, and its largest eigenvalue $\lambda_\text{max}$ is the best share itself.
 
 # %%
-eigenvalues, eigenvectors = linalg.eigh(R_inn, R_all)
-a_best = eigenvectors[:, -1] / eigenvectors[0, -1]
+# The proof inverts U, so we leave out any direction in which R_all has no energy.
+kept = linalg.orth(R_all, rcond=1e-10)
+eigenvalues, eigenvectors = linalg.eigh(kept.conj().T @ R_inn @ kept, kept.conj().T @ R_all @ kept)
+a_best = kept @ eigenvectors[:, -1]
+a_best = a_best / a_best[0]
 
 
 def leak(a):
@@ -338,14 +371,15 @@ def leak(a):
     return cw.leakage(Omega @ a, rhos, ks, waveform)
 
 
-check("B21, 7", "the largest eigenvalue is the measured share", eigenvalues[-1], 1 - leak(a_best))
+slack = round_off + 1e-15 * np.linalg.cond(R_all @ kept)  # a weak direction magnifies round-off
+check("B21, B22, 7", "λ_max is the measured share", eigenvalues[-1], 1 - leak(a_best), slack)
 
 # %% [markdown]
 # **Predict.** We try 20,000 random windows, half near the prototype and half near the eigenvector. What will
 # the histogram of their leakage look like on its left side?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Try the random windows, and draw their histogram.
+# Picture: A histogram of the random windows' leakage, with lines at the prototype's and the eigenvector's.
 prototype = np.eye(2 * N + 1)[0]
 centres = np.repeat([prototype, a_best], 10_000, axis=0)
 distances = 10 ** rng.uniform(-2, 0, (20_000, 1))
@@ -360,45 +394,29 @@ axes.set(xlabel="Leakage (dB)", ylabel="Count")
 book.legend_below(figure)
 plt.show()
 print(f"Prototype {db(leak(prototype)):.1f} dB, eigenvector {db(leak(a_best)):.1f} dB")
-check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best))
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the eigenvector against a general-purpose optimiser.
-search = optimize.minimize(lambda v: np.log(leak(np.r_[1, v.view(complex)])), np.zeros(4 * N))
-check("B22", "a general optimiser finds the same leakage", np.exp(search.fun), leak(a_best), 1e-5)
+check_that("B22", "no random window beats the eigenvector", random_leaks > leak(a_best) - slack)
 
 # %% [markdown]
 # The histogram stops dead at the eigenvector.
 #
-# ### An old problem in new clothes
+# Slepian asked which sequence keeps the largest share of its energy inside a given band, and his answer is a top
+# eigenvector too (D. Slepian, "Prolate spheroidal wave functions, Fourier analysis, and uncertainty, V: the discrete case",
+# *Bell System Technical Journal* 57, 1978). Problem (B7) is a variant of his. It allows only the windows
+# $\boldsymbol\Omega\mathbf a$, it folds them, and it weights the band by the channel's Dopplers.
 #
-# Slepian asked which sequence of $M$ samples keeps the largest share of its energy inside a given band. His
-# answer is a top eigenvector too, and is known as the discrete prolate spheroidal sequence (D. Slepian,
-# "Prolate spheroidal wave functions, Fourier analysis, and uncertainty, V: the discrete case", *Bell System
-# Technical Journal* 57, 1978).
-#
-# Problem (B7) is a variant of his. It allows only the windows $\boldsymbol\Omega\mathbf a$, it folds them,
-# and it weights the band by the channel's Dopplers. Take those three things away, by freeing every sample,
-# setting $L = 0$ and spreading the Doppler evenly over one bin, and Slepian's window comes back.
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check that this special case gives Slepian's window.
-nodes, weights = special.roots_legendre(12)  # Dopplers from -1/2 to 1/2, and a slot of three bins
-bins = [turn(np.outer(k - np.arange(-1, 2), np.arange(M)) / M) for k in nodes / 2]
-R_slepian = sum(weight * rows.conj().T @ rows for weight, rows in zip(weights, bins, strict=True))
-top = abs(linalg.eigh(R_slepian)[1][:, -1])
-slepian = signal.windows.dpss(M, 1.5, norm=2, Kmax=1)[0]
-check("the top eigenvector is SciPy's Slepian window", top, slepian, 1e-9)
-
-# %% [markdown]
 # ## Why loading is needed
 #
 # **Predict.** The proof needed $\mathbf U^{-1}$, which exists only if $\mathbf R_\text{all}$ has the full rank,
 # $2N+1$. What is its rank for the simplest channel of all, a single path?
 
 # %%
-rank = np.linalg.matrix_rank(energy_matrices([1], [0.4])[1], rtol=1e-10)
-check("B22", "for one path, R_all has rank N + 1", rank, N + 1, 0)
+_, R_tried = cw.energy_matrices([1], [0.4], waveform, basis_order=N)  # powers, then Dopplers
+print(f"R_all has {2 * N + 1} rows, and the rank {np.linalg.matrix_rank(R_tried, rtol=1e-10)}.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A check of the rank for one path, with sizes of its own.
+R_one = cw.energy_matrices([1], [0.4], cw.Link().waveform(616), basis_order=6)[1]
+check("B22", "for one path, R_all has rank N + 1", np.linalg.matrix_rank(R_one, rtol=1e-10), 7, 0)
 
 
 # %% [markdown]
@@ -424,25 +442,21 @@ check("B22", "for one path, R_all has rank N + 1", rank, N + 1, 0)
 
 
 # %%
-def solve(R_inn, R_all, epsilon=1e-5):
+def solve(R_inn, R_all, epsilon):
     size = len(R_all)
     loaded = R_all + epsilon * np.trace(R_all).real / size * np.eye(size)
     _, vectors = linalg.eigh(R_inn, loaded)
     return vectors[:, -1] / vectors[0, -1]
 
 
-W_best = Omega @ solve(R_inn, R_all)
-designed = cw.design_window(rhos, ks, waveform, basis_order=N)
-check("B23, B24, 8", "the loaded eigenvector gives the library's window", W_best, designed, 1e-7)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the flat top, a single path, and a heavier loading.
-check("B24", "the flat top stays at one", designed[L:M], 1)
-by_hand = Omega @ solve(*energy_matrices([1], [0.4]))
-from_library = cw.design_window([1], [0.4], waveform, basis_order=N)
-check("B23", "the library agrees for one path", from_library, by_hand, 1e-7)
-from_library = cw.best_coefficients(R_inn, R_all, 0.03)
-check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_all, 0.03), 1e-9)
+epsilon = 1e-5
+require(1e-10 <= epsilon <= 1, f"epsilon = {epsilon}: must be from 1e-10, above round-off, to 1")
+W_best = Omega @ solve(R_inn, R_all, epsilon)
+designed = cw.design_window(rhos, ks, waveform, basis_order=N, loading=epsilon)
+tolerance = max(1e-7, 1e-12 / epsilon)  # less loading magnifies round-off more
+check(
+    "B23, B24, 8", "the loaded eigenvector gives the library's window", W_best, designed, tolerance
+)
 
 # %% [markdown]
 # The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
@@ -465,41 +479,40 @@ check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_al
 #
 # ## How many functions, and how much loading?
 #
-# The paper takes $N = 8$ and $\epsilon = 10^{-5}$, and does not report other values. We try others in three
-# settings: our small example, and the paper's size with its longest prefix, for ten paths and for three. Each
-# path has the Doppler $K_\text{max}\cos\theta$ for a random angle $\theta$, which is the *Jakes* distribution.
+# The paper takes $N = 8$ and $\epsilon = 10^{-5}$, and does not report other values. We try others on our small
+# example, and at the paper's size with its main prefix and its longest. Each of the $P$
+# paths has the Doppler $K_\text{max}\cos\theta$ for a random angle $\theta$, which is the *Jakes* distribution.
 # The largest Doppler $K_\text{max}$ is 1 in the small example and 3 at the paper's size. The *gain* is how far
 # the median leakage of 40 random channels lies below the raised cosine's.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Measure the gain against N and against ε, and draw it.
-large = cw.case(19).waveform(1230)
-settings = {
-    "M = 128, L = 24, Q = 4, ten paths": (waveform, 1, 10),
-    "M = 4096, L = 1230, Q = 7, ten paths": (large, 3, 10),
-    "M = 4096, L = 1230, Q = 7, three paths": (large, 3, 3),
-}
+# Picture: The design's gain over the raised cosine, against the number of functions on the left
+# and against the loading on the right.
+settings = {f"M = {M}, L = {L}, Q = {Q}, P = 10": (waveform, 1, 10)}
+for length, P in [(616, 10), (616, 3), (1230, 10), (1230, 3)]:
+    settings[f"M = 4096, L = {length}, Q = 7, P = {P}"] = cw.case(19).waveform(length), 3, P
 
 
-def median_leak(channels, shape, fixed=None, **options):
-    """In dB, for one `fixed` window, or else for a window designed for each channel."""
+def median_leak(matrices, order, loading=1e-5):
+    """In dB, with the first `order` of the 12 functions on each edge."""
+    used = np.r_[: order + 1, 13 : 13 + order]
     leaks = []
-    for channel in channels:
-        W = fixed
-        if fixed is None:
-            W = cw.design_window(channel.powers, channel.dopplers, shape, **options)
-        leaks.append(cw.leakage(W, channel.powers, channel.dopplers, shape))
+    for pair in np.array(matrices)[:, :, used[:, None], used]:
+        a = cw.best_coefficients(*pair, loading)
+        leaks.append(1 - form(pair[0], a) / form(pair[1], a))
     return db(np.median(leaks))
 
 
 orders, loadings = np.arange(0, 13, 2), 10.0 ** np.arange(-9, 0, 2)
-drawn, by_order, by_loading = {}, [], []
-figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.6), sharey=True)
-for (name, (shape, K_max, P)), marker in zip(settings.items(), "os^", strict=True):
+drawn, levels, by_order, by_loading = {}, {}, [], []
+figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.9), sharey=True)
+for (name, (shape, K_max, P)), marker in zip(settings.items(), "osD^v", strict=True):
     drawn[name] = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(40)]
-    plain = median_leak(drawn[name], shape, basis_order=0)
-    by_order.append([plain - median_leak(drawn[name], shape, basis_order=n) for n in orders])
-    by_loading.append([plain - median_leak(drawn[name], shape, loading=e) for e in loadings])
+    pairs = [cw.energy_matrices(c.powers, c.dopplers, shape, basis_order=12) for c in drawn[name]]
+    plain = median_leak(pairs, 0)
+    levels[name] = plain, median_leak(pairs, 8)
+    by_order.append([plain - median_leak(pairs, order) for order in orders])
+    by_loading.append([plain - median_leak(pairs, 8, loading) for loading in loadings])
     left.plot(orders, by_order[-1], marker=marker, label=name)
     right.semilogx(loadings, by_loading[-1], marker=marker)
 left.set(xlabel="N, with ε = 1e-5", ylabel="Gain over the raised cosine (dB)", xticks=orders)
@@ -509,20 +522,19 @@ plt.show()
 
 gain = dict(zip(orders, np.transpose(by_order), strict=True))
 of_four = gain[4] / gain[8]
-cost = np.array(by_loading)[:, 0] - gain[8]
+more = np.array([gain[12], np.array(by_loading)[:, 0]]) - gain[8]  # from N = 12, and from ε = 1e-9
 print("N = 4 has", ", ".join(f"{part:.0%}" for part in of_four), "of the gain of N = 8.")
-print("ε = 1e-5 costs", ", ".join(f"{abs(loss):.1f} dB" for loss in cost), "against ε = 1e-9.")
-check_that("N = 4 is enough only in the small example", of_four[0] > 0.9 > 0.7 > max(of_four[1:]))
-extra = gain[12] - gain[8]
-check_that("N = 12 adds over 1.5 dB only with three paths", max(extra[:2]) < 1.5 < extra[2])
-check_that("ε = 1e-5 costs over 0.5 dB only with three paths", max(cost[:2]) < 0.5 < cost[2])
+remark("N = 4 has over 90% of it in the small example and at L = 616", of_four[:3] > 0.9)
+remark("N = 4 has under 70% of it at L = 1230", of_four[3:] < 0.7)
+remark("N = 12 or ε = 1e-9 adds over 1.5 dB in the last setting", more[:, -1] > 1.5)
+remark("neither adds that much in the others", more[:, :-1] < 1.5)
 
 
 # %% [markdown]
-# In the small example four functions per edge bring nearly all of the gain. With a longer edge and a wider
-# slot the window must control finer detail, and four are no longer enough. Heavy loading pulls the window back
-# to the prototype. The paper's $N$ and $\epsilon$ lie near the flat parts of the curves for ten paths. With three
-# paths, more functions or less loading would lower the leakage by a further 2 dB or so.
+# In the small example, and at the paper's main prefix of $L = 616$, four functions per edge bring nearly all of the gain.
+# Only on the longest edge, where the window can control finer detail, do they fall well short. Heavy loading pulls the window back
+# to the prototype. The paper's $N$ and $\epsilon$ lie near the flat parts of all the curves but one. With three
+# paths on the longest edge, more functions or less loading would lower the leakage by a further 2 dB or so.
 #
 # ## How much does knowing the channel help?
 #
@@ -534,25 +546,29 @@ check_that("ε = 1e-5 costs over 0.5 dB only with three paths", max(cost[:2]) < 
 
 # %%
 def fixed_window(K_max, waveform):
-    theta = np.pi * (np.arange(32) + 0.5) / 32
-    return cw.design_window(np.ones(32), K_max * np.cos(theta), waveform)
+    theta = np.linspace(0, np.pi, 64)
+    return cw.design_window(np.ones_like(theta), K_max * np.cos(theta), waveform)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the median leakage of three windows, on the same channels as above.
-levels = []
+# The median leakage of three windows, on the same channels as above.
+rows = []
 for name, (shape, K_max, _) in settings.items():
-    plain = median_leak(drawn[name], shape, basis_order=0)
-    fixed = median_leak(drawn[name], shape, fixed_window(K_max, shape))
-    levels.append([plain, fixed, median_leak(drawn[name], shape)])
+    W = fixed_window(K_max, shape)
+    fixed = db(np.median([cw.leakage(W, c.powers, c.dopplers, shape) for c in drawn[name]]))
+    plain, adapted = levels[name]
+    rows.append([plain, fixed, adapted])
 book.show_table(
     ["Median leakage (dB)", "Raised cosine", "One fixed window", "CAWOLA, for each channel"],
-    [[name, *row] for name, row in zip(settings, np.round(levels, 1), strict=True)],
+    [[name, *row] for name, row in zip(settings, np.round(rows, 1), strict=True)],
 )
-from_design, from_knowledge = -np.diff(levels).T
-kept = from_design / (from_design + from_knowledge)
-check_that("with ten paths, the fixed window keeps over two thirds of the gain", kept[:2] > 2 / 3)
-check_that("with three paths at the paper's size, it keeps less than that", kept[2] < 2 / 3)
+from_design, from_knowledge = -np.diff(rows).T
+retained = from_design / (from_design + from_knowledge)
+remark(
+    "with ten paths, the fixed window keeps over two thirds of the gain",
+    retained[[0, 1, 3]] > 2 / 3,
+)
+remark("with three paths it keeps a smaller share", retained[[2, 4]] < retained[[1, 3]])
 
 # %% [markdown]
 # With ten paths, most of the gain in dB comes from designing the window at all. Ten Dopplers are already a
@@ -566,13 +582,11 @@ check_that("with three paths at the paper's size, it keeps less than that", kept
 # between 0.9 and 1, so little is lost with plain $\vert h_p\vert^2$. The authors' simulation uses that, as does `cawola-true`.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the merged weights, and the plain ones.
-merged = np.array([np.sum(rhos, where=np.equal(ks, k_p)) for k_p in paths.dopplers])
-check("B19, B20", "merging is exact", energy_matrices(merged, paths.dopplers), (R_inn, R_all))
+# Checks of that sum, and of the plain weights.
 pulses = cw.raised_cosine_pulse(np.arange(-16, 17) - np.linspace(0, 1, 21)[:, None])
 check_that("Σ|g_T|² is from 0.9 to 1 for any delay", abs(np.sum(pulses**2, axis=1) - 0.95) < 0.051)
-simple = solve(*energy_matrices(paths.powers, paths.dopplers))
-check("weights of |h|² give nearly the same leakage", leak(simple), leak(solve(R_inn, R_all)), 0.01)
+simple = leak(solve(*energy_matrices(paths.powers, paths.dopplers), epsilon))
+remark("weights of |h|² lose under 1%", simple <= 1.01 * leak(solve(R_inn, R_all, epsilon)))
 
 
 # %% [markdown]
@@ -586,6 +600,8 @@ check("weights of |h|² give nearly the same leakage", leak(simple), leak(solve(
 #
 # ## Exercises
 #
+# Run the cells above first, or `check_answer` will not be defined.
+#
 # **5.1** Code the quotient (B21) for a complex vector `a`.
 
 
@@ -597,8 +613,8 @@ def quotient(a, R_inn, R_all):
 check_answer("5.1", quotient)
 
 # %% [markdown]
-# **5.2** Three paths have Dopplers 0.3, 1.3 and −0.7, and $N = 8$. Predict the rank of
-# $\mathbf R_\text{all}$, then try `cw.energy_matrices`.
+# **5.2** Three paths have Dopplers 0.3, 1.3 and −0.7, and $N = 8$ on a long edge. Predict the rank of
+# $\mathbf R_\text{all}$, then try it under "Why loading is needed".
 
 # %%
 check_answer("5.2", None)

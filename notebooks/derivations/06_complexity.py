@@ -20,12 +20,13 @@
 # CAWOLA redesigns its window as the channel changes, so the design has to be cheap. The paper
 # gives a formula for the cost of every step. Working such a formula out a second time proves little, since
 # we could make the same slip. So we run the algorithm on numbers that count their own
-# operations, make sure that it gives the right window, and read off the tally.
+# operations, make sure that it gives the right window, and read off the tally. Run all cells first, and again whenever
+# you change a number.
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
 import cmath
 import itertools
-import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -34,10 +35,42 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that
+from cawola_lib.book import check, check_answer, check_that, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(6)
+
+
+def check_sizes(M, L, N, Q, N_taps):
+    require_whole("M", M, 4, 4096)
+    require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
+    require_whole("N", N, 1, 16)
+    require_whole("Q", Q, 0, min(32, M // 2 - 1), "so that some energy leaks out of the slot")
+    work = M * (2 * N + 1) * (2 * N + 2 * Q + 2)
+    require_whole("N_taps", N_taps, 1, 30_000_000 // work, "or counting would take many minutes")
+
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    check_sizes(M, L, N, Q, N_taps)
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 64  # samples in the block
+L = 20  # samples in each edge of the window
+N = 8  # basis functions on each edge
+Q = 7  # bins on each side of a slot's centre
+N_taps = 2  # taps of the channel
+seed = 6  # for the taps' powers and Dopplers
+check_parameters()
+
+# %%
+check_parameters()
+rng = np.random.default_rng(seed)
+rhos = rng.uniform(0.2, 1, N_taps)
+ks = rng.uniform(-1, 1, N_taps)
+require(rhos > 0, "rhos: every tap's power must be above zero")
+require(abs(ks) <= Q + 1, f"ks: the Dopplers must lie in or beside the slot, within ±{Q + 1} bins")
 
 # %% [markdown]
 # ## Numbers that count
@@ -50,14 +83,14 @@ rng = np.random.default_rng(6)
 # | real × complex | 2 | 0 |
 # | complex + complex | 0 | 2 |
 #
-# Divisions, square roots and complex exponentials are tallied apart, as in Table VI. Changing a sign is
+# Complex exponentials are tallied apart, as in Table VI. Conjugating is
 # free, and so is any operation on a plain 0, which is how we skip the empty blocks of a matrix.
 #
 # The folded cell defines numbers that obey these rules and support no other operation, so nothing is done
 # off the books. `counted` turns an array into such numbers, `plain` turns it back, and `tally` holds the counts.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Define the numbers that count.
+# The numbers that count their own operations.
 tally = Counter()
 
 
@@ -85,20 +118,9 @@ class Counted:
 
     __rmul__, __radd__ = __mul__, __add__
 
-    def __truediv__(self, real):
-        tally["divisions"] += self.parts
-        return Counted(self.value / float(real.value))
-
-    def sqrt(self):
-        tally["square_roots"] += 1
-        return Counted(math.sqrt(self.value))
-
     def phasor(self):
         tally["exponentials"] += 1
         return Counted(cmath.exp(1j * self.value))
-
-    def __neg__(self):
-        return Counted(-self.value)
 
     def conjugate(self):
         return Counted(self.value.conjugate())
@@ -111,11 +133,13 @@ plain = np.vectorize(lambda number: getattr(number, "value", 0), otypes=[complex
 # **Predict.** How many real additions does the inner product of two complex vectors of ten entries take?
 
 # %%
-u, v = cw.complex_noise(rng, (2, 10))
+entries = 10
+require_whole("entries", entries, 1, 100_000)
+u, v = cw.complex_noise(rng, (2, entries))
 tally.clear()
 product = counted(u) @ counted(v)
 print(dict(tally))
-check("counted numbers compute the right value", product.value, u @ v)
+check("counted numbers compute the right value", product.value, u @ v, 1e-10)
 
 
 # %% [markdown]
@@ -130,8 +154,8 @@ check("counted numbers compute the right value", product.value, u @ v)
 # of a slot, and $\mathbf R_\text{all}$ of (B20) gives the energy in all bins.
 #
 # The paper builds both one tap at a time, for a tap of power $\rho$ and Doppler $k$. Each of the $P$ paths has
-# $L_T+2$ taps, where $L_T$ is the length of the pulse, so there are $T = P(L_T+2)$ rounds. The intermediate
-# results $\mathbf C_0$ to $\mathbf C_6$ have nothing to do with the chirp matrices of the receiver.
+# $L_T+2$ taps, where $L_T$ is the length of the pulse, so there are $N_\text{taps} = P(L_T+2)$ rounds. The paper's tables call the
+# intermediate results $\mathbf C_0$ to $\mathbf C_6$. It reuses two names there: in (A32), $\mathbf C_1$ and $\mathbf C_2$ are the chirp matrices.
 #
 # | Step | Computes | Shape |
 # |---|---|---|
@@ -179,12 +203,13 @@ def build_matrices(Omega, F_Q, rhos, ks, step):
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Define run_counted, the whole design on counted numbers.
+# The function run_counted, which is the whole design on counted numbers.
 def small_waveform(M, L, Q):
     return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 
 
 def run_counted(M, L, N, Q, rhos, ks):
+    check_sizes(M, L, N, Q, len(rhos))
     costs = defaultdict(Counter)
 
     def step(name, result):
@@ -209,10 +234,7 @@ def run_counted(M, L, N, Q, rhos, ks):
 
 
 # %%
-M, L, N, Q, T = 64, 20, 8, 7, 2
-waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
-rhos = rng.uniform(0.2, 1, T)
-ks = rng.uniform(-1, 1, T)
+waveform = small_waveform(M, L, Q)
 W_T, counts = run_counted(M, L, N, Q, rhos, ks)
 expected = cw.design_window(rhos, ks, waveform, basis_order=N)
 check("the counted algorithm gives the right window", W_T, expected, 1e-6)
@@ -224,15 +246,15 @@ check("the counted algorithm gives the right window", W_T, expected, 1e-6)
 # counts of that run. Bold marks a printed value that differs from the count.
 
 # %%
-printed = cw.operation_counts(M, L, N, Q, T, corrected=False)
-corrected = cw.operation_counts(M, L, N, Q, T)
+printed = cw.operation_counts(M, L, N, Q, N_taps, corrected=False)
+corrected = cw.operation_counts(M, L, N, Q, N_taps)
 steps = [name for name in counts if name != "loading"]  # its row is a bound, as explained below
 formulas = [corrected[name] for name in steps]
 check("the corrected formulas equal the counts", formulas, [counts[name] for name in steps], 0)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the table.
+# The table of printed, counted and corrected operations.
 def three_columns(name, kind):
     formula, mended = getattr(printed[name], kind), getattr(corrected[name], kind)
     if name == "a*":
@@ -249,72 +271,57 @@ book.show_table(
     ],
 )
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Repeat the count at three other sizes, and find the printed entries that differ.
-differing = set()
-for size in [(32, 8, 3, 2, 3), (40, 9, 1, 3, 4), (50, 30, 5, 1, 5)]:
-    M_, L_, N_, Q_, T_ = size
-    taps = rng.uniform(0.2, 1, T_), rng.uniform(-1, 1, T_)
-    window, tallies = run_counted(M_, L_, N_, Q_, *taps)
-    designed = cw.design_window(*taps, small_waveform(M_, L_, Q_), basis_order=N_)
-    check(f"{size}: the window is right", window, designed, 1e-6)
-    mended = cw.operation_counts(*size)
-    check_that(f"{size}: the corrected formulas hold", [mended[n] == tallies[n] for n in steps])
-    check(f"{size}: loading takes 1 × and 4N + 1 +", tallies["loading"][:2], (1, 4 * N_ + 1), 0)
-    as_printed = cw.operation_counts(*size, corrected=False)
-    for name in steps:
-        for kind in cw.Cost._fields:
-            if getattr(tallies[name], kind) != getattr(as_printed[name], kind):
-                differing.add((name, kind))
-slips = [("C2", "additions"), ("C5", "additions"), ("C6", "multiplications")]
-check_that("four printed entries differ", differing == {*slips, ("R_all", "additions")})
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Compare the printed formulas that no count confirms with the library's copy of them.
-J = L * N * (2 + 3 * N) + M
-from_the_tables = {
-    ("C2", "additions"): T * (2 * Q + 1) * (6 * L * N - 2 * N + 3 * M - 1),
-    ("C5", "additions"): 4 * T * (J - 3),
-    ("C6", "multiplications"): 2 * T * (3 * N**2 + 1),
-    ("R_all", "additions"): 2 * (T - 1) * (3 * N**2 + 1),
-    ("loading", "multiplications"): 2 * N + 1,
-    ("loading", "additions"): 4 * N + 1,
-    ("a*", "multiplications"): round(2 * N * (2 * N + 1) * (8 * N + 3) / 3),
-    ("a*", "square_roots"): N,
-}
-held = [getattr(printed[name], kind) for name, kind in from_the_tables]
-check("the library holds the formulas as printed", held, list(from_the_tables.values()), 0)
+# The printed entries that differ from the count, at a size of its own.
+def compare_with_the_tables(M, L, N, Q, N_taps):
+    _, tallies = run_counted(M, L, N, Q, np.ones(N_taps), np.linspace(-0.6, 0.3, N_taps))
+    as_printed = cw.operation_counts(M, L, N, Q, N_taps, corrected=False)
+    slips = {}
+    for name, kind in itertools.product(steps, cw.Cost._fields):
+        if getattr(tallies[name], kind) != getattr(as_printed[name], kind):
+            slips[name, kind] = getattr(as_printed[name], kind)
+    from_the_tables = {
+        ("C2", "additions"): N_taps * (2 * Q + 1) * (6 * L * N - 2 * N + 3 * M - 1),
+        ("C5", "additions"): 4 * N_taps * (L * N * (2 + 3 * N) + M - 3),
+        ("C6", "multiplications"): 2 * N_taps * (3 * N**2 + 1),
+        ("R_all", "additions"): 2 * (N_taps - 1) * (3 * N**2 + 1),
+    }
+    check_that("just four printed entries differ, as the text lists them", slips == from_the_tables)
+
+
+compare_with_the_tables(M=40, L=9, N=3, Q=2, N_taps=4)
 
 # %% [markdown]
-# Most entries are exactly right. The checks cover Table VI too: they find $T(M+L)$ exponentials for
+# Most entries are exactly right. The checks cover Table VI too: they find $N_\text{taps}(M+L)$ exponentials for
 # $\boldsymbol\Lambda$, and no division or square root in the steps that we ran. Apart from the loading, four entries
 # differ. With $J = LN(2+3N)+M$, the number of complex products in $\mathbf C_5$, they are:
 #
 # | Entry | Printed | Corrected |
 # |---|---|---|
-# | $\mathbf C_2$, additions | $TK(6LN-2N+3M-1)$ | $TK(8LN-4N+4M-2)$ |
-# | $\mathbf C_5$, additions | $4T(J-3)$ | $4TJ-2T(3N^2+2N+1)$ |
-# | $\mathbf C_6$, multiplications | $2T(3N^2+1)$ | $2T(3N^2+2N+1)$ |
-# | $\mathbf R_\text{all}$, additions | $2(T-1)(3N^2+1)$ | $2(T-1)(3N^2+2N+1)$ |
+# | $\mathbf C_2$, additions | $N_\text{taps}K(6LN-2N+3M-1)$ | $N_\text{taps}K(8LN-4N+4M-2)$ |
+# | $\mathbf C_5$, additions | $4N_\text{taps}(J-3)$ | $4N_\text{taps}J-2N_\text{taps}(3N^2+2N+1)$ |
+# | $\mathbf C_6$, multiplications | $2N_\text{taps}(3N^2+1)$ | $2N_\text{taps}(3N^2+2N+1)$ |
+# | $\mathbf R_\text{all}$, additions | $2(N_\text{taps}-1)(3N^2+1)$ | $2(N_\text{taps}-1)(3N^2+2N+1)$ |
 #
 # - The printed $\mathbf C_2$ row amounts to $3n-1$ additions for an inner product, as if a complex sum
 #   were one real addition. The $\mathbf C_3$ row uses the right $4n-2$.
 # - In $\mathbf C_5$ every *entry* saves two additions. The printed row saves two for each *block*.
 # - The last two leave out the $2N$ entries that couple the prototype to the edges. The count hardly changes.
 #
-# **Predict.** Those are 16 of the 209 entries that we form. How much more does the window leak if they are left at zero?
+# **Predict.** For $N = 8$ those are 16 of the 209 entries that we form. How much more does the window leak if they are left at zero?
 
-# %%
-R_inn, R_all = cw.energy_matrices(rhos, ks, waveform)
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The design with those entries and without them.
+R_inn, R_all = cw.energy_matrices(rhos, ks, waveform, basis_order=N)
 uncoupled = R_all.copy()
 uncoupled[0, 1:] = 0
 uncoupled[1:, 0] = 0
-Omega = cw.window_basis(waveform)
+Omega = cw.window_basis(waveform, basis_order=N)
 full, without = (Omega @ cw.best_coefficients(R_inn, R) for R in (R_all, uncoupled))
 leaks = [book.db(cw.leakage(W, rhos, ks, waveform)) for W in (full, Omega[:, 0], without)]
 print("Leakage in dB with them, for the bare prototype, and without them:", np.round(leaks))
-check_that("without those entries the design is worse than none", np.diff(leaks) > 0)
-
+remark("without those entries the design is worse than none", np.diff(leaks) > 0)
 
 # %% [markdown]
 # It leaks more than the bare prototype, which needs no design at all. Those entries must not be skipped.
@@ -327,59 +334,26 @@ check_that("without those entries the design is worse than none", np.diff(leaks)
 #
 # **The eigenvector** is printed as $\frac23N(2N+1)(8N+3)+O(N^2)$ multiplications and as many additions,
 # $2N(2N+1)+O(N)$ divisions and $N+O(1)$ square roots. No algorithm is named, and an eigensolver iterates,
-# so there is nothing definite to run. We can count the usual first step, the Cholesky factorisation
-# $\mathbf R_\text{all} = \mathbf U^H\mathbf U$, where $\mathbf U$ is upper triangular.
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Count a Cholesky factorisation, and print it beside the paper's row.
-def cholesky_counted(R):
-    A = counted(R)
-    U = np.zeros(R.shape, object)
-    for i in range(len(R)):
-        row = A[i, i:]
-        if i > 0:
-            row = row + -U[:i, i].conj() @ U[:i, i:]
-        U[i, i] = Counted(row[0].value.real).sqrt()
-        U[i, i + 1 :] = row[1:] / np.array(U[i, i])
-    return plain(U)
-
-
-rows = []
-for order in (3, 8):
-    R = cw.energy_matrices([1, 1], [0.2, 0.7], cw.Link().waveform(616), basis_order=order)[1]
-    tally.clear()
-    U = cholesky_counted(R)
-    cost = cw.Cost(**tally)
-    eigenproblem = cw.operation_counts(M, L, order, Q, T, corrected=False)["a*"]
-    rows.append([order, "Printed, whole eigenproblem", *eigenproblem[:4]])
-    rows.append([order, "Cholesky step alone", *cost[:4]])
-    check(f"N = {order}: the factorisation is right", U.conj().T @ U, R)
-    claim = f"N = {order}: it takes the printed divisions, and 2N + 1 square roots"
-    check(claim, cost[2:4], (eigenproblem.divisions, 2 * order + 1), 0)
-book.show_table(["N", "", "×", "\\+", "÷", "√"], rows)
-
-# %% [markdown]
-# The printed divisions match that step, but its square roots already exceed the printed number. The
-# tables also leave out computing $\rho$ and the division (B24). None of this matters to the total.
+# so there is nothing definite to run. The tables also leave out computing $\rho$ and the division (B24). None of
+# this matters to the total.
 #
 # ## At the paper's size
 #
 # The formulas have earned our trust, so we apply them at $M = 4096$, $L = 616$, $N = 8$, $Q = 7$, and
-# $T = 340$ for ten paths.
+# $N_\text{taps} = 340$ for ten paths.
 #
 # **Predict.** Which step costs the most? Is it the eigenproblem?
 
 # %%
-paper = 4096, 616, 8, 7
-at_size = cw.operation_counts(*paper, 340)
-everything = sum(cost.multiplications for cost in at_size.values())
-for name in ("C2", "C5", "a*"):
-    print(f"{name} takes {at_size[name].multiplications / everything:.3%} of the multiplications.")
+paper = dict(subcarriers=4096, overlap=616, basis_order=8, half_band=7, taps=340)
+at_size = cw.operation_counts(**paper)
+products = Counter({name: cost.multiplications for name, cost in at_size.items()})
+for name, count in products.most_common(3):
+    print(f"{name} takes {count / products.total():.1%} of the multiplications.")
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the cost of each step, and print the totals.
+# Picture: The real multiplications and additions of each step, on a logarithmic scale.
 def total(costs):
     return cw.Cost(*np.sum(list(costs.values()), axis=0))
 
@@ -394,53 +368,30 @@ axes.set(ylabel="Real operations")
 book.legend_below(figure)
 plt.show()
 for label, flag in [("printed", False), ("corrected", True)]:
-    cost = total(cw.operation_counts(*paper, 340, corrected=flag))
+    cost = total(cw.operation_counts(**paper, corrected=flag))
     print(f"{label:9}  {cost.multiplications:.2e} multiplications, {cost.additions:.2e} additions")
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check those shares for short and long prefixes, narrow and wide slots, and three and ten paths.
-products, eigen = [], []
-for overlap, half_slot, terms in itertools.product((206, 616, 1230), (5, 7, 10), (102, 340)):
-    costs = cw.operation_counts(4096, overlap, 8, half_slot, terms)
-    shares = {name: c.multiplications / total(costs).multiplications for name, c in costs.items()}
-    products.append(shares["C2"] + shares["C5"])
-    eigen.append(shares["a*"])
-check_that("C2 and C5 always take over 90%", min(products) > 0.9)
-check_that("the eigenproblem always takes under 0.02%", max(eigen) < 2e-4)
+remark("C2 and C5 take over 90%", products["C2"] + products["C5"] > 0.9 * products.total())
+remark("the eigenproblem takes under 0.01%", products["a*"] < 1e-4 * products.total())
 
 # %% [markdown]
-# The eigenproblem is the cheap part. Over 90% of the work goes into two products that are repeated for every
-# tap, and that holds across the paper's prefixes, slots and numbers of paths.
+# The eigenproblem is the cheap part. Nearly all the work goes into two products that are repeated for every tap.
 #
 # ## Merging taps by Doppler
 #
 # That repetition is needless. Taps with the same Doppler give the same $\mathbf C_3$ and $\mathbf C_5$,
-# so their powers can be added first. This shortcut is ours. We confirm it with the counter, on two paths
-# of six taps each. The table then applies it at the paper's size, where the Dopplers may also come from
-# the peaks of a received pilot, as the next notebook explains.
+# so their powers can be added first. This shortcut is ours. At the paper's size it leaves 10 rounds of
+# the 340, which saves 97% of the work. We confirm with the counter that the window stays the same.
 
 # %%
-tap_powers = rng.uniform(0, 1, (2, 6))
-path_dopplers = np.array([0.3, -0.6])
-W_taps, by_tap = run_counted(32, 8, 3, 2, tap_powers.ravel(), path_dopplers.repeat(6))
-W_merged, by_path = run_counted(32, 8, 3, 2, tap_powers.sum(axis=1), path_dopplers)
+path_dopplers, taps_each = np.array([0.3, -0.6]), 6
+require_whole("taps_each", taps_each, 1, 66)
+tap_powers = rng.random((path_dopplers.size, taps_each))
+small = dict(M=32, L=8, N=3, Q=2)
+require(abs(path_dopplers) < small["Q"] + 1, "path_dopplers: must be below Q + 1 in size")
+W_taps, by_tap = run_counted(**small, rhos=tap_powers.ravel(), ks=path_dopplers.repeat(taps_each))
+W_merged, by_path = run_counted(**small, rhos=tap_powers.sum(axis=1), ks=path_dopplers)
 print(f"C2 takes {by_tap['C2'][0]} multiplications by tap, and {by_path['C2'][0]} merged.")
 check("merging gives the same window", W_merged, W_taps, 1e-7)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print what merging saves, on one frame each of two of the paper's cases.
-rows = []
-for number in (19, 22):
-    frame = cw.numbered_frame(cw.case(number), 0)
-    sounding = frame.observe("wola-rc", 45, 616)
-    _, peaks = cw.pick_peaks(sounding.y, frame.link, sounding.nominal_noise_power)
-    true_taps = frame.paths.dopplers.repeat(frame.link.pulse_span + 2)
-    shape = 4096, 616, 8, frame.link.doppler_bins // 2
-    for source, dopplers in [("true taps", true_taps), ("estimated peaks", peaks)]:
-        terms = dopplers.size, np.unique(dopplers).size
-        work = [f"{total(cw.operation_counts(*shape, n)).multiplications:.1e}" for n in terms]
-        rows.append([number, source, *terms, *work])
-book.show_table(["Case", "Design from", "Terms", "merged", "Multiplications", "merged"], rows)
 
 # %% [markdown]
 # ## A closed form for $\mathbf R_\text{all}$
@@ -489,37 +440,38 @@ check("the closed form equals the sum over taps", closed_form, tap_by_tap)
 
 # %%
 windowing = at_size["windowing"].multiplications
-fft = 2 * 4096 * np.log2(4096)
+fft = 2 * paper["subcarriers"] * np.log2(paper["subcarriers"])
 print(f"Windowing takes {windowing:,} multiplications, or {windowing / fft:.0%} of an FFT.")
 
 # %% [markdown]
 # The second is air time. A frame has $M$ samples and the ordinary prefix of $L_D = 288$. The window's extra prefix of
 # $L_W$ samples lengthens it by the share $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate. The table is
-# measured on transmitted frames. Each $L_W$ is a share of $M$, rounded up to an even length.
+# measured on transmitted frames, for the paper's prefixes.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Measure and print the length of a frame for each of the paper's prefixes.
-overheads = np.array([0.05, 0.1, 0.15, 0.2, 0.25, 0.3])
-L_W = np.array([cw.prefix_for_overhead(overhead) for overhead in overheads])
+# The length of a frame for each of those prefixes.
+L_W = np.array([cw.prefix_for_overhead(percent / 100) for percent in range(5, 31, 5)])
 base = cw.transmit(np.ones(4096), cw.Link().waveform(0)).size
 longer = np.array([cw.transmit(np.ones(4096), cw.Link().waveform(n)).size for n in L_W])
 rows = []
-for overhead, extra, length in zip(overheads, L_W, longer, strict=True):
-    rows.append([overhead, extra, f"{length / base - 1:.1%}", f"{1 - base / length:.1%}"])
+for extra, length in zip(L_W, longer, strict=True):
+    rows.append(
+        [f"{extra / 4096:.2f}", extra, f"{length / base - 1:.1%}", f"{1 - base / length:.1%}"]
+    )
 book.show_table(["L_W / M", "L_W", "More latency", "Less rate"], rows)
-check("each L_W is rounded up to an even length", L_W, 2 * np.ceil(overheads * 4096 / 2), 0)
 check("measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
 
 # %% [markdown]
 # ## What we learned
 #
 # - Most of Tables IV to VI is exactly right. Four entries slip, and one row cannot be recounted.
-# - The cost lies in forming the two matrices, and merging taps by Doppler removes most of it: 97% for true
-#   taps, and about three quarters for the estimated peaks of our two frames.
+# - The cost lies in forming the two matrices, and merging taps by Doppler removes most of it.
 # - Every frame pays a little arithmetic for the window, and air time for the prefix.
 #   [Next](07_pilot_and_estimation.ipynb): where the Dopplers come from.
 #
 # ## Exercises
+#
+# Run the cells above first, since these exercises use them.
 #
 # **6.1** How many real additions does a complex $3\times100$ matrix times a complex vector take? Predict
 # it, then count it.

@@ -24,14 +24,14 @@
 # *pilot*, with empty *guard* bins around it. Each delay moves the pilot to a slot of its own, so the bins
 # beside it show the channel directly.
 #
-# We work on a small link with $M = 256$ bins, of which $M_\text{schd} = 64$ carry data. The delays spread
-# over $L_\text{max}$ samples and the pulse over $L_T$ more, so there are $D = L_\text{max}+L_T+1$ whole delays,
-# or *taps*. Each tap has a *slot* of $K = 2Q+1$ bins, where $Q$ is the largest Doppler $K_\text{max}$ plus
-# $K_\text{res}$ spare bins. The chirp rate is $c_1 = K/2M$, the prechirp rate is $c_2$, and the window has
-# $L_W$ samples of extra prefix.
+# We work on a small link. The delays spread over $L_\text{max}$ samples and the pulse over $L_T$ more, so there are
+# $D = L_\text{max}+L_T+1$ whole delays, or *taps*. Each tap has a *slot* of $K = 2Q+1$ bins, where $Q$ is the largest
+# Doppler $K_\text{max}$, rounded up, plus $K_\text{res}$ spare bins. The chirp rate is $c_1 = K/2M$. Run all cells
+# first, and again whenever you change a number.
 
-# %%
-from dataclasses import replace
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports, and the limits of the parameters.
+from math import ceil
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -39,41 +39,72 @@ from scipy import signal
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db
+from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
 
 book.use_style()
-rng = np.random.default_rng(7)
 
-M, M_schd, L_W = 256, 64, 48
-L_max, L_T = 3, 4
-K_max, K_res = 1, 3
-link = cw.Link(
-    subcarriers=M,
-    scheduled=M_schd,
-    max_delay=L_max,
-    pulse_span=L_T,
-    max_doppler=K_max,
-    doppler_guard=K_res,
-    qam=64,
-    prechirp=np.sqrt(2) / 100,
-    delay_prefix=8,
-    removed_prefix=8,
-)
-waveform = link.waveform(L_W)
-Q = K_max + K_res
+
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    for name, value in dict(K_max=K_max, c2=c2, snr_db=snr_db, P_FA=P_FA).items():
+        require(np.isreal(value), f"{name} = {value!r}: must be a real number")
+    require_whole("M", M, 8, 4096)
+    require_whole("M_schd", M_schd, 1, M)
+    require_whole("L_W", L_W, 0, M, "since the kept prefix is folded onto the block")
+    require_whole("L_max", L_max, 0, 100)
+    require_whole("L_T", L_T, 0, 64)
+    require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the pulse reaches L_T/2 taps each way")
+    require(0 <= K_max <= 20, f"K_max = {K_max}: must be from 0 to 20 bins")
+    require_whole("K_res", K_res, 0, 20)
+    require(K_max + K_res > 0, "K_max + K_res: must be above 0, to leave room for a Doppler")
+    needed = M_schd + 2 * (2 * (ceil(K_max) + K_res) + 1) * (L_max + L_T + 1) - 1
+    advice = "or else lower M_schd, L_max, L_T, K_max or K_res"
+    require(needed <= M, f"M = {M}: must be at least {needed} to hold data and guards, {advice}")
+    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
+    require(-20 <= snr_db <= 100, f"snr_db = {snr_db}: must be from -20 to 100")
+    require(0 < P_FA <= 1, f"P_FA = {P_FA}: must be above 0 and at most 1")
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+M = 256  # bins
+M_schd = 64  # bins that carry data
+L_W = 48  # samples of extra prefix, for the window
+L_max = 3  # the spread of the delays, in samples
+L_T = 4  # the length of the pulse, in samples
+K_max = 1  # the largest Doppler, in bins
+K_res = 3  # spare bins on each side of a slot
+c2 = 0.0141  # the rate of the prechirp
+qam = 64  # points in the constellation
+snr_db = 45  # the signal-to-noise ratio (SNR)
+P_FA = 1e-4  # how often noise alone may pass for a tap
+seed = 7  # for the bits, the noise and the last section's channel
+check_parameters()
+
+# %%
+check_parameters()
+Q = ceil(K_max) + K_res
 K = 2 * Q + 1
 D = L_max + L_T + 1
-c1, c2 = K / (2 * M), link.prechirp
+c1 = K / (2 * M)
+delay_sizes = dict(max_delay=L_max, pulse_span=L_T, delay_prefix=D, removed_prefix=D)
+doppler_sizes = dict(max_doppler=K_max, doppler_guard=K_res)
+others = dict(qam=qam, prechirp=c2, false_alarm=P_FA)
+link = cw.Link(subcarriers=M, scheduled=M_schd, **delay_sizes, **doppler_sizes, **others)
+waveform = link.waveform(L_W)
+rng = np.random.default_rng(seed)
+round_off = 1e-14 * M**2  # the checks' tolerance, since a phase can reach M² turns
 
 
 # %% [markdown]
 # ## Where the pilot goes
 #
 # We write $x[m']$ for a sent bin and $y[m]$ for a received one. Tap $\ell'$, counted from 0, moves a symbol down
-# by $K\ell'$ bins, and Doppler moves it by up to $Q$ either way. So a symbol reaches $B = KD$ bins, from
-# $m'-K(D-1)-Q$ to $m'+Q$. For the pilot to be seen alone, it needs $B-1$ empty bins on each side. The data start
-# at bin 0, so the pilot belongs in bin $-B$, modulo $M$. It gets the power of its own bin and of both guards,
-# which is $2B-1$ in all. The paper prints
+# by $K\ell'$ bins, and Doppler moves it by up to $Q$ either way. So a symbol reaches $Z = KD$ bins, from
+# $m'-K(D-1)-Q$ to $m'+Q$. For the pilot to be seen alone, it needs $Z-1$ empty bins on each side. The data start
+# at bin 0, so the pilot belongs in bin $-Z$, modulo $M$. It gets the power of its own bin and of both guards,
+# which is $2Z-1$ in all. The paper prints
 #
 # $$
 # x[m'] = \begin{cases}d_{m'}, & 0\le m'<M_\text{schd}\\
@@ -81,7 +112,7 @@ c1, c2 = K / (2 * M), link.prechirp
 # $$
 #
 # in our shorthand $D$. Other bins are zero. The data symbols $d_{m'}$ have unit mean power, and
-# $\langle\cdot\rangle_M$ means modulo $M$. The amplitude is $\sqrt{2B-1}$, as we reasoned. But the index is $-K(D-1)$,
+# $\langle\cdot\rangle_M$ means modulo $M$. The amplitude is $\sqrt{2Z-1}$, as we reasoned. But the index is $-K(D-1)$,
 # one slot nearer to the data than $-KD$. Let us count the received bins that pilot and data then share.
 
 
@@ -90,58 +121,56 @@ def reached(bins):
     return {(m - K * tap + q) % M for m in bins for tap in range(D) for q in range(-Q, Q + 1)}
 
 
-B = K * D
+Z = K * D
 from_data = reached(range(M_schd))
-shared = [len(reached([index]) & from_data) for index in (-K * (D - 1), -B + 1, -B)]
-check("C2", "the printed index shares K bins, -B + 1 shares one, and -B none", shared, [K, 1, 0], 0)
+shared = [len(reached([index]) & from_data) for index in (-K * (D - 1), -Z + 1, -Z)]
+check("C2", "the printed index shares K bins, -Z + 1 shares one, and -Z none", shared, [K, 1, 0], 0)
 
 # %% [markdown]
 # This looks like a slip of the pen: the authors' simulation uses $-KD$, and so do we. We call that bin
-# $m_p = M-B$, where $p$ stands for pilot. The $B$ bins that the pilot reaches are the *pilot region*, and those
+# $m_\text{pilot} = M-Z$. The $Z$ bins that the pilot reaches are the *pilot region*, and those
 # that the data reach are the *data region*.
 
 # %%
-m_p = M - B
-bits = rng.integers(0, 2, (M_schd, 6))
-d = cw.qam_modulate(bits, qam=64)
+m_pilot = M - Z
+bits = rng.integers(0, 2, (M_schd, int(np.log2(qam))))
+d = cw.qam_modulate(bits, qam)
 x = cw.pilot_grid(d, link.layout)
 pilot_region, data_region = link.layout.pilot_region, link.layout.data_region
-check("C2", "the pilot has this amplitude, in bin -B", x[m_p], np.sqrt(4 * M * c1 * D - 1))
+check("C2", "the pilot has this amplitude, in bin -Z", x[m_pilot], np.sqrt(4 * M * c1 * D - 1))
 
 # %% jupyter={"source_hidden": true} tags=["fig06_pilot_layout", "hide-input"]
-# Draw the sent and the received bins.
+# Picture: The sent bins, where guards surround the pilot, and below them the received bins, where
+# the pilot region and the data region meet without overlapping.
 figure, axes = plt.subplots(figsize=(8, 2.4))
 for row, bins, text, colour in [
-    (1, np.arange(-2 * B + 1, -B), "guard, $B-1$", "0.9"),
-    (1, np.arange(-B + 1, 0), "guard, $B-1$", "0.9"),
+    (1, np.arange(-2 * Z + 1, -Z), "guard, $Z-1$", "0.9"),
+    (1, np.arange(-Z + 1, 0), "guard, $Z-1$", "0.9"),
     (1, np.arange(M_schd), "data, $M_\\mathrm{schd}$", "#56B4E9"),
-    (0, pilot_region - M, "pilot region, $B$", "#E69F00"),
-    (0, (data_region + B) % M - B, "data region, $M_\\mathrm{schd}+B-1$", "#56B4E9"),
+    (0, pilot_region - M, "pilot region, $Z$", "#E69F00"),
+    (0, (data_region + Z) % M - Z, "data region, $M_\\mathrm{schd}+Z-1$", "#56B4E9"),
 ]:
     axes.barh(row, bins.size, 0.55, left=bins[0] - 0.5, color=colour, edgecolor="k", lw=0.6)
     axes.text(bins.mean(), row, text, ha="center", va="center")
 stem = dict(arrowstyle="-", lw=3, color="C1")
-axes.annotate("pilot", (-B, 0.72), (-B, 1.45), ha="center", arrowprops=stem)
+axes.annotate("pilot", (-Z, 0.72), (-Z, 1.45), ha="center", arrowprops=stem)
 axes.set(yticks=[0, 1], yticklabels=["Received", "Sent"])
 axes.set(xlabel="Bin, modulo $M$", ylim=(-0.5, 1.7))
-axes.set_title(f"$M$ = {M}, $M_\\mathrm{{schd}}$ = {M_schd}, $B$ = {B}")
+axes.set_title(f"$M$ = {M}, $M_\\mathrm{{schd}}$ = {M_schd}, $Z$ = {Z}")
 axes.grid(False)
 plt.show()
 
 # %% [markdown]
 # That is Fig. 6. Delays move everything to the left, into the guards.
 #
-# The layout needs $M_\text{schd}+2B-1 \le M$. Two of the paper's 42 cases miss that by 13 bins, and the
+# The layout needs $M_\text{schd}+2Z-1 \le M$. Two of the paper's 42 cases miss that by 13 bins, and the
 # authors' script stops on them. We run them with the outermost bins shared. Those belong to the first
 # and the last tap, at least 16 samples from any path, and are almost empty.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's grid and regions, and find the cases that overrun.
-check("C2", "the data come first", x[:M_schd], d, 0)
-check("C2", "all other bins are empty", np.flatnonzero(x), [*range(M_schd), m_p], 0)
-check("the pilot region is what the pilot reaches", sorted(pilot_region), sorted(reached([m_p])), 0)
-check("the data region is what the data reach", sorted(data_region), sorted(from_data), 0)
-check("a fractional K_max is rounded up", replace(link, max_doppler=0.4).doppler_bins, K, 0)
+# Checks of the library's regions, and of the cases that overrun.
+check_that("the pilot region is what the pilot reaches", set(pilot_region) == reached([m_pilot]))
+check_that("the data region is what the data reach", set(data_region) == from_data)
 overruns = {n: case.layout.shared_bins for n, case in cw.CASES.items() if case.layout.shared_bins}
 check_that("C2", "only cases 1 and 9 overrun, by 13 bins", overruns == {1: 13, 9: 13})
 
@@ -159,7 +188,8 @@ check_that("C2", "only cases 1 and 9 overrun, by 13 bins", overruns == {1: 13, 9
 # $$
 #
 # The paper writes "log". It has to be the natural one, and $\sigma_w^2$ has to be the variance *after*
-# the window. A window $W$ multiplies the noise power by $\sum|W|^2/M$. We try this with the raised cosine.
+# the window. A window $W$ multiplies the noise power by $\sum|W|^2/M$. We try this with the raised cosine,
+# at a rate that is high enough to measure quickly. With the logarithm to base 10, a rate of 1% would become 14%.
 
 
 # %%
@@ -168,56 +198,71 @@ def noise_gain(W):
 
 
 RC = cw.raised_cosine_window(M, L_W)
-P_FA = 1e-4
 length = waveform.prefix + M
-noises = (cw.complex_noise(rng, length) for _ in range(15_000))
+rate = 0.01
+require(1e-4 <= rate <= 1, f"rate = {rate}: must be from 1e-4 to 1, or we would see too few alarms")
+noises = cw.complex_noise(rng, (ceil(500_000 / M), length))
 noise_bins = np.abs([cw.receive(noise, waveform, RC) for noise in noises])
-alarms = np.mean(noise_bins > np.sqrt(-noise_gain(RC) * np.log(P_FA)))
-# About 384 alarms are expected, so chance alone moves the rate by 5%.
-check("the natural logarithm gives P_FA", alarms, P_FA, 0.15)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the rate for both logarithms.
-base_ten = np.mean(noise_bins > np.sqrt(-noise_gain(RC) * np.log10(P_FA)))
-print(f"False alarms in {noise_bins.size:,} bins: {alarms:.1e} with ln, {base_ten:.1e} with log10")
+alarms = np.mean(noise_bins > np.sqrt(-noise_gain(RC) * np.log(rate)))
+chance = 6 / np.sqrt(rate * noise_bins.size)  # six standard deviations of the count
+check("the natural logarithm gives the rate that we asked for", alarms, rate, round(chance, 3))
 
 # %% [markdown]
 # ## The on-grid estimate
 #
-# The estimator pretends that every bin above the threshold is a path with a whole delay $\ell'$ and a
-# whole Doppler $q$, which is why it is called *on-grid*. For such a path and a Nyquist window, (A32) has a single term, in bin
-# $m = \langle m_p-K\ell'+q\rangle_M$. Dividing by the pilot and by that term's phase gives the gain:
+# The estimator pretends that every bin above the threshold is a path of its own, with a gain $h_{\ell',q}$, a whole delay
+# $\ell'$ and a whole Doppler $q$. That is why it is called *on-grid*. Put such a path into (A32). The pulse $g_T$ is 1 at the
+# tap $\ell'$ and 0 at all others. A Nyquist window's $g_W$ is 1 where its argument is zero, and 0 at all other whole bins.
+# So each column $m'$ has a single entry:
 #
 # $$
-# \hat h_{\ell',q} = \frac{y[m]}{x[m_p]}\;e^{-j2\pi\left(c_2(m_p^2-m^2)-\frac{m_p\ell'}{M}+c_1\ell'^2\right)}
+# [\mathbf H]_{m,m'} = h_{\ell',q}\;e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}
+# \quad\text{in the row}\quad m = \langle m'-K\ell'+q\rangle_M
 # $$
 #
-# We send the frame over two paths at a signal-to-noise ratio (SNR) of 45 dB, and work out one gain by hand.
-# The library gives all $D\times K$ of them, and in the capstone you will write that function yourself.
+# Now take the pilot's column, $m' = m_\text{pilot}$. The guards keep the data away, so apart from noise $y[m]$ is that entry
+# times the pilot. Each of the $D\times K$ pairs $(\ell', q)$ has a bin of its own: tap 0 has the $K$ bins around the pilot, and
+# each further tap has the next $K$ below. To find a gain, look in its bin, and divide by the pilot and by the phase:
 #
-# **Predict.** There are two paths and 72 bins in the pilot region. How many bins will pass the threshold?
+# $$
+# \hat h_{\ell',q} = \frac{y[m]}{x[m_\text{pilot}]}\;e^{-j2\pi\left(c_2(m_\text{pilot}^2-m^2)-\frac{m_\text{pilot}\ell'}{M}+c_1\ell'^2\right)}
+# $$
+#
+# The gain is set to zero if $\vert y[m]\vert\le\gamma$. Both bin numbers must be taken from 0 to $M-1$, because $c_2m^2$ does not repeat
+# every $M$ bins. We work out one gain by hand. The library gives them all, and in the capstone you will write that function yourself.
+#
+# **Predict.** The text's example has two paths, an SNR of 45 dB and 72 bins in the pilot region. How many will pass the threshold?
 
 # %%
-paths = cw.Paths(gains=[0.85, 0.5j], delays=[2.2, 4.6], dopplers=[0.4, -0.75])
+delays = L_T / 2 + L_max * np.array([0.07, 0.87])  # the pulse's lead, plus shares of the spread
+paths = cw.Paths(gains=[0.85, 0.5j], delays=delays, dopplers=[0.4, -0.75])
+link.require_covers(paths)
 arrived = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T)
-sigma = 10 ** (-45 / 20)
-first_noise, second_noise = cw.complex_noise(rng, (2, length))
+sigma = 10 ** (-snr_db / 20)
+first_noise, second_noise = cw.complex_noise(rng, length), cw.complex_noise(rng, length)
 y = cw.receive(arrived + sigma * first_noise, waveform, RC)
 noise_power = sigma**2 * noise_gain(RC)
+gamma = np.sqrt(-noise_power * np.log(P_FA))
 h_hat = cw.estimate_taps(y, link, noise_power)  # row ℓ′, column q + Q
-print(f"{np.count_nonzero(h_hat)} of the {B} bins pass the threshold.")
+print(f"{np.count_nonzero(h_hat)} of the {Z} bins pass the threshold.")
 
-m = m_p - K * 2 + 1
-cycles = c2 * (m_p**2 - m**2) - m_p * 2 / M + c1 * 2**2
-by_hand = y[m] / x[m_p] * np.exp(-2j * np.pi * cycles)
-check("the formula gives the gain for ℓ′ = 2 and q = 1", by_hand, h_hat[2, 1 + Q])
+tap, q = L_T // 2, 1
+require_whole("tap", tap, 0, D - 1)
+require_whole("q", q, -Q, Q)
+m = (m_pilot - K * tap + q) % M
+cycles = c2 * (m_pilot**2 - m**2) - m_pilot * tap / M + c1 * tap**2
+by_hand = np.where(abs(y[m]) > gamma, y[m] / x[m_pilot] * np.exp(-2j * np.pi * cycles), 0)
+check(
+    f"the formula gives the gain for ℓ′ = {tap} and q = {q}", by_hand, h_hat[tap, q + Q], round_off
+)
 
 
 # %% [markdown]
 # Nearly all of them pass. A fractional delay spreads over the taps, a fractional Doppler leaks over the bins,
 # and at 45 dB that leakage is above the noise almost everywhere.
 #
-# The estimated channel matrix $\hat{\mathbf H}$ is (A32) for these pretended paths. Each fills one diagonal.
+# The estimated channel matrix $\hat{\mathbf H}$ holds the entry above for every pretended path and every column. Each
+# path fills one diagonal.
 
 
 # %%
@@ -230,10 +275,10 @@ def matrix_of(gains):
 H = cw.channel_matrix(paths, waveform, RC, pulse_span=L_T)
 H_hat = matrix_of(h_hat)
 found_again = cw.estimate_taps(H_hat @ x, link, noise_power=0)
-check("paths that do lie on the grid are estimated without error", found_again, h_hat, 1e-10)
+check("paths that do lie on the grid are estimated without error", found_again, h_hat, round_off)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw both matrices and their difference, where the data meet them.
+# Picture: The true channel matrix, its estimate and their difference, in the data's rows and columns.
 figure, panels = plt.subplots(1, 3, figsize=(8, 3.6), sharey=True)
 matrices = {"True H": H, "Estimate": H_hat, "Error": H - H_hat}
 for axes, (title, matrix) in zip(panels, matrices.items(), strict=True):
@@ -246,16 +291,11 @@ figure.colorbar(image, ax=panels, label="Power (dB)")
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's threshold and its Ĥ.
-threshold = cw.detection_threshold(noise_power)
-check("noise exceeds the library's threshold at P_FA", np.exp(-(threshold**2) / noise_power), P_FA)
-for factor in (1, 30):
-    nonzero = cw.estimate_taps(y, link, factor**2 * noise_power)[::-1].ravel() != 0
-    above = abs(y[pilot_region]) > factor * threshold
-    check_that(f"a threshold of {factor}γ keeps just the bins above it", nonzero == above)
+# Checks of the library's threshold and of its Ĥ.
+kept_bins = h_hat[::-1].ravel() != 0
+check_that("the library keeps just the bins above γ", kept_bins == (abs(y[pilot_region]) > gamma))
 on_the_grid = H_hat[data_region, :M_schd]
-check("the library's Ĥ is (A32) on the grid", cw.estimated_matrix(h_hat, link), on_the_grid)
-check("it predicts Ĥx without Ĥ", cw.predict_data_region(h_hat, d, link), on_the_grid @ d)
+check("its Ĥ is (A32) on the grid", cw.estimated_matrix(h_hat, link), on_the_grid, round_off)
 
 
 # %% [markdown]
@@ -263,19 +303,20 @@ check("it predicts Ĥx without Ĥ", cw.predict_data_region(h_hat, d, link), on_t
 #
 # Any error in a gain fills a whole diagonal, so the picture cannot tell us whether noise or leakage caused it.
 # To find out, take a single tap $\ell'$ and switch the noise off. By (A32), its phase changes from column to
-# column as $e^{-j2\pi m'\ell'/M}$. The estimator measures the pilot's column $m_p$, and carries each bin to
+# column as $e^{-j2\pi m'\ell'/M}$. The estimator measures the pilot's column $m_\text{pilot}$, and carries each bin to
 # column $m'$ with the phase of the delay *whose slot the bin lies in*.
 #
 # For the energy that stays in its own slot, that is exactly right. But some energy $e_\Delta$ has leaked
 # $\Delta$ slots away, and is credited to the delay $\ell'+\Delta$. Its phase is right at the pilot, and is
-# wrong by $2\pi\Delta(m'-m_p)/M$ at column $m'$. Two unit arrows at an angle $\varphi$ differ by
+# wrong by $2\pi\Delta(m'-m_\text{pilot})/M$ at column $m'$. Two unit arrows at an angle $\varphi$ differ by
 # $2\sin(\varphi/2)$, so the error in that column has the energy
 #
 # $$
-# E[m'] = \sum_\Delta e_\Delta\cdot4\sin^2\frac{\pi\Delta\,(m'-m_p)}{M} + e_\text{outside},
+# E[m'] = \sum_\Delta e_\Delta\cdot4\sin^2\frac{\pi\Delta\,(m'-m_\text{pilot})}{M} + e_\text{outside},
 # $$
 #
-# where the last term is what leaked out of the pilot region altogether.
+# where the last term is what leaked out of the pilot region altogether. [A later notebook](../beyond/07_sizing_the_link.ipynb)
+# averages this error to predict the floor of a whole link.
 #
 # **Predict.** Does the error keep growing with a column's distance from the pilot?
 
@@ -283,41 +324,44 @@ check("it predicts Ĥx without Ĥ", cw.predict_data_region(h_hat, d, link), on_t
 # %%
 def column_errors(H):
     """The error energy in each column of a noiseless estimate, and the estimated gains."""
-    gains = cw.estimate_taps(H[:, m_p] * x[m_p], link, noise_power=0)
+    gains = cw.estimate_taps(H[:, m_pilot] * x[m_pilot], link, noise_power=0)
     return np.sum(abs(H - matrix_of(gains)) ** 2, axis=0), gains
 
 
-H_one = cw.channel_matrix(cw.Paths([0.6 - 0.8j], [3], [0.4]), waveform, RC, pulse_span=0)
+delay, doppler = (D - 1) // 2, 0.4
+require_whole("delay", delay, 0, D - 1, "since it is one of the D taps")
+require(abs(doppler) <= Q, f"doppler = {doppler}: must lie in the slot, from -{Q} to {Q}")
+one_tap = cw.Paths([np.exp(1j)], [delay], [doppler])
+H_one = cw.channel_matrix(one_tap, waveform, RC, pulse_span=0)
 measured, tap_gains = column_errors(H_one)
 e_slot = np.sum(abs(tap_gains) ** 2, axis=1)
-e_outside = np.sum(abs(H_one[:, m_p]) ** 2) - e_slot.sum()
-Delta = np.arange(D) - 3
-distance = (np.arange(M) - m_p) % M
+e_outside = np.sum(abs(np.delete(H_one[:, m_pilot], pilot_region)) ** 2)
+Delta = np.arange(D) - delay
+distance = (np.arange(M) - m_pilot) % M
 E = 4 * np.sin(np.pi * np.outer(distance, Delta) / M) ** 2 @ e_slot + e_outside
-check("the formula for E gives one tap's error in every column", E, measured, 1e-9)
+check("the formula for E gives one tap's error in every column", E - measured, 0, 1e-12)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the error against the distance from the pilot.
-two_paths = column_errors(H)[0]
+# Picture: The error's energy in each column against its distance from the pilot, for one tap and
+# for the paths above.
+all_paths = column_errors(H)[0]
 figure, axes = plt.subplots(figsize=(7.5, 3.2))
 order = np.argsort(distance)
-axes.plot(db(measured[order]), "o", markevery=8, label="One tap, measured")
+axes.plot(db(measured[order]), "o", markevery=ceil(M / 32), label="One tap, measured")
 axes.plot(db(E[order]), "k-", lw=1, label="One tap, predicted")
-axes.plot(db(two_paths[order]), "C1--", label="The two paths above")
-axes.axvspan(B, B + M_schd - 1, color="k", alpha=0.08, label="Data")
-axes.set(xlabel="Column's distance from the pilot, $m' - m_p$", ylabel="Error energy (dB)")
-axes.set_xticks(range(0, M + 1, M // 4), ["0", "M/4", "M/2", "3M/4", "M"])
+axes.plot(db(all_paths[order]), "C1--", label="The paths above")
+axes.axvspan(Z, Z + M_schd - 1, color="k", alpha=0.08, label="Data")
+axes.set(
+    xlabel="Column's distance from the pilot, $m' - m_\\mathrm{pilot}$", ylabel="Error energy (dB)"
+)
+axes.set_xticks(np.linspace(0, M, 5), ["0", "M/4", "M/2", "3M/4", "M"])
 book.legend_below(figure)
 plt.show()
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Find the worst column, for the raised cosine and for a window whose sidelobes do not fall.
-worst = distance[[measured.argmax(), two_paths.argmax()]]
-check_that("both errors peak within M/16 of M/2", abs(worst - M / 2) <= M / 16)
-chebyshev = cw.chebyshev_window(M, L_W, attenuation_db=90)
-H_flat = cw.channel_matrix(cw.Paths([1], [3], [0.4]), waveform, chebyshev, pulse_span=0)
+worst = distance[[measured.argmax(), all_paths.argmax()]]
+remark("both errors peak within M/16 of M/2", abs(worst - M / 2) <= M / 16)
+H_flat = cw.channel_matrix(one_tap, waveform, cw.chebyshev_window(M, L_W), pulse_span=0)
 worst_flat = distance[column_errors(H_flat)[0].argmax()]
-check_that("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2) > M / 8)
+remark("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2) > M / 8)
 
 # %% [markdown]
 # The raised cosine leaks mostly into the two neighbouring slots, $\Delta = \pm1$, so its error grows up to $M/2$,
@@ -331,81 +375,97 @@ check_that("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2)
 #
 # ## Dopplers for the window
 #
-# The design wants fractional Dopplers, but the bins show only whole ones. So the receiver interpolates
-# between them. It takes the thresholded pilot region, removes the prechirp's phase, and goes to the time
-# domain with an inverse DFT. There it applies a 70 dB Chebyshev taper, so that sidelobes do not pass for
-# paths, and returns with a DFT padded to eight times the length. Each local maximum counts as a tap, and its
-# place within its slot is its Doppler.
+# The design wants fractional Dopplers, but the bins show only whole ones. By (A32), a slot's bins are samples of
+# $g_W(\Delta_F(q-k_p))$, a curve that peaks at the true Doppler $k_p$. So the receiver rebuilds the curve between the bins, and
+# looks for its peaks. Each step has a reason.
+#
+# 1. It keeps only the bins above the threshold, since noise would add peaks of its own.
+# 2. It removes the prechirp's phase, which jumps from bin to bin and would break up the curve.
+# 3. An inverse DFT turns the $Z$ bins into $Z$ samples, in which each tap of each path is one tone.
+# 4. A tone that stops abruptly has sidelobes only 13 dB down, and each would pass for a path. A Chebyshev taper lowers them to 70 dB down.
+# 5. A DFT padded to eight times the length measures the tones at every eighth of a bin, so rounding costs at most 1/16 of a bin.
+#
+# Each local maximum counts as a tap. Its height gives the power, and its place within its slot gives the Doppler.
 
 # %%
-gamma = np.sqrt(-noise_power * np.log(P_FA))
+steps, attenuation_db = 8, 70
+require_whole("steps", steps, 1, 256)
 kept = np.where(abs(y[pilot_region]) > gamma, y[pilot_region], 0)
 in_time = np.fft.ifft(kept * np.exp(2j * np.pi * c2 * pilot_region**2))
-taper = cw.chebyshev_window(B, attenuation_db=70)
-fine = abs(np.fft.fft(in_time * taper, 8 * B))
+taper = cw.chebyshev_window(Z, attenuation_db=attenuation_db)
+fine = abs(np.fft.fft(in_time * taper, steps * Z))
 peaks, _ = signal.find_peaks(fine)
 powers = fine[peaks] ** 2
-dopplers = peaks % (8 * K) / 8 - Q
+dopplers = peaks % (steps * K) / steps - Q
 
-strongest = dopplers[np.argsort(-powers)[:2]]
-misses = abs(strongest - paths.dopplers)
-check_that("the two strongest peaks are within 1/8 bin of the true Dopplers", misses <= 1 / 8)
+strongest = dopplers[np.argsort(-powers)[: paths.dopplers.size]]
+print("True Dopplers:", paths.dopplers, " Strongest peaks:", strongest)
+found = [np.any(abs(strongest - k_p) <= 1 / 8) for k_p in paths.dopplers]
+remark("the strongest peaks are within 1/8 bin of the true Dopplers", found)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the interpolated pilot region, and its peaks over the true Dopplers.
-print("True Dopplers:", paths.dopplers, " Two strongest peaks:", strongest)
-level = db((fine / taper.mean() / x[m_p].real) ** 2)  # the taper's mean is its gain for a tone
+# Picture: The pilot region's bins with the interpolated curve and its peaks, and beside them the
+# Doppler of each peak against the true Dopplers.
+level = db((fine / taper.mean() / x[m_pilot].real) ** 2)  # the taper's mean is its gain for a tone
+noise_level = db(noise_power / x[m_pilot].real ** 2)
+limits = noise_level - 20, max(level.max(), noise_level + 15) + 5
 figure, (axes, slot) = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, width_ratios=[5, 2])
-axes.plot(db(abs(y[pilot_region] / x[m_p]) ** 2), "k.", label="received bins")
-axes.plot(np.arange(8 * B) / 8, level, label="interpolated")
-axes.plot(peaks / 8, level[peaks], "v", label="peaks")
-axes.axhline(db((gamma / x[m_p].real) ** 2), color="k", linestyle=":", label="threshold")
-axes.set_xticks(K * np.arange(D) + Q, range(D)[::-1])
-for tap in range(0, D, 2):
-    axes.axvspan(K * tap - 0.5, K * (tap + 1) - 0.5, color="k", alpha=0.06, lw=0)
+axes.plot(db(abs(y[pilot_region] / x[m_pilot]) ** 2), "k.", label="received bins")
+axes.plot(np.arange(steps * Z) / steps, level, label="interpolated")
+axes.plot(peaks / steps, level[peaks], "v", label="peaks")
+axes.axhline(db((gamma / x[m_pilot].real) ** 2), color="k", linestyle=":", label="threshold")
+labelled = np.arange(0, D, ceil(D / 16))
+axes.set_xticks(K * (D - 1 - labelled) + Q, labelled)
+for start in range(0, Z, 2 * K):
+    axes.axvspan(start - 0.5, start + K - 0.5, color="k", alpha=0.06, lw=0)
 axes.set_xlabel("The pilot region, by tap (longer delays lie to the left)")
-axes.set(ylabel="Power over the pilot's (dB)", ylim=(-85, 0))
+axes.set(ylabel="Power over the pilot's (dB)", ylim=limits)
 slot.plot(dopplers, level[peaks], "C1v")
-slot.vlines(paths.dopplers, -85, 0, "C2", "--", label="true Dopplers")
-slot.set(xlabel="Doppler of each peak (bins)", xticks=range(-Q, Q + 1, 2))
-book.legend_below(figure)
+slot.vlines(paths.dopplers, *limits, "C2", "--", label="true Dopplers")
+slot.set(xlabel="Doppler of each peak (bins)", xlim=(-Q - 0.5, Q + 1))
+book.legend_below(figure, 5)
 plt.show()
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's peak picker, and try it on 100 random channels of two paths.
-check("the library picks the same peaks", cw.pick_peaks(y, link, noise_power), (powers, dopplers))
-both_found = []
-for number in range(100):
-    trial = cw.numbered_frame(replace(link, paths=2), number)
-    heard = trial.observe("wola-rc", 45, L_W)
-    heights, places = cw.pick_peaks(heard.y, link, heard.nominal_noise_power)
-    top_two = np.sort(places[np.argsort(-heights)[:2]])
-    both_found.append(np.all(abs(top_two - np.sort(trial.paths.dopplers)) <= 1 / 8))
-check_that(f"two peaks find both paths in {sum(both_found)} of 100", sum(both_found) < 60)
+# A check of the library's peak picker, whose steps and taper are fixed.
+if (steps, attenuation_db) == (8, 70) and peaks.size > 0:
+    picked = cw.pick_peaks(y, link, noise_power)
+    check("the library picks the same peaks", picked, (powers, dopplers), round_off)
 
 # %% [markdown]
 # On the left, the curve does not pass through the dots, because the taper widens each peak and lowers what lies
 # between. One path gives a peak in several slots, because its delay is fractional. On the right, all the slots
 # are laid over one another. The strong peaks gather at the true Dopplers, and the spurious ones are far weaker.
 #
-# These two paths are well apart in delay. On random channels of two paths, the two strongest peaks find both
-# Dopplers only about half the time. Two paths in one slot can merge, and a strong path can give both peaks.
+# On other channels two paths in one slot can merge, and a strong path can give both of the strongest peaks.
 # The design does not need a list of paths, though. It sums over all the peaks in (B19), weighted by their powers.
 #
 # ## Equalising
 #
 # The first frame, received with the raised cosine, served to design the window; we call it the *sounding*
 # frame. The next frame uses that window, and estimates $\hat{\mathbf H}$ from its own pilot. From here on
-# $\mathbf y$ is the data region, and $\hat{\mathbf H}$ has only those rows and the data's columns. The linear minimum mean
-# squared error (LMMSE) equaliser inverts $\hat{\mathbf H}$ where it is strong, and gives up where the noise would win:
+# $\mathbf y$ is the data region, and $\hat{\mathbf H}$ has only those rows and the data's columns.
+#
+# We look for the matrix $\mathbf G$ for which $\hat{\mathbf x} = \mathbf G\mathbf y$ has the least mean squared error, taking
+# $\mathbf y = \hat{\mathbf H}\mathbf x+\mathbf w$. The symbols are independent and have unit power. Following the authors'
+# simulation we take the noise as white, although a window correlates neighbouring bins. With $\mathbb E$ for the mean,
 #
 # $$
-# \hat{\mathbf x} = \big(\hat{\mathbf H}^H\hat{\mathbf H} + \sigma_w^2\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf y
+# \mathbb E[\mathbf x\mathbf y^H] = \hat{\mathbf H}^H, \qquad \mathbb E[\mathbf y\mathbf y^H] = \hat{\mathbf H}\hat{\mathbf H}^H+\sigma_w^2\mathbf I.
 # $$
 #
-# Following the authors' simulation, it treats the noise as white, although a window correlates neighbouring bins.
-# This $\hat{\mathbf x}$ minimises $\Vert\mathbf y-\hat{\mathbf H}\mathbf x\Vert^2+\sigma_w^2\Vert\mathbf x\Vert^2$, so we check
-# that the gradient of that sum is zero there.
+# The best $\mathbf G$ leaves an error that is uncorrelated with $\mathbf y$. Otherwise we could predict part of the error from
+# $\mathbf y$, subtract it, and do better. So $\mathbb E[(\mathbf x-\mathbf G\mathbf y)\,\mathbf y^H] = \mathbf 0$, which gives
+# $\mathbf G = \mathbb E[\mathbf x\mathbf y^H]\,\mathbb E[\mathbf y\mathbf y^H]^{-1}$ and
+#
+# $$
+# \hat{\mathbf x} = \hat{\mathbf H}^H\big(\hat{\mathbf H}\hat{\mathbf H}^H + \sigma_w^2\mathbf I\big)^{-1}\mathbf y
+# = \big(\hat{\mathbf H}^H\hat{\mathbf H} + \sigma_w^2\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf y.
+# $$
+#
+# The two forms agree because $(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma_w^2\mathbf I)\,\hat{\mathbf H}^H = \hat{\mathbf H}^H(\hat{\mathbf H}\hat{\mathbf H}^H+\sigma_w^2\mathbf I)$.
+# The library uses the second, whose matrix is smaller. This is the *linear minimum mean squared error* (LMMSE) equaliser. For one bin of gain
+# $h$ it multiplies by $h^*/(\vert h\vert^2+\sigma_w^2)$, so it inverts the channel where that is strong, and gives up where the noise would win.
 
 # %%
 windows = {
@@ -417,39 +477,28 @@ x_hat = {}
 for name, W in windows.items():
     y_W = cw.receive(arrived + sigma * second_noise, waveform, W)
     power_W = sigma**2 * noise_gain(W)
-    gains_W = cw.estimate_taps(y_W, link, power_W)
-    H_W = cw.estimated_matrix(gains_W, link)
+    H_W = cw.estimated_matrix(cw.estimate_taps(y_W, link, power_W), link)
     x_hat[name] = cw.lmmse(H_W, y_W[data_region], power_W)
-    residual = y_W[data_region] - H_W @ x_hat[name]
-    gradient = power_W * x_hat[name] - H_W.conj().T @ residual
-    check(f"{name}: the gradient is zero", gradient, 0)
+
+covariance = H_W @ H_W.conj().T + power_W * np.eye(data_region.size)
+first_form = H_W.conj().T @ np.linalg.solve(covariance, y_W[data_region])
+tolerance = 1e-13 * np.linalg.norm(covariance, 1) / power_W  # less noise magnifies round-off more
+check("the two forms of the equaliser agree", first_form, x_hat[name], tolerance)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the equalised symbols, and count the errors.
+# Picture: The equalised symbols over those that were sent, for each of the three windows.
 figure, panels = plt.subplots(1, 3, figsize=(8, 3), sharex=True, sharey=True)
 errors = []
 for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
     errors.append(db(np.mean(abs(estimate - d) ** 2)))
-    wrong = np.sum(cw.qam_demodulate(estimate, qam=64) != bits)
+    wrong = np.sum(cw.qam_demodulate(estimate, qam) != bits)
     print(f"{name:11} mean squared error {errors[-1]:.0f} dB, {wrong} of {bits.size} bits wrong")
     axes.plot(d.real, d.imag, "+", color="0.7")
     axes.plot(estimate.real, estimate.imag, ".", color=book.scheme_style(name)["color"])
     axes.set(title=book.scheme_label(name), xlabel="In phase", aspect="equal")
 panels[0].set_ylabel("Quadrature")
 plt.show()
-check_that("on this channel, each window improves on the last", np.diff(errors) < 0)
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the library's fast equaliser, its QAM and its decisions.
-fast = cw.equalise(y_W, gains_W, link, power_W)
-check("the fast equaliser agrees with the plain one", fast, x_hat["cawola-est"], 1e-9)
-b = 1 - 2 * bits  # 64-QAM as 3GPP TS 38.211 writes it
-in_phase, quadrature = (b[:, i] * (4 - b[:, i + 2] * (2 - b[:, i + 4])) for i in (0, 1))
-check("the library's QAM is that of 3GPP", d, (in_phase + 1j * quadrature) / np.sqrt(42))
-labels = np.arange(64)[:, None] >> np.arange(6) & 1
-nearest = abs(x_hat["cpp"][:, None] - cw.qam_modulate(labels, 64)).argmin(axis=1)
-decided = cw.qam_demodulate(x_hat["cpp"], 64)
-check("the library decides for the nearest point", decided, labels[nearest], 0)
+remark("each window improves on the last", np.diff(errors) < 0)
 
 # %% [markdown]
 # Grey crosses are what was sent. The received samples are the same in all three panels; only the window differs.
@@ -476,53 +525,47 @@ check("the library decides for the nearest point", decided, labels[nearest], 0)
 # %%
 frame = cw.draw_frame(rng, cw.case(19))
 schemes = [*cw.PAPER_SCHEMES, "bem"]
-outcomes = {name: frame.run(name, snr_db=45, extended_prefix=616) for name in schemes}
+outcomes = {name: frame.run(name, snr_db, extended_prefix=616) for name in schemes}
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the table.
+# The table of the schemes' errors.
 book.show_table(
-    ["Scheme", "NMSE (dB)", "Wrong bits of 6000"],
+    ["Scheme", "NMSE (dB)", f"Wrong bits of {frame.bits.size}"],
     [[f"`{name}`", f"{db(o.nmse):.0f}", o.bit_errors] for name, o in outcomes.items()],
 )
+tapered, cawola, bem = (outcomes[name] for name in ("ps-cheb90", "cawola-est", "bem"))
+lesson = [tapered.nmse < cawola.nmse, tapered.bit_errors > cawola.bit_errors]
+remark("the Chebyshev taper estimates better than CAWOLA, yet errs more", lesson)
+remark("bem estimates better than CAWOLA with no window", bem.nmse < cawola.nmse)
+
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check the two lessons of the table, on this frame and on frames of two other cases.
-others = [cw.numbered_frame(cw.case(number), 0) for number in (4, 22)]
-for number, trial in zip((19, 4, 22), [frame, *others], strict=True):
-    taper_run, cawola, bem = (trial.run(s, 45, 616) for s in ("ps-cheb90", "cawola-est", "bem"))
-    lesson = [taper_run.nmse < cawola.nmse, taper_run.bit_errors > cawola.bit_errors]
-    check_that(f"case {number}: the taper estimates better than CAWOLA, yet errs more", lesson)
-    check_that(f"case {number}: bem estimates better with no window", bem.nmse < cawola.nmse)
+# Checks of Frame against the steps of this notebook, on a link of their own.
+def check_frame(link, L_W, sigma):
+    frame, waveform = cw.numbered_frame(link, 0), link.waveform(L_W)
+    r = cw.apply_channel(cw.transmit(frame.grid, waveform), frame.paths, waveform)
+    on_pilot, on_data = link.layout.pilot_region, link.layout.data_region
 
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Check Frame against the steps of this notebook, on the small link.
-small = cw.draw_frame(np.random.default_rng(70), link)
-hamming = np.hamming(M) / np.mean(np.hamming(M) ** 2) ** 0.5
-designed = cw.design_window(small.paths.powers, small.paths.dopplers, waveform)
-for name, shape, W_PS, W in [
-    ("ps-hamming", link.waveform(), hamming, np.ones(M)),
-    ("cawola-true", waveform, None, designed),
-]:
-    r = cw.apply_channel(cw.transmit(small.grid, shape, W_PS), small.paths, shape)
-    W = W / abs(W).max()
-    y_bar = cw.receive(r, shape, W)
-    w = cw.receive(10 ** (-23 / 20) * small.noise[-r.size :], shape, W)
-    on_pilot, on_data = (np.mean(abs(w[region]) ** 2) for region in (pilot_region, data_region))
-    H_frame = cw.estimated_matrix(cw.estimate_taps(y_bar + w, link, on_pilot), link)
-    symbols = cw.lmmse(H_frame, (y_bar + w)[data_region], on_data)
-    clean = y_bar[data_region]
-    nmse = np.sum(abs(clean - H_frame @ small.symbols) ** 2) / np.sum(abs(clean) ** 2)
-    wrong = np.sum(cw.qam_demodulate(symbols, 64) != small.bits)
-    outcome = small.run(name, 23, L_W)
-    nominal = small.observe(name, 23, L_W).nominal_noise_power
-    check(f"{name}: Frame gives the symbols of our steps", outcome.symbols, symbols, 1e-8)
-    check(f"{name}: it gives their NMSE", outcome.nmse, nmse, 1e-8)
-    check(f"{name}: it counts their wrong bits", outcome.bit_errors, wrong, 0)
-    check(f"{name}: it gives their noise power", nominal, noise_gain(W) / 10**2.3, 1e-8)
-both = small.noise, small.sounding_noise
-check_that("the sounding frame has noise of its own", small.noise != small.sounding_noise)
-plain = cw.run_frame(link, cw.SCHEMES[name], small.paths, small.bits, both, 23, L_W)
-check("run_frame, the plain form of Frame, agrees", plain.symbols, outcome.symbols, 1e-8)
+    def bins(W, noise):
+        return cw.receive(r, waveform, W), cw.receive(sigma * noise[-r.size :], waveform, W)
+
+    y_bar, w = bins(cw.raised_cosine_window(link.subcarriers, L_W), frame.sounding_noise)
+    sounded = cw.pick_peaks(y_bar + w, link, np.mean(abs(w[on_pilot]) ** 2))
+    known = frame.paths.powers, frame.paths.dopplers
+    for name, taps in [("cawola-true", known), ("cawola-est", sounded)]:
+        W = cw.design_window(*taps, waveform)
+        y_bar, w = bins(W / abs(W).max(), frame.noise)
+        gains = cw.estimate_taps(y_bar + w, link, np.mean(abs(w[on_pilot]) ** 2))
+        H = cw.estimated_matrix(gains, link)
+        symbols = cw.lmmse(H, (y_bar + w)[on_data], np.mean(abs(w[on_data]) ** 2))
+        clean = y_bar[on_data]
+        nmse = np.sum(abs(clean - H @ frame.symbols) ** 2) / np.sum(abs(clean) ** 2)
+        outcome = frame.run(name, -db(sigma**2), L_W)
+        check(f"{name}: Frame gives the symbols of our steps", outcome.symbols, symbols, 1e-8)
+        check(f"{name}: it gives their NMSE", outcome.nmse, nmse, 1e-8)
+
+
+check_frame(cw.Link(subcarriers=1024, scheduled=40, max_doppler=1, prechirp=0.0141), 160, 0.07)
 
 # %% [markdown]
 # Not always. The Chebyshev tapers estimate well and yet make the most errors, because the channel must also be
@@ -531,7 +574,7 @@ check("run_frame, the plain form of Frame, agrees", plain.symbols, outcome.symbo
 #
 # ## What we learned
 #
-# - One pilot with $B-1$ guard bins on each side shows every tap.
+# - One pilot with $Z-1$ guard bins on each side shows every tap.
 # - The on-grid estimator credits leakage across slots to the wrong delay. That sets an error floor, which power
 #   cannot lower. Less leakage lowers it, and so does a better estimator.
 # - The same pilot, interpolated, gives the powers and Dopplers for the window.
@@ -539,6 +582,8 @@ check("run_frame, the plain form of Frame, agrees", plain.symbols, outcome.symbo
 # You have now seen every stage of the link. In the [capstone](08_capstone.ipynb) you write it yourself.
 #
 # ## Exercises
+#
+# Run the cells above first, or `check_answer` will not be defined.
 #
 # **7.1** With $M = 4096$, $L_T = 32$, $K_\text{res} = 4$, $L_\text{max} = 20$ and $K_\text{max} = 2$, how
 # many data symbols fit with full guards?

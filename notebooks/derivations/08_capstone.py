@@ -28,6 +28,8 @@
 # and $D$ taps, each tap has a slot of $K = 2Q+1$ bins, and $c_1$ and $c_2$ are the chirp and prechirp rates.
 # A sent bin is $m'$ and a received one $m$. Sample 0 is the first one after the prefix, so the prefix has negative
 # indices. To keep things short there is no suffix, so the transmit window is one everywhere.
+#
+# Run all cells first, also when you come back on another day: every stage needs the cell below.
 
 # %%
 import matplotlib.pyplot as plt
@@ -37,7 +39,7 @@ from scipy import linalg  # noqa: F401  (stage 9 needs it)
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check_answer, check_that, db
+from cawola_lib.book import check_answer, db, remark, require, require_whole
 from cawola_lib.book.files import PUBLISHED_DATA
 
 book.use_style()
@@ -58,8 +60,8 @@ def sizes(link):
 #
 # ### Stage 1. The grid
 #
-# Return the $M$ sent bins $x[m']$. The data symbols `d` fill the first bins. The pilot stands in bin $-B$
-# modulo $M$, where $B = KD$, and has the energy of $2B-1$ data symbols. All other bins are empty.
+# Return the $M$ sent bins $x[m']$. The data symbols `d` fill the first bins. The pilot stands in bin $-Z$
+# modulo $M$, where $Z = KD$, and has the energy of $2Z-1$ data symbols. All other bins are empty.
 #
 # <details><summary>A hint</summary>
 #
@@ -259,21 +261,45 @@ def my_window(Omega, powers, dopplers, link):
 
 check_answer("8.9", my_window)
 
+
 # %% [markdown]
 # ## One frame, from bits to bits
 #
-# This cell joins your stages, at the paper's size: case 19, with 1024-QAM, at a signal-to-noise ratio (SNR) of 45 dB.
-#
-# **Predict.** The same received samples go through three windows. With no window, will you lose a few of the
-# 6000 bits, or thousands?
+# Now we join your stages, at the paper's size and with its 1024-QAM.
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The limits of the parameters.
+def check_parameters():
+    book.refuse_unknown_parameters(globals())
+    require_whole("case", case, 1, 42)
+    require_whole("L_W", L_W, 4, 4096, "since an edge needs a few samples, and must fit into M")
+    require(L_W % 2 == 0, f"L_W = {L_W}: must be even, as the engine's prefixes are")
+    require(np.isreal(snr_db) and abs(snr_db) <= 100, f"snr_db = {snr_db!r}: must be within ±100")
+    require_whole("draws", draws, 2, 1000)
+    require_whole("seed", seed, 0, 2**32 - 1)
+
+
+# %% tags=["parameters"]
+case = 19  # of Table VIII; those from 31 on take ten times as long
+L_W = 616  # samples of extra prefix, for the window
+snr_db = 45  # the signal-to-noise ratio (SNR) of the single frame
+draws = 40  # random channels for the curve
+seed = 1  # for the bits, the channels and the noise
+check_parameters()
+
+# %% [markdown]
+# **Predict.** The same received samples go through three windows. With no window, will you lose a few of
+# case 19's 6000 bits, or thousands?
 
 # %%
+check_parameters()
 stages = [my_grid, my_transmitter, my_channel]
 stages += [my_fold, my_bins, my_taps, my_matrix, my_equaliser, my_window]
 unsolved = [n for n, stage in enumerate(stages, 1) if not book.is_solved(f"8.{n}", stage)]
-link = cw.case(19)
-L = 616
-sigma = 10 ** (-45 / 20)
+link = cw.case(case)
+M = link.subcarriers
+sigma = 10 ** (-snr_db / 20)
 
 
 def detect(y, noise_power, link):
@@ -284,25 +310,26 @@ def detect(y, noise_power, link):
 if unsolved:
     print("Still to do: stages", *unsolved)
 else:
-    rng = np.random.default_rng(8)
-    bits = rng.integers(0, 2, (600, 10))
-    paths = cw.draw_paths(rng)
-    d = cw.qam_modulate(bits)
-    s = my_transmitter(my_grid(d, link), link.delay_prefix + L, link)
+    rng = np.random.default_rng(seed)
+    bits = rng.integers(0, 2, link.bits_per_frame)
+    paths = cw.paper_channel(rng, link)
+    d = cw.qam_modulate(bits, link.qam)
+    s = my_transmitter(my_grid(d, link), link.delay_prefix + L_W, link)
     r = my_channel(s, paths, link) + sigma * cw.complex_noise(rng, s.size)
-    Omega = cw.window_basis(link.waveform(L))
+    Omega = cw.window_basis(link.waveform(L_W))
     windows = {
-        "No window": cw.rectangular_window(4096, L),
+        "No window": cw.rectangular_window(M, L_W),
         "Raised cosine": Omega[:, 0],
         "CAWOLA": my_window(Omega, paths.powers, paths.dopplers, link),
     }
     errors = []
     for name, W in windows.items():
-        noise_power = sigma**2 * np.sum(abs(W) ** 2) / 4096
+        noise_power = sigma**2 * np.sum(abs(W) ** 2) / M
         x_hat, _ = detect(my_bins(r, W, link), noise_power, link)
         errors.append(db(np.mean(abs(x_hat - d) ** 2)))
-        print(f"{name:14} {np.sum(cw.qam_demodulate(x_hat) != bits):5} of 6000 bits are wrong")
-    check_that("each window lowers the symbols' error", np.diff(errors) < 0)
+        wrong = np.sum(cw.qam_demodulate(x_hat, link.qam).ravel() != bits)
+        print(f"{name:14} {wrong:5} of {bits.size} bits are wrong")
+    remark("each window lowers the symbols' error", np.diff(errors) < 0)
 
 
 # %% [markdown]
@@ -314,9 +341,9 @@ else:
 # and $\hat{\mathbf H}$. Your stages 6 to 8 do that work, in about a minute.
 #
 # The picture shows the bit error rate (BER) and the normalised mean squared error (NMSE) of the channel estimate.
-# The lines are the published run of this project, and the crosses were measured with the authors' own
-# simulation. Your results will appear as large circles. They rest on only 40 channels, and on the same ones
-# at every SNR, so expect them to miss the lines together, by up to about 1 dB in NMSE.
+# The lines are the published run of this project, which has the paper's prefixes. The crosses were measured with the authors' own
+# simulation, for case 19 and $L_W = 616$ alone. Your results will appear as large circles. They rest on few channels, and on the
+# same ones at every SNR, so expect them to miss the lines together, by up to about 1 dB in NMSE with 40 draws.
 
 
 # %%
@@ -325,39 +352,48 @@ def my_receiver(seen):
 
 
 designs = {"wola-rc": "fixed", "cawola-true": "true"}
+effort = dict(snr_db=[30, 45, 55], draws=draws, seed=seed, progress=False)
 mine = {}
 if not unsolved:
     for name, design in designs.items():
         scheme = cw.Scheme("mine", receiver=my_receiver, design=design)
-        mine[name] = cw.simulate(19, scheme, snr_db=[30, 45, 55], draws=40, progress=False)
+        mine[name] = cw.simulate(link, scheme, overheads=L_W / M, **effort)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Compare your results with the authors', and draw them.
-authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv").set_index("scheme")
-for name, ours in mine.items():
-    theirs = authors.loc[name]
-    for column in ("ber", "nmse_db"):
-        # The authors' standard errors are for 200 draws, and ours rest on 40.
-        allowed = 4 * theirs[f"{column}_se"].to_numpy() * np.sqrt(1 + 200 / 40)
-        gap = abs(ours[column].to_numpy() - theirs[column].to_numpy())
-        claim = f"{name}: your {column} is within four standard errors of the authors'"
-        check_that(claim, gap < allowed)
-
-published = pd.read_csv(PUBLISHED_DATA / "fig02_headline.csv").query("extended_prefix == 616")
+# Picture: BER and NMSE against SNR for the raised cosine and for CAWOLA, from the published run,
+# from the authors' simulation and, once all stages are right, from your receiver.
+authors = pd.read_csv(PUBLISHED_DATA / "authors_monte_carlo.csv")
+authors = authors[(authors["case"] == case) & (authors.extended_prefix == L_W)]
+published = pd.read_csv(PUBLISHED_DATA / f"case{case:02}.csv").query(f"extended_prefix == {L_W}")
 circles = dict(color="C2", marker="o", ms=10, mfc="none", linestyle="")
 figure, panels = plt.subplots(1, 2, figsize=(9, 4))
 for axes, column in zip(panels, ("ber", "nmse_db"), strict=True):
     for name in designs:
-        curve, theirs = published[published.scheme == name], authors.loc[name]
-        axes.plot(curve.snr_db, curve[column], **book.scheme_style(name, markers=False))
-        axes.plot(theirs.snr_db, theirs[column], "kx", label="The authors' simulation")
+        curve, theirs = published[published.scheme == name], authors[authors.scheme == name]
+        if len(curve) > 0:
+            axes.plot(curve.snr_db, curve[column], **book.scheme_style(name, markers=False))
+        if len(theirs) > 0:
+            axes.plot(theirs.snr_db, theirs[column], "kx", label="The authors' simulation")
         if name in mine:
             book.draw_curve(axes, mine[name], column, label="Your receiver", **circles)
 panels[0].set(xlabel="SNR (dB)", ylabel="BER", yscale="log")
 panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
-figure.suptitle(f"Case 19: {book.setting_title(link)}, $L_W$ = 616")
+figure.suptitle(f"Case {case}: {book.setting_title(link)}, $L_W$ = {L_W}")
 book.legend_below(figure)
 plt.show()
+
+for name, ours in mine.items():
+    both = authors[authors.scheme == name].merge(ours, on="snr_db", suffixes=("", "_yours"))
+    if both.empty:
+        print(f"{name}: the authors' simulation has no point with these settings.")
+        continue
+    for column in ("ber", "nmse_db"):
+        # The authors' standard errors are for their own number of draws.
+        allowed = 4 * both[f"{column}_se"] * np.sqrt(1 + both.draws / both.draws_yours)
+        gap = abs(both[f"{column}_yours"] - both[column])
+        remark(
+            f"{name}: your {column} is within four standard errors of the authors'", gap < allowed
+        )
 
 # %% [markdown]
 # ## What we learned

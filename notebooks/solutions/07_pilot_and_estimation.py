@@ -4,7 +4,7 @@ import numpy as np
 
 from cawola_lib.book import check_answer
 
-# 7.1: K = 2·(2 + 4) + 1 bins for each of D = 20 + 32 + 1 taps. Pilot and guards take 2B − 1.
+# 7.1: K = 2·(2 + 4) + 1 bins for each of D = 20 + 32 + 1 taps. Pilot and guards take 2Z − 1.
 check_answer("7.1", 4096 - (2 * 13 * 53 - 1))
 
 

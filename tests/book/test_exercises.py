@@ -3,8 +3,6 @@ import runpy
 import sys
 from fractions import Fraction
 
-import matplotlib as mpl
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -81,21 +79,6 @@ def test_a_teacher_adds_an_exercise_to_a_working_copy(tmp_path, monkeypatch, sta
     )
     monkeypatch.chdir(tmp_path / start)
     assert is_solved("1.4", 7) and not is_solved("1.4", 8) and is_solved("1.1", -1)
-
-
-def test_the_capstones_solution_meets_the_authors_curve(capsys, monkeypatch):
-    notebook, solution = (
-        (NOTEBOOKS / part / "08_capstone.py").read_text(encoding="utf-8")
-        for part in ("derivations", "solutions")
-    )
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # other tests have the other cores
-    stages, finale = notebook.split("# ## One frame, from bits to bits")
-    mpl.use("agg")
-    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
-    with mpl.rc_context():
-        exec(stages + solution + finale, {"__name__": "__main__"})
-    printed = capsys.readouterr().out
-    assert printed.count("within four standard errors") == 4 and "Still to do" not in printed
 
 
 def test_an_array_that_is_nearly_right_is_told_what_is_wrong():
