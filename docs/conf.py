@@ -2,12 +2,17 @@
 
 import re
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
 
 import cawola_lib
+
+sys.path.append(str(Path(__file__).parents[1]))
+from scripts.still_text import for_the_web
 
 project = html_title = "CAWOLA-AFDM in notebooks"
 root_doc = "README"
@@ -17,7 +22,6 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-ma
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 2
 nb_execution_mode = "off"
-nb_code_prompt_show = "Show the folded code"
 nb_code_prompt_hide = "Fold the code away"
 nb_render_markdown_format = "myst"
 napoleon_use_ivar = True
@@ -45,6 +49,8 @@ _PARTS = {
 _NAME = re.compile(
     r"\[`(\w+)`\]\([^)]+\)"
 )  # a forge links a name to its file, and the book to its entry
+# The index links an equation to its cell, as JupyterLab wants. Here the equation has an anchor.
+_EQUATION = re.compile(r"\[\((\w+)\)\]\((\S+)\.ipynb#\S+\)")
 _API = """
 ## Reference
 
@@ -73,13 +79,18 @@ _API = """
 """
 
 
-def _add_directives(_app: Any, page: str, source: list[str]) -> None:
+def _add_directives(app: Any, page: str, source: list[str]) -> None:
     """Keep Sphinx's own syntax out of the Markdown files, which a forge also shows."""
     if page == root_doc:
         for caption, pages in _PARTS.items():
             source[0] += (
                 f"\n```{{toctree}}\n:hidden:\n:glob:\n:caption: {caption}\n\n{pages}\n```\n"
             )
+    if page.startswith("notebooks/"):
+        notebook = for_the_web(nbformat.reads(source[0], 4), Path(app.env.doc2path(page)))
+        source[0] = nbformat.writes(notebook)
+    if page == "docs/equations":
+        source[0] = _EQUATION.sub(r'<a href="\2.html#equation-\1">(\1)</a>', source[0])
     if page == "docs/api":
         linked = _NAME.sub(
             lambda m: f"{{py:obj}}`~cawola_lib.{m[1]}`" if m[1] in cawola_lib.__all__ else m[0],
@@ -102,6 +113,7 @@ def _keep_equations_whole(_app: Any, doctree: nodes.document) -> None:
     """Sphinx would wrap a multi-line equation in `split`, which cannot carry the paper's tag."""
     for block in doctree.findall(nodes.math_block):
         block["no-wrap"] = block["nowrap"] = True
+        block["ids"] += [f"equation-{tag}" for tag in re.findall(r"\\tag\{(\w+)\}", block.astext())]
         block[0] = nodes.Text(f"\\[{block.astext()}\\]")
 
 

@@ -34,6 +34,13 @@
   it
 }
 
+// A picture keeps its caption on its page.
+#let picture(file, caption) = block(breakable: false, width: 100%, {
+  image(file)
+  v(-0.4em)
+  pad(x: 1cm, text(size: 9pt, style: "italic", caption))
+})
+
 #let horizontalrule = line(length: 100%)
 
 // A displayed equation with its number at the right. One that is too wide is scaled down.
@@ -50,7 +57,8 @@
 
 These are the derivation notebooks of an independent reproduction of H. Zhang, J. Yang, T. Zhang,
 X. Zhu and Q. Zhang, "Overlap-Summation-Based Pulse Shaping Transceiver for Affine Frequency Division
-Multiplexing", arXiv:2603.17935, 2026. The equations carry the paper's numbers.
+Multiplexing", arXiv:2603.17935, 2026. The equations carry the paper's numbers. The last two chapters
+give the headline result at the paper's size, and the comparison with the authors' code.
 
 Each chapter is one notebook. Code has a grey ground, and what it prints follows it. The code that
 draws the figures, and the further cross-checks, are only in the notebooks. The notebooks also mark

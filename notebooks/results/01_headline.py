@@ -22,8 +22,8 @@
 # over $L_\text{max} = 10$ samples and Dopplers up to $K_\text{max} = 3$ bins. The WOLA schemes extend the prefix by $L_W = 616$,
 # an *overhead* of $0.15M$. The [gallery](../../figures/index.md) has a key to the eight schemes and their names in the code.
 #
-# As it stands, every results notebook redraws the published numbers. Set `profile = "quick"` below to
-# simulate afresh; `cawola figures` does that through papermill. A line that starts with ■ says that a
+# As it stands, every results notebook redraws the published numbers. To simulate afresh, as `cawola figures`
+# does, set `profile = "quick"` below and run all cells. A line that starts with ■ says that a
 # statement holds in the stored numbers, and one with ✓ that it has just been computed.
 
 # %% tags=["parameters"]

@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 import cawola_lib as cw
 from cawola_lib.book.files import ROOT
@@ -19,6 +19,9 @@ OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clie
 BROKEN_PICTURES = (
     "[...document.images].filter(image => !image.naturalWidth).map(image => image.src)"
 )
+CLIPPED_EQUATIONS = """[...document.querySelectorAll("div.math")].filter(block =>
+    [...block.querySelectorAll("mjx-c")].some(letter =>
+        letter.getBoundingClientRect().left < block.getBoundingClientRect().left - 1)).length"""
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +44,7 @@ def test_the_book_builds_with_no_broken_link_and_needs_no_network(html_book):
     for page in pages:
         html = page.read_text(encoding="utf-8")
         assert not re.search(r'<(script|link|img)[^>]+(src|href)="(https?:)?//', html), page
+        assert not re.search(r'<img[^>]+alt="(\S*_images/|")|Show the folded code', html), page
 
 
 @pytest.fixture(scope="module")
@@ -97,3 +101,11 @@ def test_the_book_shows_its_pictures_and_equations(page, html_book):
         assert page.evaluate(OVERFLOW) == 0 and page.evaluate(BROKEN_PICTURES) == [], name
     page.wait_for_selector("div.math mjx-container")
     assert page.locator("mjx-merror").count() == 0
+    assert page.evaluate(CLIPPED_EQUATIONS) == 0
+
+
+def test_the_index_lands_on_the_equation(page, html_book):
+    page.goto((html_book / "docs" / "equations.html").as_uri())
+    page.get_by_role("link", name="(A32)").click()
+    page.wait_for_selector("#equation-A32 mjx-container")
+    expect(page.locator("#equation-A32")).to_be_in_viewport()

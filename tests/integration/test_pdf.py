@@ -5,6 +5,7 @@ import json
 import sys
 from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -35,7 +36,9 @@ def chapter(folder, *cells):
 
 
 def on_paper(kind, content):
-    return pdf.for_paper({"t": kind, "c": content}, "01_a", ["01_a", "02_b"])
+    return pdf.for_paper(
+        {"t": kind, "c": content}, Path("derivations/01_a.ipynb"), ["01_a", "02_b"]
+    )
 
 
 def test_a_folded_input_keeps_its_output_and_a_folded_cell_keeps_nothing(tmp_path):
@@ -53,11 +56,13 @@ def test_an_exercise_keeps_its_function_and_hint_but_not_its_answer(tmp_path):
 
 
 @pytest.mark.parametrize(("plain", "notes"), [("<figure>", 0), ("<figure with sliders>", 1)])
-def test_a_picture_is_written_and_a_slider_gets_a_note(tmp_path, plain, notes):
+def test_a_picture_is_written_with_its_caption_and_a_slider_gets_a_note(tmp_path, plain, notes):
     data = {"image/png": base64.b64encode(b"pixels").decode(), "text/plain": plain}
-    text = chapter(tmp_path, new_code_cell("", outputs=[new_output("display_data", data)]))
+    cell = new_code_cell("# Picture: The tap h_0.", outputs=[new_output("display_data", data)])
+    text = chapter(tmp_path, cell)
     (picture,) = tmp_path.glob("*.png")
-    assert picture.read_bytes() == b"pixels" and text.startswith(f"![]({picture.name})")
+    assert picture.read_bytes() == b"pixels"
+    assert "![The tap h\\_0." in text and text.endswith(f"]({picture.name})")
     assert text.count(pdf.SLIDERS) == notes
 
 
@@ -82,7 +87,12 @@ def test_brackets_and_bars_are_respelled_for_pandoc():
 
 @pytest.mark.parametrize(
     ("target", "expected"),
-    [("02_b.ipynb#part", "#02_b"), ("#part", "#01_a"), ("https://a.test/b", "https://a.test/b")],
+    [
+        ("02_b.ipynb#part", "#02_b"),
+        ("#part", "#01_a"),
+        ("../results/02_b.ipynb", "#02_b"),
+        ("https://a.test/b", "https://a.test/b"),
+    ],
 )
 def test_a_link_leads_to_a_chapter_or_to_the_web(target, expected):
     assert on_paper("Link", [[], [], [target, ""]])["c"][2][0] == expected
@@ -97,6 +107,12 @@ def test_the_chapters_hold_every_equation_and_slider_and_no_marking(tmp_path):
     text = "".join(pdf.chapter_markdown(path, tmp_path) for path in DERIVATIONS)
     assert set(pdf.TAG.findall(text)) == set(EQUATIONS)
     assert pdf.SLIDERS in text and "no answer yet" not in text
+
+
+def test_the_results_keep_their_figures_and_tables_but_not_their_parameters(tmp_path):
+    text = "".join(pdf.chapter_markdown(path, tmp_path) for path in pdf.RESULTS)
+    assert "![Fig. 2: " in text and "![Against the authors' code. " in text
+    assert "| Ours, with their conventions |" in text and "output_dir" not in text
 
 
 def test_without_the_extra_the_error_says_what_to_install(monkeypatch):
@@ -128,5 +144,5 @@ def test_notebook_text_stays_text_in_typst(tmp_path):
 
 @needs_the_extra
 def test_the_book_builds():
-    book = pdf.build(DERIVATIONS)
+    book = pdf.build(DERIVATIONS + pdf.RESULTS)
     assert book.startswith(b"%PDF") and book.count(b"/Subtype/Image") > 2 * len(DERIVATIONS)
