@@ -13,6 +13,7 @@ from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_rec
 from .beyond.tdl import TDL
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine
+from .campaign.floor import nmse_floor
 from .campaign.frames import Frame, draw_frame, numbered_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results

@@ -49,7 +49,8 @@ def test_simulate_examples_run(tmp_path, monkeypatch, capsys):
 
 def test_the_api_page_lists_every_public_name():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    files = dict(re.findall(r"\[`(\w+)`\]\((.+?)\)", page))
+    links = re.findall(r"\[(`[\w`, ]+`)\]\((.+?)\)", page)
+    files = {name: file for names, file in links for name in re.findall(r"\w+", names)}
     assert set(cw.__all__) == set(files)
     for name, file in files.items():
         source = (ROOT / "docs" / file).read_text(encoding="utf-8")
