@@ -6,7 +6,6 @@ import inspect as _inspect
 from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
-from .beyond.jakes import jakes_spectrum
 from .beyond.radio import Radio
 from .beyond.rate import achievable_rate, bit_llrs
 from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
@@ -27,6 +26,7 @@ from .link.effective_channel import channel_matrix, condition_number
 from .link.equaliser import equalise, estimated_matrix, lmmse, predict_data_region
 from .link.estimation import detection_threshold, estimate_taps, pick_peaks
 from .link.frame import Observation, Outcome, run_frame
+from .link.jakes import jakes_spectrum
 from .link.parameters import Link, paper_channel
 from .link.paths import Paths, complex_noise, draw_paths
 from .link.pilot import PilotLayout, pilot_grid

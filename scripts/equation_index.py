@@ -1,6 +1,7 @@
 """The index of the paper's 66 equations, read from the executed derivation notebooks."""
 
 import re
+from itertools import groupby
 from pathlib import Path
 
 import nbformat
@@ -60,8 +61,10 @@ def equation_index(derivations: Path) -> str:
         link = f"[({label})](../notebooks/derivations/{path.name}#cell-id={cell_ids[label]})"
         if label in REPEATS:
             return link, f"repeats ({REPEATS[label]})"
-        claim = re.sub(r", (to 1e-\d+|exactly)$", "", checked[label, path])
+        claim = re.sub(r", (to \S+|exactly)$", "", checked[label, path])
         claim = re.sub(r"([*_<])", r"\\\1", claim)
         return link, f"definition: {claim}" if label in DEFINITIONS else claim
 
-    return _HEAD + markdown_table(["Equation", "Check"], map(row, EQUATIONS)) + "\n"
+    by_check = groupby(map(row, EQUATIONS), key=lambda pair: pair[1])
+    rows = [(", ".join(link for link, _ in pairs), check) for check, pairs in by_check]
+    return _HEAD + markdown_table(["Equations", "Check"], rows) + "\n"

@@ -25,7 +25,7 @@ _STAMP = "executed_cells"
 _METADATA = {
     "jupytext": {
         "formats": "ipynb,py:percent",
-        "notebook_metadata_filter": "-jupytext.text_representation",
+        "notebook_metadata_filter": "-kernelspec,-jupytext.text_representation",
     },
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},

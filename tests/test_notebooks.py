@@ -70,12 +70,7 @@ FAULTS = [  # a file of `link`, a piece of it and its faulty twin, and the noteb
         "return chirp(-link.prechirp",
         "07_pilot_and_estimation",
     ),
-    (
-        "frame",
-        "return pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)",
-        "powers, dopplers = pick_peaks(sounding.y, link, power); return powers, -dopplers",
-        "07_pilot_and_estimation",
-    ),
+    ("frame", "with_doubt(*peaks,", "with_doubt(peaks[0], -peaks[1],", "07_pilot_and_estimation"),
 ]
 
 

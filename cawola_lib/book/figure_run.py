@@ -31,7 +31,10 @@ from .style import GREY, use_style
 
 NOT_SEEN = "? Not seen in this run: "
 # A folder that an earlier release wrote may lack these tables, and must still be redrawn whole.
-_ADDED_LATER = r"against_authors|beyond_(receiver_doppler|adaptive|rate|fixed|whole_frame|radio)"
+_ADDED_LATER = (
+    "against_authors|beyond_receiver_doppler|"
+    "beyond_(adaptive|rate|fixed|whole_frame|radio|sizing|running)"
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -53,6 +53,7 @@ _SCHEMES = {
     "bem": (INDIGO, "X", "-.", "Basis expansion"),
     "adaptive": (TEAL, "h", "-", "Adaptive estimator"),
     "wola-jakes": (OLIVE, "p", ":", "WOLA, fixed Jakes design"),
+    "cawola-doubt": (SKY, "v", "-.", "CAWOLA, doubting its estimate"),
     "ofdm": (BLUE, "s", "--", "OFDM, LMMSE"),
     "ofdm-one-tap": (BLACK, "x", ":", "OFDM, one-tap equaliser"),
     "afdm": (VERMILION, "o", "-", "AFDM, LMMSE"),

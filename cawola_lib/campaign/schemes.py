@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import scipy
 
-from ..beyond.jakes import jakes_spectrum
 from ..beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from ..link.arrays import Array
+from ..link.jakes import jakes_spectrum
 from ..link.scheme import BUILT_FOR_MAX_DOPPLER, DETECTORS, Scheme
 from ..link.validation import checked_choice
 from ..link.windows import chebyshev_window, rectangular_window
@@ -42,6 +42,7 @@ SCHEMES = {
         _plain("bem", detector="bem", genie_noise=False),
         _plain("adaptive", receiver=adaptive_receiver, genie_noise=False),
         Scheme("wola-jakes", design=jakes_spectrum),
+        Scheme("cawola-doubt", design="estimated", doubt=0.1),
     )
 }
 NAMED = dict(SCHEMES)  # as they are before a user adds or replaces any

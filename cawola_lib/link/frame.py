@@ -9,6 +9,7 @@ from .cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
 from .channel import apply_channel
 from .detection import Seen, predicted_region, unpacked
 from .estimation import pick_peaks
+from .jakes import with_doubt
 from .parameters import Link
 from .paths import Paths
 from .pilot import pilot_grid
@@ -130,7 +131,8 @@ def observe(arrived: Array, noise: Array, waveform: Waveform, window: Array) -> 
 def sounded_peaks(sounding: Observation, scheme: Scheme, link: Link) -> tuple[Array, Array]:
     """The powers and Dopplers that a sounding frame shows."""
     power = sounding.noise_power(link.layout.pilot_region, scheme.genie_noise)
-    return pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)
+    peaks = pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)
+    return with_doubt(*peaks, scheme.doubt, link)
 
 
 def shaped_window(

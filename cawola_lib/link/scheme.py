@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .arrays import Array, read_only
 from .detection import Receiver, on_grid_receiver
 from .parameters import Link
-from .validation import LOG, checked_choice, checked_vector, set_frozen_fields
+from .validation import LOG, checked_choice, checked_float, checked_vector, set_frozen_fields
 from .waveform import Waveform
 from .windows import raised_cosine_window, rectangular_window
 
@@ -32,6 +32,7 @@ class Scheme:
         extends_prefix: whether L_W applies. If not, the scheme always runs with L_W = 0.
         genie_noise: measure σ_w² on this frame's actual noise, as the authors do, or take its nominal value.
         undo_prechirp: whether the peak picker removes c2 first.
+        doubt: the share of the power that an "estimated" design gives to the Jakes spectrum.
         receiver: a function from a `Seen` to the data symbols, or to those and a prediction.
         genie: whether the receiver is given the true paths.
         detector: a shorthand for three built-in receivers; a new one needs only `receiver`. It is
@@ -53,6 +54,7 @@ class Scheme:
     receiver: Receiver | None = field(default=None, hash=False)
     genie: bool = False
     detector: str = "on-grid"
+    doubt: float = 0.0
 
     def __post_init__(self) -> None:
         # A spreadsheet would run a name that starts with = or +, and a legend drops one with _.
@@ -69,6 +71,9 @@ class Scheme:
         if not callable(self.design):
             design = checked_choice("design", self.design, ("fixed", "true", "estimated"))
             set_frozen_fields(self, design=design)
+        set_frozen_fields(self, doubt=checked_float("doubt", self.doubt, 0, 1))
+        if self.doubt and self.design != "estimated":
+            raise ValueError(f"doubt = {self.doubt}: needs design='estimated'")
         set_frozen_fields(self, detector=checked_choice("detector", self.detector, DETECTORS))
         plain = (self.rx_window, self.tx_window, self.design) == (rectangular_window, None, "fixed")
         if self.detector != "on-grid" and not plain:

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -258,10 +254,7 @@ over_window = tapered.condition_number / tapered.window_alone
 excess = over_window.groupby([tapered.scheme, tapered.extended_prefix]).median()
 print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
 print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
-run.expect(
-    "in over nine of ten tapered draws, the condition number lies between the larger of the window's and the channel's own, and their product",
-    between.mean() > 0.9,
-)
+run.expect("nine tapered draws in ten lie between the two predictions", between.mean() > 0.9)
 run.expect(
     "the window's own condition number gives the order of the tapered schemes' median condition numbers",
     tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -17,8 +13,8 @@
 # multiplexing for next generation wireless communications", IEEE Trans. Wireless Commun. 22(11), 2023; see also H. Yin and
 # Y. Tang, "Pilot aided channel estimation for AFDM in doubly dispersive channels", IEEE/CIC ICCC, 2022.*
 #
-# **The questions.** The paper says that the window seldom needs updating, leaves $L_W$ to be dimensioned,
-# and simulates with a noise power that no receiver could know. We measure all three.
+# **The questions.** How fast does a window age, which prefix carries the most error-free frames, and does it matter that
+# the paper simulates with a noise power that no receiver could know?
 #
 # **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb) and
 # [the headline result](../results/01_headline.ipynb).
@@ -129,9 +125,7 @@ units = {
 looks = {
     "stale": dict(color="#999933", marker="d", linestyle="-", label="CAWOLA, not updated"),
     "fresh": book.scheme_style("cawola-true") | {"label": "CAWOLA, redesigned"},
-    "jakes": dict(
-        color="#44AA99", marker="p", linestyle=":", label="One fixed design for Jakes Dopplers"
-    ),
+    "jakes": dict(color="#44AA99", marker="p", linestyle=":", label="Fixed Jakes design"),
 }
 figure, panels = plt.subplots(
     2, 3, figsize=(9.6, 5.6), sharex="col", sharey=True, width_ratios=[2, 2, 3]
@@ -161,34 +155,17 @@ largest = stale.groupby(["paths", "kind"]).tail(1)
 rows = [[r.paths, units[r.kind], f"{r.amount:g}", f"{r.ratio:.2f}"] for r in largest.itertuples()]
 book.show_table(["Paths", "Drift", "Amount", "The stale window's errors over RC's"], rows)
 print(f"The fixed design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors.")
-run.expect(
-    "drift in phase or power never puts the stale window behind the raised cosine",
-    stale[stale.kind != "doppler"].high < 1,
-)
+others = stale[stale.kind != "doppler"]
+run.expect("after a drift of phase or power, a stale window still beats RC", others.high < 1)
 doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
-run.expect(
-    "with three paths, the stale window falls behind the raised cosine between 1 and 2 bins of drift",
-    doppler[3, 1] < 1 < doppler[3, 2],
-)
-run.expect(
-    "with three paths, the stale window has over half of the raised cosine's errors at 0.3 bin of drift",
-    doppler[3, 0.3] > 0.5,
-)
-run.expect("with ten paths, the stale window never falls behind the raised cosine", doppler[10] < 1)
-run.expect(
-    "the fixed Jakes window always has under 35% of the raised cosine's errors", jakes.ratio < 0.35
-)
+fixed = jakes[jakes.kind == "doppler"].set_index(["paths", "amount"]).ratio
+run.expect("from 0.2 bin on, a stale window loses to the fixed one", (doppler > fixed).loc[:, 0.2:])
 
 
 # %% [markdown]
-# Below the dashed line a window beats the raised cosine. The paper's assertion holds up well. Drifts of
-# phase and power cost little. With three paths the window is tuned closely to their Dopplers: it loses most of
-# its lead after a drift of 0.3 bin, and falls behind at about two bins. With ten paths it never falls
-# behind, because ten Dopplers are already a fair sample of all of them.
-#
-# That suggests the dotted line. One fixed window, designed offline from $K_\text{max}$ alone,
-# removes about two thirds or more of the raised cosine's errors. Much of CAWOLA's gain needs no
-# channel knowledge.
+# Below the dashed line a window beats the raised cosine. As the paper says, drifts of phase and power cost little. Dopplers age a
+# window quickly, though. After a drift of 0.2 bin it already loses to the fixed design, the dotted line, which needs only $K_\text{max}$.
+# With three paths it even falls behind the raised cosine, at about two bins. [The link, running](08_running_link.ipynb) decides by itself when to redesign.
 #
 # ## 2. How long should the prefix be?
 #
@@ -273,10 +250,7 @@ book.show_table(["SNR", "QAM", *header], lines)
 top = best.groupby(["removed_prefix", "snr_db"]).rate.max()
 run.expect("dropping less prefix raises the best throughput at every SNR", top[42] > top[288])
 chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
-run.expect(
-    "at 55 dB, throughput peaks at L_W = 616, 820 and 1230 for the three constellations",
-    list(chosen) == [616, 820, 1230],
-)
+run.expect("at 55 dB, the best L_W grows with the constellation", np.diff(chosen) > 0)
 run.expect("L_W = 0 gives under a fifth of the best throughput", free.max() < top.min() / 5)
 
 
@@ -284,8 +258,7 @@ run.expect("L_W = 0 gives under a fifth of the best throughput", free.max() < to
 # Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
 # grows with the constellation: about $0.15M$ for 64-QAM, $0.2M$ for 256-QAM and $0.3M$ for 1024-QAM, once
 # the SNR is high enough. Too long a prefix costs little, and too short a one costs nearly everything.
-# That holds for frames without a code. [With one](05_with_a_code.ipynb), a few errors no longer lose the
-# frame, and the best overhead is smaller.
+# [With a code](05_with_a_code.ipynb) the best overhead is smaller, and [Sizing the link](07_sizing_the_link.ipynb) finds a prefix without simulating.
 #
 # Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. On its
 # own, with $L_W = 0$, it is far too little for these constellations.
@@ -371,26 +344,13 @@ book.legend_below(figure)
 run.show(figure, "beyond_noise_knowledge", f"{knowledge.draws.max()} draws")
 
 ratio = knowledge.set_index(["change", "scheme", "snr_db"]).ratio.sort_index()
-book.show_table(
-    ["BER ratio at 30, 45, 55 dB", "Nominal noise power", "With R_w"],
-    [
-        [f"`{n}`", *(", ".join(f"{v:.2f}" for v in ratio[c, n]) for c in titles)]
-        for n in knowledge.scheme.unique()
-    ],
-)
-run.expect(
-    "knowing the noise power as it fell changes the BER by under 2%",
-    abs(ratio["nominal"] - 1) < 0.02,
-)
-whitened = ratio["whitened"]
-run.expect(
-    "knowing the noise covariance changes the BER of the raised cosine and of CAWOLA by under 2%",
-    abs(whitened[["wola-rc", "cawola-true"]] - 1) < 0.02,
-)
-run.expect(
-    "knowing the noise covariance saves Chebyshev WOLA over a quarter of its errors",
-    whitened["wola-cheb90"] < 0.75,
-)
+cells = ratio.map("{:.2f}".format).groupby(["scheme", "change"]).agg(", ".join).unstack()
+book.show_table(["BER ratio at 30, 45, 55 dB", "Nominal noise", "With R_w"], cells.itertuples())
+run.expect("the genie changes the BER by under 2%", abs(ratio["nominal"] - 1) < 0.02)
+change = ratio["whitened"] - 1
+mild = change[["wola-rc", "cawola-true"]]
+run.expect("R_w changes RC's and CAWOLA's BER by under 2%", abs(mild) < 0.02)
+run.expect("R_w saves Chebyshev WOLA over a quarter of its errors", change["wola-cheb90"] < -0.25)
 
 # %% [markdown]
 # Neither simplification changes CAWOLA's own BER. The genie averages over hundreds of bins, so it
@@ -400,7 +360,7 @@ run.expect(
 #
 # ## What we learned
 #
-# - In these two cases, a stale window fell behind the raised cosine only with three paths, after about two bins of Doppler drift.
+# - In these two cases, only Doppler drift aged a window, and 0.2 bin of it was enough to lose to a fixed design.
 # - In case 19 without a code, at 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
 # - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
 #

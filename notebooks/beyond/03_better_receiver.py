@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -100,18 +96,8 @@ h = pulses @ np.exp(2j * np.pi * np.outer(paths.dopplers, l) / M)
 c = u @ h @ v.conj().T / M
 check_db("18 × 13 coefficients describe a random channel", u.T @ c @ v, h, below=-70)
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Picture: The eigenvalues of the channel's covariance, over delay and over time. Both fall steeply
-# after the first ten or so.
-figure, axes = plt.subplots(figsize=(6, 2.8))
-axes.plot(db(root_lambda[:20] ** 2), marker="o", label="Over delay, λ")
-axes.plot(db(root_mu[:15] ** 2), marker="s", label="Over time, μ")
-axes.set(xlabel="Index", ylabel="Eigenvalue (dB)", ylim=(-120, 0), xticks=range(0, 20, 2))
-book.legend_below(figure)
-plt.show()
-
 # %% [markdown]
-# Both spectra fall off a cliff. Some 230 numbers describe the channel, and the pilot region offers 645: a slot of
+# Some 230 numbers describe the channel, and the pilot region offers 645: a slot of
 # 15 bins for each of 43 taps. The tighter count is that for one tap, whose 15 bins must fix 13 functions of time.
 #
 # ## One linear filter finds them
@@ -307,10 +293,7 @@ run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 
 ber = cases.pivot(index="case", columns="scheme", values="ber")
 show_bers("Case", ber[schemes])
-run.expect(
-    "at 45 dB, bem has a lower BER than CAWOLA at 0.15M in all eight cases",
-    ber.bem < ber["cawola-est"],
-)
+run.expect("bem errs less than CAWOLA in all eight cases", ber.bem < ber["cawola-est"])
 
 # %% [markdown]
 # Against CAWOLA with 15% overhead, `bem` wins in all eight, though it takes [more time](../../docs/speed.md).
@@ -377,14 +360,8 @@ run.show(figure, "beyond_receiver_priors", f"{priors.draws.max()} draws")
 ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
 show_bers("Channel", ber.rename(lambda name: name.replace(",", "")))
 wins = ber.bem < ber["cawola-est"]
-run.expect(
-    "with other power profiles, bem still has fewer errors than CAWOLA",
-    wins[["exponential, delays", "one strong, path"]],
-)
-run.expect(
-    "from 10% past K_max, CAWOLA beats a bem that expects K_max",
-    ~wins[wins.index.str.startswith("Doppler")],
-)
+is_faster = wins.index.str.startswith("Doppler")
+run.expect("bem beats CAWOLA just where the Doppler stays within K_max", wins != is_faster)
 
 
 # %% [markdown]
@@ -449,23 +426,12 @@ run.show(figure, "beyond_receiver_doppler", f"{speeds.draws.max()} draws")
 ber = speeds.pivot(index=["scheme", "prior"], columns="max_doppler", values="ber")
 named = ber.set_axis([f"bem, prior of {k}" if name == "bem" else name for name, k in ber.index])
 show_bers("BER at a true Doppler of", named[[3, 3.6, 5]].rename(columns="{:g}".format))
-paper = ber.loc["cawola-est", 3]
-limit = ber.loc["perfect-csi", 3]
-run.expect(
-    "at Dopplers of 3 to 4, bem with a prior of 4 has under a tenth of CAWOLA's errors",
-    (ber.loc["bem", 4] < paper / 10).loc[3:4],
-)
-run.expect(
-    "past a Doppler of 4, bem with a prior of 4 loses to CAWOLA",
-    (ber.loc["bem", 4] > paper).loc[4.5:],
-)
-run.expect(
-    "at a Doppler of 3, each wider prior gives bem more errors", np.diff(ber.loc["bem"][3]) > 0
-)
-run.expect(
-    "at every Doppler, adaptive has under 1.5 times the BER of perfect channel knowledge",
-    ber.loc["adaptive", 3] < 1.5 * limit,
-)
+share = ber.loc["bem", 4] / ber.loc["cawola-est", 3]
+run.expect("within its prior of 4, bem has under a tenth of CAWOLA's errors", share.loc[3:4] < 0.1)
+run.expect("beyond its prior of 4, bem loses to CAWOLA", share.loc[4.5:] > 1)
+run.expect("at a Doppler of 3, a wider prior costs bem errors", np.diff(ber.loc["bem"][3]) > 0)
+over_limit = ber.loc["adaptive", 3] / ber.loc["perfect-csi", 3]
+run.expect("adaptive has under 1.5 times the BER of perfect channel knowledge", over_limit < 1.5)
 
 # %% [markdown]
 # Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and

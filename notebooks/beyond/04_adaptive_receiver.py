@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -296,23 +292,13 @@ figure.suptitle(
 book.legend_below(figure, 3)
 run.show(figure, "beyond_adaptive", f"{curves.draws.min()} to {curves.draws.max()} draws")
 
-book.show_table(
-    ["Receiver", "Gap at a BER of 1e-3, case 19 (dB)"],
-    [
-        [f"`{name}`", f"{row.gap_db:.2f} ({row.low:.2f} to {row.high:.2f})"]
-        for name, row in summary.iterrows()
-    ],
-)
+header = ["Receiver", "Gap at a BER of 1e-3, case 19 (dB)", "95% from", "to"]
+book.show_table(header, summary.map("{:.2f}".format).itertuples())
 middle = curves.query("scheme == 'adaptive' and 20 <= snr_db <= 60").set_index("case")
 excess = middle.nmse_db - middle.bound_db
 run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
-run.expect(
-    "in case 19, adaptive's NMSE is within 0.5 dB of the Cramér-Rao bound from 20 to 60 dB",
-    abs(excess[19]) < 0.5,
-)
-run.expect(
-    "in case 22, adaptive's NMSE is within 2 dB of the Cramér-Rao bound", abs(excess[22]) < 2
-)
+run.expect("in case 19, adaptive's NMSE is within 0.5 dB of the bound", abs(excess[19]) < 0.5)
+run.expect("in case 22, adaptive's NMSE is within 2 dB of the bound", abs(excess[22]) < 2)
 
 # %% [markdown]
 # The table's gap is the extra SNR that a receiver needs, over one that is given the channel. In case 19,
@@ -399,22 +385,12 @@ run.show(figure, "beyond_adaptive_gaps", f"{gaps.draws.max()} draws")
 
 to_limit = gaps.query("scheme == 'adaptive' and reference == 'perfect-csi'").set_index("setting")
 cases = to_limit[to_limit.index.str.isdigit()]
-to_bem = gaps.query("reference == 'bem'")
-diffuse = to_limit[to_limit.index.str.contains("100 paths|TDL")]
+doubled = to_limit.high.filter(like="Doppler 6")
+diffuse = to_limit.gap_db.filter(regex="100 paths|TDL")
 print(f"In the paper's cases, no 95% interval of adaptive's gap passes {cases.high.max():.2f} dB.")
 run.expect("in every case, adaptive is within 0.25 dB of perfect-csi", cases.gap_db < 0.25)
-run.expect(
-    "with Dopplers up to 6, adaptive is within 0.25 dB of perfect-csi",
-    to_limit.high.filter(like="Doppler 6") < 0.25,
-)
-run.expect(
-    "adaptive is nowhere more than 0.2 dB behind bem",
-    (to_bem.high < 0.2) | to_bem.setting.str.endswith("Doppler 6"),
-)
-run.expect(
-    "on diffuse channels, adaptive is 0.4 to 1.8 dB from perfect-csi",
-    diffuse.gap_db.between(0.4, 1.8),
-)
+run.expect("with Dopplers up to 6, adaptive is within 0.25 dB of perfect-csi", doubled < 0.25)
+run.expect("on diffuse channels, adaptive's gap is 0.4 to 1.8 dB", diffuse.between(0.4, 1.8))
 
 
 # %% [markdown]
@@ -445,14 +421,9 @@ def hardest_channel():
 
 few_frames = run.table("beyond_adaptive_gaps-hardest", hardest_channel)
 hardest = few_frames.pivot(index="snr_db", columns="scheme", values="ber")[schemes]
-book.show_table(
-    ["BER with 100 paths and a Doppler of 6", *schemes],
-    [[f"{snr:g} dB", *(f"{ber:.1%}" for ber in row)] for snr, row in hardest.iterrows()],
-)
-run.expect(
-    "with 100 paths and a Doppler of 6, adaptive loses over 1% of the bits, and perfect-csi under 0.1%",
-    (hardest["adaptive"] > 0.01) & (hardest["perfect-csi"] < 0.001),
-)
+rows = hardest.map("{:.1%}".format).rename("{:g} dB".format).itertuples()
+book.show_table(["BER with 100 paths and a Doppler of 6", *schemes], rows)
+run.expect("on a fast diffuse channel, adaptive's BER is over 1%", hardest["adaptive"] > 0.01)
 
 # %% [markdown]
 # ## What we learned

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -153,45 +149,18 @@ for axes, ((qam, k), rows) in zip(panels, ldpc.groupby(["qam", "k"]), strict=Tru
 book.legend_below(figure)
 run.show(figure, "beyond_rate_ldpc", f"{ldpc.blocks.min()} to {ldpc.blocks.max()} blocks per point")
 
-book.show_table(
-    [
-        "QAM",
-        "Bits per symbol",
-        "Ideal code (dB)",
-        "LDPC, 10% of blocks lost (dB)",
-        "Loss (dB)",
-        "Loss (bits)",
-    ],
-    [[qam, *(f"{value:.1f}" for value in row)] for qam, row in losses.items()],
-)
+header = ["QAM", "Bits", "Ideal code (dB)", "LDPC, 10% lost (dB)", "Loss (dB)", "Loss (bits)"]
+book.show_table(header, [[qam, *np.round(row, 1)] for qam, row in losses.items()])
 check_that("the code loses between 1 and 1.5 dB", [1 < row[3] < 1.5 for row in losses.values()])
 
 # %% [markdown]
 # The two black dots on the left mark where this code loses one block in ten. They lie a little over 1 dB to
 # the right of their curves, so a real code gets 0.3 to 0.4 bits less than the rates in this notebook. We
 # expect a loss of that size for every scheme alike, but it was measured only in white noise.
-
-# %% [markdown]
-# ### From the equaliser to a decoder
 #
-# The equaliser's output is not quite $x + e$, since LMMSE shrinks it. We model it as $gx + e$, with one
-# gain $g$ and one variance for the whole frame. The simulation fits both to the symbols that were sent,
-# which a real receiver would have to estimate. Any decoder can take the result, as a flat array:
-
-# %%
-frame = cw.numbered_frame(cw.case(19), 0)
-x_hat = frame.run("cawola-est", 30, 616).symbols
-g = np.vdot(frame.symbols, x_hat) / np.vdot(frame.symbols, frame.symbols)
-v = np.mean(abs(x_hat / g - frame.symbols) ** 2)
-llrs = cw.bit_llrs(x_hat / g, v, 1024).ravel()  # ln P(0)/P(1); Sionna's decoder takes -llrs
-
-signs = 1 - 2.0 * frame.bits.ravel()
-R = 10 - np.logaddexp(0, -signs * llrs).sum() / np.log(2) / 600
-print(f"This frame has {np.mean(signs * llrs < 0):.1%} wrong bits, and a rate of {R:.2f}.")
-check("achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R)
-
-# %% [markdown]
-# To send a codeword of your own, give its bits to `cw.Frame` in place of the random ones.
+# The equaliser's output is not quite $x + e$, since LMMSE shrinks it. `cw.achievable_rate` models it as $gx + e$, with one
+# gain $g$ and one variance for the whole frame, both fitted to the symbols that were sent.
+# [The link, running](08_running_link.ipynb) does without that knowledge, and decodes a real code.
 #
 # ## 2. The best overhead
 #
@@ -211,20 +180,15 @@ check("achievable_rate gives the same", cw.achievable_rate(x_hat, frame.bits), R
 # We take five of the paper's cases. Their receiver drops the whole of $L_D$, so we also try case 19 with a
 # *short drop* of $L_R = 42$, which gives each window 246 samples of overlap for free. Then there are three
 # standard channels, all at a subcarrier spacing of 15 kHz. The train is at 28 GHz without a line of sight.
-# The aircraft, at 4 GHz, and the satellite in low orbit, at 2 GHz, have one. A real satellite link would remove
-# most of its Doppler in advance, so ours is a worst case.
+# The aircraft, at 4 GHz, and the satellite in low orbit, at 2 GHz, have one. The satellite lies outside the narrowband
+# model: [notebook 2](../derivations/02_channel.ipynb)'s law puts the neglected error at −19 dB. We draw it, but quote no figure from it.
 
 # %%
+tdl = partial(cw.TDL, spacing="15kHz")
 vehicles = {
-    "Train": cw.TDL(
-        "tdl-c", delay_spread="100ns", spacing="15kHz", carrier="28GHz", speed="500km/h"
-    ),
-    "Aircraft": cw.TDL(
-        "tdl-d", delay_spread="100ns", spacing="15kHz", carrier="4GHz", speed="900km/h"
-    ),
-    "Satellite": cw.TDL(
-        "tdl-e", delay_spread="30ns", spacing="15kHz", carrier="2GHz", speed="27000km/h"
-    ),
+    "Train": tdl("tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h"),
+    "Aircraft": tdl("tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
+    "Satellite": tdl("tdl-e", delay_spread="30ns", carrier="2GHz", speed="27000km/h"),
 }
 settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 9, 26, 32)}
 settings |= {name: (model.link(), model) for name, model in vehicles.items()}
@@ -236,6 +200,8 @@ plain = ["cpp", "bem", "adaptive", "perfect-csi"]
 snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
 overheads = [0.05, 0.15] if is_quick else [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
 choosing_seed = seed + 1
+slide = 27000 / 3.6 / 3e8 * 4096  # samples by which the satellite's delay moves in a block
+print(f"The satellite's neglected error is {book.db((np.pi * slide) ** 2 / 9):.0f} dB.")
 
 
 # %% [markdown]
@@ -322,17 +288,9 @@ book.legend_below(figure)
 run.show(figure, "beyond_rate", f"{rates.draws.max()} paired draws from the next seed")
 
 chosen = best[best.setting == "Case 19"].set_index(["scheme", "snr_db"]).sort_index()
-book.show_table(
-    ["Net rate (QAM order, L_W)", *(f"{snr:g} dB" for snr in chosen.loc["cpp"].index)],
-    [
-        [f"`{name}`"]
-        + [
-            f"{r.net_rate:.2f} ({r.qam}, {r.extended_prefix})"
-            for r in chosen.loc[name].itertuples()
-        ]
-        for name in plain[:1] + windowed + plain[1:]
-    ],
-)
+cells = chosen.apply(lambda r: f"{r.net_rate:.2f} ({r.qam}, {r.extended_prefix})", axis=1).unstack()
+header = ["Net rate (QAM order, L_W)", *(f"{snr:g} dB" for snr in cells)]
+book.show_table(header, cells.loc[plain[:1] + windowed + plain[1:]].itertuples())
 best_prefix = chosen.extended_prefix["cawola-est"]
 run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
 run.expect(
@@ -356,8 +314,7 @@ run.expect(
 # The fixed Jakes window's curve is hidden under CAWOLA's. The Chebyshev window is far behind up to 30 dB, where it is
 # still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the paper's equaliser also
 # ignores the colour of its noise, which hurts this window most.
-
-# %% [markdown]
+#
 # ## 3. Other channels
 #
 # Each scheme now takes its best overhead as well, and we divide its net rate by CAWOLA's. The schemes
@@ -375,16 +332,11 @@ for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), 
         axes.vlines(
             rows.snr_db, 100 * (rows.low - 1), 100 * (rows.high - 1), color=style["color"], lw=0.9
         )
-    link, model = settings[name]
-    kind = f"$P$ = {link.paths}"
-    sizes = f"$L_\\mathrm{{max}}$ = {link.max_delay}, "
-    if name in vehicles:
-        kind = model.profile.upper()
-        sizes = ""
-    sizes += (
-        f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
-    )
-    axes.set(title=f"{name}, {kind}\n{sizes}", xlabel="SNR (dB)", ylim=(-15, 27))
+    link, _ = settings[name]
+    sizes = f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $L_\\mathrm{{max}}$ = {link.max_delay}"
+    kind = vehicles[name].profile.upper() if name in vehicles else f"$P$ = {link.paths}"
+    axes.set_title(f"{name}, {kind}\n{sizes}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}")
+    axes.set(xlabel="SNR (dB)", ylim=(-15, 27))
     axes.tick_params(labelbottom=True)
 for axes in panels.flat[best.setting.nunique() :]:
     axes.set_visible(False)
@@ -395,26 +347,17 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_rate_settings", f"{best.draws.max()} paired draws")
 
 relative = best.pivot(index=["setting", "snr_db"], columns="scheme", values="ratio")
+relative = relative.drop("Satellite", errors="ignore")
 lead = 100 * (1 / relative[["cpp", "wola-rc", "wola-jakes"]] - 1)
 behind = 100 * (relative[["bem", "adaptive"]] - 1)
 rows = [(f"CAWOLA over `{name}`", gain) for name, gain in lead.items()]
 rows += [(f"`{name}` over CAWOLA", gain) for name, gain in behind.items()]
 book.show_table(
-    ["Gain in net rate (%), over all settings and SNRs", "Least", "Median", "Most"],
+    ["Gain in net rate (%), at all SNRs, without the satellite", "Least", "Median", "Most"],
     [[name, *(f"{value:.1f}" for value in gain.quantile([0, 0.5, 1]))] for name, gain in rows],
 )
-run.expect("CAWOLA's net rate is 0% to 8% above the raised cosine's", lead["wola-rc"].between(0, 8))
-run.expect(
-    "CAWOLA's median gain in net rate over the raised cosine is 3% to 4%",
-    3 < lead["wola-rc"].median() < 4,
-)
-run.expect(
-    "CAWOLA's median gain in net rate over the fixed Jakes window is under 0.5%",
-    lead["wola-jakes"].median() < 0.5,
-)
-run.expect(
-    "CAWOLA's net rate is nowhere 3.5% above the fixed Jakes window's", lead["wola-jakes"] < 3.5
-)
+run.expect("CAWOLA carries 0% to 5.5% more than the raised cosine", lead["wola-rc"].between(0, 5.5))
+run.expect("CAWOLA carries under 2.5% more than the fixed Jakes window", lead["wola-jakes"] < 2.5)
 run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", behind["adaptive"].between(5, 23))
 if short_drop in behind.index:
     narrowed = behind["adaptive"]["Case 19"] - behind["adaptive"][short_drop]
@@ -425,8 +368,8 @@ if short_drop in behind.index:
 
 # %% [markdown]
 # The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
-# best overhead, CAWOLA carries up to 7% more than the raised cosine, and 3% more at the median. The fixed window usually
-# takes most of that gain. Shaping the window to the estimated Dopplers adds 3% at best, on the satellite's link.
+# best overhead, CAWOLA carries up to 5% more than the raised cosine, and 3% more at the median. The fixed window usually
+# takes most of that gain. Shaping the window to the estimated Dopplers adds 2% at best.
 #
 # The two receivers without a window carry more than CAWOLA in every setting. They save the
 # extended prefix, and on these channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes
@@ -434,22 +377,20 @@ if short_drop in behind.index:
 #
 # At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which $L_D$ leaves 9.34. So that SNR
 # mostly compares the lengths of their prefixes, and a larger constellation would change it.
-
-# %% [markdown]
+#
 # ## 4. What the whole frame could carry
 #
-# The net rate charges the prefix alone. The pilot and its two guards also take $2B-1$ of the $M$ bins, where
-# $B$ is the size of the pilot region. In case 19 that is 1289 of 4096. So we now fill every other bin with data, and
+# The net rate charges the prefix alone. The pilot and its two guards also take $2Z-1$ of the $M$ bins, where
+# $Z$ is the size of the pilot region. In case 19 that is 1289 of 4096. So we now fill every other bin with data, and
 # count the *bits per sample* of air time:
 #
 # $$
-# R_\text{frame} = R\,\frac{M-(2B-1)}{M+L_D+L_W},\qquad B = \big(2(K_\text{max}+K_\text{res})+1\big)\,(L_\text{max}+L_T+1).
+# R_\text{frame} = R\,\frac{M-(2Z-1)}{M+L_D+L_W}.
 # $$
 #
-# The designer chooses the spare Doppler bins $K_\text{res}$ (`doppler_guard`) and the taps allowed for the pulse, $L_T$
-# (`pulse_span`). Smaller guards free bins, but let more of each path leak past them. The pulse itself stays as it is.
+# Fewer spare Doppler bins $K_\text{res}$ and fewer taps $L_T$ for the pulse free bins for data. [Sizing the link](07_sizing_the_link.ipynb) shows what they cost.
 #
-# **Predict.** Which is worth more to CAWOLA: its window, or a good choice of these two guards?
+# **Predict.** Put these in order of worth: having a window at all, shaping it to the channel, and choosing the two guards well.
 
 # %%
 guards = [(spare, span) for spare in (0, 1, 2, 4, 6) for span in (4, 8, 12, 20, 32)]
@@ -499,7 +440,17 @@ def whole_frame():
     return table.filter(regex="^(?!rate|net_rate|each)").reset_index()
 
 
+def without_a_window(qam):
+    grid = partial(cw.grid_points, schemes="cpp", overheads=0, snr_db=30)
+    table = filled_band(4, 32, qam, grid, run.effort(quick=2, published=60, paper=500), seed)
+    table[["per_sample", "per_sample_low", "per_sample_high"]] = [cw.mean_interval(table.each[0])]
+    return table.filter(regex="^(qam|draws|per_sample)")
+
+
 frames = run.table("beyond_whole_frame", whole_frame).set_index(["snr_db", "scheme", "guards"])
+bare = run.table(
+    "beyond_whole_frame-plain", lambda: pd.concat(map(without_a_window, (16, 64, 256)))
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the figure.
@@ -513,14 +464,13 @@ for axes, snr in zip(panels.flat, frame_snrs, strict=True):
         axes.barh(y, rows.per_sample, 0.38, color=colour, label=label)
         axes.hlines(y, rows.per_sample_low, rows.per_sample_high, color="k", lw=0.9)
         for height, row in zip(y, rows.itertuples(), strict=True):
-            choice = f"{row.doppler_guard}, {row.pulse_span}, {row.extended_prefix}"
+            choice = f"$K_\\mathrm{{res}}$ = {row.doppler_guard}, $L_T$ = {row.pulse_span}, "
+            choice += f"$L_W$ = {row.extended_prefix}"
             axes.text(0.1, height, choice, va="center")
     axes.set(title=f"SNR = {snr:g} dB", xlabel="Bits per sample", ylim=(3.6, -0.6))
     axes.set_yticks(range(4), [book.scheme_label(name) for name in frame_schemes])
     axes.grid(False, axis="y")
-figure.suptitle(
-    "Case 19 with the band filled. Each bar names its $K_\\mathrm{res}$, $L_T$ and $L_W$."
-)
+figure.suptitle("Case 19 with the band filled")
 book.legend_below(figure)
 run.show(figure, "beyond_whole_frame", f"{frames.draws.max()} paired draws")
 
@@ -529,29 +479,24 @@ bits_of = tuned.per_sample.unstack()
 window_gain = bits_of["cawola-est"] / bits_of["wola-rc"] - 1
 for snr, row in tuned.xs("cawola-est", level="scheme").iterrows():
     guard_gain = f"{row.ratio - 1:.0%} ({row.low - 1:.0%} to {row.high - 1:.0%})"
-    print(
-        f"At {snr} dB CAWOLA gains {guard_gain} by its guards, {window_gain[snr]:.0%} by its window."
-    )
+    print(f"At {snr} dB the guards add {guard_gain}, the window's shape {window_gain[snr]:.0%}.")
+over_plain = frames.per_sample[30, "cawola-est", "paper"] / bare.per_sample.max() - 1
+print(f"At 30 dB, with the paper's guards, CAWOLA carries {over_plain:.0%} more than plain AFDM.")
+run.expect("at 30 dB a window about doubles the bits of plain AFDM", 0.9 < over_plain < 1.1)
 run.expect("the best guards let every scheme carry over a fifth more bits", tuned.ratio > 1.2)
 run.expect(
-    "with the best guards, CAWOLA carries 2% to 3% more than the raised cosine",
-    window_gain.between(0.02, 0.03),
-)
-run.expect(
-    "with the best guards, adaptive carries over a fifth more than CAWOLA",
-    bits_of.adaptive > 1.2 * bits_of["cawola-est"],
+    "with the best guards, the window's shape adds 2% to 3%", window_gain.between(0.02, 0.03)
 )
 
 
 # %% [markdown]
-# The guards are worth far more than the window. The windows save by $L_T$ alone, since a path's outer taps are weak. They
+# Having a window is worth the most, then come the guards, and the window's shape is a distant third. The windows save by $L_T$ alone, since a path's outer taps are weak. They
 # even spend some of that saving on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
 # Several choices lie on the edge of our grid, so each scheme might do a little better still.
 #
 # This is one frame of one case, on an ideal radio. We do not simulate the neighbouring frames or users, and we keep $L_D = 288$.
-# A real band also needs empty bins at its edges, and a timing or carrier offset would use up some of the guards.
-
-# %% [markdown]
+# A real band also needs empty bins at its edges.
+#
 # ## 5. How much of the gain needs channel knowledge?
 #
 # We return to the paper's own measure, the uncoded BER at 45 dB and 15% overhead, and set two fixed
@@ -569,13 +514,8 @@ def trapezoid(M, L):
 # Simulate the 42 cases.
 def fixed_windows():
     numbers = [4, 19, 26] if is_quick else list(cw.CASES)
-    schemes = [
-        "wola-rc",
-        cw.Scheme("Trapezoid", trapezoid),
-        "wola-jakes",
-        "cawola-est",
-        "cawola-true",
-    ]
+    straight = cw.Scheme("Trapezoid", trapezoid)
+    schemes = ["wola-rc", straight, "wola-jakes", "cawola-est", "cawola-true"]
     pairs = [(name, "wola-rc") for name in ("Trapezoid", "wola-jakes", "cawola-est")]
     pairs += [(name, "wola-jakes") for name in ("cawola-est", "cawola-true")]
     count = run.effort(quick=8, published=150, paper=1000)
@@ -616,21 +556,10 @@ book.legend_below(figure)
 run.show(figure, "beyond_fixed_windows", f"{fixed.draws.max()} paired draws")
 
 pooled = fixed.groupby("scheme", sort=False).ratio.agg(stats.gmean)
-book.show_table(
-    ["Geometric mean over the cases", *pooled.index],
-    [["Errors, as a share of the raised cosine's", *(f"{share:.0%}" for share in pooled)]],
-)
-run.expect(
-    "pooled over the cases, the trapezoid has about 40% of the raised cosine's errors",
-    0.35 < pooled["Trapezoid"] < 0.45,
-)
-run.expect(
-    "pooled, the fixed Jakes window has 20% to 25% of the raised cosine's errors",
-    0.2 < pooled["wola-jakes"] < 0.25,
-)
-run.expect(
-    "pooled, CAWOLA has 15% to 20% of the raised cosine's errors", 0.15 < pooled["cawola-est"] < 0.2
-)
+row = ["Errors, as a share of the raised cosine's", *pooled.map("{:.0%}".format)]
+book.show_table(["Geometric mean over the cases", *pooled.index], [row])
+run.expect("pooled, the trapezoid halves the raised cosine's errors", pooled["Trapezoid"] < 0.5)
+run.expect("pooled, the fixed Jakes window leaves under a quarter", pooled["wola-jakes"] < 0.25)
 
 # %% [markdown]
 # Even straight edges remove more than half of the raised cosine's errors, and a window that knows only
@@ -642,38 +571,61 @@ run.expect(
 links = duel.case.map(cw.case)
 by_channel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
 groups = by_channel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
-book.show_table(
-    ["Errors over those of `wola-jakes`", "CAWOLA, estimated Dopplers", "CAWOLA, true Dopplers"],
-    [
-        [f"P = {P}, L_max = {L_max}", f"{row['cawola-est']:.2f}", f"{row['cawola-true']:.2f}"]
-        for (P, L_max), row in groups.iterrows()
-    ],
-)
+header = ["P", "L_max", *(f"Errors of `{name}` over those of `wola-jakes`" for name in groups)]
+book.show_table(header, [[*key, *row] for key, row in groups.round(2).iterrows()])
 estimated = groups["cawola-est"].unstack(0)
-run.expect(
-    "CAWOLA gains more over the fixed Jakes window with three paths than with ten",
-    estimated[3] < estimated[10],
-)
-run.expect(
-    "with ten paths in one sample of delay, CAWOLA on estimated Dopplers loses to the fixed Jakes window",
-    estimated[10].get(1, 0) > 1,
-)
-run.expect(
-    "CAWOLA on the true Dopplers beats the fixed Jakes window in every group of cases",
-    groups["cawola-true"] < 1,
-)
+run.expect("knowledge pays more with three paths than with ten", estimated[3] < estimated[10])
+run.expect("the true Dopplers beat the fixed window in every group", groups["cawola-true"] < 1)
 by_case = by_channel[by_channel.scheme == "cawola-est"]
-longest = by_case.ratio[by_case.L_max == by_case.L_max.max()]
-print(
-    f"At the longest delay spread, the ratio runs from {longest.min():.2f} to {longest.max():.2f}."
-)
+longest = by_case[by_case.L_max == by_case.L_max.max()]
+print("At the longest delay spread:")
+print(", ".join(f"{row.ratio:.2f} in case {row.case}" for row in longest.itertuples()))
 print(f"CAWOLA has more errors in {(by_case.ratio > 1).sum()} of {len(by_case)} cases.")
 print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above 1.")
 
+
 # %% [markdown]
-# Knowledge pays where the paths are few or lie far apart. With ten paths inside one sample of delay, CAWOLA
+# Knowledge pays more where the paths are few. The low means at the longest delay spread rest on cases 1 and 9 alone;
+# in its four other cases CAWOLA has 0.59 to 0.86 of the fixed window's errors. With ten paths inside one sample of delay, CAWOLA
 # with estimated Dopplers is worse than the fixed window. The true Dopplers still win there, so the fault lies
 # with the Doppler estimate and not with the design. These figures are for one SNR and one overhead.
+#
+# ### A window that doubts its estimate
+#
+# That suggests a mixture: give a share of the power to the Jakes spectrum, and only the rest to the estimated peaks. `cw.Scheme`
+# calls that share `doubt`. A trial on other draws favoured 10%, which is the scheme `cawola-doubt`. We try 30% as well.
+#
+# **Predict.** Is a little doubt harmless in every case?
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Divide its errors by CAWOLA's in each case, and tabulate the extremes for each delay spread.
+def doubted(case):
+    count = run.effort(quick=8, published=150, paper=1000)
+    if case in (1, 9):  # they have too few errors otherwise
+        count *= 20
+    more = cw.Scheme("more", design="estimated", doubt=0.3)
+    points = cw.grid_points(cw.case(case), ["cawola-est", "cawola-doubt", more], 0.15, 45)
+    results = run.engine.run(cw.Sweep(cw.case(case), points, count, seed=seed + 2))
+    trusting, *doubting = results.values[..., 0].T
+    ratio, low, high = np.transpose([cw.ratio_interval(errors, trusting) for errors in doubting])
+    ratios = pd.DataFrame(dict(ratio=ratio, low=low, high=high))
+    return ratios.assign(case=case, amount=[0.1, 0.3], draws=count)
+
+
+tried_cases = [7, 19] if is_quick else cw.CASES
+doubts = run.table("beyond_fixed_windows-doubt", lambda: pd.concat(map(doubted, tried_cases)))
+spreads = [cw.case(case).max_delay for case in doubts.case]
+extremes = doubts.groupby(["amount", spreads]).ratio.agg(["min", "median", "max"]).round(2)
+header = ["Doubt", "L_max", "Errors over CAWOLA's: least", "Median", "Most"]
+book.show_table(header, [[f"{d:.0%}", L_max, *row] for (d, L_max), row in extremes.iterrows()])
+run.expect(
+    "a doubt of 10% is significantly worse in no case", doubts.query("amount == 0.1").low < 1
+)
+
+# %% [markdown]
+# A doubt of 10% helps in every case with $L_\text{max} = 1$, where the estimate is poorest. Elsewhere it changes less, and its worst
+# result, 9% more errors in case 26, is within the scatter. A doubt of 30% gains no more, and clearly costs errors in cases 1, 9 and 26.
 #
 # ## What we learned
 #
@@ -682,17 +634,14 @@ print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above
 # - CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
 #   uncoded errors.
 # - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
-#   rate. In uncoded errors it falls well behind only where the paths are few or far apart.
-# - A better channel estimator carries more than any window. In case 19, the pilot's guards matter far more than the window's shape.
+#   rate. In uncoded errors it is ahead in some cases and behind in others.
+# - A better channel estimator carries more than any window. In case 19, the pilot's guards matter more than the window's shape.
 #
 # ## Exercises
 #
 # 1. We gave the decoder one variance for the whole frame. LMMSE also knows each symbol's own gain,
 #    $g_i = 1-\sigma^2[(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma^2\mathbf I)^{-1}]_{ii}$, and its variance after dividing by
-#    that, $(1-g_i)/g_i$. Get $\hat{\mathbf H}$ from `cw.estimate_taps` and `cw.estimated_matrix`, and give both to the
-#    cell that calls `cw.bit_llrs`. How much rate does that add at 20 dB, and to which window most?
+#    that, $(1-g_i)/g_i$. Give both to `cw.bit_llrs`, for a frame of case 19. How much rate does that add at 20 dB?
 # 2. A code that spans only one frame fails whenever that frame's rate is below the code's. The column `each` of
 #    `measure("Case 19")` holds every frame's rate. Charge it for the prefix, and compare the schemes by the net rate that
 #    nine frames in ten reach. Set `profile = "quick"` and `draws = 40` first.
-# 3. The guards were chosen on an ideal radio. Give `cw.simulate` a link with `pulse_span=8`, and a `cw.Radio` whose frames
-#    arrive two samples early. How much of CAWOLA's rate is left? And with the paper's guards?

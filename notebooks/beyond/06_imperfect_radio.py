@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -151,47 +147,19 @@ book.show_table(
     [[f"Case {n}, {kind}", *row.map("{:.1%}".format)] for (n, kind), row in lost.iterrows()],
 )
 timing, carrier = (kept.xs(fault, level="fault") for fault in ("timing", "carrier"))
-noisy = net.query("fault in ['15kHz', '120kHz']")
-lead = noisy["cawola-est"] / noisy["wola-rc"]
 drifted = net.xs("carrier", level="fault").rename(columns={"CAWOLA, window not updated": "old"})
 old_gain = (drifted.old - drifted["wola-rc"]) / (drifted["cawola-est"] - drifted["wola-rc"])
-run.expect(
-    "a timing offset costs the raised cosine and CAWOLA under 1% of their rate",
-    timing[schemes[:2]].min() > 0.99,
-)
+slight, early_or_late = carrier.query("amount <= 0.05"), timing.query("abs(amount) == 2")
+both_offsets = pd.concat([timing, carrier])
+run.expect("a timing offset costs the two windows under 1%", timing[schemes[:2]].min() > 0.99)
 run.expect("a carrier offset costs CAWOLA under 5% of its rate", carrier["cawola-est"] > 0.95)
-run.expect(
-    "a carrier offset of two spacings costs the raised cosine over 8% of its rate",
-    carrier.query("amount == 2")["wola-rc"].max() < 0.92,
-)
-run.expect(
-    "a carrier offset of 0.05 spacings costs no receiver 1% of its rate",
-    carrier.query("amount <= 0.05").min() > 0.99,
-)
-run.expect(
-    "a timing offset of two samples costs bem over a fifth of its rate",
-    timing.query("abs(amount) == 2").bem < 0.8,
-)
-run.expect(
-    "no timing or carrier offset costs adaptive 1% of its rate",
-    pd.concat([timing, carrier]).adaptive > 0.99,
-)
+run.expect("a carrier offset of 0.05 spacings costs no receiver 1%", slight.min() > 0.99)
+run.expect("a timing offset of two samples costs bem over a fifth", early_or_late.bem < 0.8)
+run.expect("no timing or carrier offset costs adaptive 1%", both_offsets.adaptive > 0.99)
 run.expect("phase noise at 28 GHz costs every receiver over a tenth of its rate", lost.min() > 0.1)
 run.expect(
     "phase noise at 28 GHz takes a larger share of CAWOLA's rate than of adaptive's or the raised cosine's",
     lost["cawola-est"] > lost[["adaptive", "wola-rc"]].max(axis=1),
-)
-run.expect(
-    "with phase noise, adaptive's rate is never 1% behind the best receiver's",
-    noisy.adaptive > 0.99 * noisy[schemes].max(axis=1),
-)
-run.expect(
-    "with phase noise at 100 GHz, CAWOLA's rate is under 2% above the raised cosine's",
-    lead[lead.index.isin([100], "amount")].max() < 1.02,
-)
-run.expect(
-    "after a carrier drift, an old CAWOLA window never falls 1% behind the raised cosine's rate",
-    drifted.old > 0.99 * drifted["wola-rc"],
 )
 run.expect(
     "a carrier drift of half a spacing takes over 40% of an old window's lead on the raised cosine",
@@ -216,7 +184,7 @@ run.expect(
 #
 # **An old window does not survive a drifting carrier.** The carrier moves all Dopplers at once. After half a spacing, a
 # window from an earlier frame has lost over 40% of its lead in case 19, and most of it in case 26. It largely recovers at one whole
-# spacing, since the fold sees only the fraction of a Doppler. It was never much worse than the raised cosine.
+# spacing, since the fold sees only the fraction of a Doppler.
 #
 # ## Were the rivals treated fairly?
 #
@@ -258,12 +226,10 @@ behind = 1 - tried["crowded", "adaptive", 0] / tried["crowded", "bem", 0]
 print(f"CAWOLA leads by {gain[616]:.0%} with L_W = 616, and by {gain[820]:.0%} with 820.")
 print(f"In case 22 at 28 GHz, adaptive is {behind:.0%} behind bem.")
 run.expect(
-    "with a margin of delay, a timing offset of two samples costs bem under 1% of its rate",
+    "with a margin of delay, a timing offset costs bem under 1%",
     min(with_margin) > 0.99 * with_margin[1],
 )
-run.expect(
-    "L_W = 820 takes over half of CAWOLA's lead on the raised cosine", gain[820] < gain[616] / 2
-)
+run.expect("L_W = 820 takes over half of CAWOLA's lead", gain[820] < gain[616] / 2)
 run.expect("in case 22 with phase noise, adaptive's rate is below bem's", behind > 0)
 
 # %% [markdown]

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -37,7 +33,7 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, db, remark, require, require_whole
 
 book.use_style()
 
@@ -373,21 +369,16 @@ remark("CAWOLA's is always above plain AFDM's", numbers[:, 3] > numbers[:, 0])
 # Folding has a weak spot, though. The two edges are $M$ samples apart, and in that time a path turns by $2\pi k$. At
 # $k = 0.5$ they meet in opposite phase, and the raised cosine cancels one sample completely. CAWOLA avoids the complete
 # cancellation here, but **its design aims at low leakage, and not at good conditioning**. In every row it is worse
-# than no window at all, and at other sizes even one path can give it a condition number above 30.
-# [Notebook 4](04_window_basis.ipynb) looks closer.
+# than no window at all. [Notebook 4](04_window_basis.ipynb) looks closer, and [Beyond 1](../beyond/01_conditioning.ipynb) has worse cases.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Cross-checks of the tail, the taper's estimate, and CAWOLA at another size.
+# Cross-checks of the tail and of the taper's estimate.
 offsets = np.arange(100) - 0.4  # each bin's distance from a tone at k = 0.4, for M = 100
 tail = abs(np.fft.fft(np.exp(2j * np.pi * 0.4 * np.arange(100) / 100)))
 series = abs(np.sin(np.pi * offsets) / np.sin(np.pi * offsets / 100))
 check("the tail is the geometric series", tail, series)
 tapered, designed = (frame.run(name, snr_db, L_W) for name in ("ps-cheb90", "cawola-est"))
 remark("the taper's estimate of the channel beats CAWOLA's", tapered.nmse < designed.nmse)
-larger = cw.Waveform(subcarriers=512, extended_prefix=154, chirp=15 / 1024)
-window = cw.design_window([1], [0.5], larger)
-lone = cw.condition_number(cw.Paths([1], [1], [0.5]), larger, window, pulse_span=0)
-check_that("with M = 512, L = 154 and K = 15, CAWOLA's number exceeds 30 at k = 0.5", lone > 30)
 
 # %% [markdown]
 # ## The whole link (Fig. 1)

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -424,6 +420,7 @@ remark("the library's 4× simulation is within -45 dB of (A15)", error_db(simula
 outermost = g_T(taps[[0, -1]] - l_p)
 remark("the two outermost taps hold less than -65 dB", db(np.sum(outermost**2)) < -65)
 
+
 # %% [markdown]
 # The taps are the samples of the pulse that we drew above. A whole delay needs only one of them. A fractional delay makes
 # one path into many taps, all with the same Doppler.
@@ -448,13 +445,7 @@ remark("the two outermost taps hold less than -65 dB", db(np.sum(outermost**2)) 
 #
 # The paper's $K_\text{max}$ runs from 1 to 6. With subcarriers 15 kHz apart, one bin of Doppler takes about 4000 km/h at
 # 4 GHz, and 580 km/h at 28 GHz. A car or a train then stays below $k = 1$, but a fraction of a bin leaks too.
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# A cross-check of the two speeds.
-check("the speeds for k = 1", 3.6 * 15e3 * c / np.array([4e9, 28e9]), [4000, 580], 0.02)
-
-
-# %% [markdown]
+#
 # ## What we learned
 #
 # - A path becomes a short filter $h_pg_T(\ell'-\ell_p)$ followed by a rotation at $k_p$ bins.

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -126,6 +122,7 @@ print("The folded block:", folded)
 
 # %%
 paths = cw.Paths(gains, np.add(delays, L_T / 2), dopplers)
+require(paths.delays >= L_T / 2, "each delay must include L_T/2, so that no tap comes too early")
 least_L_R = int(np.ceil(paths.delays.max())) + L_T // 2 + L_O  # we shall see why, before (A22)
 L_R = least_L_R
 L_D = L_R  # as in the paper's simulation

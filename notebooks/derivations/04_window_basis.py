@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -417,7 +413,7 @@ remark("complex weights give under 1.5 dB in each", phase < 1.5)
 # It depends on the channel. In the first two rows a better pace brings most of the gain. The third path lies
 # nearer to the end of its slot, and gains most from giving up the Nyquist condition. So only the prototype is
 # Nyquist, and the designed window in general is not. Complex weights add little to any of the three. Each
-# window was tuned to its own Dopplers; the next notebook asks how much of the gain survives without knowing them.
+# window was tuned to its own Dopplers.
 #
 # ## What we learned
 #
@@ -426,8 +422,6 @@ remark("complex weights give under 1.5 dB in each", phase < 1.5)
 # - The design lowers the leakage. It promises nothing about the condition number.
 #
 # ## Exercises
-#
-# Run the cells above first, or `check_answer` will not be defined.
 #
 # **4.1** What is the smallest magnitude of the raised cosine's equivalent window for $k = 1/3$, on a long edge?
 # Sketch its route through the unit circle.

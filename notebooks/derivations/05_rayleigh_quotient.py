@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -504,13 +500,12 @@ def median_leak(matrices, order, loading=1e-5):
 
 
 orders, loadings = np.arange(0, 13, 2), 10.0 ** np.arange(-9, 0, 2)
-drawn, levels, by_order, by_loading = {}, {}, [], []
+by_order, by_loading = [], []
 figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.9), sharey=True)
 for (name, (shape, K_max, P)), marker in zip(settings.items(), "osD^v", strict=True):
-    drawn[name] = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(40)]
-    pairs = [cw.energy_matrices(c.powers, c.dopplers, shape, basis_order=12) for c in drawn[name]]
+    drawn = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(40)]
+    pairs = [cw.energy_matrices(c.powers, c.dopplers, shape, basis_order=12) for c in drawn]
     plain = median_leak(pairs, 0)
-    levels[name] = plain, median_leak(pairs, 8)
     by_order.append([plain - median_leak(pairs, order) for order in orders])
     by_loading.append([plain - median_leak(pairs, 8, loading) for loading in loadings])
     left.plot(orders, by_order[-1], marker=marker, label=name)
@@ -529,53 +524,16 @@ remark("N = 4 has under 70% of it at L = 1230", of_four[3:] < 0.7)
 remark("N = 12 or ε = 1e-9 adds over 1.5 dB in the last setting", more[:, -1] > 1.5)
 remark("neither adds that much in the others", more[:, :-1] < 1.5)
 
-
 # %% [markdown]
 # In the small example, and at the paper's main prefix of $L = 616$, four functions per edge bring nearly all of the gain.
 # Only on the longest edge, where the window can control finer detail, do they fall well short. Heavy loading pulls the window back
 # to the prototype. The paper's $N$ and $\epsilon$ lie near the flat parts of all the curves but one. With three
 # paths on the longest edge, more functions or less loading would lower the leakage by a further 2 dB or so.
 #
-# ## How much does knowing the channel help?
+# If we know only $K_\text{max}$, and not the paths, we can still run the design once, on the whole Jakes distribution. That gives
+# one fixed window for all channels, `wola-jakes`. [A later notebook](../beyond/05_with_a_code.ipynb) measures how much of the gain it keeps.
 #
-# Suppose that we know only $K_\text{max}$, and not the paths. We can still run the same design, once, on the
-# whole Jakes distribution. That gives one fixed window for all channels.
-#
-# **Predict.** How much of CAWOLA's gain does the fixed window keep? Does the number of paths matter?
-
-
-# %%
-def fixed_window(K_max, waveform):
-    theta = np.linspace(0, np.pi, 64)
-    return cw.design_window(np.ones_like(theta), K_max * np.cos(theta), waveform)
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# The median leakage of three windows, on the same channels as above.
-rows = []
-for name, (shape, K_max, _) in settings.items():
-    W = fixed_window(K_max, shape)
-    fixed = db(np.median([cw.leakage(W, c.powers, c.dopplers, shape) for c in drawn[name]]))
-    plain, adapted = levels[name]
-    rows.append([plain, fixed, adapted])
-book.show_table(
-    ["Median leakage (dB)", "Raised cosine", "One fixed window", "CAWOLA, for each channel"],
-    [[name, *row] for name, row in zip(settings, np.round(rows, 1), strict=True)],
-)
-from_design, from_knowledge = -np.diff(rows).T
-retained = from_design / (from_design + from_knowledge)
-remark(
-    "with ten paths, the fixed window keeps over two thirds of the gain",
-    retained[[0, 1, 3]] > 2 / 3,
-)
-remark("with three paths it keeps a smaller share", retained[[2, 4]] < retained[[1, 3]])
-
-# %% [markdown]
-# With ten paths, most of the gain in dB comes from designing the window at all. Ten Dopplers are already a
-# fair sample of their distribution, so knowing them adds little. Three are not, and at the paper's size
-# knowing them nearly doubles the gain. [A later notebook](../beyond/05_with_a_code.ipynb) counts the errors.
-#
-# ### One weight for each path is enough
+# ## One weight for each path is enough
 #
 # Within a path, only $\rho$ depends on the tap. The sum over $\ell'$ can be done first, which leaves one term
 # for each path, with the weight $\vert h_p\vert^2\sum\vert g_T\vert^2$. For the paper's pulse that sum lies
@@ -595,12 +553,9 @@ remark("weights of |h|² lose under 1%", simple <= 1.01 * leak(solve(R_inn, R_al
 # - In-band and total energy are quadratic forms in $\mathbf a$, so the best window is the top
 #   generalised eigenvector of two small matrices.
 # - The design needs only the paths' powers and Dopplers.
-# - With many paths, a fixed window designed from $K_\text{max}$ alone comes close.
 # - Loading makes the problem well posed. [Next](06_complexity.ipynb): what it all costs.
 #
 # ## Exercises
-#
-# Run the cells above first, or `check_answer` will not be defined.
 #
 # **5.1** Code the quotient (B21) for a complex vector `a`.
 

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -470,8 +466,6 @@ check("measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 28
 #   [Next](07_pilot_and_estimation.ipynb): where the Dopplers come from.
 #
 # ## Exercises
-#
-# Run the cells above first, since these exercises use them.
 #
 # **6.1** How many real additions does a complex $3\times100$ matrix times a complex vector take? Predict
 # it, then count it.

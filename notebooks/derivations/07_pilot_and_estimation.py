@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -582,8 +578,6 @@ check_frame(cw.Link(subcarriers=1024, scheduled=40, max_doppler=1, prechirp=0.01
 # You have now seen every stage of the link. In the [capstone](08_capstone.ipynb) you write it yourself.
 #
 # ## Exercises
-#
-# Run the cells above first, or `check_answer` will not be defined.
 #
 # **7.1** With $M = 4096$, $L_T = 32$, $K_\text{res} = 4$, $L_\text{max} = 20$ and $K_\text{max} = 2$, how
 # many data symbols fit with full guards?

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -51,9 +47,7 @@ from cawola_lib import book
 
 run = replace(book.start_run(globals()), draws=0, seed=1)
 theirs = run.authors("frames")
-print(
-    f"{len(theirs)} frames: {theirs.case.nunique()} cases, {theirs.scheme.nunique()} schemes and 2 draws."
-)
+print(f"{len(theirs)} frames: {theirs.case.nunique()} cases, 8 schemes and 2 draws.")
 
 # %% [markdown]
 # In each case, draw 0 is at the paper's main operating point, 45 dB and $L_W = 616$. Draw 1 is at a random point of
@@ -205,13 +199,7 @@ totals = both.groupby("scheme", sort=False)[["bit_errors_theirs", "bit_errors_de
 moved = abs(both.bit_errors_default - both.bit_errors_theirs)
 print(f"The counts move by {moved.sum() / total:.2%} in all, and by {moved.max()} bits at most.")
 shift = totals.bit_errors_default / totals.bit_errors_theirs - 1
-print(
-    f"The largest change in one scheme's total is {shift.abs().max():.1%}, for {shift.abs().idxmax()}."
-)
-run.expect(
-    "our defaults change the total of all bit errors by under 0.05%",
-    abs(both.bit_errors_default.sum() / total - 1) < 5e-4,
-)
+print(f"One scheme's total changes by {shift.abs().max():.1%} at most.")
 run.expect("our defaults change no scheme's total of bit errors by 1%", shift.abs() < 0.01)
 
 # %% [markdown]

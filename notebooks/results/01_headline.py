@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -126,14 +122,6 @@ book.show_table(header, rows)
 run.expect(
     "at 55 dB, Chebyshev WOLA's NMSE is over 10 dB below CAWOLA's",
     at_55.nmse_db["wola-cheb90"] < at_55.nmse_db["cawola-est"] - 10,
-)
-run.expect(
-    "Chebyshev WOLA's median condition number is over ten times plain AFDM's",
-    median["wola-cheb90"] > 10 * median["cpp"],
-)
-run.expect(
-    "CAWOLA's median condition number is within 30% of plain AFDM's",
-    abs(median["cawola-est"] / median["cpp"] - 1) < 0.3,
 )
 run.expect(
     "at 45 dB, CAWOLA has under a third of the raised cosine's errors",

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -39,6 +35,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
+import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.campaign.experiments import EMITTERS, emission_spectrum, emitted_signal
 
@@ -138,26 +135,44 @@ def gain(method, frequency, window="hamming"):
 
 
 run.expect("panel (a) agrees with the authors' spectra within 1 dB", gap < 1)
-run.expect(
-    "in panel (a), the transmit window lowers the emission by over 15 dB", gain("a", 3000) > 15
-)
-run.expect(
-    "in panel (a′), the transmit window lowers the emission by over 30 dB", gain("a", 3000, BH) > 30
-)
-run.expect(
-    "in panels (b) and (c), at 2400 spacings, the transmit window changes the emission by under 1 dB",
-    [abs(gain(m, 2400, BH)) < 1 for m in "bc"],
-)
+run.expect("in panel (a), the fades lower the emission by over 15 dB", gain("a", 3000) > 15)
+run.expect("in panel (d), the fades lower the emission by over 10 dB", gain("d", 1000, BH) > 10)
+filtered = [abs(gain(method, 2400, BH)) for method in "bc"]
+run.expect("in panels (b) and (c), the fades change under 1 dB at 2400", max(filtered) < 1)
 best_when_cut = min(level["a", BH, e, 3000] for e in EMITTERS)
-run.expect(
-    "at 3000 spacings, panel (b) without the transmit window is lower than panel (a′) with it",
-    level["b", BH, "cpp", 3000] < best_when_cut,
-)
-run.expect(
-    "in panel (d), the transmit window lowers the emission by over 10 dB", gain("d", 1000, BH) > 10
-)
+run.expect("(b) without fades is lower than (a′) with", level["b", BH, "cpp", 3000] < best_when_cut)
+
 
 # %% [markdown]
+# ## The price of a transmit taper
+#
+# An amplifier must have room for the signal's peaks. Here is the peak-to-average power ratio (PAPR) of single frames of case 19,
+# pilot and prefix included, sampled four times a sample. WOLA's and CAWOLA's receive windows do not change what is sent.
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Measure the PAPR of 100 frames for each transmitter.
+def papr_db(name, index):
+    link, scheme = cw.case(19, suffix=32), cw.SCHEMES[name]
+    waveform = link.waveform(820 if scheme.extends_prefix else 0)
+    symbols = cw.qam_modulate(np.random.default_rng([seed, index]).integers(0, 2, 6000))
+    sent = cw.transmit(cw.pilot_grid(symbols, link.layout), waveform, scheme.windows(waveform)[1])
+    power = abs(cw.shape_pulse(sent)[64:-64]) ** 2  # without the filter's tails
+    return book.db(power.max() / power.mean())
+
+
+transmitters = ("cpp", "wola-rc", "ps-hamming", "ps-cheb90")
+paprs = {name: [papr_db(name, index) for index in range(100)] for name in transmitters}
+book.show_table(
+    ["PAPR (dB)", "Median", "Exceeded by one frame in ten"],
+    [[f"`{name}`", *np.percentile(each, [50, 90]).round(1)] for name, each in paprs.items()],
+)
+rise = np.median(paprs["ps-cheb90"]) - np.median(paprs["wola-rc"])
+book.check_that("the 90 dB taper raises the median PAPR by over 4 dB", rise > 4)
+
+# %% [markdown]
+# A taper puts the frame's energy into its middle, so it raises the peaks by several decibels. A longer prefix does not.
+#
 # ## What we learned
 #
 # Panel (a) reproduces the paper's figure. But the emission that the fades remove there is made by the

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -111,11 +107,8 @@ power = 10 ** (pilots[list(cw.PAPER_SCHEMES)] / 10)
 at_border = book.db(power[np.isin(pilots.index % K, [0, K - 1])].sum() / power.sum())
 rows = [[f"`{name}`", f"{level:.0f} dB"] for name, level in at_border.items()]
 book.show_table(["Scheme", "Share of the energy in each slot's two outermost bins"], rows)
-run.expect(
-    "CAWOLA leaves less energy at the slots' borders than the raised cosine",
-    change["cawola-est"].iloc[[0, -1]] < -1,
-)
-middle = change["cawola-est"].loc[-2:2]
+borders, middle = change["cawola-est"].iloc[[0, -1]], change["cawola-est"].loc[-2:2]
+run.expect("CAWOLA leaves less energy at the slots' borders than the raised cosine", borders < -1)
 run.expect("CAWOLA changes the energy in the middle of a slot by under 1 dB", abs(middle) < 1)
 run.expect(
     "the 90 dB windows leave the least energy at the slots' borders",

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -38,6 +34,7 @@ dpi = 150  # the resolution of a saved PNG
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
@@ -76,18 +73,12 @@ for name, part in median.groupby("scheme", sort=False):
 book.show_table(["Scheme", "L_W", "Median condition number"], lines)
 median = median.sort_index()
 plain = median["cpp", 0]
-run.expect(
-    "a taper with lower sidelobes has a higher condition number",
-    plain < median["ps-hamming", 0] < median["ps-cheb70", 0] < median["ps-cheb90", 0],
-)
-run.expect(
-    "a longer prefix lowers Chebyshev WOLA's condition number",
-    median["wola-cheb90"].is_monotonic_decreasing,
-)
+tapers = median[["cpp", "ps-hamming", "ps-cheb70", "ps-cheb90"]]
+run.expect("a taper with lower sidelobes has a higher condition number", np.diff(tapers) > 0)
+run.expect("a longer prefix conditions Chebyshev WOLA better", np.diff(median["wola-cheb90"]) <= 0)
 family = median[["wola-rc", "cawola-true", "cawola-est"]]
 run.expect(
-    "the raised cosine and CAWOLA stay within 30% of plain AFDM's condition number",
-    abs(family / plain - 1) < 0.3,
+    "RC and CAWOLA are conditioned like plain AFDM, within 30%", abs(family / plain - 1) < 0.3
 )
 
 # %% [markdown]

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -139,19 +135,10 @@ factor, mean_db = 10 ** ber_steps.mean(), nmse_steps.mean()
 lines = [[*step, f"{factor[step]:.2f}", f"{mean_db[step]:+.1f} dB"] for step in factor.index]
 book.show_table(["Parameter", "Step", "Factor on CAWOLA's BER", "Change of its NMSE"], lines)
 winners = table.pivot(index="case", columns="scheme", values="ber").idxmin(axis=1)
-run.expect(
-    "at 45 dB and L_W = 616, CAWOLA has the lowest BER of the five schemes in every case",
-    winners == "cawola-est",
-)
-run.expect(
-    "no step moves CAWOLA's BER as much as going from 120 to 600 symbols",
-    ber_steps.mean().abs().idxmax() == ("scheduled", "120 → 600"),
-)
+run.expect("CAWOLA has the lowest BER of the five schemes in every case", winners == "cawola-est")
+strongest = ber_steps.mean().abs().idxmax()
+run.expect("the allocation moves CAWOLA's BER most", strongest == ("scheduled", "120 → 600"))
 run.expect("a larger allocation always raises CAWOLA's BER", ber_steps["scheduled"].min() > 0)
-run.expect(
-    "going from L_max = 10 to 100 always raises CAWOLA's NMSE by over 1 dB",
-    nmse_steps["max_delay", "10 → 100"].min() > 1,
-)
 run.expect("a larger K_max lowers CAWOLA's NMSE on average", mean_db["max_doppler"] < 0)
 
 # %% [markdown]

@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -113,20 +109,10 @@ for row in top.sort_values("scheme", kind="stable").itertuples():
     lines.append([pickers[row.scheme], row.prechirp, ber, nmse])
 book.show_table(["Picker, at 55 dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"], lines)
 left_in, undone = (top[top.scheme == scheme] for scheme in pickers)
-lost = book.db(left_in.nmse_ratio)
-small = left_in.prechirp == "c2 = 1e-6"
-run.expect(
-    "with the prechirp left in, a rate of 1e-6 raises the NMSE by under 0.2 dB",
-    small.any() and abs(lost[small]).max() < 0.2,
-)
-run.expect(
-    "with the prechirp left in, each rate above 1e-6 raises the NMSE by over 0.5 dB",
-    lost[~small] > 0.5,
-)
-run.expect(
-    "with the prechirp undone, no rate changes the NMSE by 0.2 dB",
-    abs(book.db(undone.nmse_ratio)) < 0.2,
-)
+lost, small = book.db(left_in.nmse_ratio), left_in.prechirp == "c2 = 1e-6"
+run.expect("a prechirp rate of 1e-6, left in, costs under 0.2 dB", abs(lost[small]).max() < 0.2)
+run.expect("each prechirp rate above 1e-6, left in, costs over 0.5 dB", lost[~small] > 0.5)
+run.expect("no prechirp that is undone costs 0.2 dB", abs(book.db(undone.nmse_ratio)) < 0.2)
 
 # %% [markdown]
 # ## What we learned

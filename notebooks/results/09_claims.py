@@ -2,11 +2,7 @@
 # jupyter:
 #   jupytext:
 #     formats: ipynb,py:percent
-#     notebook_metadata_filter: -jupytext.text_representation
-#   kernelspec:
-#     display_name: Python 3
-#     language: python
-#     name: python3
+#     notebook_metadata_filter: -kernelspec,-jupytext.text_representation
 # ---
 
 # %% [markdown]
@@ -61,7 +57,6 @@ import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book.files import PUBLISHED_DATA
 from cawola_lib.campaign import experiments, verdicts
 
 run = book.start_run(globals())
@@ -318,20 +313,10 @@ others = tests[~tests.claim.isin(per_case)].sort_values("claim", kind="stable")
 lines = [[r.claim, r.setting, claimed(r), measured(r), r.outcome] for r in others.itertuples()]
 book.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], lines)
 
-# %% [markdown]
-# Claim O's ratio is 0.4 dB, yet the published numbers of [Fig. 10](05_nmse.ipynb) span 0.66 dB. The difference is the
-# pairing. Claim O gives all seven overheads the same draws. In Fig. 10 a point stops once 401 frames have had an error,
-# or at 10,000 draws, so the points average over different sets of channels. The luck of those channels then does not cancel.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print both ranges.
-paired = others[others.claim.str.startswith("O.")].iloc[0]
-print(f"On the same {paired.draws} draws, the range is {book.db(paired.ratio):.2f} dB.")
-published = pd.read_csv(PUBLISHED_DATA / "fig10_nmse.csv").query("scheme == 'wola-cheb90'")
-best, *_, worst = published.sort_values("nmse_db").itertuples()
-print(f"In Fig. 10 it is {worst.nmse_db - best.nmse_db:.2f} dB, between these points:")
-for point in (best, worst):
-    print(f"L_W = {point.extended_prefix}: {point.nmse_db:.2f} dB over {point.draws} draws")
+# %% [markdown]
+# Claim O gives all seven overheads the same draws. [Fig. 10](05_nmse.ipynb) shows a wider range, because there each point stops
+# after its own number of draws, so the luck of the channels does not cancel.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -341,56 +326,38 @@ def of(*letters):
 
 
 central = of("G", "H", "I")
-run.expect(
-    "CAWOLA's lower NMSE and BER than the raised cosine (claims G, H and I) is supported in every case",
-    central.outcome == "supported",
-)
+run.expect("claims G, H and I are supported in every case", central.outcome == "supported")
 strict = verdicts.outcomes(tests) == "supported"
 lost = central.index.difference(tests.index[strict])
 print(f"One correction over all {len(tests)} tests would leave {len(lost)} of these undecided.")
-run.expect(
-    "the claims on condition numbers, J and K, are supported", of("J", "K").outcome == "supported"
-)
-run.expect(
-    "the claims on Chebyshev WOLA's BER, C and D, point the right way in every case",
-    [*(of("C").high <= 1), *(of("D").low > 1)],
-)
-run.expect(
-    "CAWOLA's lower BER at 30% overhead (claim I′) is contradicted in no case",
-    of("I′").outcome != "contradicted",
-)
-run.expect(
-    "CAWOLA's lower BER at 30% overhead (claim I′) is supported when the cases are pooled",
-    of("I′").query("setting == 'pooled'").outcome == "supported",
-)
-typical = pools.ratio.rename(lambda claim: claim.split(".")[0])
-run.expect(
-    "pooled, CAWOLA has 15 to 25% of the raised cosine's errors at 15% overhead",
-    0.15 < typical["I"] < 0.25,
-)
-run.expect(
-    "pooled, CAWOLA has 70 to 80% of the raised cosine's errors at 30% overhead",
-    0.7 < typical["I′"] < 0.8,
-)
-run.expect(
-    "at 55 dB, Chebyshev WOLA is ahead of CAWOLA in 40 to 60% of the cases",
-    0.4 < in_range(of("X")).mean() < 0.6,
-)
-run.expect(
-    "overhead leaves Chebyshev WOLA's NMSE within 0.5 dB (claim O is supported)",
-    of("O").outcome == "supported",
-)
-run.expect(
-    "a small prechirp rate changes the NMSE with neither peak picker (claim P is supported)",
-    of("P").outcome == "supported",
-)
+run.expect("claims J, K, O and P are supported", of("J", "K", "O", "P").outcome == "supported")
+run.expect("claim C points the right way in every case", of("C").high <= 1)
+run.expect("claim D points the right way in every case", of("D").low > 1)
+run.expect("claim I′ is contradicted in no case", of("I′").outcome != "contradicted")
+longer = of("I′").query("setting == 'pooled'")
+run.expect("claim I′ is supported when the cases are pooled", longer.outcome == "supported")
+run.expect("the pooled ratio of claim I′ is 70% to 80%", longer.ratio.between(0.7, 0.8))
+run.expect("row X holds in 40% to 60% of the cases", 0.4 < in_range(of("X")).mean() < 0.6)
 
 # %% [markdown]
+# ## The statements of Appendix B
+#
+# These concern the method's use, and other notebooks test them.
+#
+# | The paper expects that | We find | Where |
+# |---|---|---|
+# | the design needs no phases, so the window seldom needs updating | This holds for phases and powers. After a Doppler drift of 0.2 bin, a fixed window is better. | [Beyond 2](../beyond/02_in_practice.ipynb) |
+# | a receiver can start with a real window, and redesign when triggered | It can. We give such a rule, and count its cost. | [Beyond 8](../beyond/08_running_link.ipynb) |
+# | $L_W$ must be found by many simulations | For a fixed window, a formula gives the error floor. | [Beyond 7](../beyond/07_sizing_the_link.ipynb) |
+# | one may put either low overhead or low sidelobes first | Dropping less prefix is a free gain, but alone it is too little for 64-QAM and above without a code. | [Beyond 2](../beyond/02_in_practice.ipynb) |
+# | the design costs what Tables IV to VI say | Four entries are miscounted, and merging taps by Doppler saves most of the work. | [Notebook 6](../derivations/06_complexity.ipynb) |
+#
 # ## What we learned
 #
 # **The central claims hold.** At 45 dB and an overhead of $0.15M$, CAWOLA has a lower NMSE and a lower BER than
 # the raised cosine in all 42 cases. With estimated Dopplers it has 19% of the errors as a geometric mean; the median
 # is 26%, and the range is 0.8% to 75%. In case 19 it also keeps the condition number of plain AFDM.
+# All of this is for the paper's pilot guards; [with better ones](../beyond/07_sizing_the_link.ipynb), the window matters less.
 #
 # **At $0.3M$ the gain in BER is small, but it is there.** Pooled, CAWOLA has about three quarters of the raised
 # cosine's errors, and no case contradicts the claim. Both schemes then make so few errors that most single

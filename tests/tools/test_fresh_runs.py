@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import cawola_lib as cw
 from cawola_lib import cli
@@ -51,6 +52,8 @@ LABELS += [
     "prior",
     "reference",
     "fault",
+    "rule",
+    "drift",
 ]
 # The iterative receivers stop at slightly different places on different processors.
 SLACK = {"beyond_receiver": 2e-2, "beyond_adaptive": 2e-2, "beyond_rate": 1e-3}
@@ -166,6 +169,13 @@ def require_agreement(folder, name):
         assert (both.level_db - both.level_db_published)[
             both.level_db_published > -100
         ].abs().max() < 4
+    elif "floor_db" in ours:  # a formula, so it must be the same
+        np.testing.assert_allclose(both.floor_db, both.floor_db_published, atol=1e-3)
+    elif name == "beyond_running-code.csv":
+        shares = (both.frame_errors_published + 0.5) / (both.draws_published + 1)
+        assert (stats.binom.pmf(both.frame_errors, both.draws, shares) > 1e-3).all()
+    elif "lost" in ours:  # a few bad channels hold most losses, so the intervals lean upward
+        assert (standard_errors(both, "lost", "low", False).abs() < 4).mean() > 0.9
     elif "nmse_db" in ours:
         assert (standard_errors(both, "nmse_db", "nmse_db_low", False).abs() < 4).all()
         assert (standard_errors(both, "ber", "ber_low", True).abs() < 4).mean() > 0.95
@@ -178,6 +188,8 @@ def require_agreement(folder, name):
     elif name == FRAME:  # the best guards come from a smaller grid too
         printed = both[both.guards == "paper"]
         assert (standard_errors(printed, "per_sample", "per_sample_low", True).abs() < 4).all()
+    elif "per_sample" in ours:
+        assert (standard_errors(both, "per_sample", "per_sample_low", True).abs() < 4).all()
     elif "net_rate" in ours:
         assert (standard_errors(both, "net_rate", "net_rate_low", True).abs() < 4).all()
     elif "reference" in ours and "gap_db" in ours:

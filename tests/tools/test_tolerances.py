@@ -8,6 +8,7 @@ from cawola_lib.tools.gallery import TABLES
 from cawola_lib.tools.tolerances import DECLARED, random_draw_digest, worst_difference
 
 EXACT = {"snr_db", "amount", "max_doppler", "frequency", "allowed_low", "allowed_high", "value"}
+EXACT |= {"drift"}
 
 
 @pytest.mark.parametrize(

@@ -58,3 +58,40 @@ def test_a_users_design_is_asked_in_the_caller_and_never_served_stale(tmp_path):
 def test_a_design_that_returns_something_else_is_named():
     with pytest.raises(ValueError, match=r"must return \(powers, dopplers\)"):
         cw.simulate(LINK, cw.Scheme("mine", design=lambda link: 3))
+
+
+def test_a_doubting_design_mixes_the_sounded_peaks_with_the_spectrum():
+    frame, waveform = cw.numbered_frame(LINK, 0), LINK.waveform(616)
+    sounding = cw.Frame(LINK, frame.paths, frame.bits, frame.sounding_noise)
+    heard = sounding.observe("wola-rc", 40, 616)
+    powers, dopplers = cw.pick_peaks(heard.y, LINK, heard.noise_power(LINK.layout.pilot_region))
+    weights, nodes = cw.jakes_spectrum(LINK)
+    mixed = np.r_[9 * powers / powers.sum(), weights], np.r_[dopplers, np.round(8 * nodes) / 8]
+    by_hand = frame.run("wola-rc", 40, 616, rx_window=cw.design_window(*mixed, waveform))
+    noises = frame.noise, frame.sounding_noise
+    plain = cw.run_frame(LINK, cw.SCHEMES["cawola-doubt"], frame.paths, frame.bits, noises, 40, 616)
+    shared = frame.run("cawola-doubt", 40, 616)
+    np.testing.assert_allclose([plain.nmse, shared.nmse], by_hand.nmse, rtol=1e-6)
+    assert shared.nmse != pytest.approx(frame.run("cawola-est", 40, 616).nmse, rel=1e-3)
+
+
+def test_a_doubting_design_works_when_noise_hides_every_peak():
+    assert np.isfinite(cw.numbered_frame(LINK, 0).run("cawola-doubt", -60, 616).nmse)
+
+
+def test_the_store_tells_two_doubts_apart(tmp_path):
+    def nmse_db(doubt, **options):
+        scheme = cw.Scheme("mine", design="estimated", doubt=doubt)
+        table = cw.simulate(LINK, scheme, snr_db=45, draws=2, jobs=1, progress=False, **options)
+        return table.nmse_db.item()
+
+    assert nmse_db(0.1, store=tmp_path) != nmse_db(0.5, store=tmp_path) == nmse_db(0.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "rule"),
+    [({"design": "estimated", "doubt": 10}, "doubt = 10"), ({"doubt": 0.1}, "needs design=")],
+)
+def test_a_doubt_that_cannot_apply_is_refused(options, rule):
+    with pytest.raises(ValueError, match=rule):
+        cw.Scheme("mine", **options)
