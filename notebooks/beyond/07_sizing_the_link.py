@@ -92,7 +92,7 @@ for name, rows in points.groupby("scheme", sort=False):
     )
 axes.axline((-30, -30), slope=1, color="k", lw=0.8, label="Equal")
 axes.set(xlabel="cw.nmse_floor (dB)", ylabel="Simulated NMSE at 55 dB SNR (dB)")
-axes.set_title(f"{len(points)} published points of {points.case.nunique()} cases")
+figure.suptitle(f"{len(points)} published points of {points.case.nunique()} cases")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_sizing_floor", "the formula takes no draws")
 excess = (points.nmse_db - points.floor_db)[points.floor_db > -45]
@@ -256,9 +256,9 @@ def compare_splits():
         split = sweep.link.doppler_guard, sweep.link.pulse_span
         ber = errors[key].mean() / sweep.link.bits_per_frame
         ratio = cw.ratio_interval(errors[key], errors[key[0], "wola-rc", "best"])
-        rows.append((*key, *split, count, ber, *ratio))
+        rows.append((*key, *split, count, errors[key].sum(), ber, *ratio))
     labels = ["case", "scheme", "kind", "doppler_guard", "pulse_span", "draws"]
-    return pd.DataFrame(rows, columns=[*labels, "ber", "ratio", "low", "high"])
+    return pd.DataFrame(rows, columns=[*labels, "bit_errors", "ber", "ratio", "low", "high"])
 
 
 splits = run.table("beyond_sizing_split", compare_splits)
@@ -272,7 +272,8 @@ for case in (1, 2, 9, 10, 17, 24):
     axes.axvspan(case - 0.5, case + 0.5, color="0.93", lw=0, zorder=0)
 axes.set_xticks(range(1, 43), range(1, 43), fontsize=8)
 axes.set(xlabel="Case (shaded: a delay spread of 100 samples)", ylabel="BER", xlim=(0.4, 42.6))
-axes.set_title("$M$ = 4096, 1024-QAM, 45 dB SNR, $L_W$ = 616. A missing mark had no error.")
+title = f"{splits.index.unique('case').size} cases, in which a missing mark had no error"
+figure.suptitle(f"{title}: $M$ = 4096, 1024-QAM, 45 dB SNR, $L_W$ = 616")
 book.legend_below(figure, 2)
 run.show(figure, "beyond_sizing_split", f"{splits.draws.max()} paired draws")
 

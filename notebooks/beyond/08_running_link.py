@@ -224,18 +224,20 @@ def simulate_channels():
 
 
 table = run.table("beyond_running", simulate_channels)
-views = {"snr_db": ("drift == 0.1", "SNR (dB), at a drift of 0.1")}
-views["drift"] = ("snr_db == 45", "Drift (bins a frame), at 45 dB")
+views = {"snr_db": ("drift == 0.1", "SNR (dB), at a drift of 0.1", 1.03)}
+views["drift"] = ("snr_db == 45", "Drift (bins a frame), at 45 dB", 0.55)
 styles = ["C0s--", "C4d:", "C1o-", "k+-.", "C2p:"]
-figure, panels = plt.subplots(2, 2, figsize=(9.6, 6.4))
+figure, panels = plt.subplots(2, 2, figsize=(9.6, 6.4), sharex="col")
 for row, case in zip(panels, (19, 26), strict=True):
-    for axes, (x, (held, label)) in zip(row, views.items(), strict=True):
+    for axes, (x, (held, label, top)) in zip(row, views.items(), strict=True):
         for rule, style in zip(rules, styles, strict=True):
             part = table.query(f"case == @case and rule == @rule and kind == 'fitted' and {held}")
             high = part.high.replace(np.inf, 3.7 / table.draws.max()).clip(upper=1)  # none lost
             (line,) = axes.plot(part[x], part.lost, style, label=rule)
             axes.vlines(part[x], part.low, high, color=line.get_color(), lw=0.9)
-        axes.set(xlabel=label, ylabel="Share of blocks lost", visible=len(part) > 0)
+        axes.set(xlabel=label, ylabel="Share of blocks lost", ylim=(-0.02, top))
+        axes.tick_params(labelbottom=True)
+        axes.set_visible(len(part) > 0)
         axes.set_title(f"Case {case}, with {cw.case(case).paths} paths")
         scale = (lambda lost: 0.9 * (1 - lost), lambda rate: 1 - rate / 0.9)
         axes.secondary_yaxis("right", functions=scale).set_ylabel("Throughput (bits per sample)")
