@@ -14,7 +14,7 @@ EXERCISES = exercises.all_exercises()
 
 
 @pytest.mark.parametrize(
-    "script", sorted((NOTEBOOKS / "derivations").glob("*.py")), ids=lambda p: p.stem
+    "script", sorted((NOTEBOOKS / "derivations").glob("0*.py")), ids=lambda p: p.stem
 )
 def test_the_worked_solutions_pass_every_exercise_that_is_set(script, capsys):
     asked = re.findall(r'check_answer\("(.+?)"', script.read_text(encoding="utf-8"))

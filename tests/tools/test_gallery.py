@@ -43,8 +43,9 @@ def test_every_link_leads_somewhere_and_every_figure_has_one(gallery, long_run_g
 
 
 def test_each_simulated_figure_shows_its_main_numbers(gallery):
+    by_formula = "beyond_rate_ldpc", "beyond_sizing_trade"
     for stem, section in sections(gallery).items():
-        assert ("The main numbers" in section) == (bool(TABLES[stem]) or stem == "beyond_rate_ldpc")
+        assert ("The main numbers" in section) == (bool(TABLES[stem]) or stem in by_formula)
     assert "<th>Claimed ratio</th>" in sections(gallery)["claims"]
 
 
