@@ -269,7 +269,7 @@ print(f"Watching a frame takes {watching:.1e}, and a redesign {designing:.1e} mo
 
 # %% [markdown]
 # So the trigger saves a tenth at most, and a receiver that watches may as well redesign every frame. Or it can
-# [doubt its estimate](05_with_a_code.ipynb#A-window-that-doubts-its-estimate), by mixing in the Jakes spectrum.
+# [doubt its estimate](05_with_a_code.ipynb), as `cawola-doubt` does, by mixing in the Jakes spectrum.
 #
 # ## A worked exercise: two users
 #

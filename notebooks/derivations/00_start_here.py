@@ -171,7 +171,7 @@ def mark_slots(shade, second_axis, longest_delay):
         centre = sent_bin - K * delay
         shade(centre - K / 2, centre + K / 2, color="k", alpha=(0.12, 0.04)[delay % 2], lw=0)
     second_axis.set_label_text("Slot of the delay")
-    second_axis.set_major_locator(plt.MaxNLocator(integer=True, min_n_ticks=1))
+    second_axis.set_ticks(np.unique(np.linspace(0, np.ceil(longest_delay), 6).round()))
 
 
 bin_and_delay = (lambda q: (sent_bin - q) / K, lambda delay: sent_bin - K * delay)

@@ -74,7 +74,7 @@ waveform = cw.Waveform(subcarriers=M, delay_prefix=L_D, removed_prefix=L_D, chir
 lp = waveform.sent_indices
 bits = np.random.default_rng(seed).integers(0, 2, (M, int(np.log2(qam))))
 s = cw.transmit(cw.qam_modulate(bits, qam), waveform)
-scene = [(l_p, k_p), (24, -0.9), (9, 0.4)]  # the delay and the Doppler of each path in the picture
+scene = [(l_p, k_p), (24, 0.4), (9, -0.9)]  # the delay and the Doppler of each path in the picture
 require([delay >= 0 for delay, _ in scene], "no delay may be negative")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -89,11 +89,11 @@ for p, (delay, k) in enumerate(scene):
     x, y = distances[p] * np.cos(angles[p]), side * distances[p] * np.sin(angles[p])
     axes.plot([-1, x, 0], [0, y, 0], marker="s", markevery=[1], ms=10)
     label = f"Path {p}: delay {delay:g} samples\nDoppler {k:+g} bins"
-    axes.text(x + 0.07, y + 0.06 * side, label, color=f"C{p}", va="center")
+    axes.text(x, y + 0.17 * side, label, color=f"C{p}", ha="center", va="center")
 axes.plot(-1, 0, "k^", 0, 0, "ko", ms=13)
 axes.text(-1.08, 0, "Mast", ha="right", va="center")
 axes.annotate("The receiver moves", (0, 0), (0.4, 0), va="center", arrowprops={"arrowstyle": "<|-"})
-axes.set(aspect=1, xmargin=0.3, ymargin=0.12)
+axes.set(aspect=1, xmargin=0.3, ymargin=0.25)
 axes.axis("off")
 plt.show()
 
