@@ -8,7 +8,7 @@ from ..book.files import NOTEBOOKS, notebook_pairs
 from ..disk import write_atomically
 
 _HEADER = re.compile(r"\A# ---\n.*?# ---\n\n", re.DOTALL)
-_LINK_OUTSIDE = re.compile(r"\[([^\[\]]+)\]\(\.\./\.\./([^)#]+)[^)]*\)")
+_LINK_OUTSIDE = re.compile(r"!?\[([^\[\]]+)\]\(\.\./\.\./([^)#]+)[^)]*\)")
 
 
 def _for_a_student(source: Path) -> bytes:
