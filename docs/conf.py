@@ -9,8 +9,6 @@ from typing import Any
 import nbformat
 from docutils import nodes
 
-import cawola_lib
-
 sys.path.append(str(Path(__file__).parents[1]))
 from scripts.still_text import for_the_web
 
@@ -46,9 +44,8 @@ _PARTS = {
     "Beyond the paper": "notebooks/beyond/*",
     "Look-up": "docs/*",
 }
-_NAME = re.compile(
-    r"\[`(\w+)`\]\([^)]+\)"
-)  # a forge links a name to its file, and the book to its entry
+# A forge links some names to their file, and the book links each name to its entry.
+_NAMES = re.compile(r"\[(`[\w`, ]+`)\]\([^)]+\)")
 # The index links an equation to its cell, as JupyterLab wants. Here the equation has an anchor.
 _EQUATION = re.compile(r"\[\((\w+)\)\]\((\S+)\.ipynb#\S+\)")
 _API = """
@@ -79,6 +76,10 @@ _API = """
 """
 
 
+def _links_to_entries(link: re.Match[str]) -> str:
+    return re.sub(r"`(\w+)`", r"{py:obj}`~cawola_lib.\1`", link[1])
+
+
 def _add_directives(app: Any, page: str, source: list[str]) -> None:
     """Keep Sphinx's own syntax out of the Markdown files, which a forge also shows."""
     if page == root_doc:
@@ -92,11 +93,7 @@ def _add_directives(app: Any, page: str, source: list[str]) -> None:
     if page == "docs/equations":
         source[0] = _EQUATION.sub(r'<a href="\2.html#equation-\1">(\1)</a>', source[0])
     if page == "docs/api":
-        linked = _NAME.sub(
-            lambda m: f"{{py:obj}}`~cawola_lib.{m[1]}`" if m[1] in cawola_lib.__all__ else m[0],
-            source[0],
-        )
-        source[0] = linked + _API
+        source[0] = _NAMES.sub(_links_to_entries, source[0]) + _API
 
 
 def _skip_tuple_fields(_app: Any, _what: str, _name: str, member: Any, *_rest: Any) -> bool | None:
