@@ -51,7 +51,10 @@ def running_link():
     lost = usual.set_index(["rule", "case"]).lost
     ours, plain = lost["Triggered"], lost["Raised cosine"]
     assert all(lost["Fixed Jakes design"] <= ours)
+    assert not lost["Raised cosine, better guards"].any()
     return [
+        "a drift of 0.1 bin",
+        f"none of {10 * usual.groupby('case').draws.max().sum()} blocks",
         f"loses {ours[19]:.0%} of its blocks in case 19 and {ours[26]:.0%} in case 26",
         f"the raised cosine loses {plain[19]:.0%} and {plain[26]:.0%}",
     ]

@@ -188,12 +188,13 @@ print(f"K_res = {chosen.doppler_guard}, L_T = {chosen.pulse_span} and L_W = {sho
 
 # %% [markdown]
 # One simulation without noise confirms that choice. The other rows try the second floor, other windows and another $M$.
+# For a target of your own the table shows `nan`, until you set `profile = "quick"` to simulate it.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Simulate those settings and the sawtooth's edge, and set them beside the formulas.
 trapezoid = cw.Scheme("trapezoid", lambda M, L: np.convolve(np.ones(M + 1), np.ones(L)))
 trials = {
-    "The choice for the target": (chosen, "wola-rc", shortest),
+    f"The choice for {target_db} dB": (chosen, "wola-rc", shortest),
     "Trapezoid": (cw.case(19), trapezoid, 616),
     "Fixed Jakes design": (cw.case(19), "wola-jakes", 616),
     "M = 2048": (cw.case(19, subcarriers=2048), "wola-rc", 308),
@@ -214,13 +215,13 @@ def confirm():
 
 
 simulated = run.table("beyond_sizing_floor-trials", confirm).set_index("setting")
-levels = simulated.nmse_db.to_frame("Simulated").loc[list(trials)]
+levels = simulated.nmse_db.to_frame("Simulated").reindex(list(trials))
 levels["cw.nmse_floor"] = [db(cw.nmse_floor(*trial)) for trial in trials.values()]
 levels[["ε", "Second floor"]] = [db(second_floor(link)) for link, _, _ in trials.values()]
 book.show_table(["NMSE (dB)", *levels], levels.round(1).reset_index().values)
 for name, row in simulated.loc[list(edge)].iterrows():
     print(f"With {name}, CAWOLA's BER at 45 dB is {row.ber:.4f}.")
-miss = levels.Simulated - levels["cw.nmse_floor"]
+miss = (levels.Simulated - levels["cw.nmse_floor"]).dropna()
 run.expect("the formula is within 0.5 dB of each noiseless simulation", abs(miss) < 0.5)
 
 # %% [markdown]

@@ -39,7 +39,7 @@ from cawola_lib import book
 from cawola_lib.book.files import PUBLISHED_DATA
 
 run = book.start_run(globals())
-M, L_W = 4096, 616
+M, L_W = cw.case(19).subcarriers, 616
 
 # %% [markdown]
 # ## 1. A code that fills one frame
@@ -181,19 +181,18 @@ run.show(figure, "beyond_running_picture", "3 channels")
 # %% [markdown]
 # ## 3. How often must the window change?
 #
-# Each channel carries eleven frames. The first only starts the receiver, so we count the other ten. Every receiver has
-# $L_W = 616$, so a block that arrives whole carries 4500 bits in 5000 samples.
+# Each channel carries eleven frames, of which the first only starts the receiver. A block that arrives whole brings 4500 bits in 5000 samples.
 #
 # **Predict.** Will the triggered receiver keep up with one that redesigns after every frame? And with one that never designs at all?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: lost blocks and throughput against the SNR and against the drift, in cases 19 and 26.
-rules = ["Raised cosine", *growth, "Fixed Jakes design"]
+rules = ["Raised cosine", *growth, "Fixed Jakes design", "Raised cosine, better guards"]
 
 
-def one_channel(job):
+def one_channel(job, rules, **guards):
     case, snr_db, drift, index = job
-    link, rng = cw.case(case, suffix=32), np.random.default_rng([seed, case, index])
+    link, rng = cw.case(case, suffix=32, **guards), np.random.default_rng([seed, case, index])
     waveform, blocks = link.waveform(L_W), rng.integers(0, 2, (11, 4500))
     frames, power = arriving(blocks, link, waveform, drift, snr_db, rng), 10 ** (-snr_db / 10)
     rows = []
@@ -208,6 +207,11 @@ def one_channel(job):
     return rows
 
 
+def with_both_guards(job):
+    better = dict(doppler_guard=8, pulse_span=16)  # what Beyond 7 chooses for both cases
+    return one_channel(job, rules[:-1]) + one_channel(job, rules[-1:], **better)
+
+
 def simulate_channels():
     cases, settings = [19], [(32, 0.1), (45, 0.1), (45, 1)]
     if run.profile != "quick":
@@ -215,7 +219,7 @@ def simulate_channels():
     count = run.effort(quick=2, published=40, paper=500)
     jobs = [(case, *setting, n) for case in cases for setting in settings for n in range(count)]
     columns = ["case", "snr_db", "drift", "index", "rule", "kind", "designs", "lost"]
-    each = pd.DataFrame(sum(run.engine.map(one_channel, jobs), []), columns=columns)
+    each = pd.DataFrame(sum(run.engine.map(with_both_guards, jobs), []), columns=columns)
     labels = ["case", "kind", "rule", "snr_db", "drift"]
     by_channel = each.groupby([*labels, "index"]).mean().groupby(labels)
     table = by_channel.mean().assign(draws=count)
@@ -226,7 +230,7 @@ def simulate_channels():
 table = run.table("beyond_running", simulate_channels)
 views = {"snr_db": ("drift == 0.1", "SNR (dB), at a drift of 0.1", 1.03)}
 views["drift"] = ("snr_db == 45", "Drift (bins a frame), at 45 dB", 0.55)
-styles = ["C0s--", "C4d:", "C1o-", "k+-.", "C2p:"]
+styles = ["C0s--", "C4d:", "C1o-", "k+-.", "C2p:", "C3X-"]
 figure, panels = plt.subplots(2, 2, figsize=(9.6, 6.4), sharex="col")
 for row, case in zip(panels, (19, 26), strict=True):
     for axes, (x, (held, label, top)) in zip(row, views.items(), strict=True):
@@ -237,11 +241,10 @@ for row, case in zip(panels, (19, 26), strict=True):
             axes.vlines(part[x], part.low, high, color=line.get_color(), lw=0.9)
         axes.set(xlabel=label, ylabel="Share of blocks lost", ylim=(-0.02, top))
         axes.tick_params(labelbottom=True)
-        axes.set_visible(len(part) > 0)
-        axes.set_title(f"Case {case}, with {cw.case(case).paths} paths")
+        axes.set(title=f"Case {case}, with {cw.case(case).paths} paths", visible=len(part) > 0)
         scale = (lambda lost: 0.9 * (1 - lost), lambda rate: 1 - rate / 0.9)
         axes.secondary_yaxis("right", functions=scale).set_ylabel("Throughput (bits per sample)")
-book.legend_below(figure, 5)
+book.legend_below(figure, 3)
 run.show(figure, "beyond_running", f"{table.draws.max()} channels of 10 blocks")
 
 usual = table.query("snr_db == 45 and drift == 0.1").set_index(["rule", "kind", "case"])
@@ -249,13 +252,12 @@ lost, designs = usual.lost.unstack(), usual.designs.unstack().loc["Triggered", "
 rows = [[*key, *shares] for key, shares in lost.loc[rules].round(3).iterrows()]
 book.show_table(["Lost at 45 dB, drift 0.1", "Variance", *(f"Case {n}" for n in lost)], rows)
 print("The trigger fires in", " and ".join(f"{(n - 1) / 10:.0%}" for n in designs), "of frames.")
-fastest = table.query("drift == 1").pivot(index="case", columns="rule", values="lost")
-run.expect("at a drift of 1, the fixed design loses least", fastest.idxmin(axis=1) == rules[-1])
+run.expect("with better guards the raised cosine loses least", lost.loc[rules[-1]] <= lost.min())
 
 # %% [markdown]
-# **CAWOLA works without a genie.** The triggered receiver keeps up with one that redesigns after every frame. With three paths, a window
-# designed only once goes stale, and from a drift of 0.3 on even the last frame's window is too old. The fixed Jakes design, which is told
-# only $K_\text{max}$, does not age. All have the paper's guards; [other guards](07_sizing_the_link.ipynb) would help the raised cosine most.
+# **CAWOLA works without a genie.** The triggered receiver keeps up with one that redesigns after every frame. With three paths, a window designed only once goes
+# stale, and from a drift of 0.3 on even the last frame's window is too old. The fixed Jakes design does not age; with three paths it is behind at 36 dB, or without drift.
+# All those have the paper's guards. With [better guards](07_sizing_the_link.ipynb), the plain raised cosine does at least as well as any of them.
 # The fitted variance does as well as the true one. The nominal noise power loses more blocks, although `decode` limits how sure a soft bit may be.
 #
 # The watching is not free. We count its real multiplications, with $2n\log_2n$ for an FFT and the matrices of the picker's $8K$ Dopplers tabulated.
