@@ -11,7 +11,7 @@ from cawola_lib.tools.gallery import ENTRIES
 RELEASED = Path(__file__).parents[1] / "released"
 
 
-@pytest.mark.parametrize("archive", [f"figure_data_v{n}.zip" for n in (1, 2, 3)])
+@pytest.mark.parametrize("archive", [f"figure_data_v{n}.zip" for n in (1, 2, 3, 4)])
 def test_the_figures_csv_files_of_a_release_are_redrawn_whole(tmp_path, archive):
     shutil.unpack_archive(RELEASED / archive, tmp_path / "old")
     files = sorted((tmp_path / "old").iterdir())

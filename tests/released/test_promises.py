@@ -4,6 +4,7 @@ import hashlib
 import json
 import runpy
 import shutil
+import sys
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -46,6 +47,14 @@ def test_whatever_a_released_notebook_imports_is_still_there(file):
     described = runpy.run_path(str(HERE / "notebook_imports.py"))["described"]
     for name, then in json.loads(file.read_text(encoding="utf-8")).items():
         assert_calls_still_work(name, then, described(name))
+
+
+@snapshots("files")
+def test_each_released_group_still_lists_its_files(file):
+    """`tests/tools/test_fresh_runs.py` shows that a group writes the files that it lists."""
+    files_of = runpy.run_path(str(HERE / "group_files.py"))["files_of"]
+    for group, then in json.loads(file.read_text(encoding="utf-8")).items():
+        assert set(then) <= set(files_of(group)), group
 
 
 def test_detector_still_chooses_the_receiver():
@@ -106,6 +115,23 @@ def test_a_store_of_format_2_is_read_and_left_as_it_is(tmp_path, computed, caplo
             assert name == "assumed" or recomputed[name] <= 3 * len(rows), "only a spot check"
         pd.testing.assert_frame_equal(table, experiment(jobs=1, progress=False), rtol=1e-6)
     assert "stale" not in caplog.text and "knew your receiver by its name alone" in caplog.text
+    assert all(path.read_bytes() == content for path, content in pieces.items())
+
+
+def test_a_store_of_format_3_is_read_and_left_as_it_is(tmp_path, computed, caplog):
+    shutil.unpack_archive(HERE / "store_v3.zip", tmp_path)
+    pieces = {path: path.read_bytes() for path in tmp_path.rglob("*.json")}
+    frozen = runpy.run_path(str(HERE / "users_receivers.py"))
+    # A user's receiver is known by its bytecode, and this store was written with Python 3.11.
+    unknown = [] if sys.version_info[:2] == (3, 11) else [s.name for s in frozen["RECEIVERS"]]
+    for experiment in frozen["EXPERIMENTS"]:
+        computed.clear()
+        table = experiment(store=tmp_path, jobs=1, progress=False)
+        recomputed = Counter(table.iloc[point, 0] for _, points in computed for point in points)
+        for name, rows in table.groupby(table.columns[0]):
+            assert name in unknown or recomputed[name] <= 3 * len(rows), "only a spot check"
+        pd.testing.assert_frame_equal(table, experiment(jobs=1, progress=False), rtol=1e-6)
+    assert "stale" not in caplog.text
     assert all(path.read_bytes() == content for path, content in pieces.items())
 
 
