@@ -8,23 +8,24 @@ dependencies:
   - click>=8.2
   - cloudpickle>=3.0
   - cycler>=0.12
-  - dask>=2025.1
+  - dask-core>=2025.1
   - distributed>=2025.1
   - hatchling>=1.27
+  - hypothesis>=6.100
   - invoke>=2.2
-  - ipykernel>=6.29
-  - ipython>=8.24
-  - ipywidgets>=8.1
+  - ipykernel>=6.17.1
+  - ipython>=7.34
+  - ipywidgets>=7.7.1
   - jinja2>=3.1
   - joblib>=1.5
-  - jupyter_client>=8.6
+  - jupyter_client>=7.4.9
   - jupyter_core>=5.7
   - jupyter_server>=2.14
   - jupyterlab>=4.2
   - jupytext>=1.16
   - markdown-it-py>=3.0
   - markupsafe>=2.1.3
-  - matplotlib>=3.9
+  - matplotlib-base>=3.9
   - mypy>=1.14
   - myst-nb>=1.1
   - nbclient>=0.10
@@ -47,10 +48,12 @@ dependencies:
   - sphinx-book-theme>=1.1
   - threadpoolctl>=3.5
   - tqdm>=4.66
-  - traitlets>=5.14
+  - traitlets>=5.7.1
   - types-tqdm>=4.66
   - pip:
       - playwright>=1.48
+      - pypandoc-binary>=1.17
       - scipy-stubs>=1.15
       - sphinx-mathjax-offline>=0.0.2
+      - typst>=0.15
       - -e .

@@ -10,19 +10,47 @@ import sys
 import tempfile
 import tomllib
 import venv
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _OUR_MARK = "made-by-cawola"
 _OLD_MARK = "installed.sha256"  # releases up to 1.2.0 wrote this after an install
 _RECORD = "cawola-installed.json"
 _VENV_PARTS = ("bin", "Scripts", "lib", "Lib", "lib64", "include", "Include", "share", "etc")
+_OUR_PARTS = (_RECORD, _OLD_MARK, "pyvenv.cfg", *_VENV_PARTS)
+_SET_ASIDE = "cawola-set-aside"  # holds the old environment while a new one is built
+_DISCARDED = "cawola-discarded"
 _NO_WHEEL = ("ResolutionImpossible", "No matching distribution")
 _BY_HAND = 'run `pip install -e ".[dev]"` in an environment of your own, and then `invoke TASK`'
 
 
 def _canonical(name: str) -> str:
     return re.sub(r"[-_.]+", "-", name).lower()
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _one_at_a_time(folder: Path) -> Iterator[None]:
+    """Make a second task wait for the first one's install. Windows has no lock on a folder."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # some network drives have no locks either
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)
 
 
 class Environment:
@@ -38,31 +66,34 @@ class Environment:
 
     def prepare(self) -> None:
         """Make sure that it holds the library and invoke, which every task needs."""
-        if self.python.exists() and self._finished():
-            return
-        self._require_usable()
-        print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr)
-        try:
+        with self._changing():
+            self._put_back()  # an install that was killed has left the old environment aside
+            if self.python.exists() and self._finished():
+                return
+            self._require_usable()
+            print("Setting up .venv; this takes a minute or two, once.", file=sys.stderr)
             if self._is_ours() and not self.is_running:  # Python cannot replace itself
                 self._build()
-            self._install(["tasks"], "--editable", ".")
-            self._point_at_the_checkout()
-        except OSError as error:
-            self._cannot_write(error)
+            else:
+                self._install_the_library()
 
     def add(self, extras: Iterable[str]) -> None:
         """Install the extras of pyproject.toml that it still lacks, if `prepare` has set it up."""
-        finished = self._finished()
-        missing = [extra for extra in extras if extra not in finished]
-        if finished and missing:
-            print(f"Adding to .venv, once: {', '.join(missing)}.", file=sys.stderr)
-            try:
+        with self._changing():
+            finished = self._finished()
+            missing = [extra for extra in extras if extra not in finished]
+            if finished and missing:
+                print(f"Adding to .venv, once: {', '.join(missing)}.", file=sys.stderr)
                 self._install(missing)
-            except OSError as error:
-                self._cannot_write(error)
 
-    def _cannot_write(self, error: OSError) -> None:
-        sys.exit(f"Cannot write to {self.folder} ({error.strerror}): copy the project elsewhere.")
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        try:
+            with _one_at_a_time(self.root):
+                yield
+        except OSError as error:
+            cause = error.strerror
+            sys.exit(f"Cannot write to {self.folder} ({cause}): copy the project elsewhere.")
 
     def _is_ours(self) -> bool:
         """Whether this project made the folder, or may make it."""
@@ -91,18 +122,47 @@ class Environment:
         print("Using your own .venv, and keeping each version in it that suits.", file=sys.stderr)
 
     def _build(self) -> None:
-        """Start clean, since an interrupted pip can leave a package that only looks installed."""
-        if self.python.exists():
+        """Start clean, since an interrupted pip can leave a package that only looks installed.
+
+        An environment works only where it was made, so it is the old one that moves aside.
+        """
+        had_one = self.python.exists()
+        if had_one:
             print("It is built anew, without any package that you added to it.", file=sys.stderr)
         self.folder.mkdir(exist_ok=True)
         (self.folder / _OUR_MARK).touch()
-        for name in (_RECORD, _OLD_MARK, "pyvenv.cfg", *_VENV_PARTS):
-            part = self.folder / name
-            if part.is_dir() and not part.is_symlink():
-                shutil.rmtree(part)
-            else:
-                part.unlink(missing_ok=True)
-        venv.create(self.folder, symlinks=os.name != "nt")
+        try:
+            self._set_aside()
+            venv.create(self.folder, symlinks=os.name != "nt")
+            self._install_the_library()
+        except BaseException:  # pip's failure, or Ctrl-C
+            self._put_back()
+            if had_one:
+                print("The earlier .venv is kept as it was.", file=sys.stderr)
+            raise
+        # Renamed first, so that what a kill leaves half deleted is never put back.
+        _remove(self.folder / _DISCARDED)
+        _remove((self.folder / _SET_ASIDE).rename(self.folder / _DISCARDED))
+
+    def _set_aside(self) -> None:
+        aside = self.folder / _SET_ASIDE
+        aside.mkdir()
+        for name in _OUR_PARTS:
+            if os.path.lexists(self.folder / name):
+                (self.folder / name).rename(aside / name)
+
+    def _put_back(self) -> None:
+        aside = self.folder / _SET_ASIDE
+        if not aside.is_dir():
+            return
+        for part in list(aside.iterdir()):
+            _remove(self.folder / part.name)
+            part.rename(self.folder / part.name)
+        aside.rmdir()
+
+    def _install_the_library(self) -> None:
+        self._install(["tasks"], "--editable", ".")
+        self._point_at_the_checkout()
 
     def _record(self) -> dict[str, list[str]]:
         """The extras whose install was finished, and those whose install was cut short."""

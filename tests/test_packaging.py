@@ -22,7 +22,15 @@ EXTRAS = {
 }
 DECLARED = set(PROJECT["dependencies"]).union(*EXTRAS.values())
 PIN_LINES = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
-PINS = {canonicalize_name(line.split("==")[0]): line.split("==")[1] for line in PIN_LINES}
+PINS = {canonicalize_name(pin.name): str(pin.specifier)[2:] for pin in map(Requirement, PIN_LINES)}
+COLAB = {  # as Colab listed them in August 2026
+    "ipython": "7.34.0",
+    "ipykernel": "6.17.1",
+    "ipywidgets": "7.7.1",
+    "jupyter_client": "7.4.9",
+    "traitlets": "5.7.1",
+}
+CONDA_NAMES = {"python-build": "build", "matplotlib-base": "matplotlib", "dask-core": "dask"}
 LIBRARY = sorted((ROOT / "cawola_lib").rglob("*.py"))
 LAYERS = ["threads", "disk", "link", "beyond", "campaign", "book", "tools", "cli"]
 
@@ -30,15 +38,44 @@ LAYERS = ["threads", "disk", "link", "beyond", "campaign", "book", "tools", "cli
 def test_the_conda_environment_lists_the_same_dependencies_and_names_a_python():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text())
     python, *conda, from_pip = environment["dependencies"]
-    listed = [entry.replace("python-build", "build") for entry in conda + from_pip["pip"]]
-    assert sorted(listed) == sorted([*(DECLARED - set(EXTRAS["pdf"])), "pip", "-e ."])
+    entries = [entry.partition(">=") for entry in conda + from_pip["pip"]]
+    listed = [CONDA_NAMES.get(name, name) + sign + version for name, sign, version in entries]
+    assert sorted(listed) == sorted([*DECLARED, "pip", "-e ."])
+    assert {name for name, _, _ in entries} >= CONDA_NAMES.keys(), "the full ones bring in Qt and more"
     assert re.fullmatch(r"python=(3\.\d+)", python)[1] in SpecifierSet(PROJECT["requires-python"])
 
 
 def test_every_dependency_has_a_plain_pin_in_its_range():
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", line) for line in PIN_LINES)
+    assert all(re.fullmatch(r'[\w.-]+==[\w.]+( ; \w+ == "\w+")?', line) for line in PIN_LINES)
     for requirement in map(Requirement, DECLARED):
         assert PINS[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_installing_replaces_nothing_that_colabs_kernel_runs_on():
+    shipped = [wanted for wanted in map(Requirement, DECLARED) if wanted.name in COLAB]
+    assert {wanted.name for wanted in shipped} == COLAB.keys()
+    assert all(COLAB[wanted.name] in wanted.specifier for wanted in shipped)
+
+
+@pytest.mark.parametrize(
+    "elsewhere",
+    [
+        {"python_version": "3.12", "python_full_version": "3.12.0"},
+        {"python_version": "3.14", "python_full_version": "3.14.0"},
+        {"os_name": "nt", "sys_platform": "win32", "platform_system": "Windows"},
+        {"sys_platform": "darwin", "platform_system": "Darwin"},
+    ],
+    ids=["3.12", "3.14", "Windows", "macOS"],
+)
+def test_what_a_pinned_package_needs_elsewhere_is_pinned_too(elsewhere):
+    installed = {canonicalize_name(found.name): found for found in metadata.distributions()}
+    pinned = [found for name, found in installed.items() if PINS.get(name) == found.version]
+    if not pinned:
+        pytest.skip("this environment holds none of the pinned versions")
+    for package in pinned:
+        for needed in map(Requirement, package.requires or []):
+            if needed.marker is None or needed.marker.evaluate(elsewhere | {"extra": ""}):
+                assert canonicalize_name(needed.name) in PINS, f"{package.name} needs {needed}"
 
 
 def imported(source, package):

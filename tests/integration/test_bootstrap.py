@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import venv
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -121,6 +122,42 @@ def test_a_pin_without_a_wheel_falls_back_and_a_failure_keeps_what_works(root, c
         wheel.extractall(packages_of(root), wheel.namelist()[1:])  # as an interrupt leaves it
     Environment(root).add(["test"])
     assert version_of("checker", root) == 3
+
+
+@pytest.mark.parametrize("mishap", ["offline", "interrupted", "killed"])
+def test_a_working_venv_is_kept_until_a_new_one_works(root, mishap, capsys):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    Environment(root).prepare()
+    Environment(root).add(["test"])
+    (root / "pyproject.toml").write_text(PROJECT + "# an edit")
+    (root / "wheels").rename(root / "offline")
+    failing = Environment(root)
+    if mishap != "offline":
+        failing._pip = stop
+    if mishap == "killed":  # so it has no time to put anything back
+        failing._put_back = lambda: None
+    with pytest.raises((SystemExit, KeyboardInterrupt)):
+        failing.prepare()
+    assert version_of("checker", root) == (None if mishap == "killed" else 2)
+
+    (root / "pyproject.toml").write_text(PROJECT)
+    capsys.readouterr()
+    Environment(root).prepare()
+    assert version_of("checker", root) == 2 and not capsys.readouterr().err, "nothing is installed"
+
+    (root / "offline").rename(root / "wheels")
+    (root / "constraints.txt").write_text("runner==3\n")
+    Environment(root).prepare()
+    assert version_of("runner", root) == 3 and len(list(root.glob(".venv/**/runner.py"))) == 1
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no lock on a folder")
+def test_two_tasks_at_once_install_once(root, capsys):
+    with ThreadPoolExecutor(2) as threads:
+        list(threads.map(lambda _: Environment(root).prepare(), range(2)))
+    assert version_of("runner", root) == 2 and capsys.readouterr().err.count("Setting up") == 1
 
 
 @needs_links

@@ -13,7 +13,8 @@ from cawola_lib.book.files import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 OLDEST = PROJECT["requires-python"].removeprefix(">=") + ".0"
-PINS = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if line[0] != "#"]
+LINES = (ROOT / "constraints.txt").read_text().splitlines()
+PINS = [line for line in LINES if line[0] != "#" and ";" not in line]  # those for any system
 
 
 def installed(pin):
