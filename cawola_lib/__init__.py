@@ -10,8 +10,10 @@ from .beyond.radio import Radio
 from .beyond.rate import achievable_rate, bit_llrs
 from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from .beyond.tdl import TDL
+from .campaign import experiments, profiles, verdicts  # so that the fingerprint covers them
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine
+from .campaign.engine.fingerprint import record_as_imported as _record_as_imported
 from .campaign.floor import nmse_floor
 from .campaign.frames import Frame, draw_frame, numbered_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
@@ -53,7 +55,7 @@ from .link.windows import (
     window_spectrum,
 )
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 
 def __getattr__(name: str) -> object:
@@ -63,3 +65,5 @@ def __getattr__(name: str) -> object:
 
 
 __all__ = [name for name in dir() if name[0] != "_" and not _inspect.ismodule(globals()[name])]
+
+_record_as_imported()

@@ -18,9 +18,11 @@ from cawola_lib.campaign.cases import CASES, case
 from cawola_lib.campaign.engine import Engine
 from cawola_lib.campaign.frames import ChannelModel, numbered_frame
 from cawola_lib.campaign.profiles import AUTHORS_RULE, PAPER_SNRS
-from cawola_lib.campaign.schemes import PAPER_SCHEMES
+from cawola_lib.campaign.schemes import PAPER_SCHEMES, Scheme
 from cawola_lib.campaign.sweep import Sweep, grid_points
+from cawola_lib.link.arrays import Array
 from cawola_lib.link.channel import apply_channel
+from cawola_lib.link.detection import Seen, on_grid_receiver
 from cawola_lib.link.equaliser import estimated_matrix, lmmse
 from cawola_lib.link.estimation import estimate_taps
 from cawola_lib.link.parameters import Link, paper_channel
@@ -84,6 +86,30 @@ def two_workers() -> str:
         engine.run(replace(sweep, draws=2))  # starts the workers
         seconds.append(_seconds(partial(engine.run, sweep)))
     return f"Two workers are {seconds[0] / seconds[1]:.2f}× as fast as one (case 19; goal 1.7×)."
+
+
+class _LearnedReceiver:
+    """The paper's receiver, carrying 100 MB of weights as a neural network would."""
+
+    def __init__(self) -> None:
+        self.weights = np.ones(100_000_000 // 8)
+
+    def __call__(self, seen: Seen) -> Array:
+        return self.weights[0] * on_grid_receiver(seen)[0]
+
+
+def large_receiver() -> str:
+    """A run that takes one worker a minute. The workers' start and the weights' journey count."""
+    link = case(19)
+    points = grid_points(link, Scheme("learned", receiver=_LearnedReceiver()), 0.15, 45)
+    sample = Sweep(link, points, 200)
+    one, two = (Engine(jobs=jobs, progress=False) for jobs in (1, 2))
+    sweep = replace(sample, draws=round(sample.draws * 60 / _seconds(partial(one.run, sample))))
+    alone, shared = (_seconds(partial(engine.run, sweep)) for engine in (one, two))
+    return (
+        f"With a receiver that holds 100 MB, {sweep.draws} draws take {alone:.0f} s on one worker and "
+        f"{shared:.0f} s on two (goal: two are faster)."
+    )
 
 
 def growth() -> str:
@@ -155,6 +181,6 @@ def profile_costs() -> str:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        sections = [against_baselines, channel_cost, two_workers, receiver_costs, growth]
-        for section in [*sections, profile_costs]:
+        sections = [against_baselines, channel_cost, two_workers, large_receiver, receiver_costs]
+        for section in [*sections, growth, profile_costs]:
             print(section(), end="\n\n", flush=True)

@@ -41,7 +41,9 @@ def test_the_conda_environment_lists_the_same_dependencies_and_names_a_python():
     entries = [entry.partition(">=") for entry in conda + from_pip["pip"]]
     listed = [CONDA_NAMES.get(name, name) + sign + version for name, sign, version in entries]
     assert sorted(listed) == sorted([*DECLARED, "pip", "-e ."])
-    assert {name for name, _, _ in entries} >= CONDA_NAMES.keys(), "the full ones bring in Qt and more"
+    assert {name for name, _, _ in entries} >= CONDA_NAMES.keys(), (
+        "the full ones bring in Qt and more"
+    )
     assert re.fullmatch(r"python=(3\.\d+)", python)[1] in SpecifierSet(PROJECT["requires-python"])
 
 

@@ -94,12 +94,19 @@ def test_delays_and_dopplers_with_units_in_simulate(cawola):
             "one carrier",
         ),
         ("simulate --channel TDLA30 --max-doppler 1", "tdl-a with a delay_spread of 30ns"),
+        ("compare --channel eva70 --max-doppler 5Hz", "'eva70' already means 70Hz"),
+        ("compare --channel eva", "as in 70Hz"),
+        ("compare --channel ntn-tdl-c --max-doppler 1", "'ntn-tdl-c' is not built in: must be"),
+        ("simulate --channel cdl-c --max-doppler 1", "'cdl-c' is not built in: must be"),
+        ("compare --waveform ocdm", "'ocdm' is not built in: must be"),
+        ("compare --max-doppler 3Hz --spacing 0Hz", "spacing = '0Hz': is 0 Hz"),
+        ("compare --max-doppler 3Hz --spacing 15", "write a unit"),
         ("compare --delays 0,1,5 --prefix 3", "must cover the longest delay, 5 samples"),
     ],
 )
 def test_a_refusal_shows_the_cause_or_the_right_form(cawola, line, message):
     status, table, (said, *more) = cawola(line)
-    assert all("is assumed" in text for text in more)
+    assert all("is assumed" in text or "is taken as" in text for text in more)
     assert (status, table) == (2, None) and any(part in said for part in message.split("|"))
 
 
@@ -118,6 +125,11 @@ def test_a_refusal_shows_the_cause_or_the_right_form(cawola, line, message):
         ("simulate --case 8 --snr 30 --carrier-offset 0.1 --spacing 30kHz", "spacing is not used"),
         ("simulate --case 8 --snr 30 --carrier-offset 2kHz", "15kHz is assumed"),
         ("simulate --case 8 --snr 30 --basis-order 2 --basis-order 8", "only the last, 8, is used"),
+        (
+            "compare --channel eva --spacing 15kHz --max-doppler 70 --subcarriers 256",
+            "taken as subcarrier spacings, which is 1050 kHz",
+        ),
+        ("compare --channel epa --spacing 15kHz --max-doppler 5", "for hertz, write 5Hz"),
         ("compare --dpi 300", "dpi is not used"),
         ("compare --snr 12,5", "taken as a list; for a decimal, write 12.5"),
         ("compare --jobs 9999", "jobs = 9999 is lowered"),
@@ -132,6 +144,32 @@ def test_one_line_says_what_was_assumed_or_changed(cawola, line, message):
     jobs = [] if "--jobs" in line else ["--jobs=1"]
     status, _, (said,) = cawola(line, "--draws=1", *jobs)
     assert status == 0 and message in said
+
+
+@pytest.mark.parametrize("name", ["eva70", "EVA70", "eva-70", "EVA 70Hz"])
+def test_ltes_names_hold_their_doppler_in_hertz(cawola, tmp_path, name):
+    model = cw.TDL("eva", max_doppler="70Hz", spacing="15kHz")
+    assert cw.TDL(name, spacing="15kHz") == model
+    expected = cw.compare("ofdm", channel=model, draws=3, **ALONE)
+    same(cw.compare("ofdm", channel=name, spacing="15kHz", draws=3, **ALONE), expected)
+    quick = "compare --waveform ofdm --draws 3 --spacing 15kHz --config run.toml"
+    for config, flags in [
+        ("max-doppler = 2", ["--channel", name]),
+        ("channel = 'eva5'", ["--max-doppler", "70Hz"]),
+    ]:
+        (tmp_path / "run.toml").write_text(config)
+        _, table, said = cawola(quick, *flags)
+        same(table, expected)
+        assert not said
+
+
+@pytest.mark.parametrize(("spacing", "hertz"), [("234.375Hz", 234.375), ("0.37kHz", 370)])
+def test_any_spacing_that_has_a_unit_is_taken_as_it_is(caplog, spacing, hertz):
+    assert cw.case(19, max_doppler="500Hz", spacing=spacing).max_doppler == 500 / hertz
+    model = cw.TDL("etu300", spacing=spacing)
+    assert replace(model, max_doppler="70Hz").doppler == 70 / hertz
+    assert cw.Radio(carrier_offset="10Hz", spacing=model.spacing).doppler == 10 / hertz
+    assert not caplog.text
 
 
 def test_python_says_what_was_assumed_or_changed(caplog):
@@ -242,8 +280,8 @@ def test_a_wrong_type_is_a_value_error_everywhere(junk):
         for build in (model.link, lambda **change: cw.case(19, **change)):
             with pytest.raises(ValueError, match=name):
                 build(**{name: junk})
-    with pytest.raises(ValueError, match="base"):
-        model.link(junk or 19)
+    with pytest.raises(ValueError, match="base|case"):
+        model.link(junk or "19")
 
 
 WORDS = {"config", "scheme", "waveform", "measure", "channel", "scheduler", "store", "plot", "jobs"}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..link.arrays import energy
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from ..link.paths import Paths
 from ..link.pulse import centred_taps
 from ..link.validation import checked_float, checked_vector
@@ -38,13 +38,14 @@ def best_fit(view: PilotView) -> PathFit | DiffuseFit:
 
 
 def estimate_adaptive(
-    y: ArrayLike, link: Link, noise_power: float, pulse_taps: ArrayLike | None = None
+    y: ArrayLike, link: Link | int, noise_power: float, pulse_taps: ArrayLike | None = None
 ) -> VaryingChannel:
     """Estimate the channel as a few paths or as diffuse; the arguments are those of `estimate_bem`.
 
     It assumes nothing of the channel's power or its number of paths, and allows any Doppler within the
     pilot's guard, a timing offset up to ±pulse_span/4, and more noise than it is told.
     """
+    link = checked_link(link)
     require_size(link)
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
     pulse = centred_taps(pulse_taps)

@@ -15,7 +15,7 @@ from scipy import fft, linalg, special
 
 from ..link.arrays import Array, chirp, phasor
 from ..link.channel import doppler_phases, simulated_taps
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from ..link.paths import Paths
 from ..link.pulse import centred_taps
 from ..link.validation import checked_float, checked_vector
@@ -133,13 +133,14 @@ def _kept_filter(model: _Model, noise_power: float) -> Array:
 
 
 def estimate_bem(
-    y: ArrayLike, link: Link, noise_power: float, pulse_taps: ArrayLike | None = None
+    y: ArrayLike, link: Link | int, noise_power: float, pulse_taps: ArrayLike | None = None
 ) -> VaryingChannel:
     """Estimate the channel over the block by a basis expansion, from the pilot alone.
 
     `y` is the rectangular receiver's grid (M,), `noise_power` the nominal σ², and `pulse_taps` the
     shaping filter at 4×. The channel is assumed to have mean power 1, and the `link`'s L_max and K_max.
     """
+    link = checked_link(link)
     model = _model(link, tuple(centred_taps(pulse_taps).tolist()))
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
     observed = tapered_pilot(grid, link, scipy.signal.windows.tukey(link.subcarriers, TAPER))

@@ -13,7 +13,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ..link.arrays import Array, chirp
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
 from ..link.equaliser import OnGridChannel, lmmse
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from ..link.paths import Paths
 from ..link.pilot import pilot_grid
 from ..link.receiver import receive
@@ -42,16 +42,20 @@ class VaryingChannel:
     profiles: Array
     disturbance: float = 0
 
-    def predict(self, grid: ArrayLike, link: Link) -> Array:
+    def predict(self, grid: ArrayLike, link: Link | int) -> Array:
         """H·x, shape (M,): what a `link`'s rectangular receiver gets for a whole sent `grid`."""
+        link = checked_link(link)
         waveform = link.waveform()
         scales = np.pad(self.profiles, ((0, 0), (waveform.prefix, waveform.suffix)))
         sent = transmit(grid, waveform)
         return receive(filter_and_scale(sent, self.delays, self.filters, scales), waveform)
 
 
-def known_channel(paths: Paths, link: Link, pulse_taps: ArrayLike | None = None) -> VaryingChannel:
+def known_channel(
+    paths: Paths, link: Link | int, pulse_taps: ArrayLike | None = None
+) -> VaryingChannel:
     """The channel that the simulation applies for these `paths`, `link` and `pulse_taps`."""
+    link = checked_link(link)
     size = link.subcarriers
     delays, filters, dopplers = simulated_taps(paths, size, pulse_taps)
     return VaryingChannel(delays, filters, doppler_phases(dopplers, 0, size, size))
@@ -102,12 +106,15 @@ def _nearest_grid_taps(channel: VaryingChannel, link: Link) -> Array:
     return taps
 
 
-def equalise_block(y: ArrayLike, channel: VaryingChannel, link: Link, noise_power: float) -> Array:
+def equalise_block(
+    y: ArrayLike, channel: VaryingChannel, link: Link | int, noise_power: float
+) -> Array:
     """Estimate a `link`'s data by LMMSE on all M bins of the rectangular receiver's grid `y`.
 
     The pilot, as the `channel` shapes it, is subtracted first. The iteration stops once its error is
     far below the `noise_power`. If it stalls, H is formed and solved.
     """
+    link = checked_link(link)
     noise_power = checked_float("noise_power", noise_power, 0) + channel.disturbance
     pilot = channel.predict(pilot_grid(np.zeros(link.scheduled), link.layout), link)
     data = checked_vector("y", y, link.subcarriers, "subcarriers") - pilot

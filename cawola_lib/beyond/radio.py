@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ..link.arrays import Array
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from ..link.paths import Paths
 from ..link.validation import LOG, checked_float, checked_rng, set_frozen_fields
 from .tdl import TDL
@@ -86,15 +86,17 @@ class Radio:
         faults = [self.timing_offset, self.doppler, oscillator]
         return {"radio": faults} if any(faults) else {}
 
-    def shifted(self, paths: Paths, link: Link) -> Paths:
+    def shifted(self, paths: Paths, link: Link | int) -> Paths:
         """The `paths` as the receiver of a `link` meets them, with both offsets."""
+        link = checked_link(link)
         dopplers = paths.dopplers + self.doppler
         if np.abs(dopplers).max() > link.doppler_bins // 2:
             raise ValueError(f"carrier_offset = {self.doppler:g}: moves a path past doppler_guard")
         return Paths(paths.gains, paths.delays + self.timing_offset, dopplers)
 
-    def draw_turns(self, link: Link, rng: np.random.Generator | None) -> dict[str, Array]:
+    def draw_turns(self, link: Link | int, rng: np.random.Generator | None) -> dict[str, Array]:
         """exp(jφ[ℓ]) from `rng`, to go with the "noise" and the "sounding_noise" of a `link`'s frame."""
+        link = checked_link(link)
         if self.phase_noise is None:
             return {"noise": np.ones(1), "sounding_noise": np.ones(1)}
         size = BLOCKS * link.subcarriers + link.removed_prefix

@@ -10,17 +10,25 @@ from typing import Any
 import numpy as np
 
 from ..link.arrays import Array
-from ..link.parameters import MAX_DELAY, DoesNotFit, Link, require_link_fields
+from ..link.parameters import MAX_DELAY, DoesNotFit, Link, checked_link, require_link_fields
 from ..link.paths import Paths, complex_noise
-from ..link.validation import LOG, checked_choice, checked_float, checked_int, set_frozen_fields
+from ..link.validation import LOG, checked_float, checked_int, checked_model, set_frozen_fields
 from . import units
 from .tdl_profiles import FIXED_TAPS, PROFILES, RAYLEIGH_TAPS, SPECULAR_DB, SPECULAR_DOPPLER
+from .textbook import Block
 from .units import Assumed, Quantity
 
 _NOMINAL_SPREAD = Assumed(100e-9)
+_FASTEST_VEHICLE_HZ = units.doppler_in_hertz("1000km/h", "71GHz")  # at the top of 5G's bands
 
 
-def checked_profile(name: str, known: Iterable[str]) -> str:
+def profile_and_doppler(name: object) -> tuple[object, str | None]:
+    """LTE's names may end in the largest Doppler, in hertz: "EVA70" is "eva" and "70Hz"."""
+    match = re.fullmatch(r"(epa|eva|etu)[-_ ]?(\d+(?:\.\d+)?) ?(?:hz)?", str(name).strip().lower())
+    return (match[1], f"{match[2]}Hz") if match else (name, None)
+
+
+def checked_profile(name: object, known: Iterable[str]) -> str:
     """A profile's name. One such as TDLA30 also states a delay spread, which must not get lost."""
     match = re.fullmatch(r"tdl[-_ ]?([a-e])[-_ ]?(\d+)(?!\d).*", str(name).strip().lower())
     if match:
@@ -28,7 +36,7 @@ def checked_profile(name: str, known: Iterable[str]) -> str:
             f"channel = {name!r}: the simplified profiles of TS 38.101-4 are not built in; the "
             f"nearest is tdl-{match[1]} with a delay_spread of {match[2]}ns"
         )
-    return checked_choice("channel", name, known)
+    return checked_model("channel", name, known)
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,8 @@ class TDL:
     Each quantity is text with a unit, or a number in SI units. The total mean power is 1.
 
     Attributes:
-        profile: "tdl-a" to "tdl-e"; "epa", "eva" or "etu", whose delays are fixed; or "awgn".
+        profile: "tdl-a" to "tdl-e"; "epa", "eva" or "etu", whose delays are fixed; or "awgn". A name such
+            as "eva70" also sets `max_doppler`, in hertz.
         delay_spread: the RMS delay spread; the standard calls 30, 100 and 300 ns short, nominal, long.
         spacing: the subcarrier spacing Δ_F. The sample rate is M times this.
         carrier, speed: these set the largest Doppler shift.
@@ -58,9 +67,17 @@ class TDL:
     max_doppler: Quantity | None = None
 
     def __post_init__(self) -> None:
+        profile, named_doppler = profile_and_doppler(self.profile)
+        if named_doppler is not None:
+            if (self.max_doppler, self.speed, self.carrier) != (None, None, None):
+                raise ValueError(
+                    f"the Doppler is set twice: {self.profile!r} already means {named_doppler}; "
+                    f"for another one, write {profile!r}"
+                )
+            set_frozen_fields(self, max_doppler=named_doppler)
         if self.max_doppler is not None and (self.speed, self.carrier) != (None, None):
             raise ValueError("the Doppler is set twice: give speed and carrier, or max_doppler")
-        set_frozen_fields(self, profile=checked_profile(self.profile, PROFILES))
+        set_frozen_fields(self, profile=checked_profile(profile, PROFILES))
         assumed = self._assumptions()
         if self.carrier is not None:
             units.carrier_in_hertz("carrier", self.carrier)
@@ -75,6 +92,13 @@ class TDL:
             raise ValueError("a Doppler is given: awgn has none")
         if self.speed and not isinstance(self.speed, str):
             LOG.warning(f"speed = {self.speed} is taken as m/s; else write '{self.speed}km/h'.")
+        hertz = doppler * float(self.spacing)
+        is_bare = self.max_doppler is not None and not units.has_unit(self.max_doppler)
+        if is_bare and hertz > _FASTEST_VEHICLE_HZ:
+            LOG.warning(
+                f"max_doppler = {doppler:g} is taken as subcarrier spacings, which is {hertz / 1e3:g} "
+                f"kHz and more than a train or an airliner meets; for hertz, write {doppler:g}Hz."
+            )
         if assumed:
             LOG.warning(f"{self.profile} is given no {' and no '.join(assumed)}.")
 
@@ -108,12 +132,14 @@ class TDL:
         """Each Rayleigh tap's delay in samples, for a block of `subcarriers` samples."""
         return self._taps()[0] * float(self.spacing) * subcarriers
 
-    def __call__(self, rng: np.random.Generator, link: Link) -> Paths:
+    def __call__(self, rng: np.random.Generator, link: Link | int) -> Paths:
         """One draw. Each tap is a sum of sinusoids with Gaussian gains, so it is exactly Rayleigh.
 
         The arrival angles are evenly spaced from a random start, which makes the correlation J0 at
         every lag. All taps share them, so the simulation needs one filter for each angle.
         """
+        if not isinstance(link, Block):  # `compare` passes its own
+            link = checked_link(link)
         if self.profile == "awgn":
             return Paths(np.ones(1), np.full(1, link.pulse_span / 2), np.zeros(1))
         powers = 10 ** (self._taps()[1] / 10)
@@ -146,15 +172,13 @@ class TDL:
         guards: dict[str, Any] = {"max_delay": longest, "max_doppler": self.doppler}
         return Link(**(base | prefixes | changes | guards))
 
-    def link(self, base: Link | None = None, **changes: Quantity) -> Link:
+    def link(self, base: Link | int | None = None, **changes: Quantity) -> Link:
         """`base` (case 19 by default) with `changes`, and the guards and prefix that this channel needs."""
         require_link_fields(changes)
         for name in ("max_delay", "max_doppler", "paths"):
             if name in changes:
                 raise ValueError(f"{name} cannot be set, as it follows from the channel")
-        if not isinstance(base, Link | None):
-            raise ValueError(f"base = {base!r:.60}: must be a Link, such as case(19)")
-        settings = asdict(base or Link())
+        settings = asdict(Link() if base is None else checked_link(base, "base"))
         changes = units.fields_on_the_grid(changes, float(self.spacing), settings["subcarriers"])
 
         def attempt(name: str, value: Any) -> Link:

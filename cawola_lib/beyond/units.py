@@ -14,6 +14,10 @@ class Assumed(float):
     """A default that the user did not choose, so that using it deserves a line."""
 
 
+class _InHertz(float):
+    """A small spacing that was written with its unit, so that it is not doubted when passed on."""
+
+
 DEFAULT_SPACING = Assumed(15e3)
 LENGTHS = ("max_delay", "delay_prefix", "removed_prefix", "suffix", "prefix")  # whole samples
 _UNITS = {
@@ -21,7 +25,7 @@ _UNITS = {
     "Hz": {"Hz": 1, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9, "THz": 1e12},
     "m/s": {"m/s": 1, "km/s": 1e3, "km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704},
 }
-_QUANTITY = re.compile(r"\s*([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\s*([^\s\d,.]*)\s*")
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?)\s*([^\s\d,.]*)\s*")
 _SYMBOLS = {symbol.lower() for scales in _UNITS.values() for symbol in scales}
 
 
@@ -52,15 +56,20 @@ def quantity(name: str, value: object, unit: str, low: float, high: float) -> fl
     """A value in `unit`, from a number in that unit or from text such as "100 ns"."""
     number = _parsed(name, value, unit) if isinstance(value, str) else checked_float(name, value)
     if not low <= number <= high:
-        rule = f"must be from {low:g} to {high:g}; {_write_a_unit(unit)}"
+        rule = f"must be from {low:g} to {high:g}"
+        if not has_unit(value):
+            rule += f"; {_write_a_unit(unit)}"
         raise ValueError(f"{name} = {value!r}: is {number:g} {unit}, and {rule}")
     return float(f"{number:.15g}")  # so that "100ns" and 1e-7 are the same setting
 
 
 def subcarrier_spacing(spacing: object) -> float:
     """Δ_F in Hz. Systems go up to 3840 kHz, so a bare number below 4000 may mean kilohertz."""
-    hertz = quantity("spacing", spacing, "Hz", 500, 1e9)
-    if hertz < 4000 and not has_unit(spacing):
+    is_stated = has_unit(spacing) or isinstance(spacing, _InHertz)
+    hertz = quantity("spacing", spacing, "Hz", 1e-6 if is_stated else 500, 1e12)
+    if hertz < 4000 and is_stated:
+        return _InHertz(hertz)
+    if hertz < 4000:
         LOG.warning(f"spacing is taken as {hertz:g} Hz; for kilohertz, write {hertz:g}kHz.")
     return hertz
 
@@ -73,7 +82,9 @@ def carrier_in_hertz(name: str, carrier: object) -> float:
 def doppler_in_hertz(speed: object, carrier: object) -> float:
     """v·f_c/c, the largest Doppler shift."""
     if speed is None or carrier is None:
-        raise ValueError("the Doppler is not set: give both speed and carrier, or else max_doppler")
+        raise ValueError(
+            "the Doppler is not set: give both speed and carrier, or else max_doppler, as in 70Hz"
+        )
     metres_per_second = quantity("speed", speed, "m/s", 0, 1e5)
     return metres_per_second * carrier_in_hertz("carrier", carrier) / 299_792_458
 

@@ -81,6 +81,11 @@ def _each_point_once(table: pd.DataFrame, *labels: str) -> pd.DataFrame:
     return distinct
 
 
+def _style_in(table: pd.DataFrame, name: str) -> dict[str, Any]:
+    is_own = name in table.attrs.get("own_schemes", ())
+    return own_style(name) if is_own else scheme_style(name)
+
+
 def draw_curve(
     axes: Axes, rows: pd.DataFrame, quantity: str, x: str = "snr_db", **style: Any
 ) -> None:
@@ -94,8 +99,7 @@ def draw_curve(
     if rows.empty:
         return
     name = rows["scheme" if "scheme" in rows else "waveform"].iloc[0]
-    is_own = name in rows.attrs.get("own_schemes", ())
-    style = (own_style(name) if is_own else scheme_style(name)) | style
+    style = _style_in(rows, name) | style
     measured = rows[quantity] > (0 if quantity == "ber" else _EXACT_DB)
     if quantity == "ber" or measured.any():
         axes.plot(rows[x], rows[quantity].where(measured), **style)
@@ -142,10 +146,13 @@ def _save_with_true_type(figure: Figure, *arguments: Any, **options: Any) -> Non
         type(figure).savefig(figure, *arguments, **options)
 
 
-def _draw_panel(axes: Axes, rows: pd.DataFrame, quantity: str) -> None:
+def _draw_panel(
+    axes: Axes, rows: pd.DataFrame, quantity: str, labels: dict[str, str] | None = None
+) -> None:
     per_bit = "ebn0_db" in rows
-    for _, curve in rows.groupby("scheme" if "scheme" in rows else "waveform", sort=False):
-        draw_curve(axes, curve, quantity, "ebn0_db" if per_bit else "snr_db")
+    for name, curve in rows.groupby("scheme" if "scheme" in rows else "waveform", sort=False):
+        style = {"label": labels[str(name)]} if labels else {}
+        draw_curve(axes, curve, quantity, "ebn0_db" if per_bit else "snr_db", **style)
     axes.set_xlabel("$E_b/N_0$ (dB)" if per_bit else "SNR (dB)")
     axes.tick_params(labelbottom=True)
 
@@ -182,16 +189,33 @@ def _draw_by_prefix(figure: Figure, table: pd.DataFrame) -> int:
     return columns
 
 
+def _label_with_prefixes(table: pd.DataFrame, name: str) -> str:
+    """A scheme's entry in the legend, with the values of L_W that the table has for it."""
+    first, *others = sorted(table.loc[table["scheme"] == name, "extended_prefix"].unique())
+    label = _style_in(table, name)["label"]
+    if not others:
+        return f"{label}, $L_W$ = {first}"
+    return f"{label},\nbest of {len(others) + 1} $L_W$ from {first} to {others[-1]}"
+
+
 def _draw_rates(axes: Axes, table: pd.DataFrame) -> None:
     """The net rate of each scheme, at the best of its overheads in the table."""
     best = table.groupby(["scheme", "ebn0_db" if "ebn0_db" in table else "snr_db"], sort=False)
-    _draw_panel(axes, table.loc[best["net_rate"].idxmax()], "net_rate")
-    prefixes = table.loc[table["extended_prefix"] > 0, "extended_prefix"].unique()
-    if prefixes.size:
-        listed = ", ".join(map(str, prefixes))
-        which = f"the best of {listed}" if prefixes.size > 1 else listed
-        axes.set_title(f"For the windowed schemes, $L_W$ is {which} samples")
+    labels = {name: _label_with_prefixes(table, name) for name in table["scheme"].unique()}
+    _draw_panel(axes, table.loc[best["net_rate"].idxmax()], "net_rate", labels)
     axes.set(ylabel="Net rate (bits per data symbol)", ylim=0)
+
+
+def _require_one_kind(table: pd.DataFrame) -> None:
+    """Refuse a join of unlike tables, some of whose curves would be left out in silence."""
+    kinds = {
+        "waveform": "`compare` and of `simulate`",
+        "net_rate": "rates and of errors",
+        "ebn0_db": "Eb/N0 and of SNR",
+    }
+    for column, unlike in kinds.items():
+        if column in table and table[column].isna().any():
+            raise ValueError(f"table has rows with no {column}: draw the tables of {unlike} apart")
 
 
 def plot_results(
@@ -203,6 +227,7 @@ def plot_results(
     has one panel, with each scheme at its best L_W. The figure is new, and needs no display, unless one
     is passed in, which keeps its size. The title is plain text, unless `math` is set.
     """
+    _require_one_kind(table)
     table = _each_point_once(table, "scheme", "waveform", "extended_prefix", "snr_db")
     with styled():
         if figure is None:
@@ -211,7 +236,7 @@ def plot_results(
             figure.savefig = partial(_save_with_true_type, figure)  # type: ignore[method-assign]
             if figure.get_layout_engine() is None:  # the legend needs room
                 figure.set_layout_engine("constrained")
-        columns = 1
+        legend_columns = 3
         if "waveform" in table:
             axes = figure.subplots()
             _draw_panel(axes, table, "ber")
@@ -219,8 +244,9 @@ def plot_results(
             axes.set_ylabel("BER")
         elif "net_rate" in table:
             _draw_rates(figure.subplots(), table.reset_index(drop=True))
-        else:
-            columns = _draw_by_prefix(figure, table)
+            legend_columns = 2
+        elif _draw_by_prefix(figure, table) > 2:
+            legend_columns = 4
         figure.suptitle(title, parse_math=math, fontsize=10.5)
-        legend_below(figure, 4 if columns > 2 else 3)
+        legend_below(figure, legend_columns)
     return figure

@@ -8,7 +8,7 @@ from cycler import cycler
 from matplotlib import style
 
 from ..beyond.tdl import TDL
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from .output import fix_inline_format
 
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -112,9 +112,9 @@ def _rounded(value: Any) -> str:
     return value if isinstance(value, str) else f"{round(value, 3):g}"  # text has a unit
 
 
-def setting_title(link: Link | dict[str, Any], channel: TDL | None = None) -> str:
+def setting_title(link: Link | int | dict[str, Any], channel: TDL | None = None) -> str:
     """A `link`, or the arguments of `compare`, and any standard `channel`, in the paper's symbols."""
-    given = asdict(link) if isinstance(link, Link) else link
+    given = link if isinstance(link, dict) else asdict(checked_link(link))
     shown = list(_SYMBOLS)[:2] if channel else _SYMBOLS
     parts = [f"${_SYMBOLS[name]}$ = {_rounded(given[name])}" for name in shown if name in given]
     if "delays" in given:

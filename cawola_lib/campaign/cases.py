@@ -1,26 +1,11 @@
-"""The 42 settings of Table VIII."""
+"""A case of Table VIII, with a user's changes."""
 
 from dataclasses import replace
 
 from ..beyond import units
-from ..link.parameters import Link, require_link_fields
+from ..link.parameters import CASES, Link, require_link_fields
 from ..link.validation import checked_int
 
-_SHORT_DELAYS = [(10, 6), (10, 3), (10, 1), (1, 6), (1, 3), (1, 1)]
-# (L_max, K_max) for each M_schd. The table leaves out the pairs whose guards do not fit.
-_SPREADS = {
-    120: [(100, 3), (100, 1), *_SHORT_DELAYS],
-    600: [(100, 1), *_SHORT_DELAYS],
-    1800: _SHORT_DELAYS,
-}
-
-_LINKS = [
-    Link(scheduled=scheduled, paths=paths, max_delay=delay, max_doppler=doppler)
-    for scheduled, spreads in _SPREADS.items()
-    for paths in (10, 3)
-    for delay, doppler in spreads
-]
-CASES = dict(enumerate(_LINKS, start=1))
 HEADLINE_CASE = 19
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ..beyond.textbook import WAVEFORMS, Block, run_block
 from ..link.arrays import Array
 from ..link.paths import Paths
-from ..link.validation import as_list, checked_choice
+from ..link.validation import as_list, checked_model
 from .frames import numbered_rng
 from .sweep import Point, Sweep
 
@@ -31,7 +31,7 @@ def comparison_points(
     block: Block, waveforms: Any, levels: list[float], charged_prefix: int | None
 ) -> tuple[Point, ...]:
     """Each waveform at each level. The levels are Eb/N0 if a prefix is charged, and else SNRs."""
-    names = [checked_choice("waveform", w, WAVEFORMS) for w in as_list("waveforms", waveforms)]
+    names = [checked_model("waveform", w, WAVEFORMS) for w in as_list("waveforms", waveforms)]
     kinds: list[Any] = [Modulation(name) for name in dict.fromkeys(names)]
     if charged_prefix is None:
         return tuple(Point(kind, 0, snr) for kind in kinds for snr in levels)
@@ -47,6 +47,9 @@ class Comparison(Sweep):
     prefix: int | None = field(default=None, kw_only=True)
     quantities = ("bit_errors",)
     weight = 1
+
+    def _checked_link(self) -> Any:
+        return self.link
 
     def _require_possible(self, scheme: Any, prefix: int) -> None:
         """A block suits every waveform."""

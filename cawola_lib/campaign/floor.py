@@ -8,7 +8,7 @@ from ..link.arrays import Array
 from ..link.channel import simulated_taps
 from ..link.detection import on_grid_receiver
 from ..link.frame import assumed_window
-from ..link.parameters import Link
+from ..link.parameters import Link, checked_link
 from ..link.paths import Paths
 from ..link.validation import LOG, checked_int
 from .schemes import Scheme, get_scheme
@@ -58,7 +58,7 @@ def _correlation(first: Array, second: Array) -> Array:
     return fft.irfft(fft.rfft(first).conj() * fft.rfft(second), first.size)
 
 
-def nmse_floor(link: Link, scheme: str | Scheme, extended_prefix: int = 0) -> float:
+def nmse_floor(link: Link | int, scheme: str | Scheme, extended_prefix: int = 0) -> float:
     """The mean NMSE, linear and without noise, of a `scheme` with a fixed window on this `link`.
 
     `extended_prefix` is L_W in samples. The formula is for the paper's receiver and channel model, on an
@@ -68,6 +68,7 @@ def nmse_floor(link: Link, scheme: str | Scheme, extended_prefix: int = 0) -> fl
     >>> f"{cw.nmse_floor(cw.case(19), 'wola-rc', 616):.0e}"
     '6e-04'
     """
+    link = checked_link(link)
     prefix = checked_int("extended_prefix", extended_prefix)
     windows = _fixed_windows(link, get_scheme(scheme), prefix)
     cells = (link.max_delay + 1) * (2 * link.max_doppler + 1)

@@ -12,7 +12,7 @@ from ..link.arrays import Array, read_only
 from ..link.cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
 from ..link.channel import doppler_phases, filter_and_scale, simulated_taps
 from ..link.frame import Observation, Outcome
-from ..link.parameters import Link, paper_channel
+from ..link.parameters import Link, checked_link, paper_channel
 from ..link.paths import Paths, checked_channel, complex_noise
 from ..link.pilot import pilot_grid
 from ..link.pulse import centred_taps
@@ -38,7 +38,7 @@ class Frame:
 
     def __init__(
         self,
-        link: Link,
+        link: Link | int,
         paths: Paths,
         bits: ArrayLike,
         noise: ArrayLike,
@@ -47,6 +47,7 @@ class Frame:
         radio: Radio | None = None,
         rng: np.random.Generator | None = None,
     ) -> None:
+        link = checked_link(link)
         link.require_covers(paths)
         self._given_paths = paths.without_padding()
         self._cautioned: set[str] = set()
@@ -185,7 +186,7 @@ def _drawn(channel: ChannelModel, rng: np.random.Generator, link: Link) -> Paths
 
 def draw_frame(
     rng: np.random.Generator,
-    link: Link,
+    link: Link | int,
     channel: ChannelModel = paper_channel,
     radio: Radio | None = None,
 ) -> Frame:
@@ -193,6 +194,7 @@ def draw_frame(
 
     The paths, the bits and the two noises use separate streams spawned from `rng`.
     """
+    link = checked_link(link)
     for_paths, for_bits, *for_noise = checked_rng(rng).spawn(4)
     checked_radio(radio, link, channel)
     paths = _drawn(channel, for_paths, link)
@@ -218,7 +220,7 @@ def numbered_paths(link: Link, index: int, seed: int, channel: Channel) -> Paths
 
 
 def numbered_frame(
-    link: Link,
+    link: Link | int,
     index: int,
     seed: int = 1,
     channel: Channel = paper_channel,
@@ -230,6 +232,7 @@ def numbered_frame(
     >>> [frame.run(name, 45, 616).bit_errors for name in ("wola-rc", "cawola-est")]
     [652, 118]
     """
+    link = checked_link(link)
     rng = numbered_rng(link.family, index, seed)
     paths = numbered_paths(link, index, seed, checked_channel(channel, index + 1))
     return draw_frame(rng, link, lambda *_: paths, checked_radio(radio, link, channel))

@@ -14,7 +14,7 @@ from ..beyond.radio import Radio
 from ..beyond.tdl import TDL
 from ..beyond.textbook import WAVEFORMS, Block, equal_power_paths
 from ..beyond.units import Quantity
-from ..link.parameters import MAX_SUBCARRIERS, Link, paper_channel
+from ..link.parameters import MAX_SUBCARRIERS, Link, checked_link, paper_channel
 from ..link.validation import (
     LOG,
     as_list,
@@ -108,8 +108,7 @@ def simulate(
     >>> cw.simulate(19, ["wola-rc", "cawola-est"], snr_db=45, jobs=1).ber.round(3).tolist()
     [0.047, 0.01]
     """
-    if not isinstance(link, Link):
-        link = cases.case(link)
+    link = checked_link(link)
     if isinstance(channel, str):
         channel = TDL(channel)
     if isinstance(channel, TDL):

@@ -16,7 +16,7 @@ from ..beyond.receivers import adaptive_receiver, bem_receiver
 from ..link.arrays import Array, energy
 from ..link.effective_channel import condition_number
 from ..link.frame import Outcome, assumed_window
-from ..link.parameters import Link, paper_channel
+from ..link.parameters import Link, checked_link, paper_channel
 from ..link.paths import Paths, checked_channel
 from ..link.scheme import DETECTORS
 from ..link.validation import (
@@ -52,7 +52,7 @@ class Point:
 
 
 def grid_points(
-    link: Link,
+    link: Link | int,
     schemes: str | Scheme | Iterable[str | Scheme],
     overheads: float | Iterable[float],
     snr_db: float | Iterable[float],
@@ -68,6 +68,7 @@ def grid_points(
     >>> [(point.scheme.name, point.extended_prefix) for point in points]
     [('cpp', 0), ('wola-rc', 410), ('wola-rc', 820)]
     """
+    link = checked_link(link)
     chosen = dict.fromkeys(get_scheme(scheme) for scheme in as_list("schemes", schemes))
     shares = as_list("overheads", overheads)
     prefixes = dict.fromkeys(prefix_for_overhead(share, link.subcarriers) for share in shares)
@@ -129,7 +130,7 @@ class Sweep:
     """Points of one link, all measured on the same draws.
 
     Attributes:
-        link: the setting.
+        link: the setting, or a case's number.
         points: from `grid_points`.
         draws: how many channel draws.
         seed: selects the family of draws.
@@ -159,6 +160,7 @@ class Sweep:
     def __post_init__(self) -> None:
         set_frozen_fields(
             self,
+            link=self._checked_link(),
             points=tuple(as_list("points", self.points)),
             draws=checked_int("draws", self.draws, 1, MAX_DRAWS),
             seed=checked_int("seed", self.seed),
@@ -184,6 +186,9 @@ class Sweep:
             if named.setdefault(scheme.name, scheme) != scheme:
                 raise ValueError(f"name = {scheme.name!r}: two different schemes must not share it")
             self._require_possible(scheme, prefix)
+
+    def _checked_link(self) -> Link:
+        return checked_link(self.link)
 
     def _curves(self) -> list[tuple[Scheme, int]]:
         """Each pair of a scheme and its L_W, once."""

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from ..link.arrays import Array
 from .intervals import ratio_interval
@@ -21,7 +21,9 @@ def range_interval(samples: Array) -> tuple[float, float, float]:
     """
     pairs = list(combinations(samples, 2))
     freedom = max(samples.shape[1] - 1, 1)
-    widen = stats.t.isf(LEVEL / 2 / len(pairs), freedom) / stats.t.isf(LEVEL / 2, freedom)
+    widen = scipy.stats.t.isf(LEVEL / 2 / len(pairs), freedom) / scipy.stats.t.isf(
+        LEVEL / 2, freedom
+    )
     log_ratio, _, log_high = np.log(np.maximum([ratio_interval(*pair) for pair in pairs], 1e-300)).T
     size = np.abs(log_ratio)
     half = log_high - log_ratio
@@ -36,7 +38,7 @@ def pooled(tests: pd.DataFrame) -> dict[str, object]:
     logs = np.log(tests["ratio"][(tests["ratio"] > 0) & np.isfinite(tests["ratio"])])
     half = np.inf
     if len(logs) > 1:
-        half = stats.t.isf(LEVEL / 2, len(logs) - 1) * logs.sem()
+        half = scipy.stats.t.isf(LEVEL / 2, len(logs) - 1) * logs.sem()
     ratio, low, high = np.exp(logs.mean() + np.array([0, -half, half]))
     merged = {"setting": "pooled", "draws": len(logs), "bad_frames": tests["bad_frames"].sum()}
     return dict(tests.iloc[0]) | merged | {"ratio": ratio, "low": low, "high": high}
@@ -49,7 +51,7 @@ def _p_above(tests: pd.DataFrame, bound: pd.Series, sign: int) -> Array:
     with np.errstate(all="ignore"):
         half = np.abs(np.log(ratio / tests["low" if sign > 0 else "high"].to_numpy()))
         distance = sign * np.log(ratio / bound.to_numpy())
-        p = stats.t.sf(distance / half * stats.t.isf(LEVEL / 2, freedom), freedom)
+        p = scipy.stats.t.sf(distance / half * scipy.stats.t.isf(LEVEL / 2, freedom), freedom)
     # If one side has no errors at all, every bad frame points the same way: a sign test.
     p = np.where(np.isposinf(distance), 0.5 ** tests["bad_frames"].to_numpy(), p)
     return np.where(bound == (0 if sign > 0 else np.inf), 0, np.nan_to_num(p, nan=1))

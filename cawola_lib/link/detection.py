@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from .arrays import Array
 from .equaliser import OnGridChannel
 from .estimation import estimate_taps
-from .parameters import Link
+from .parameters import Link, checked_link
 from .paths import Paths
-from .validation import checked_vector
+from .validation import checked_vector, set_frozen_fields
 from .waveform import Waveform
 
 
@@ -42,6 +42,9 @@ class Seen:
     pilot_noise_power: float
     data_noise_power: float
     _paths: Paths | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        set_frozen_fields(self, link=checked_link(self.link))
 
     @property
     def paths(self) -> Paths:

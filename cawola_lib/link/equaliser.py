@@ -10,7 +10,7 @@ from scipy import linalg
 
 from .arrays import Array, chirp, phasor
 from .banded import BandedChannel
-from .parameters import Link
+from .parameters import Link, checked_link
 from .validation import checked_float, checked_vector, require_matrix_fits
 
 
@@ -21,8 +21,9 @@ def _checked_taps(taps: ArrayLike, link: Link) -> Array:
     return checked_vector("taps", np.ravel(taps)).reshape(shape)
 
 
-def estimated_matrix(taps: ArrayLike, link: Link) -> Array:
+def estimated_matrix(taps: ArrayLike, link: Link | int) -> Array:
     """The matrix Ĥ of (A32) for on-grid `taps`, from a `link`'s data symbols to its data region."""
+    link = checked_link(link)
     layout = link.layout
     gains = _checked_taps(taps, link)
     require_matrix_fits("scheduled", link.scheduled, layout.data_region.size, link.scheduled)
@@ -102,17 +103,19 @@ class OnGridChannel:
         return lambda x: self._on_columns.conj() * solve(self._on_columns * x)
 
 
-def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link) -> Array:
+def predict_data_region(taps: ArrayLike, symbols: ArrayLike, link: Link | int) -> Array:
     """What on-grid `taps` make of the data `symbols` in a `link`'s data region: Ĥ·x, without Ĥ."""
+    link = checked_link(link)
     sent = checked_vector("symbols", symbols, link.scheduled, "scheduled")
     return OnGridChannel(_checked_taps(taps, link), link).times(sent)
 
 
-def equalise(y: ArrayLike, taps: ArrayLike, link: Link, noise_power: float) -> Array:
+def equalise(y: ArrayLike, taps: ArrayLike, link: Link | int, noise_power: float) -> Array:
     """LMMSE estimates of the scheduled symbols from the received grid (M,) and on-grid taps.
 
     It equals `lmmse(estimated_matrix(taps, link), y[data_region], noise_power)`, but is far faster.
     """
+    link = checked_link(link)
     region = checked_vector("y", y, link.subcarriers, "subcarriers")[link.layout.data_region]
     channel = OnGridChannel(_checked_taps(taps, link), link)
     return channel.solve(region, checked_float("noise_power", noise_power, 0))

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from .arrays import Array, chirp, phasor
-from .parameters import Link
+from .parameters import Link, checked_link
 from .validation import checked_float, checked_vector
 from .window_design import DOPPLER_STEPS
 from .windows import chebyshev_window
@@ -40,12 +40,13 @@ def _tap_per_bin(link: Link) -> Array:
     )
 
 
-def estimate_taps(y: ArrayLike, link: Link, noise_power: float) -> Array:
+def estimate_taps(y: ArrayLike, link: Link | int, noise_power: float) -> Array:
     """Estimate the channel from the pilot in a `link`'s received grid `y`, as on-grid gains (D, K).
 
     Row ℓ′ is a delay, and column q + Q a whole Doppler q. `noise_power` is σ_w², which sets the
     threshold; a bin under it gives zero.
     """
+    link = checked_link(link)
     gains = _thresholded_pilot(y, link, noise_power) * _tap_per_bin(link)
     return gains.reshape(-1, link.doppler_bins)[::-1]
 
@@ -57,7 +58,7 @@ def _picker_factors(link: Link) -> tuple[Array, Array]:
 
 
 def pick_peaks(
-    y: ArrayLike, link: Link, noise_power: float, *, undo_prechirp: bool = True
+    y: ArrayLike, link: Link | int, noise_power: float, *, undo_prechirp: bool = True
 ) -> tuple[Array, Array]:
     """Estimate the paths' relative powers and fractional Dopplers, for `design_window`.
 
@@ -65,6 +66,7 @@ def pick_peaks(
     interpolated 8×. The prechirp puts a phase between neighbouring bins, which spoils the interpolation
     unless it is undone. The authors' simulation leaves it in: `undo_prechirp=False`.
     """
+    link = checked_link(link)
     region = _thresholded_pilot(y, link, noise_power)
     prechirp, taper = _picker_factors(link)
     if undo_prechirp:

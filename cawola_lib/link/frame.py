@@ -10,7 +10,7 @@ from .channel import apply_channel
 from .detection import Seen, predicted_region, unpacked
 from .estimation import pick_peaks
 from .jakes import with_doubt
-from .parameters import Link
+from .parameters import Link, checked_link
 from .paths import Paths
 from .pilot import pilot_grid
 from .pulse import centred_taps
@@ -75,7 +75,7 @@ class Outcome:
 
 
 def run_frame(
-    link: Link,
+    link: Link | int,
     scheme: Scheme,
     paths: Paths,
     bits: Array,
@@ -90,6 +90,7 @@ def run_frame(
     sounding: a repeat of the frame, from which an "estimated" design learns the Dopplers. `Frame.run`
     is the fast form of this function.
     """
+    link = checked_link(link)
     link.require_covers(paths)
     paths = paths.without_padding()
     for caution in gain_and_delay_cautions([paths], link) + doppler_cautions(paths, link, [scheme]):

@@ -6,12 +6,13 @@ import numpy as np
 from scipy import special
 
 from .arrays import Array
-from .parameters import Link
+from .parameters import Link, checked_link
 from .window_design import DOPPLER_STEPS
 
 
-def jakes_spectrum(link: Link) -> tuple[Array, Array]:
+def jakes_spectrum(link: Link | int) -> tuple[Array, Array]:
     """Powers and Dopplers that stand for the `link`'s K_max·cos θ, as the `design` of a `Scheme`."""
+    link = checked_link(link)
     nodes, weights = special.roots_chebyt(math.ceil(4 * link.max_doppler) + 32)
     return weights / np.pi, link.max_doppler * nodes
 

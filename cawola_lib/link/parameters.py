@@ -1,4 +1,4 @@
-"""The settings of a whole link (Table VII)."""
+"""The settings of a whole link (Table VII), and the paper's 42 cases (Table VIII)."""
 
 import math
 from bisect import bisect_left
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -209,6 +210,34 @@ class Link:
             )
 
 
+_SHORT_DELAYS = [(10, 6), (10, 3), (10, 1), (1, 6), (1, 3), (1, 1)]
+# (L_max, K_max) for each M_schd. The table leaves out the pairs whose guards do not fit.
+_SPREADS = {
+    120: [(100, 3), (100, 1), *_SHORT_DELAYS],
+    600: [(100, 1), *_SHORT_DELAYS],
+    1800: _SHORT_DELAYS,
+}
+_LINKS = [
+    Link(scheduled=scheduled, paths=paths, max_delay=delay, max_doppler=doppler)
+    for scheduled, spreads in _SPREADS.items()
+    for paths in (10, 3)
+    for delay, doppler in spreads
+]
+CASES = dict(enumerate(_LINKS, start=1))
+
+
+def checked_link(link: object, name: str = "link") -> Link:
+    """A `Link`, or the one of the case with this number."""
+    if isinstance(link, Link):
+        return link
+    if isinstance(link, Real):
+        return CASES[checked_int("case", link, 1, len(CASES))]
+    rule = f"must be one Link, or a case's number from 1 to {len(CASES)}"
+    if isinstance(link, list | tuple | range | np.ndarray):
+        raise ValueError(f"{name} holds several values: {rule}; make one call for each")
+    raise ValueError(f"{name} = {link!r:.60}: {rule}")
+
+
 def require_link_fields(names: Iterable[str]) -> None:
     """Refuse a name that is not a field of `Link`."""
     known = [field.name for field in fields(Link)]
@@ -217,6 +246,7 @@ def require_link_fields(names: Iterable[str]) -> None:
             raise ValueError(f"{name!r} is not a field of Link{did_you_mean(name, known)}")
 
 
-def paper_channel(rng: np.random.Generator, link: Link) -> Paths:
+def paper_channel(rng: np.random.Generator, link: Link | int) -> Paths:
     """Draw a `link`'s paths from `rng` as in Table VII. Any such function can take its place."""
+    link = checked_link(link)
     return draw_paths(rng, link.paths, link.max_delay, link.max_doppler, link.pulse_span)

@@ -4,6 +4,7 @@ import cmath
 import difflib
 import logging
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -159,6 +160,22 @@ def checked_choice(name: str, value: object, known: Iterable[str]) -> str:
         rule = f"must be one of {', '.join(names)}"
         raise ValueError(f"{name} = {value!r} is unknown{did_you_mean(value, names)}: {rule}")
     return word
+
+
+def checked_model(name: str, value: object, known: Iterable[str]) -> str:
+    """A standard channel or waveform, however it is punctuated.
+
+    It makes no guess, since a name that is one letter away, such as OCDM from OFDM, is another model.
+    """
+
+    def letters(word: object) -> str:
+        return re.sub(r"[-_ ]", "", str(word).lower())
+
+    models = {letters(model): model for model in known}
+    if not isinstance(value, str) or letters(value.strip()) not in models:
+        rule = f"must be one of {', '.join(models.values())}"
+        raise ValueError(f"{name} = {value!r} is not built in: {rule}")
+    return models[letters(value.strip())]
 
 
 def set_frozen_fields(frozen: object, **checked: object) -> None:

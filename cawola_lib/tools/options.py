@@ -1,7 +1,6 @@
 """Option values as people type them, and TOML files as people save them."""
 
 import codecs
-import math
 import re
 import tomllib
 from collections.abc import Collection
@@ -59,7 +58,7 @@ def number(name: str, value: Any) -> float:
 
 def _expand_range(name: str, text: str) -> list[float]:
     parts = [number(name, part) for part in text.split(":")]
-    if len(parts) == 3 and parts[1] and all(map(math.isfinite, parts)):
+    if len(parts) == 3 and parts[1] and all(abs(part) < 1e300 for part in parts):
         start, step, stop = parts
         steps = (stop - start) / step + 1e-9
         if 1 <= steps < _MAX_RANGE or start == stop:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..beyond.radio import Radio, require_one_carrier
-from ..beyond.tdl import TDL, checked_profile
+from ..beyond.tdl import TDL, checked_profile, profile_and_doppler
 from ..beyond.tdl_profiles import PROFILES
 from ..beyond.units import Quantity, doppler_in_hertz, has_unit, spacing_for
 from ..campaign.profiles import AUTHORS_RULE
@@ -49,6 +49,10 @@ def merged(flags: Given, lists: Iterable[str], command: str) -> Given:
     if "channel" in typed:
         is_default = typed["channel"].strip().lower() == "default"
         displaced |= {"delay_spread"} if is_default else {"delays", "max_delay", "paths"}
+        if profile_and_doppler(typed["channel"])[1]:
+            displaced |= {"max_doppler", "speed", "carrier"}
+    elif typed.keys() & {"max_doppler", "speed"} and "channel" in given:
+        given["channel"] = profile_and_doppler(given["channel"])[0]
     return {name: value for name, value in given.items() if name not in displaced} | typed
 
 
@@ -81,8 +85,8 @@ def last_of_each(typed: Given, lists: Iterable[str]) -> Given:
 
 def standard_channel(given: Given) -> TDL | None:
     """The TDL model that was asked for, if one was."""
-    name = checked_profile(given.get("channel", "default"), ["default", *PROFILES])
-    if name == "default":
+    name = given.get("channel", "default")
+    if checked_profile(profile_and_doppler(name)[0], ["default", *PROFILES]) == "default":
         if "delay_spread" in given:
             raise ValueError("delay_spread is given: it needs a channel, one of tdl-a to tdl-e")
         return None

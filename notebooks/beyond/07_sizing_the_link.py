@@ -289,10 +289,11 @@ early = splits.ber[:, "early"] / splits.ber[:, "best"].where(lambda on_time: on_
 print(f"Two samples early multiply a BER over 0.001 by {early.min():.1f} to {early.max():.1f}.")
 
 # %% [markdown]
-# **Where there is room, the split beats the window.** In the 36 cases with $L_\text{max} \le 10$, the raised cosine with its best split has fewer errors
+# **With a short delay spread, the split beats the window.** In the 36 cases with $L_\text{max} \le 10$, the raised cosine with its best split has fewer errors
 # than CAWOLA with the paper's, though case 3 has too few to tell. The window then adds little, and in case 31 the stand-in even picks a worse split for it.
 #
-# **Where there is none, the window is what helps.** With $L_\text{max} = 100$ most taps belong to the channel, and shortening $L_T$ frees only one spare bin.
-# There CAWOLA wins in all six cases, with either split. The price of a short $L_T$ is timing: at $L_T = 12$, two samples can double the errors.
+# **With a long one, this search finds little.** With $L_\text{max} = 100$ most taps belong to the channel, and shortening $L_T$ frees only one spare bin.
+# There CAWOLA wins in all six cases, with either split. That is a limit of the search, which may not enlarge the pilot region: four of the six leave 571 or 1051 bins idle.
+# The price of a short $L_T$ is timing: at $L_T = 12$, two samples can double the errors.
 #
 # **Exercise.** Set `target_db = -50`. Why does the search now choose a *longer* $L_T$?

@@ -72,3 +72,31 @@ def test_two_results_for_one_point_are_refused_and_a_plain_repeat_is_not(measure
     book.plot_results(pd.concat([first, first]))
     with pytest.raises(ValueError, match="different rows for scheme = cawola-true.*snr_db = 30"):
         book.plot_results(pd.concat([first, second]))
+
+
+def joined(*runs):
+    options = {"draws": 2, "jobs": 1, "progress": False, "measure": "rate"}
+    return pd.concat([cw.simulate(cw.case(8, removed_prefix=40), **options | run) for run in runs])
+
+
+def test_each_curve_of_rates_states_its_own_prefix():
+    table = joined(
+        {"schemes": ["wola-rc", "cpp"], "overheads": 0, "snr_db": 30},
+        {"schemes": "cawola-est", "overheads": 0.15, "snr_db": 30},
+        {"schemes": "wola-jakes", "overheads": [0, 0.05, 0.1], "snr_db": 30},
+    )
+    figure = book.plot_results(table)
+    assert figure.axes[0].get_title() == ""
+    assert [text.get_text() for text in figure.legends[0].texts] == [
+        "WOLA, raised cosine, $L_W$ = 0",
+        "CPP-AFDM, no window, $L_W$ = 0",
+        "CAWOLA, estimated Dopplers, $L_W$ = 616",
+        "WOLA, fixed Jakes design,\nbest of 3 $L_W$ from 0 to 410",
+    ]
+
+
+@pytest.mark.parametrize("other", [{"ebn0_db": 20}, {"snr_db": 30, "measure": "errors"}])
+def test_a_join_of_unlike_tables_is_refused_and_loses_no_curve(other):
+    table = joined({"schemes": "cpp", "snr_db": 30}, {"schemes": "wola-rc"} | other)
+    with pytest.raises(ValueError, match="draw the tables of .* apart"):
+        book.plot_results(table)

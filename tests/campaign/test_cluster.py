@@ -8,10 +8,12 @@ from dataclasses import replace
 
 import dask
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 import cawola_lib as cw
+from cawola_lib.campaign.engine.cluster import Cluster
 
 LINK = cw.case(8)
 SWEEP = cw.Sweep(LINK, cw.grid_points(LINK, ["cpp", "cawola-est"], 0.15, [30, 42]), 12)
@@ -58,7 +60,15 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path):
         from cawola_lib.link import paths
 
         fingerprint._SOURCE = fingerprint._SOURCE.removesuffix(" edited")
-        paths.Paths.require_lead = lambda *_: None
+        replaced, paths.Paths.require_lead = paths.Paths.require_lead, lambda *_: None
+        paths.Paths.require_lead.replaced = replaced
+
+    def change_the_floor():
+        from cawola_lib.campaign import floor
+        from cawola_lib.link import paths
+
+        paths.Paths.require_lead = paths.Paths.require_lead.replaced
+        floor._delay_profile = lambda link: None
 
     def uninstall():
         sys.modules["cawola_lib.campaign.engine.jobs"] = None
@@ -67,6 +77,7 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path):
         for fault, message in [
             (edit_the_source, "has other library code"),
             (rare_change, "has other library code"),
+            (change_the_floor, "has other library code"),
             (uninstall, "lacks this version"),
         ]:
             (address,) = client.run(fault)
@@ -117,3 +128,32 @@ def test_a_lost_scheduler_gives_one_line(tmp_path):
     errors = process.communicate(timeout=90)[1].decode()
     (line,) = (line for line in errors.splitlines() if line and "Simulating" not in line)
     assert process.returncode == 1 and "was lost" in line
+
+
+def test_a_scheduler_that_closes_before_a_task_is_submitted_gives_the_same_line(cluster):
+    with Cluster(cluster.scheduler_address) as pool:
+        uploaded = pool.upload("job", b"")
+        pool._client.close()  # as Dask does when its scheduler goes
+        for step in (lambda: pool.submit(uploaded, b""), lambda: pool.upload("other", b"")):
+            with pytest.raises(RuntimeError, match="was lost: start the cluster again"):
+                step()
+
+
+def test_a_frozen_worker_is_named_and_not_waited_for(cluster):
+    with Client(cluster) as client:
+        ((address, number),) = client.run(os.getpid).items()
+    worker = psutil.Process(number)
+    worker.suspend()
+    patience = dask.config.set({"distributed.comm.timeouts.connect": "2s"})
+    try:
+        with patience, pytest.raises(RuntimeError, match=f"{address} has not answered for 2 s"):
+            engine(cluster).run(SWEEP)
+    finally:
+        worker.resume()
+
+
+def test_large_weights_do_not_keep_the_work_on_one_worker():
+    weights = np.ones(5_000_000)
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as two:
+        workers = engine(two).map(lambda n: weights[n] * os.getpid(), range(8))
+    assert len(set(workers)) == 2

@@ -13,7 +13,11 @@ import numpy as np
 import pytest
 
 import cawola_lib as cw
-from cawola_lib.campaign.engine.identity import receiver_identity
+from cawola_lib.campaign.engine.identity import receiver_identity as whole_identity
+
+
+def receiver_identity(receiver):
+    return whole_identity(receiver).digest
 
 
 def clipped(seen, limit):
@@ -80,6 +84,21 @@ def test_a_variable_that_the_receiver_does_not_read_leaves_it_alone():
     assert receiver_identity(build(1)) == receiver_identity(build(2))
 
 
+@pytest.mark.parametrize(
+    "source",
+    [
+        "class A:\n    x: float = LIMIT\nreceiver = lambda s: A.x",
+        "def receiver(s: int):\n    class A:\n        x: float = LIMIT\n    return A.x",
+        "def receiver(s):\n    class A:\n        def x(a) -> float: return LIMIT\n    return A().x()",
+        "def receiver(s):\n    class A:\n        x = 1 if s else LIMIT\n    return A.x",
+    ],
+)
+def test_lines_above_a_class_leave_the_identity_alone(source):
+    moved = [in_a_notebook("\n" * lines + source) for lines in (0, 1, 300)]
+    assert len({receiver_identity(build(1.0)) for build in moved}) == 1
+    assert receiver_identity(moved[0](1.0)) != receiver_identity(moved[0](0.7))
+
+
 def test_a_module_that_is_imported_as_the_receiver_runs_counts(tmp_path, monkeypatch):
     def receiver(seen):
         import my_settings
@@ -133,7 +152,7 @@ def test_a_scan_under_one_name_gives_each_value_its_own_errors(tmp_path, caplog)
     receivers = [rarely_wrong(share) for share in (1, 0.9, 0.5)]
     stored = [errors(receiver, tmp_path) for receiver in receivers]
     assert stored == [errors(receiver, None) for receiver in receivers]
-    assert len(set(stored)) == 3 and not caplog.text
+    assert len(set(stored)) == 3 and caplog.text.count("kept but not used") == 2
 
 
 def test_a_receiver_that_is_registered_by_name_is_told_apart_too(tmp_path, monkeypatch):

@@ -1,18 +1,25 @@
 """A run leaves the user's process, and the user's machine, as it found them."""
 
+import multiprocessing
 import os
 import shutil
 import subprocess
 import sys
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import joblib
 import psutil
+import pytest
+from threadpoolctl import threadpool_info
 
 import cawola_lib as cw
 from cawola_lib.campaign.engine import fingerprint
+from cawola_lib.campaign.engine.sharing import SharedSetting
 
 PACKAGE = Path(cw.__file__).parent
 
@@ -67,6 +74,58 @@ def test_a_stray_file_in_the_library_is_not_imported(tmp_path):
     assert code.strip() == fingerprint.fingerprint().code
 
 
-def test_the_fingerprint_covers_all_the_mathematics():
-    files = [*PACKAGE.glob("link/[a-z]*.py"), *PACKAGE.glob("beyond/[a-z]*.py")]
-    assert {f"cawola_lib.{f.parent.name}.{f.stem}" for f in files} <= fingerprint.MODULES.keys()
+def test_the_fingerprint_covers_every_module_that_computes():
+    files = [
+        file
+        for layer in ("link", "beyond", "campaign")
+        for file in PACKAGE.glob(f"{layer}/[a-z]*.py")
+    ]
+    assert {f"cawola_lib.{f.parent.name}.{f.stem}" for f in files} == fingerprint.MODULES.keys()
+
+
+def test_a_run_inside_a_multiprocessing_pool_stays_in_that_process():
+    simulate = partial(cw.simulate, schemes="cpp", snr_db=30, draws=2, progress=False)
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        (table,) = pool.map(simulate, [8])
+    assert table.equals(simulate(8, jobs=1))
+
+
+def test_a_failure_in_one_thread_leaves_another_threads_run_alone(tmp_path, caplog):
+    started, failed = tmp_path / "started", tmp_path / "failed"
+
+    def sound(number):
+        started.touch()
+        while not failed.exists():
+            time.sleep(0.01)
+        return -number
+
+    before = dict(os.environ), list(warnings.filters), threadpool_info()
+    engine = cw.Engine(jobs=2, progress=False)
+    with ThreadPoolExecutor(1) as thread:
+        other_run = thread.submit(engine.map, sound, range(4))
+        try:
+            while not (started.exists() or other_run.done()):
+                time.sleep(0.01)
+            with pytest.raises(ZeroDivisionError):
+                engine.map(lambda number: 1 / number, range(4))
+        finally:
+            failed.touch()
+        assert other_run.result() == [0, -1, -2, -3]
+    assert (dict(os.environ), warnings.filters, threadpool_info()) == before and not caplog.text
+
+
+def test_a_shared_setting_lasts_until_its_last_user_has_left():
+    events = []
+
+    @contextmanager
+    def setting():
+        events.append("set")
+        yield
+        events.append("restored")
+
+    shared = SharedSetting(setting)
+    with shared:
+        with shared:
+            pass
+        assert events == ["set"]
+    assert events == ["set", "restored"]

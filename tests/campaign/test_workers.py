@@ -4,6 +4,7 @@ import functools
 import importlib
 import itertools
 import os
+import pickle
 import sys
 import threading
 from dataclasses import dataclass
@@ -14,6 +15,10 @@ import pytest
 
 import cawola_lib as cw
 from cawola_lib.beyond import bem
+from cawola_lib.campaign import floor
+from cawola_lib.campaign.engine.jobs import Answer
+from cawola_lib.campaign.engine.local_workers import LocalWorkers
+from cawola_lib.campaign.engine.workers import batch_size
 
 LINK = cw.case(8)
 MODULE = """
@@ -287,3 +292,52 @@ def test_a_dead_worker_gives_one_line_that_blames_memory_only_for_a_kill(is_kill
     with pytest.raises(RuntimeError, match="^a worker process was killed.*fewer jobs$") as refusal:
         cw.Engine(jobs=2, progress=False).map(die, range(4))
     assert ("memory" in str(refusal.value)) == is_killed
+
+
+@pytest.mark.parametrize("place", ["its module", "the package"])
+def test_map_notices_a_changed_floor(monkeypatch, place):
+    engine = cw.Engine(jobs=2, progress=False)
+    before = engine.map(lambda case: cw.nmse_floor(case, "wola-rc", 616), [8])
+    if place == "its module":
+        monkeypatch.setattr(floor, "_doppler_profile", lambda link, _: np.ones(link.subcarriers))
+    else:
+        monkeypatch.setattr(cw, "nmse_floor", lambda *_: 0.5)
+    after = engine.map(lambda case: cw.nmse_floor(case, "wola-rc", 616), [8])
+    assert after == [cw.nmse_floor(8, "wola-rc", 616)] != before
+
+
+def test_large_weights_travel_once_and_are_checked_between_batches(monkeypatch, caplog):
+    weights, sent, submit = np.ones((1000, 2000), order="F"), [], LocalWorkers.submit
+
+    def counting(pool, *message):
+        sent.append(len(pickle.dumps(message)))
+        return submit(pool, *message)
+
+    monkeypatch.setattr(LocalWorkers, "submit", counting)
+    engine = cw.Engine(jobs=2, progress=False)
+    assert engine.map(lambda n: n * weights[0, 0], range(500)) == list(range(500))
+    assert sum(sent) < weights.nbytes / 100 and not caplog.text
+
+    def learning(n):
+        weights[7, 7] += n == 300
+        return weights[7, 7]
+
+    assert engine.map(learning, range(500)) == [1] * 300 + [2] * 200
+
+
+@pytest.mark.parametrize(("checking", "size"), [(0, 1), (1e-4, 1), (0.0995, 100), (1e9, 1000)])
+def test_a_batch_is_long_enough_to_spend_a_tenth_on_checking(checking, size):
+    assert batch_size(Answer(b"", computing_seconds=0.01, checking_seconds=checking)) == size
+
+
+def test_an_error_late_in_a_batch_is_the_users_own(caplog):
+    weights = np.ones(2_000_000)
+    with pytest.raises(ZeroDivisionError):
+        cw.Engine(jobs=2, progress=False).map(lambda n: weights.size / (n - 300), range(500))
+    assert not caplog.text
+
+
+def test_a_worker_that_dies_before_a_task_is_submitted_gives_the_same_line():
+    with pytest.raises(RuntimeError, match="^a worker process was killed"), LocalWorkers(1) as pool:
+        pool._executor.submit(os._exit, 1).exception()
+        pool.submit(pool.upload("job", b""), b"")

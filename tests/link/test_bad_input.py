@@ -111,7 +111,7 @@ def sweep(**changes):
         (lambda: sweep(channel=[cw.Paths([1, -1], [20, 20], [0.5, 0.5])]), "draw 0.*paths cancel"),
         (lambda: sweep(channel=[cw.Paths([0.1, 0.2, -0.3], [20] * 3, [0] * 3)]), "paths cancel"),
         (lambda: sweep(snr_db=10, ebn0_db=10), "noise is set twice"),
-        (lambda: cw.compare("ofmd"), "did you mean 'ofdm'"),
+        (lambda: cw.compare("ofmd"), "'ofmd' is not built in"),
         (lambda: cw.compare(subcarriers=4, delays=[0, 4]), "longest delay is 4"),
         (lambda: cw.compare(channel=[PATH], draws=1, prefix=8), "delay is 20.*prefix = 8"),
         (lambda: cw.TDL("tdl-c", delay_spread="9us", max_doppler=1).link(), "lower.*delay_spread"),

@@ -145,4 +145,4 @@ def test_format_2s_key_of_a_designed_window_is_still_looked_up():
     samples = (np.round(window / peak, 10) + 0j).tobytes() + f"{peak:.9e}|-".encode()
     label = json.dumps([hashlib.sha256(samples).hexdigest()[:20], {}])
     old_key = f"custom-{hashlib.sha256(label.encode()).hexdigest()[:20]} 410 25.0"
-    assert point_keys(sweep, sweep.sampled())[2] == [old_key]
+    assert point_keys(sweep, sweep.sampled(), {})[2] == [old_key]

@@ -1,24 +1,27 @@
 """Pickles that hold a user's code and variables themselves, not names for a worker to import."""
 
 import copyreg
+import hashlib
 import io
 import pkgutil
 import re
 import sys
 import sysconfig
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Collection
 from dataclasses import fields, is_dataclass
 from functools import cached_property, lru_cache
-from types import FunctionType, ModuleType
+from pickle import PickleBuffer
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
 import cloudpickle
 
-from .fingerprint import MATHEMATICS, MODULES
+from .fingerprint import MODULES, can_change_a_value
 
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib")
 _CachedFunction: Any = type(lru_cache(int))
+_registering = threading.Lock()  # cloudpickle has one list of modules for all threads
 
 
 def is_users_module(name: str) -> bool:
@@ -26,7 +29,7 @@ def is_users_module(name: str) -> bool:
     module = sys.modules.get(name)
     if not isinstance(module, ModuleType) or module.__name__ != name:
         return False
-    if name.startswith(MATHEMATICS):  # the user may have added a file, which no fingerprint covers
+    if can_change_a_value(name):  # the user may have added a file, which no fingerprint covers
         return name not in MODULES
     folders = [f"{folder}/__init__.py" for folder in vars(module).get("__path__", [])]
     file = str(vars(module).get("__file__") or "".join(folders[:1]))  # a package may have no file
@@ -37,20 +40,6 @@ def is_users_module(name: str) -> bool:
 
 def users_modules() -> set[str]:
     return set(filter(is_users_module, list(sys.modules)))
-
-
-@contextmanager
-def users_modules_by_value() -> Iterator[None]:
-    """Within this, `pickled` takes the user's loaded modules along."""
-    names = users_modules() - cloudpickle.list_registry_pickle_by_value()
-    modules = [sys.modules[name] for name in names]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        yield
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
 
 
 def _cache_again(function: FunctionType, parameters: dict[str, Any]) -> Any:
@@ -87,3 +76,26 @@ def pickled(value: object, by_name: Collection[str] = ()) -> bytes:
     pickler.by_name = by_name
     pickler.dump(value)
     return stream.getvalue()
+
+
+def pickled_with_modules(value: object, modules: Collection[str]) -> bytes:
+    """`pickled`, taking along whatever the value needs of these modules of the user's."""
+    with _registering:
+        names = set(modules) - cloudpickle.list_registry_pickle_by_value()
+        registered = [sys.modules[name] for name in names if name in sys.modules]
+        for module in registered:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return pickled(value)
+        finally:
+            for module in registered:
+                cloudpickle.unregister_pickle_by_value(module)
+
+
+def state_of(value: object) -> str:
+    """A digest of the value's pickle, which tells within one process whether the value has changed."""
+    hashed = hashlib.sha256()
+    # It is written straight into the digest, so that a large array is not copied.
+    file = SimpleNamespace(write=lambda data: hashed.update(PickleBuffer(data).raw()))
+    _Pickler(file).dump(value)
+    return hashed.hexdigest()

@@ -8,25 +8,25 @@ import uuid
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 from threadpoolctl import ThreadpoolController
 
-from ...link import complexity  # noqa: F401  (with this and `experiments`, all of them are loaded)
 from ...link.parameters import Link
 from ...link.scheme import Scheme
-from .. import cases, comparison, experiments, frames, intervals, results, schemes, sweep
+from ..frames import numbered_frame
 
-MATHEMATICS = ("cawola_lib.link.", "cawola_lib.beyond.")
-# Every module that can change a value. A stray file that nothing imports is not among them.
-MODULES = {name: sys.modules[name] for name in sorted(sys.modules) if name.startswith(MATHEMATICS)}
-_CAMPAIGN = cases, comparison, experiments, frames, intervals, results, schemes, sweep
-MODULES |= {module.__name__: module for module in _CAMPAIGN}
-_TABLES = ("CASES", "SCHEMES")
+_LAYERS = ("cawola_lib.link.", "cawola_lib.beyond.", "cawola_lib.campaign.")
+_TABLES = ("CASES", "SCHEMES", "PROFILES")
 thread_pools = cache(ThreadpoolController)
+
+# `record_as_imported` fills these three.
+MODULES: dict[str, ModuleType] = {}
+_AS_IMPORTED: dict[tuple[str, ...], list[object]] = {}
+_SOURCE = ""
 
 
 class Fingerprint(NamedTuple):
@@ -46,6 +46,11 @@ def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:20]
 
 
+def can_change_a_value(module: str) -> bool:
+    """Whether a module of this name is in a layer that computes. The engine only runs them."""
+    return module.startswith(_LAYERS) and not module.startswith(str(__package__))
+
+
 def _replaceable(namespace: dict[str, object], skip: tuple[str, ...]) -> Iterator[object]:
     """All that a user could replace in memory: values, functions, defaults, methods and entries."""
     for name, value in list(namespace.items()):
@@ -55,16 +60,29 @@ def _replaceable(namespace: dict[str, object], skip: tuple[str, ...]) -> Iterato
             yield value
             if isinstance(value, dict):
                 yield from value.values()
-            elif isinstance(value, type) and value.__module__.startswith("cawola_lib."):
+            elif isinstance(value, type) and value.__module__ in MODULES:
                 yield from _replaceable(dict(vars(value)), skip)
 
 
 def _loaded(skip: tuple[str, ...]) -> list[object]:
-    return [value for module in MODULES.values() for value in _replaceable(vars(module), skip)]
+    package = sys.modules["cawola_lib"]
+    public = {name: vars(package).get(name) for name in package.__all__}  # as in `cw.nmse_floor`
+    namespaces = [public, *map(vars, MODULES.values())]
+    return [value for namespace in namespaces for value in _replaceable(namespace, skip)]
 
 
-_SOURCE = digest([Path(str(module.__file__)).read_text("utf-8") for module in MODULES.values()])
-_AS_IMPORTED = {skip: _loaded(skip) for skip in [(), _TABLES]}
+def record_as_imported() -> None:
+    """Note every computing module that the package has loaded. It calls this as its last step.
+
+    A module that is loaded later, such as a file that a user has added, counts as the user's code.
+    """
+    global _SOURCE
+    for name in sorted(filter(can_change_a_value, sys.modules)):
+        MODULES[name] = sys.modules[name]
+    files = [Path(str(module.__file__)) for module in MODULES.values()]
+    _SOURCE = digest([file.read_text("utf-8") for file in files])
+    for skip in [(), _TABLES]:
+        _AS_IMPORTED[skip] = _loaded(skip)
 
 
 def forget_cached_values() -> None:
@@ -81,7 +99,7 @@ def fingerprint(with_tables: bool = True) -> Fingerprint:
     if list(map(id, _loaded(skip))) != list(map(id, _AS_IMPORTED[skip])):
         code = uuid.uuid4().hex  # the files no longer say what runs, so this matches nothing
     link = Link(scheduled=4, subcarriers=512, max_delay=1, pulse_span=8)
-    probe = frames.numbered_frame(link, 0).run(Scheme("probe", design="true"), 30, 32).symbols
+    probe = numbered_frame(link, 0).run(Scheme("probe", design="true"), 30, 32).symbols
     kernels = {pool.get("architecture", "") for pool in thread_pools().info()}  # OpenBLAS's choice
     processor = " ".join([platform.machine(), *sorted(kernels)]).strip()
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}, processor {processor}"

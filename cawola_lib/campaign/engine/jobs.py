@@ -2,14 +2,19 @@
 
 import pickle
 import sys
+import threading
+import time
 import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .copying import is_users_module, pickled, users_modules
+from .copying import is_users_module, pickled, state_of, users_modules
 from .fingerprint import Fingerprint, fingerprint, thread_pools
+from .sharing import SharedSetting
+
+_KEPT_JOBS = 2  # jobs come one after another, so a worker needs the last and the next
+_ONE_BLAS_THREAD = SharedSetting(lambda: thread_pools().limit(limits=1))
 
 
 class WorkerMismatch(RuntimeError):
@@ -29,7 +34,7 @@ class Job:
     users_code: Any = None  # the user's part of the function, which no call may change
     trial: Callable[[], bool] = lambda: True  # whether a worker reproduces the caller's results
     users_modules: set[str] = field(default_factory=users_modules)
-    name: uuid.UUID = field(default_factory=uuid.uuid4)  # makes a worker examine each job anew
+    name: str = field(default_factory=lambda: uuid.uuid4().hex)  # by which a worker knows it
 
 
 class Task(NamedTuple):
@@ -41,17 +46,24 @@ class Task(NamedTuple):
     work: float = 1
 
 
+class Answer(NamedTuple):
+    """What a worker returns for some calls of one job."""
+
+    pickled_results: bytes
+    computing_seconds: float  # for one call
+    checking_seconds: float  # for seeing, after the last call, that the user's code is unchanged
+
+
 def on_one_thread(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call with one BLAS thread, which is the fastest here and fixes the last digits."""
-    with thread_pools().limit(limits=1):
+    with _ONE_BLAS_THREAD:
         return function(*arguments)
 
 
-@lru_cache(maxsize=4)
-def _admitted(pickled_job: bytes, worker: str) -> tuple[Job, bytes]:
+def _examined(pickled_job: bytes, worker: str) -> tuple[Job, str]:
     """The job and the state of its user's code, once this worker has shown that it may run it."""
     job: Job = pickle.loads(pickled_job)
-    state = pickled(job.users_code)
+    state = state_of(job.users_code)
     library = fingerprint()
     if library.code != job.callers_library.code:
         raise WorkerMismatch(f"{worker} has other library code than this process")
@@ -62,25 +74,46 @@ def _admitted(pickled_job: bytes, worker: str) -> tuple[Job, bytes]:
     return job, state
 
 
-def serve(pickled_job: bytes, arguments: bytes, worker: str) -> bytes:
-    """On a worker: the pickled result of one task."""
+_admitted_jobs: dict[str, tuple[Job, str]] = {}  # by name, the oldest first
+_admitting = threading.Lock()  # a Dask worker may have several threads
+
+
+def _admitted(name: str, fetch_job: Callable[[], bytes], worker: str) -> tuple[Job, str]:
+    """A worker fetches and examines a job only the first time."""
+    with _admitting:
+        if name not in _admitted_jobs:
+            try:
+                _admitted_jobs[name] = on_one_thread(_examined, fetch_job(), worker)
+            except WorkerMismatch:
+                raise
+            except Exception as error:
+                raise WorkerMismatch(f"{worker} cannot run this code ({error!r})") from None
+            for old in list(_admitted_jobs)[:-_KEPT_JOBS]:
+                del _admitted_jobs[old]
+        return _admitted_jobs[name]
+
+
+def serve_batch(
+    name: str, fetch_job: Callable[[], bytes], pickled_calls: bytes, worker: str
+) -> Answer:
+    """On a worker: call the job of this name once for each tuple of arguments."""
     loaded_before = set(sys.modules)
+    job, state = _admitted(name, fetch_job, worker)
+    start = time.perf_counter()
     try:
-        job, state = on_one_thread(_admitted, pickled_job, worker)
-    except WorkerMismatch:
-        raise
-    except Exception as error:
-        raise WorkerMismatch(f"{worker} cannot run this code ({error!r})") from None
-    try:
-        result = pickled(on_one_thread(job.function, *pickle.loads(arguments)), job.users_modules)
-    except Exception as error:  # the caller repeats the task, and so raises a true error itself
+        results = [on_one_thread(job.function, *call) for call in pickle.loads(pickled_calls)]
+        pickled_results = pickled(results, job.users_modules)
+    except Exception as error:  # the caller repeats the calls, and so raises a true error itself
         raise NotPortable(f"{worker} fails where this process does not ({error!r})") from None
     finally:
         imported = sorted(filter(is_users_module, sys.modules.keys() - loaded_before))
-        for name in imported:  # it came from the disk, and the caller's may differ
-            del sys.modules[name]
+        for module in imported:  # it came from the disk, and the caller's may differ
+            del sys.modules[module]
     if imported:
         raise NotPortable(f"your code imports {imported[0]!r} as it runs; import it at the top")
-    if pickled(job.users_code) != state:
+    computed = time.perf_counter()
+    if state_of(job.users_code) != state:
         raise NotPortable("your code changes its own variables from one call to the next")
-    return result
+    return Answer(
+        pickled_results, (computed - start) / len(results), time.perf_counter() - computed
+    )

@@ -12,7 +12,7 @@ from ...link.validation import LOG
 from ..schemes import NAMED, SCHEMES, Scheme
 from ..sweep import DesignedSamples, Point, Sweep
 from .fingerprint import digest
-from .identity import receiver_identity
+from .identity import Identity, receiver_identity
 
 FORMAT_VERSION = 3
 
@@ -46,15 +46,14 @@ def with_rounded_snr(key: str) -> str:
     return f"{rest} {round(float(snr_db), 9) + 0.0!r}"
 
 
-def _identities(sweep: Sweep) -> dict[str, str]:
-    """The identity of each receiver of the user's, by the name of its scheme."""
+def receiver_identities(sweep: Sweep) -> dict[str, Identity]:
+    """The identity of each receiver of the user's that can be read, by the name of its scheme."""
     named = {sweep.points[n].scheme.name: mine for n, mine in sweep.users_receivers().items()}
     identities = {}
     for name, receiver in named.items():
         try:
             identities[name] = receiver_identity(receiver)
         except Exception as error:  # a lock, a generator, an open file: each fails in its own way
-            identities[name] = uuid.uuid4().hex
             LOG.warning(f"The store cannot recognise {name!r}, so it is computed afresh: {error}.")
     return identities
 
@@ -80,12 +79,24 @@ def _label(point: Point, twin: Point, sweep: Sweep, version: int, receiver: str 
     return "custom-" + digest([array_digest(version, *given), options])
 
 
-def point_keys(sweep: Sweep, sampled: Sweep) -> dict[int, list[str]]:
+def point_keys(
+    sweep: Sweep, sampled: Sweep, identities: dict[str, Identity]
+) -> dict[int, list[str]]:
     """For each format, the key of each point. `sampled` is `sweep.sampled()`."""
-    identities = _identities(sweep)
+    unrecognised = uuid.uuid4().hex  # it matches nothing
+    users = sweep.users_receivers()
     keys: dict[int, list[str]] = {version: [] for version in range(1, FORMAT_VERSION + 1)}
-    for point, twin in zip(sweep.points, sampled.points, strict=True):
+    for number, (point, twin) in enumerate(zip(sweep.points, sampled.points, strict=True)):
+        name = point.scheme.name
+        receiver = None
+        if number in users:
+            receiver = identities[name].digest if name in identities else unrecognised + name
         for version, listed in keys.items():
-            label = _label(point, twin, sweep, version, identities.get(point.scheme.name))
+            label = _label(point, twin, sweep, version, receiver)
             listed.append(with_rounded_snr(f"{label} {point.extended_prefix} {point.snr_db}"))
     return keys
+
+
+def label_of(key: str) -> str:
+    """The part of a point's key that stands for its scheme."""
+    return key.rsplit(" ", 2)[0]

@@ -91,8 +91,8 @@ class Engine:
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """`function` of each of the `items`, in order, computed in parallel. Nothing is stored."""
         forget_cached_values()
-        job = Job(function, on_one_thread(fingerprint), users_code=function)
         listed = list(items)
+        job = Job(function, on_one_thread(fingerprint), users_code=function)
         results: list[Result] = []
 
         def remaining() -> Iterator[Task]:

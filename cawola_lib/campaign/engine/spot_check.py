@@ -14,6 +14,7 @@ from .fingerprint import Fingerprint
 from .store import OLD_FORMAT, OTHER_LINK
 
 BORROWED = "stored values are used although only a sample of them was checked"
+NOT_FOLLOWED = "a file, an environment variable or an installed package that it uses"
 
 
 def is_known(rows: Array) -> Array:
@@ -98,8 +99,8 @@ class SpotCheck:
             )
         if self._resumed:
             LOG.warning(
-                f"{self._resumed} values of your receiver are resumed from the store. If it reads a "
-                "file or an environment variable that has changed since, take a new store."
+                f"{self._resumed} values of your receiver are resumed from the store, after a spot "
+                f"check. The store does not follow {NOT_FOLLOWED}; if one has changed, take a new store."
             )
 
     def _source(self, origin: str, point: int) -> str:
@@ -110,11 +111,13 @@ class SpotCheck:
             return "an earlier release, which knew your receiver by its name alone"
         if origin.startswith(OLD_FORMAT):
             return "an earlier release"
+        if (origin, point) in self.this_codes:
+            return f"this very receiver, before a change in something like {NOT_FOLLOWED}"
         _, code, *versions = origin.split(", ")
         changes = [version for version in versions if version not in self.library.versions]
         if code != self.library.code:
             changes.append("other library code")
-        return " and ".join(changes) or "another scheme or receiver of the same name"
+        return " and ".join(changes) or "a run that differed in a way that the store cannot name"
 
 
 def _listed(sources: list[str]) -> str:

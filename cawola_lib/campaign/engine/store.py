@@ -8,8 +8,8 @@ import errno
 import json
 import os
 import uuid
-from collections import ChainMap
-from collections.abc import Iterator
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -22,10 +22,21 @@ from ...link.paths import Paths
 from ...link.validation import LOG
 from ..sweep import Sweep
 from .fingerprint import Fingerprint, digest
-from .keys import FORMAT_VERSION, array_digest, changed_fields, point_keys, with_rounded_snr
+from .identity import Identity
+from .keys import (
+    FORMAT_VERSION,
+    array_digest,
+    changed_fields,
+    label_of,
+    point_keys,
+    receiver_identities,
+    with_rounded_snr,
+)
+from .namesakes import Difference, Note, difference, read_notes, write_note
 
 OTHER_LINK = "other link"  # the origin of values for which a default of `Link` was different
 OLD_FORMAT = "old format"  # how the origin of an earlier release's values starts
+_NOTES = "schemes"  # the folder of `namesakes.py`'s notes
 
 Folder = str | os.PathLike[str]
 
@@ -38,7 +49,8 @@ class SweepStore:
     """
 
     def __init__(self, root: Folder, sweep: Sweep, sampled: Sweep, library: Fingerprint) -> None:
-        self._keys = point_keys(sweep, sampled)
+        identities = receiver_identities(sweep)
+        self._keys = point_keys(sweep, sampled, identities)
         self._link = asdict(sweep.link)
         schemes = [digest([str(library.probe), self._link, s]) for s in sampled.ingredients()]
         self._this_code = [f"{scheme}, {library.code}, {library.versions}" for scheme in schemes]
@@ -60,6 +72,40 @@ class SweepStore:
         except OSError as error:
             rule = f"must be a folder that can be written ({error.strerror})"
             raise ValueError(f"store = {os.fspath(root)!r}: {rule}") from None
+        self._notes = self._notes_of(sweep, identities)
+        self._unwritten_notes = [note for note in self._notes.values() if note.label != note.name]
+        self._namesakes = self._find_namesakes()
+        # For each (draw, point) that `load` has met only under another scheme of the same name.
+        self.passed_over: dict[tuple[int, int], Difference] = {}
+
+    def _notes_of(self, sweep: Sweep, identities: dict[str, Identity]) -> dict[int, Note]:
+        """By point. A receiver that cannot be recognised has none, and has had its own line."""
+        users = sweep.users_receivers()
+        notes = {}
+        for point, key in enumerate(self._keys[FORMAT_VERSION]):
+            name = sweep.points[point].scheme.name
+            if point not in users:
+                notes[point] = Note(name, label_of(key))
+            elif name in identities:
+                notes[point] = Note(name, label_of(key), *identities[name])
+        return notes
+
+    def _find_namesakes(self) -> dict[str, list[tuple[int, Difference]]]:
+        """The keys that our points would have under other schemes of their names."""
+        stored = read_notes(self._folder / _NOTES)
+        namesakes = defaultdict(list)
+        for point, ours in self._notes.items():
+            place = self._keys[FORMAT_VERSION][point].removeprefix(ours.label)
+            for theirs in stored:
+                if theirs.name == ours.name and theirs.label != ours.label:
+                    namesakes[theirs.label + place].append((point, difference(ours, theirs)))
+        return namesakes
+
+    def _note_namesakes(self, index: int, stored_keys: Iterable[str]) -> None:
+        for key in self._namesakes.keys() & stored_keys:
+            for point, found in self._namesakes[key]:
+                closest = self.passed_over.get((index, point), found)
+                self.passed_over[index, point] = min(closest, found)
 
     def is_this_codes(self, origin: str, point: int) -> bool:
         """Whether this very code, with this very scheme, computed the values of an origin."""
@@ -106,11 +152,17 @@ class SweepStore:
 
     def load(self, index: int, paths: Paths | None) -> Iterator[tuple[str, int, list[float]]]:
         """The stored values of one draw, as (origin, point number, values)."""
+        held = set()
         for version, keys in self._keys.items():
             for path in sorted(self._draw_folder(index, paths, version).glob(f"*.v{version}.json")):
                 for origin, stored in self._read(path, version).items():
                     rows = {with_rounded_snr(key): row for key, row in stored.items()}
-                    yield from ((origin, n, rows[key]) for n, key in enumerate(keys) if key in rows)
+                    self._note_namesakes(index, rows)
+                    points = [point for point, key in enumerate(keys) if key in rows]
+                    held.update(points)
+                    yield from ((origin, point, rows[keys[point]]) for point in points)
+        for point in held:
+            self.passed_over.pop((index, point), None)
 
     def save(self, index: int, paths: Paths, points: list[int], rows: Array) -> None:
         """Add one piece, with a row for each of these points of one draw."""
@@ -129,6 +181,8 @@ class SweepStore:
         content = json.dumps(piece | {"checksum": checksum}, separators=(",", ":"))
         try:
             if not self._is_read_only:
+                while self._unwritten_notes:
+                    write_note(self._folder / _NOTES, self._unwritten_notes.pop())
                 write_atomically(folder / f"{checksum}.v{FORMAT_VERSION}.json", content.encode())
         except OSError as error:
             if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS):

@@ -11,6 +11,7 @@ from ...link.arrays import Array
 from ...link.cautions import CHANNEL_LOG, doppler_cautions, gain_and_delay_cautions
 from ...link.parameters import paper_channel
 from ...link.paths import Paths
+from ...link.validation import LOG
 from ..results import Results
 from ..sweep import Sweep
 from .fingerprint import Fingerprint
@@ -179,6 +180,20 @@ class SweepRun:
             self._apply_stopping_rule(point)
         adopted = is_known(self.values) & ~known_before
         self.stored_work = self.sweep.weight * np.count_nonzero(adopted | ~self._missing_at_start)
+        if self._store:
+            self._report_namesakes(self._store)
+
+    def _report_namesakes(self, store: SweepStore) -> None:
+        """One line for each scheme that computes what the store has under its name."""
+        differences = defaultdict(list)
+        for (draw, point), difference in store.passed_over.items():
+            if draw < self.ends[point]:
+                differences[self.sweep.points[point].scheme.name].append(difference)
+        for name, found in differences.items():
+            LOG.warning(
+                f"The store holds {len(found)} values of {name!r} that are kept but not used, since "
+                f"{min(found).cause}."
+            )
 
     def remaining_tasks(self) -> Iterator[Task]:
         """The draws that are still needed. It is lazy, so each result can stop a point."""
