@@ -5,6 +5,9 @@ import inspect as _inspect
 
 from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
+from .beyond.edges import cosine_edges, free_edge_window, legendre_edges
+from .beyond.energy import best_pilot_power, mean_power
+from .beyond.guards import fill_band
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
 from .beyond.radio import Radio
 from .beyond.rate import achievable_rate, bit_llrs
@@ -14,13 +17,14 @@ from .campaign import experiments, profiles, verdicts  # so that the fingerprint
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine
 from .campaign.engine.fingerprint import record_as_imported as _record_as_imported
-from .campaign.floor import nmse_floor
 from .campaign.frames import Frame, draw_frame, numbered_frame
 from .campaign.intervals import ber_interval, mean_interval, ratio_interval
 from .campaign.results import Results
 from .campaign.schemes import PAPER_SCHEMES, SCHEMES
 from .campaign.simulation import compare, simulate
+from .campaign.sizing import best_guards, nmse_floor
 from .campaign.sweep import Sweep, grid_points
+from .campaign.tuning import Design, Situation, bits_per_sample, tune
 from .link.channel import apply_channel, apply_oversampled_channel, apply_tapped_channel
 from .link.complexity import Cost, operation_counts
 from .link.detection import Seen, on_grid_receiver

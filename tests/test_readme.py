@@ -39,11 +39,25 @@ def window():
     ]
 
 
+def design():
+    timings = table("beyond_design").groupby(["design", "setting", "snr_db"])[["early", "late"]]
+    bits = timings.mean().min(axis=1)
+    gain = bits["Fixed window, all tuned"] / bits["The paper's CAWOLA"] - 1
+    shape = bits["No extended prefix: CAWOLA"] / bits["No extended prefix: raised cosine"] - 1
+    snrs = gain.index.unique("snr_db")
+    return [
+        f"{gain.min():.0%} to {gain.max():.0%} more than the paper's design",
+        f"from {snrs.min()} to {snrs.max()} dB",
+        f"up to {shape.max():.0%} more than the raised cosine",
+    ]
+
+
 def guards():
-    ber = table("beyond_sizing_split").set_index(["scheme", "kind", "case"]).ber.sort_index()
+    ber = table("beyond_sizing_split-idle").set_index(["scheme", "kind", "case"]).ber.sort_index()
     wins = ber["wola-rc", "best"] < ber["cawola-est", "paper"]
-    assert {cw.case(number).max_delay for number in wins.index[~wins]} == {100}
-    return [f"CAWOLA in {sum(wins)} cases", f"the other {sum(~wins)},"]
+    for link in map(cw.case, wins.index[~wins]):
+        assert link.max_delay == 100 and cw.fill_band(link).scheduled <= link.scheduled
+    return [f"CAWOLA in {sum(wins)} cases", f"The other {sum(~wins)} have"]
 
 
 def running_link():
@@ -78,7 +92,7 @@ def estimator():
     ]
 
 
-SOURCES = [reproduction, window, guards, running_link, ideal_code, estimator]
+SOURCES = [reproduction, window, design, guards, running_link, ideal_code, estimator]
 
 
 @pytest.mark.parametrize(("finding", "source"), list(zip(FINDINGS, SOURCES, strict=True)))

@@ -55,12 +55,14 @@ def estimate_adaptive(
     disturbance = 0.0
     if view.is_disturbed(fit.residual):
         # A fit that trusts the pilot hides the noise, so come down from as high as −20 dB.
-        doubt = min(30 * view.noise_shown(fit.residual).max(), 0.01 * view.amplitude**2)
+        highest = 0.01 * link.pilot_power * view.amplitude**2
+        doubt = min(30 * view.noise_shown(fit.residual).max(), highest)
         for least in (max(nominal, doubt), nominal, nominal):
             learnt = np.maximum(view.noise_shown(fit.residual), least)
             view = view_pilot(grid, link, learnt, pulse)
             fit = best_fit(view)
-        disturbance = np.mean(learnt - nominal) / 2  # the data have half the pilot's power a bin
+        # The paper's pilot has twice the data's power in a bin, and so twice the disturbance.
+        disturbance = np.mean(learnt - nominal) / (2 * link.pilot_power)
     if isinstance(fit, DiffuseFit):
         return fit.channel(view, disturbance)
     delays, dopplers = fit.places

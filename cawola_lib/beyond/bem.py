@@ -38,6 +38,7 @@ class _Model:
     cross: Array  # covariance of the observation with the kept coefficients
     without_noise: Array  # covariance of the observation: pilot, and leakage from the data
     unit_noise: Array
+    left_out: float  # the power of the pilot in the modes that are not estimated
     filters: dict[float, Array] = field(default_factory=dict)  # by noise power
 
 
@@ -112,13 +113,14 @@ def _model(link: Link, pulse_taps: tuple[complex, ...]) -> _Model:
     leaked = _leakage_covariance(link, taper, delays, (np.abs(pulses) ** 2).sum(axis=0))
     noise = linalg.toeplitz(fft.fft(taper**2, norm="forward")[: layout.spread])
     without_noise = cross @ response.conj().T + leaked
-    return _Model(delays, over_delay, over_time, kept, cross, without_noise, noise)
+    left_out = WEAKEST_MODE * link.pilot_power
+    return _Model(delays, over_delay, over_time, kept, cross, without_noise, noise, left_out)
 
 
 def _filter(model: _Model, noise_power: float) -> Array:
     covariance = model.without_noise + noise_power * model.unit_noise
     # The floor stands for the modes that were left out, and keeps the matrix definite.
-    covariance[np.diag_indices_from(covariance)] += WEAKEST_MODE + 1e-4 * noise_power
+    covariance[np.diag_indices_from(covariance)] += model.left_out + 1e-4 * noise_power
     solved = linalg.cho_solve(linalg.cho_factor(covariance, overwrite_a=True), model.cross)
     return solved.conj().T.astype(np.complex64)
 

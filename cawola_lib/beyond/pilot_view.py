@@ -139,7 +139,7 @@ def view_pilot(y: Array, link: Link, noise_power: Array | float, pulse_taps: Arr
     # A pilot that is lost in the noise can hide a channel as strong as the noise's own scatter.
     power = max(received - layout.spread * mean_noise, np.sqrt(layout.spread) * mean_noise)
     amplitude = np.sqrt(power) / layout.pilot_amplitude or 1.0
-    noise = noise_power / amplitude**2 + _MODEL_FLOOR
+    noise = noise_power / amplitude**2 + _MODEL_FLOOR * link.pilot_power
     leakage = _leakage(geometry)
     middle = leakage[:, layout.spread // 2]
     too_weak = np.count_nonzero(middle > max(np.min(noise) / 20, 2 * middle[-1]))

@@ -33,7 +33,7 @@ NOT_SEEN = "? Not seen in this run: "
 # A folder that an earlier release wrote may lack these tables, and must still be redrawn whole.
 _ADDED_LATER = (
     "against_authors|beyond_receiver_doppler|"
-    "beyond_(adaptive|rate|fixed|whole_frame|radio|sizing|running)"
+    "beyond_(adaptive|rate|fixed|whole_frame|radio|sizing|running|design|window)"
 )
 
 

@@ -14,6 +14,7 @@ from .output import fix_inline_format
 BLUE, VERMILION, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
 INDIGO, WINE, TEAL, OLIVE = "#332288", "#882255", "#44AA99", "#999933"
+PLUM, FOREST = "#7B3294", "#225522"
 
 TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}  # publishers refuse the default, Type 3
 RC_PARAMS: dict[Any, Any] = {
@@ -54,6 +55,8 @@ _SCHEMES = {
     "adaptive": (TEAL, "h", "-", "Adaptive estimator"),
     "wola-jakes": (OLIVE, "p", ":", "WOLA, fixed Jakes design"),
     "cawola-doubt": (SKY, "v", "-.", "CAWOLA, doubting its estimate"),
+    "cawola-step": (PLUM, "d", "-", "CAWOLA with a step"),
+    "wola-jakes-step": (FOREST, "8", ":", "WOLA, fixed Jakes design with a step"),
     "ofdm": (BLUE, "s", "--", "OFDM, LMMSE"),
     "ofdm-one-tap": (BLACK, "x", ":", "OFDM, one-tap equaliser"),
     "afdm": (VERMILION, "o", "-", "AFDM, LMMSE"),

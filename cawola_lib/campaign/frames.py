@@ -20,6 +20,7 @@ from ..link.qam import bits_per_symbol, qam_modulate
 from ..link.transmitter import transmit
 from ..link.validation import checked_int, checked_rng, checked_snr, checked_vector
 from ..link.waveform import Waveform
+from ..link.window_design import edge_shapes
 from ..link.windows import checked_rx_window
 from .schemes import Scheme, get_scheme
 
@@ -99,6 +100,10 @@ class Frame:
         arrived = self._once(self._arrived, waveform, taper)[:length]
         return steps.observe(arrived * self.turns[stream][-length:], noise, waveform, window)
 
+    def _shaped_to_the_paths(self, prototype: Array, waveform: Waveform, shapes: Array) -> Array:
+        taps = self.paths.powers, self.paths.dopplers
+        return steps.shaped_window(*taps, prototype, waveform, self.link, lambda *_: shapes)
+
     def _give_cautions(self, scheme: Scheme) -> None:
         cautions = gain_and_delay_cautions([self._given_paths], self.link)
         for caution in cautions + doppler_cautions(self.paths, self.link, [scheme]):
@@ -120,16 +125,17 @@ class Frame:
             if not window.any():
                 raise ValueError("rx_window is all zero: must pass some signal")
         elif callable(scheme.design):
-            window = steps.assumed_window(scheme.design(self.link), window, waveform, self.link)
+            assumed = scheme.design(self.link)
+            window = steps.assumed_window(assumed, window, waveform, self.link, scheme.edges)
         elif scheme.design == "true":
-            taps = self.paths.powers, self.paths.dopplers
-            window = self._once(steps.shaped_window, *taps, window, waveform, self.link)
+            shapes = edge_shapes(scheme.edges, waveform.overlap, self.link.basis_order)
+            window = self._once(self._shaped_to_the_paths, window, waveform, shapes)
         elif scheme.design == "estimated":
             sounding = self._once(self._observed, waveform, window, taper, "sounding_noise")
 
             def redesigned(snr_db: float) -> Observation:
                 peaks = steps.sounded_peaks(sounding.quieter(snr_db), scheme, self.link)
-                shaped = steps.shaped_window(*peaks, window, waveform, self.link)
+                shaped = steps.shaped_window(*peaks, window, waveform, self.link, scheme.edges)
                 return self._observed(waveform, shaped, taper).quieter(snr_db)
 
             return redesigned, taper

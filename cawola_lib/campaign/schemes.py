@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import scipy
 
+from ..beyond.edges import cosine_edges
 from ..beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from ..link.arrays import Array
 from ..link.jakes import jakes_spectrum
@@ -43,6 +44,8 @@ SCHEMES = {
         _plain("adaptive", receiver=adaptive_receiver, genie_noise=False),
         Scheme("wola-jakes", design=jakes_spectrum),
         Scheme("cawola-doubt", design="estimated", doubt=0.1),
+        Scheme("cawola-step", design="estimated", edges=cosine_edges),
+        Scheme("wola-jakes-step", design=jakes_spectrum, edges=cosine_edges),
     )
 }
 NAMED = dict(SCHEMES)  # as they are before a user adds or replaces any

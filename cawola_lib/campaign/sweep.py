@@ -27,6 +27,7 @@ from ..link.validation import (
     set_frozen_fields,
 )
 from ..link.waveform import prefix_for_overhead
+from ..link.window_design import Edges, edge_basis, edge_shapes
 from .frames import Channel, Frame, numbered_frame, numbered_paths
 from .schemes import DOUBLE, EXACT, NAMED, RoundOff, Scheme, get_scheme
 
@@ -104,10 +105,11 @@ class DesignedSamples(_Samples):
 
     prototypes: dict[Any, Array]
     spectrum: list[Array]  # the powers and the Dopplers
+    edges: Edges
 
 
 def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
-    """The scheme with its window and design functions replaced by what they give for these L_W."""
+    """The scheme with its window, edge and design functions replaced by what they give for these L_W."""
     if scheme.detector != "on-grid":  # it has no window to choose
         return scheme
     waveforms = {(link.subcarriers, w.overlap): w for w in map(link.waveform, prefixes)}
@@ -117,11 +119,19 @@ def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
         taper = np.array(scheme.tx_window(link.subcarriers))
         sampled = replace(sampled, tx_window=_Samples({(link.subcarriers,): taper}))
     prototypes = {size: sampled.windows(waveforms[size])[0] for size in waveforms}  # checks them
+    if scheme.edges is not edge_basis:
+        sizes = [(overlap, link.basis_order) for _, overlap in waveforms]
+        shapes = {size: np.array(edge_shapes(scheme.edges, *size)) for size in sizes}
+        sampled = replace(sampled, edges=_Samples(shapes))
     if callable(scheme.design):
         assumed = scheme.design(link)
-        shaped = {s: assumed_window(assumed, prototypes[s], waveforms[s], link) for s in waveforms}
-        designed = DesignedSamples(shaped, prototypes, [np.array(part) for part in assumed])
-        sampled = replace(sampled, rx_window=designed, design="fixed")
+        shaped = {
+            size: assumed_window(assumed, prototypes[size], waveform, link, sampled.edges)
+            for size, waveform in waveforms.items()
+        }
+        spectrum = [np.array(part) for part in assumed]
+        designed = DesignedSamples(shaped, prototypes, spectrum, sampled.edges)
+        sampled = replace(sampled, rx_window=designed, design="fixed", edges=edge_basis)
     return sampled
 
 

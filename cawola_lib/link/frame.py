@@ -20,7 +20,7 @@ from .scheme import Scheme
 from .transmitter import transmit
 from .validation import checked_snr, checked_vector
 from .waveform import Waveform
-from .window_design import design_window
+from .window_design import Edges, design_window
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,13 +105,13 @@ def run_frame(
     arrived = apply_channel(sent, paths, waveform)
 
     if callable(scheme.design):
-        window = assumed_window(scheme.design(link), window, waveform, link)
+        window = assumed_window(scheme.design(link), window, waveform, link, scheme.edges)
     elif scheme.design == "true":
-        window = shaped_window(paths.powers, paths.dopplers, window, waveform, link)
+        window = shaped_window(paths.powers, paths.dopplers, window, waveform, link, scheme.edges)
     elif scheme.design == "estimated":
         sounding = observe(arrived, sounding_noise, waveform, window).quieter(snr_db)
         powers, dopplers = sounded_peaks(sounding, scheme, link)
-        window = shaped_window(powers, dopplers, window, waveform, link)
+        window = shaped_window(powers, dopplers, window, waveform, link, scheme.edges)
     observation = observe(arrived, noise, waveform, window).quieter(snr_db)
 
     return detect(observation, scheme, link, paths, bits, symbols, taper, centred_taps(None))
@@ -137,19 +137,27 @@ def sounded_peaks(sounding: Observation, scheme: Scheme, link: Link) -> tuple[Ar
 
 
 def shaped_window(
-    powers: Array, dopplers: Array, prototype: Array, waveform: Waveform, link: Link
+    powers: Array, dopplers: Array, prototype: Array, waveform: Waveform, link: Link, edges: Edges
 ) -> Array:
     """The CAWOLA window, with the link's N and ε."""
     return design_window(
-        powers, dopplers, waveform, prototype, basis_order=link.basis_order, loading=link.loading
+        powers,
+        dopplers,
+        waveform,
+        prototype,
+        basis_order=link.basis_order,
+        loading=link.loading,
+        edges=edges,
     )
 
 
-def assumed_window(assumed: object, prototype: Array, waveform: Waveform, link: Link) -> Array:
+def assumed_window(
+    assumed: object, prototype: Array, waveform: Waveform, link: Link, edges: Edges
+) -> Array:
     """The window for the powers and Dopplers that a scheme's `design` function returned."""
     if not (isinstance(assumed, tuple | list | np.ndarray) and len(assumed) == 2):
         raise ValueError(f"design returned {assumed!r:.60}: must return (powers, dopplers)")
-    return shaped_window(assumed[0], assumed[1], prototype, waveform, link)
+    return shaped_window(assumed[0], assumed[1], prototype, waveform, link, edges)
 
 
 def detect(

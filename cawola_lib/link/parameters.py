@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from .paths import Paths, draw_paths, signal_paths
-from .pilot import PilotLayout
+from .pilot import PilotLayout, checked_pilot_power
 from .qam import bits_per_symbol
 from .validation import (
+    ADDED_LATER,
     checked_doppler,
     checked_float,
     checked_int,
@@ -28,6 +29,7 @@ MAX_SUBCARRIERS = 65_536
 MAX_PREFIX = MAX_SUBCARRIERS // 4
 MAX_PATHS = 100
 MAX_DELAY = 1000
+MAX_DOPPLER_GUARD = 50
 MAX_SOLVER_ENTRIES = 16_000_000
 
 
@@ -92,6 +94,7 @@ class Link:
         basis_order: N, basis functions on each edge of the CAWOLA window.
         loading: ε of (B23).
         false_alarm: P_FA of the estimator's threshold.
+        pilot_power: the pilot's energy, as a multiple of the paper's, which is that of 2Z − 1 data symbols.
     """
 
     scheduled: int = 600
@@ -109,6 +112,7 @@ class Link:
     basis_order: int = 8
     loading: float = 1e-5
     false_alarm: float = 1e-4
+    pilot_power: float = field(default=1.0, metadata=ADDED_LATER)
 
     def __post_init__(self) -> None:
         fastest = checked_doppler(self.max_doppler, 50)
@@ -125,10 +129,11 @@ class Link:
             removed_prefix=checked_int("removed_prefix", self.removed_prefix, 0, MAX_PREFIX),
             suffix=checked_int("suffix", self.suffix),
             pulse_span=checked_int("pulse_span", checked_pulse_span(self.pulse_span), 0, 256),
-            doppler_guard=checked_int("doppler_guard", self.doppler_guard, 0, 50),
+            doppler_guard=checked_int("doppler_guard", self.doppler_guard, 0, MAX_DOPPLER_GUARD),
             basis_order=checked_int("basis_order", self.basis_order, 0, 32),
             loading=checked_float("loading", self.loading, 0),
             false_alarm=checked_float("false_alarm", self.false_alarm, 1e-300, 1),
+            pilot_power=checked_pilot_power(self.pilot_power),
         )
         shortest = self.waveform(max(0, self.removed_prefix - self.delay_prefix))
         shortest.require_prefix(self.max_delay + self.pulse_span // 2, self.pulse_span)
@@ -170,6 +175,7 @@ class Link:
                 delay_taps=self.max_delay + self.pulse_span + 1,
                 doppler_bins=self.doppler_bins,
                 shareable_bins=self.doppler_bins if self.pulse_span >= 32 else 0,
+                pilot_power=self.pilot_power,
             )
         except ValueError as error:
             raise DoesNotFit(

@@ -1,13 +1,18 @@
 """Where data, guards and the embedded pilot sit on the grid, (C2) and Fig. 6."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, read_only
-from .validation import checked_int, checked_vector, set_frozen_fields
+from .validation import ADDED_LATER, checked_float, checked_int, checked_vector, set_frozen_fields
+
+
+def checked_pilot_power(value: object) -> float:
+    """The pilot's energy as a multiple of the paper's, which is linear and not in dB."""
+    return checked_float("pilot_power", value, 1e-4, 1e4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +25,7 @@ class PilotLayout:
         delay_taps: D = L_max + L_T + 1.
         doppler_bins: K = 2Mc1, the bins that each delay tap owns; odd.
         shareable_bins: outer guard bins that pilot and data may share if the grid is too small.
+        pilot_power: the pilot's energy, as a multiple of the paper's 2Z − 1.
     """
 
     subcarriers: int
@@ -27,6 +33,7 @@ class PilotLayout:
     delay_taps: int
     doppler_bins: int
     shareable_bins: int = 0
+    pilot_power: float = field(default=1.0, metadata=ADDED_LATER)
 
     def __post_init__(self) -> None:
         set_frozen_fields(
@@ -36,6 +43,7 @@ class PilotLayout:
             delay_taps=checked_int("delay_taps", self.delay_taps, 1),
             doppler_bins=checked_int("doppler_bins", self.doppler_bins, 1),
             shareable_bins=checked_int("shareable_bins", self.shareable_bins, 0, self.doppler_bins),
+            pilot_power=checked_pilot_power(self.pilot_power),
         )
         if self.doppler_bins % 2 == 0:
             raise ValueError(f"doppler_bins = {self.doppler_bins}: must be odd, to cover -Q..Q")
@@ -65,8 +73,8 @@ class PilotLayout:
 
     @property
     def pilot_amplitude(self) -> float:
-        """√(2Z−1), since the pilot takes the power of its own bin and of both guards."""
-        return float(np.sqrt(2 * self.spread - 1))
+        """√(2Z−1) in the paper, whose pilot takes the power of its own bin and of both guards."""
+        return float(np.sqrt(self.pilot_power * (2 * self.spread - 1)))
 
     def _reached_from(self, first: int, symbols: int) -> Array:
         start = first - self.spread + self.doppler_bins // 2 + 1

@@ -9,8 +9,16 @@ from numpy.typing import ArrayLike
 from .arrays import Array, read_only
 from .detection import Receiver, on_grid_receiver
 from .parameters import Link
-from .validation import LOG, checked_choice, checked_float, checked_vector, set_frozen_fields
+from .validation import (
+    ADDED_LATER,
+    LOG,
+    checked_choice,
+    checked_float,
+    checked_vector,
+    set_frozen_fields,
+)
 from .waveform import Waveform
+from .window_design import Edges, edge_basis
 from .windows import raised_cosine_window, rectangular_window
 
 DETECTORS: dict[str, Receiver] = {"on-grid": on_grid_receiver}  # campaign/schemes.py adds two
@@ -29,6 +37,8 @@ class Scheme:
         design: "fixed" uses `rx_window` as it is; "true" and "estimated" shape its edges to the
             true paths or to the peaks of a sounding frame. A function from the `Link` to (powers,
             Dopplers) shapes them once, to those.
+        edges: (L, N) → the N shapes that a design may add to each edge, as an L × N array. The
+            default is the paper's (B1).
         extends_prefix: whether L_W applies. If not, the scheme always runs with L_W = 0.
         genie_noise: measure σ_w² on this frame's actual noise, as the authors do, or take its nominal value.
         undo_prechirp: whether the peak picker removes c2 first.
@@ -55,6 +65,7 @@ class Scheme:
     genie: bool = False
     detector: str = "on-grid"
     doubt: float = 0.0
+    edges: Edges = field(default=edge_basis, hash=False, metadata=ADDED_LATER)
 
     def __post_init__(self) -> None:
         # A spreadsheet would run a name that starts with = or +, and a legend drops one with _.
@@ -74,6 +85,10 @@ class Scheme:
         set_frozen_fields(self, doubt=checked_float("doubt", self.doubt, 0, 1))
         if self.doubt and self.design != "estimated":
             raise ValueError(f"doubt = {self.doubt}: needs design='estimated'")
+        if not callable(self.edges):
+            raise ValueError(f"edges = {self.edges!r:.60}: must be a function of (L, N)")
+        if self.edges is not edge_basis and self.design == "fixed":
+            raise ValueError("edges is given: it needs a design, such as design='estimated'")
         set_frozen_fields(self, detector=checked_choice("detector", self.detector, DETECTORS))
         plain = (self.rx_window, self.tx_window, self.design) == (rectangular_window, None, "fixed")
         if self.detector != "on-grid" and not plain:

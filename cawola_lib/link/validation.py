@@ -16,6 +16,8 @@ from .arrays import Array
 
 MAX_MATRIX_ENTRIES = 2**25
 LOG = logging.getLogger("cawola")  # for what a user should know, but that stops nothing
+# Marks a field that a release lacked. While it has its default, stored results are not affected.
+ADDED_LATER = {"added_later": True}
 
 
 def _as_float(value: object) -> float:

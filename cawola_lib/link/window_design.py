@@ -1,5 +1,6 @@
 """The channel-aware receive window, (B1)-(B24)."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,6 +14,8 @@ from .waveform import Waveform
 from .windows import checked_rx_window, fold, raised_cosine_window, spectra
 
 DOPPLER_STEPS = 8  # the peak picker's Dopplers are multiples of 1/8
+_MOST_TABULATED_SHAPES = 32  # the table for those Dopplers grows with the square of this
+Edges = Callable[[int, int], ArrayLike]  # from L and N to the shapes of an edge, as (L, N)
 
 
 def edge_basis(overlap: int, basis_order: int = 8) -> Array:
@@ -20,6 +23,20 @@ def edge_basis(overlap: int, basis_order: int = 8) -> Array:
     position = np.linspace(0, 1, checked_int("overlap", overlap))[:, None]
     orders = np.arange(checked_int("basis_order", basis_order))
     return position * (1 - position) * np.cos(np.pi * orders * position)
+
+
+def edge_shapes(edges: Edges, overlap: int, basis_order: int) -> Array:
+    """What an `edges` function gives, once it is seen to be L × N finite real numbers."""
+    if not callable(edges):
+        raise ValueError(f"edges = {edges!r:.60}: must be a function of (L, N)")
+    shape = overlap, checked_int("basis_order", basis_order)
+    shapes = edges(*shape)
+    if np.shape(shapes) != shape:
+        raise ValueError(
+            f"edges returned the shape {np.shape(shapes)}: must be (L, basis_order) = {shape}, "
+            "with one shape in each column"
+        )
+    return checked_vector("edges", np.ravel(shapes), real_only=True).reshape(shape)
 
 
 def _checked_prototype(prototype: ArrayLike | None, waveform: Waveform) -> Array:
@@ -34,26 +51,36 @@ def _checked_prototype(prototype: ArrayLike | None, waveform: Waveform) -> Array
 
 
 def window_basis(
-    waveform: Waveform, prototype: ArrayLike | None = None, basis_order: int = 8
+    waveform: Waveform,
+    prototype: ArrayLike | None = None,
+    basis_order: int = 8,
+    *,
+    edges: Edges = edge_basis,
 ) -> Array:
     """The windows that CAWOLA mixes for a `waveform`: the columns of Ω in (B4), shape (M+L, 2N+1).
 
-    First is the `prototype`, the raised cosine by default. Then come `basis_order` shapes on each edge.
+    First is the `prototype`, the raised cosine by default. Then come `basis_order` shapes on each edge,
+    which `edges` gives.
     """
-    edges = edge_basis(waveform.overlap, basis_order)
-    rest = np.zeros((waveform.subcarriers, edges.shape[1]))
-    first = _checked_prototype(prototype, waveform)
-    return np.column_stack([first, np.vstack([edges, rest]), np.vstack([rest, edges])])
+    shapes = edge_shapes(edges, waveform.overlap, basis_order)
+    return _columns(_checked_prototype(prototype, waveform), shapes)
+
+
+def _columns(prototype: Array, shapes: Array) -> Array:
+    rest = np.zeros((len(prototype) - len(shapes), shapes.shape[1]))
+    return np.column_stack([prototype, np.vstack([shapes, rest]), np.vstack([rest, shapes])])
 
 
 class _Basis:
     """Ω with the products of it that no channel changes."""
 
-    def __init__(self, waveform: Waveform, prototype: bytes, basis_order: int) -> None:
+    def __init__(
+        self, waveform: Waveform, prototype: bytes, shapes: bytes, basis_order: int
+    ) -> None:
         self.waveform = waveform
         self.prototype = np.frombuffer(prototype)
-        self.edges = edge_basis(waveform.overlap, basis_order)
-        rows = window_basis(waveform, self.prototype, basis_order).T
+        self.edges = np.frombuffer(shapes).reshape(waveform.overlap, basis_order)
+        rows = _columns(self.prototype, self.edges).T
         self.gram = rows @ rows.T
         self.cross = rows[:, waveform.subcarriers :] @ rows[:, : waveform.overlap].T
 
@@ -79,7 +106,8 @@ class _Basis:
         half = self.waveform.half_band()
         steps = (dopplers + half) * DOPPLER_STEPS
         size = DOPPLER_STEPS * (2 * half + 1)
-        if (steps == steps.clip(0, size - 1).round()).all():
+        are_the_pickers = (steps == steps.clip(0, size - 1).round()).all()
+        if are_the_pickers and self.edges.shape[1] <= _MOST_TABULATED_SHAPES:
             distinct, table = self._picker_table
             weights = np.bincount(steps.astype(int), powers, size)
             in_band = (weights @ table.view(float)).view(complex).reshape(self.gram.shape)
@@ -107,12 +135,16 @@ class _Basis:
 _cached_basis = lru_cache(maxsize=8)(_Basis)
 
 
-def _basis(waveform: Waveform, prototype: ArrayLike | None, basis_order: int) -> _Basis:
+def _basis(
+    waveform: Waveform, prototype: ArrayLike | None, basis_order: int, edges: Edges
+) -> _Basis:
     samples = _checked_prototype(prototype, waveform).tobytes()
-    return _cached_basis(waveform, samples, checked_int("basis_order", basis_order))
+    shapes = edge_shapes(edges, waveform.overlap, basis_order)
+    return _cached_basis(waveform, samples, shapes.tobytes(), shapes.shape[1])
 
 
-def _checked_taps(powers: ArrayLike, dopplers: ArrayLike) -> tuple[Array, Array]:
+def checked_taps(powers: ArrayLike, dopplers: ArrayLike) -> tuple[Array, Array]:
+    """The powers and the Dopplers as two real vectors of one length."""
     weights = checked_vector("powers", powers, real_only=True)
     if (weights < 0).any():
         raise ValueError(f"powers holds {weights.min()}: must not be negative")
@@ -127,13 +159,14 @@ def energy_matrices(
     prototype: ArrayLike | None = None,
     *,
     basis_order: int = 8,
+    edges: Edges = edge_basis,
 ) -> tuple[Array, Array]:
     """R_inn and R_all of (B19), (B20), which give a window's in-band energy and its total energy.
 
     Each has the shape (2N+1, 2N+1). `design_window` takes the same arguments, and explains them.
     """
-    taps = _checked_taps(powers, dopplers)
-    return _basis(waveform, prototype, basis_order).energy_matrices(*taps)
+    taps = checked_taps(powers, dopplers)
+    return _basis(waveform, prototype, basis_order, edges).energy_matrices(*taps)
 
 
 def best_coefficients(in_band: Array, total: Array, loading: float = 1e-5) -> Array:
@@ -161,22 +194,24 @@ def design_window(
     *,
     basis_order: int = 8,
     loading: float = 1e-5,
+    edges: Edges = edge_basis,
 ) -> Array:
     """Design the receive window that minimises `leakage` for some paths: CAWOLA's Ω·a* of (B3).
 
     `powers` are linear, not in dB, and only their ratios matter. `dopplers` are in subcarrier spacings.
     The window is complex, with the M+L samples of the `waveform`. It is the `prototype`, the raised
-    cosine by default, plus `basis_order` shapes on each edge; `loading` is the ε of (B23). With no
-    power at all, or L ≤ 2, there is nothing to shape, and the prototype is returned.
+    cosine by default, plus `basis_order` shapes on each edge; `loading` is the ε of (B23). The shapes
+    are those of (B1), unless `edges` is another function from (L, N) to an L × N array. With no power
+    at all, or L ≤ 2, there is nothing to shape, and the prototype is returned.
 
     >>> waveform = cw.Waveform(extended_prefix=616)
     >>> windows = cw.raised_cosine_window(4096, 616), cw.design_window([1], [2.4], waveform)
     >>> [f"{cw.leakage(window, [1], [2.4], waveform):.0e}" for window in windows]
     ['1e-03', '6e-05']
     """
-    weights, shifts = _checked_taps(powers, dopplers)
+    weights, shifts = checked_taps(powers, dopplers)
     checked_float("loading", loading, 0)
-    basis = _basis(waveform, prototype, basis_order)
+    basis = _basis(waveform, prototype, basis_order, edges)
     if waveform.overlap <= 2 or not weights.any():
         return basis.prototype.astype(complex)
     a = best_coefficients(*basis.energy_matrices(weights / weights.max(), shifts), loading)
@@ -191,7 +226,7 @@ def leakage(
     The paths have these linear `powers`, and these `dopplers` in subcarrier spacings.
     """
     window = checked_rx_window(rx_window, waveform)
-    weights, shifts = _checked_taps(powers, dopplers)
+    weights, shifts = checked_taps(powers, dopplers)
     size = waveform.subcarriers
     half = waveform.half_band()
     if not (weights.any() and window.any()):

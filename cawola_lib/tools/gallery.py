@@ -94,4 +94,5 @@ def select(only: Iterable[str]) -> list[Entry]:
                 f"or case1 to case{len(CASES)}"
             )
         chosen.update(_GROUPS.get(word, [word]))
+        chosen.update(LISTING["also_runs"].get(word, []))
     return [entry for entry in ENTRIES if entry.name in chosen or not chosen]

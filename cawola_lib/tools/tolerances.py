@@ -11,7 +11,9 @@ from ..campaign.schemes import DOUBLE, SINGLE, SINGLE_PRECISION
 
 DECLARED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _COLUMNS = DECLARED["columns"]
-_LABELS = "case claim setting channel scheme quantity emitter qam extended_prefix snr_db draw bin"
+_LABELS = (
+    "case claim setting design channel scheme quantity emitter qam extended_prefix snr_db draw bin"
+)
 _NOTHING_DB = -120  # a level below this is itself round-off
 
 
@@ -29,6 +31,8 @@ def _excess(ours: pd.DataFrame, recorded: pd.DataFrame, column: str) -> pd.Serie
     single = [*SINGLE_PRECISION, *DECLARED["rows"]["single_precision_quantities"]]
     is_single = recorded.filter(["scheme", "reference", "quantity"]).isin(single).any(axis=1)
     excused = (new == old) | (new.isna() & old.isna())
+    if column in _COLUMNS["time"]:
+        excused |= new > 0
     if column in _COLUMNS["interval"]:
         excused |= is_single
     if column in _COLUMNS["from_the_count"]:

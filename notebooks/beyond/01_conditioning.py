@@ -35,6 +35,8 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+from itertools import product
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -190,11 +192,132 @@ check("the Toeplitz form is right", predicted, cond(one_path(0.37, W, columns=40
 by_columns = [cond(H[:, :M_schd]) for M_schd in range(8, M + 1, 8)]
 check_that("the condition number grows with the number of columns", np.diff(by_columns) >= 0)
 
+# %% [markdown]
+# ## Result 5: on average, many paths fill each other's nulls
+#
+# Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. The last two results explain why real
+# channels, which have many paths, are kinder. Both are for a real Nyquist window with values from 0 to 1, such as the raised cosine.
+#
+# **Statement.** Take any number of paths, with whole delays and fixed Dopplers $k_p$. Let their gains $h_p$ be independent, with zero
+# mean and with powers $P_p = \mathbb E\vert h_p\vert^2$ that sum to 1. Then every eigenvalue $\lambda$ of the mean matrix
+# $\mathbb E[\mathbf H^H\mathbf H]$ obeys
+#
+# $$
+# \sum_pP_p\cos^2\pi k_p\;\le\;\lambda\;\le\;1.
+# $$
+#
+# **Proof.** The channel is a sum of paths, $\mathbf H = \sum_ph_p\mathbf H_p$, where $\mathbf H_p$ is the matrix of path $p$ with a gain of 1.
+# For two different paths $\mathbb E[h_p^*h_q] = 0$, so all the cross terms drop out of the mean:
+#
+# $$
+# \mathbb E[\mathbf H^H\mathbf H] = \sum_pP_p\,\mathbf H_p^H\mathbf H_p.
+# $$
+#
+# An eigenvalue of this matrix equals $\sum_pP_p\Vert\mathbf H_p\mathbf x\Vert^2$ for its eigenvector $\mathbf x$ of unit length. By Result 1, each
+# $\Vert\mathbf H_p\mathbf x\Vert^2$ lies between the least and the largest $\vert V\vert^2$ of that path. Result 2 gave
+# $\vert V\vert^2 = 1-4W(1-W)\sin^2\pi k_p$, and for $W$ from 0 to 1 the factor $4W(1-W)$ is from 0 to 1 too. So $\vert V\vert^2$ lies
+# between $\cos^2\pi k_p$ and 1. Weighting these limits by $P_p$ and adding them gives the statement. ∎
+#
+# The lower limit is zero only if *every* path has a half-integer Doppler. Otherwise the other paths supply the energy that one path's null lacks.
+# We check this with three paths, one of them at $k = \frac12$. Gains with random signs have zero mean, and there are only eight patterns of
+# signs, so we can take the mean exactly.
+
+# %%
+P = np.array([0.5, 0.3, 0.2])
+whole_delays, path_dopplers = [1, 3, 4], np.array([0.5, 0.13, -1.2])
+
+
+def mean_gram(P, delays, dopplers, W):
+    """E[HᴴH] for gains ±√P, over all the patterns of signs."""
+    grams = []
+    for signs in product([1, -1], repeat=len(P)):
+        paths = cw.Paths(np.sqrt(P) * signs, delays, dopplers)
+        H = cw.channel_matrix(paths, waveform, W, pulse_span=0)
+        grams.append(H.conj().T @ H)
+    return np.mean(grams, axis=0)
+
+
+def obeys_result_5(P, delays, dopplers, W):
+    """Whether all the eigenvalues lie within the two limits, give or take round-off."""
+    eigenvalues = eigvalsh(mean_gram(P, delays, dopplers, W))
+    lower_limit = P @ np.cos(np.pi * dopplers) ** 2
+    return lower_limit - 1e-10 <= eigenvalues.min() and eigenvalues.max() <= 1 + 1e-10
+
+
+smallest = eigvalsh(mean_gram(P, whole_delays, path_dopplers, RC))[0]
+print(f"The lower limit is {P @ np.cos(np.pi * path_dopplers) ** 2:.3f}.")
+print(f"The smallest eigenvalue is {smallest:.3f}.")
+check_that("the eigenvalues obey both limits", obeys_result_5(P, whole_delays, path_dopplers, RC))
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same check for random powers, delays and Dopplers, each with a random Nyquist window.
+def random_nyquist_window():
+    """Its rising edge has any values from 0 to 1, and its falling edge makes them up to 1."""
+    rising = rng.uniform(0, 1, L)
+    return np.concatenate([rising, np.ones(M - L), 1 - rising])
+
+
+obeyed = []
+for _ in range(10):
+    drawn = rng.dirichlet(np.ones(3)), rng.integers(0, 8, 3), rng.uniform(-3, 3, 3)
+    obeyed.append(obeys_result_5(*drawn, random_nyquist_window()))
+check_that("both limits hold for 10 random channels and windows", obeyed)
 
 # %% [markdown]
+# **This bounds the mean matrix, and not each draw.** In a single draw the paths can still cancel one another, with or without a window,
+# and $\mathbf H$ can be as close to singular as you like. The result says that the window leaves no direction weak in *all* draws.
+#
+# ## Result 6: in each draw, the window moves few singular values far
+#
+# **Statement.** Take any channel, with any delays. Let $\mathbf H_0$ be its matrix for plain AFDM, and $\mathbf H$ that for a window whose edges
+# have $L$ samples. Then $\mathbf H-\mathbf H_0$ has a rank of $L$ at most. With the singular values numbered from the largest down, they *interlace*:
+#
+# $$
+# \sigma_{i+L}(\mathbf H_0)\;\le\;\sigma_i(\mathbf H)\;\le\;\sigma_{i-L}(\mathbf H_0),
+# $$
+#
+# wherever those numbers exist.
+#
+# **Proof.** Between its edges the window is 1, so windowing and folding leave the first $M-L$ samples of the block as they are. The two receivers
+# differ only in the last $L$ samples. Whatever is sent, the difference of their outputs is therefore the transform of a block with $L$ non-zero samples,
+# and such blocks make up a space of $L$ dimensions. That is the rank.
+#
+# For the interlacing, recall that $\sigma_i(\mathbf A)$ is the distance from $\mathbf A$ to the nearest matrix of a rank below $i$, in the
+# spectral norm. Let $\mathbf B$ be that nearest matrix for $\mathbf H$. Then $\mathbf B+\mathbf H_0-\mathbf H$ has a rank below $i+L$, and its distance from
+# $\mathbf H_0$ is $\Vert\mathbf H-\mathbf B\Vert = \sigma_i(\mathbf H)$. So $\sigma_{i+L}(\mathbf H_0)\le\sigma_i(\mathbf H)$. Exchanging the two matrices
+# gives the other inequality. ∎
+#
+# The proof used only the flat middle of the window. So it also holds for CAWOLA's complex window, which we include in the check.
+
+# %%
+ranks, interlaced = [], []
+for _ in range(10):
+    paths = cw.draw_paths(rng, paths=10, max_delay=5, max_doppler=2, pulse_span=8)
+    plain = cw.channel_matrix(paths, waveform, pulse_span=8)
+    cawola = cw.design_window(paths.powers, paths.dopplers, waveform)
+    for window in (RC, random_nyquist_window(), cawola):
+        windowed = cw.channel_matrix(paths, waveform, window, pulse_span=8)
+        ranks.append(np.linalg.matrix_rank(windowed - plain, tol=1e-10))
+        sigma, sigma_0 = svdvals(windowed), svdvals(plain)
+        from_below = sigma_0[L:] <= sigma[:-L] + 1e-10
+        from_above = sigma[L:] <= sigma_0[:-L] + 1e-10
+        interlaced.append(from_below.all() and from_above.all())
+print(f"The largest rank of the difference is {max(ranks)}, and L is {L}.")
+check_that("the rank is at most L on 10 channels, with three windows each", max(ranks) <= L)
+check_that("the singular values interlace on all of them", interlaced)
+
+
+# %% [markdown]
+# So at most $L$ singular values can fall below plain AFDM's smallest, and at most $L$ can rise above its largest. A taper has no such limit,
+# because it changes every sample.
+#
+# The result has two limits of its own. It does not say *how far* those $L$ values move, so it does not bound the condition number. And it says
+# nothing if the data use $L$ bins or fewer, as in case 19, which has 600 columns and $L = 616$. It is informative when the band is well filled.
+#
 # ## Against the ten-path channels of Fig. 9
 #
-# None of the results covers Fig. 9 exactly: it has ten unequal Dopplers *and* a partial allocation.
+# None of the results gives the condition numbers of Fig. 9, which are those of single draws with ten paths *and* a partial allocation.
 # We try them as predictions. For each scheme, Result 4 gives the window's own condition number, for
 # one path at $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see
 # their product; if the worse one decided, their maximum.
@@ -266,16 +389,18 @@ print(f"The raised cosine's worst draw is {harm:.1f} times that of no window.")
 # %% [markdown]
 # The window's own number predicts the order of the schemes, and fading multiplies it by a further 5
 # to 12. The bracket is a good guide but not a bound: one draw in twenty escapes it. With ten paths
-# the raised cosine's null seldom does harm, because paths with other Dopplers fill it in.
+# the raised cosine's null seldom does harm, because paths with other Dopplers fill it in, as Result 5 suggests.
 #
 # ## What we learned, and what remains unproved
 #
 # **Proved:** for one path the singular values are the folded window's magnitudes; a real Nyquist
 # window with a sample equal to one half makes $\mathbf H$ singular at half-integer Doppler; a transmit taper's
-# $\kappa$ bounds the full matrix on any channel; fewer columns never hurt.
+# $\kappa$ bounds the full matrix on any channel; fewer columns never hurt. For any number of paths, a real Nyquist
+# window keeps the eigenvalues of the *mean* of $\mathbf H^H\mathbf H$ between $\sum_pP_p\cos^2\pi k_p$ and 1, if the delays are whole. In each draw it
+# changes $\mathbf H$ by a matrix of rank $L$ at most.
 #
 # **Only observed:** the bracket between the maximum and the product, since Result 3 needs the full square
-# matrix; and that the raised cosine and CAWOLA match plain AFDM on the ten-path channels of case 19.
+# matrix; and that the raised cosine and CAWOLA match plain AFDM's condition number on the ten-path channels of case 19.
 #
 # ## Exercises
 #

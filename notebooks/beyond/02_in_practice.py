@@ -258,10 +258,10 @@ run.expect("L_W = 0 gives under a fifth of the best throughput", free.max() < to
 # Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
 # grows with the constellation: about $0.15M$ for 64-QAM, $0.2M$ for 256-QAM and $0.3M$ for 1024-QAM, once
 # the SNR is high enough. Too long a prefix costs little, and too short a one costs nearly everything.
-# [With a code](05_with_a_code.ipynb) the best overhead is smaller, and [Sizing the link](07_sizing_the_link.ipynb) finds a prefix without simulating.
 #
-# Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. On its
-# own, with $L_W = 0$, it is far too little for these constellations.
+# Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. With $L_W = 0$ it leaves hardly a frame
+# free of errors, but that is with the paper's guards and with no code. A real link has a code and can choose its guards, and then a far shorter prefix is best.
+# So take the prefix for a design from [What to build](00_what_to_build.ipynb).
 #
 # ## 3. What does the receiver need to know about the noise?
 #
@@ -361,7 +361,7 @@ run.expect("R_w saves Chebyshev WOLA over a quarter of its errors", change["wola
 # ## What we learned
 #
 # - In these two cases, only Doppler drift aged a window, and 0.2 bin of it was enough to lose to a fixed design.
-# - In case 19 without a code, at 45 dB and above, the best overhead is 10% to 30%, rising with the constellation, and erring on the long side is safer.
+# - A frame with no error at all needs a long prefix, if it has no code and the paper's guards. [What to build](00_what_to_build.ipynb) gives the prefix for a real link.
 # - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
 #
 # ## Exercises

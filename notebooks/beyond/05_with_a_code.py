@@ -15,7 +15,6 @@
 #
 # **The question.** The paper counts uncoded bit errors. A real system has a channel code, which repairs
 # those errors, and it cares about how many bits get through per second. Does a longer prefix still pay?
-# And how much of CAWOLA's gain needs knowledge of the channel?
 #
 # **Read first:** [CAWOLA in practice](02_in_practice.ipynb). The receivers `bem` and `adaptive` come from
 # [Beyond 3](03_better_receiver.ipynb) and [Beyond 4](04_adaptive_receiver.ipynb).
@@ -40,7 +39,7 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 import cawola_lib as cw
 from cawola_lib import book
@@ -488,154 +487,22 @@ run.expect(
     "with the best guards, the window's shape adds 2% to 3%", window_gain.between(0.02, 0.03)
 )
 
-
 # %% [markdown]
-# Having a window is worth the most, then come the guards, and the window's shape is a distant third. The windows save by $L_T$ alone, since a path's outer taps are weak. They
-# even spend some of that saving on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
-# Several choices lie on the edge of our grid, so each scheme might do a little better still.
+# Here having a window is worth the most, and then come the guards. The windows give the pulse fewer taps, since a path's outer taps are weak, and they
+# spend some of that saving on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
 #
-# This is one frame of one case, on an ideal radio. We do not simulate the neighbouring frames or users, and we keep $L_D = 288$.
-# A real band also needs empty bins at its edges.
-#
-# ## 5. How much of the gain needs channel knowledge?
-#
-# We return to the paper's own measure, the uncoded BER at 45 dB and 15% overhead, and set two fixed
-# windows against CAWOLA in all 42 cases. One is `wola-jakes`. The other is a plain trapezoid, whose edges
-# are straight lines.
-
-
-# %%
-def trapezoid(M, L):
-    ramp = np.linspace(0, 1, L, endpoint=False)
-    return np.r_[ramp, np.ones(M - L), 1 - ramp]
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Simulate the 42 cases.
-def fixed_windows():
-    numbers = [4, 19, 26] if is_quick else list(cw.CASES)
-    straight = cw.Scheme("Trapezoid", trapezoid)
-    schemes = ["wola-rc", straight, "wola-jakes", "cawola-est", "cawola-true"]
-    pairs = [(name, "wola-rc") for name in ("Trapezoid", "wola-jakes", "cawola-est")]
-    pairs += [(name, "wola-jakes") for name in ("cawola-est", "cawola-true")]
-    count = run.effort(quick=8, published=150, paper=1000)
-    rows = []
-    sweeps = [
-        cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
-        for n in numbers
-    ]
-    for number, results in zip(numbers, run.engine.run_all(sweeps), strict=True):
-        for pair in pairs:
-            errors = [results.samples("bit_errors", name, 45) for name in pair]
-            rows.append((number, *pair, count, *cw.ratio_interval(*errors)))
-    columns = ["case", "scheme", "reference", "draws", "ratio", "low", "high"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-ratios = run.table("beyond_fixed_windows", fixed_windows)
-fixed = ratios[ratios.reference == "wola-rc"]
-duel = ratios[ratios.reference == "wola-jakes"]
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw each case, and pool them.
-figure, axes = plt.subplots(figsize=(10.5, 4.4))
-for offset, (name, rows) in enumerate(fixed.groupby("scheme", sort=False)):
-    x = rows.case + (offset - 1) / 5
-    style = book.scheme_style(name) | {"linestyle": ""}
-    axes.semilogy(x, rows.ratio, **style)
-    axes.vlines(x, rows.low, rows.high, color=style["color"], lw=0.9)
-axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
-for first, last in [(9, 16), (24, 30), (37, 42)]:
-    axes.axvspan(first - 0.5, last + 0.5, color="0.93", zorder=0)
-axes.set_xticks(range(1, 43), range(1, 43), fontsize=8)
-axes.set(xlabel="Case (shaded: three paths; the others have ten)", xlim=(0.4, 42.6))
-axes.set(
-    ylabel="BER over the raised cosine's", title="$M$ = 4096, 1024-QAM, 45 dB SNR, $L_W$ = 616"
-)
-book.legend_below(figure)
-run.show(figure, "beyond_fixed_windows", f"{fixed.draws.max()} paired draws")
-
-pooled = fixed.groupby("scheme", sort=False).ratio.agg(stats.gmean)
-row = ["Errors, as a share of the raised cosine's", *pooled.map("{:.0%}".format)]
-book.show_table(["Geometric mean over the cases", *pooled.index], [row])
-run.expect("pooled, the trapezoid halves the raised cosine's errors", pooled["Trapezoid"] < 0.5)
-run.expect("pooled, the fixed Jakes window leaves under a quarter", pooled["wola-jakes"] < 0.25)
-
-# %% [markdown]
-# Even straight edges remove more than half of the raised cosine's errors, and a window that knows only
-# $K_\text{max}$ removes three quarters. To see where channel knowledge adds to that, we divide CAWOLA's errors
-# by those of the fixed window, and group the cases by their channel.
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate the groups.
-links = duel.case.map(cw.case)
-by_channel = duel.assign(P=[link.paths for link in links], L_max=[link.max_delay for link in links])
-groups = by_channel.groupby(["P", "L_max", "scheme"]).ratio.agg(stats.gmean).unstack()
-header = ["P", "L_max", *(f"Errors of `{name}` over those of `wola-jakes`" for name in groups)]
-book.show_table(header, [[*key, *row] for key, row in groups.round(2).iterrows()])
-estimated = groups["cawola-est"].unstack(0)
-run.expect("knowledge pays more with three paths than with ten", estimated[3] < estimated[10])
-run.expect("the true Dopplers beat the fixed window in every group", groups["cawola-true"] < 1)
-by_case = by_channel[by_channel.scheme == "cawola-est"]
-longest = by_case[by_case.L_max == by_case.L_max.max()]
-print("At the longest delay spread:")
-print(", ".join(f"{row.ratio:.2f} in case {row.case}" for row in longest.itertuples()))
-print(f"CAWOLA has more errors in {(by_case.ratio > 1).sum()} of {len(by_case)} cases.")
-print(f"In {(by_case.low > 1).sum()} of those, the whole 95% interval lies above 1.")
-
-
-# %% [markdown]
-# Knowledge pays more where the paths are few. The low means at the longest delay spread rest on cases 1 and 9 alone;
-# in its four other cases CAWOLA has 0.59 to 0.86 of the fixed window's errors. With ten paths inside one sample of delay, CAWOLA
-# with estimated Dopplers is worse than the fixed window. The true Dopplers still win there, so the fault lies
-# with the Doppler estimate and not with the design. These figures are for one SNR and one overhead.
-#
-# ### A window that doubts its estimate
-#
-# That suggests a mixture: give a share of the power to the Jakes spectrum, and only the rest to the estimated peaks. `cw.Scheme`
-# calls that share `doubt`. A trial on other draws favoured 10%, which is the scheme `cawola-doubt`. We try 30% as well.
-#
-# **Predict.** Is a little doubt harmless in every case?
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Divide its errors by CAWOLA's in each case, and tabulate the extremes for each delay spread.
-def doubted(case):
-    count = run.effort(quick=8, published=150, paper=1000)
-    if case in (1, 9):  # they have too few errors otherwise
-        count *= 20
-    more = cw.Scheme("more", design="estimated", doubt=0.3)
-    points = cw.grid_points(cw.case(case), ["cawola-est", "cawola-doubt", more], 0.15, 45)
-    results = run.engine.run(cw.Sweep(cw.case(case), points, count, seed=seed + 2))
-    trusting, *doubting = results.values[..., 0].T
-    ratio, low, high = np.transpose([cw.ratio_interval(errors, trusting) for errors in doubting])
-    ratios = pd.DataFrame(dict(ratio=ratio, low=low, high=high))
-    return ratios.assign(case=case, amount=[0.1, 0.3], draws=count)
-
-
-tried_cases = [7, 19] if is_quick else cw.CASES
-doubts = run.table("beyond_fixed_windows-doubt", lambda: pd.concat(map(doubted, tried_cases)))
-spreads = [cw.case(case).max_delay for case in doubts.case]
-extremes = doubts.groupby(["amount", spreads]).ratio.agg(["min", "median", "max"]).round(2)
-header = ["Doubt", "L_max", "Errors over CAWOLA's: least", "Median", "Most"]
-book.show_table(header, [[f"{d:.0%}", L_max, *row] for (d, L_max), row in extremes.iterrows()])
-run.expect(
-    "a doubt of 10% is significantly worse in no case", doubts.query("amount == 0.1").low < 1
-)
-
-# %% [markdown]
-# A doubt of 10% helps in every case with $L_\text{max} = 1$, where the estimate is poorest. Elsewhere it changes less, and its worst
-# result, 9% more errors in case 26, is within the scatter. A doubt of 30% gains no more, and clearly costs errors in cases 1, 9 and 26.
+# This experiment moves only the guards and the prefix, on one channel, and several of its choices lie on the edge of its grid. It keeps the paper's long drop and the
+# paper's pilot, and the window's shape is worth much more where the prefix is short. For a design, go to [What to build](00_what_to_build.ipynb), which moves all the levers together.
 #
 # ## What we learned
 #
 # - With a code, a window is still worth its prefix from about 20 dB on, and the best prefix is shorter than
 #   without one.
-# - CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
+# - If each may take the prefix that suits it, CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
 #   uncoded errors.
 # - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
-#   rate. In uncoded errors it is ahead in some cases and behind in others.
-# - A better channel estimator carries more than any window. In case 19, the pilot's guards matter more than the window's shape.
+#   rate. [A better window](09_better_window.ipynb) compares their uncoded errors.
+# - A better channel estimator carries more than any window.
 #
 # ## Exercises
 #

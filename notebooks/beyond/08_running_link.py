@@ -188,6 +188,7 @@ run.show(figure, "beyond_running_picture", "3 channels")
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: lost blocks and throughput against the SNR and against the drift, in cases 19 and 26.
 rules = ["Raised cosine", *growth, "Fixed Jakes design", "Raised cosine, better guards"]
+tuned_links = {case: cw.best_guards(case, "wola-rc", L_W, keep_region=True) for case in (19, 26)}
 
 
 def one_channel(job, rules, **guards):
@@ -208,7 +209,8 @@ def one_channel(job, rules, **guards):
 
 
 def with_both_guards(job):
-    better = dict(doppler_guard=8, pulse_span=16)  # what Beyond 7 chooses for both cases
+    tuned = tuned_links[job[0]]
+    better = dict(doppler_guard=tuned.doppler_guard, pulse_span=tuned.pulse_span)
     return one_channel(job, rules[:-1]) + one_channel(job, rules[-1:], **better)
 
 
@@ -271,7 +273,7 @@ print(f"Watching a frame takes {watching:.1e}, and a redesign {designing:.1e} mo
 
 # %% [markdown]
 # So the trigger saves a tenth at most, and a receiver that watches may as well redesign every frame. Or it can
-# [doubt its estimate](05_with_a_code.ipynb), as `cawola-doubt` does, by mixing in the Jakes spectrum.
+# [doubt its estimate](09_better_window.ipynb), as `cawola-doubt` does, by mixing in the Jakes spectrum.
 #
 # ## A worked exercise: two users
 #

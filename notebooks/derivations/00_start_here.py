@@ -435,7 +435,7 @@ plt.show()
 # | [8. Capstone](08_capstone.ipynb) | Can you write the whole link yourself? |
 # | [Notation](notation.ipynb) | What does each symbol mean, and where do the seven lengths lie on a frame? |
 # | [Results](../results/01_headline.ipynb) | Do the paper's figures and claims reproduce? |
-# | [Beyond](../beyond/01_conditioning.ipynb) | What does the paper leave open? |
+# | [Beyond](../beyond/00_what_to_build.ipynb) | What should one build, and what does the paper leave open? |
 #
 # ## What we learned
 #

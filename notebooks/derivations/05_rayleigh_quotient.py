@@ -531,7 +531,7 @@ remark("neither adds that much in the others", more[:, :-1] < 1.5)
 # paths on the longest edge, more functions or less loading would lower the leakage by a further 2 dB or so.
 #
 # If we know only $K_\text{max}$, and not the paths, we can still run the design once, on the whole Jakes distribution. That gives
-# one fixed window for all channels, `wola-jakes`. [A later notebook](../beyond/05_with_a_code.ipynb) measures how much of the gain it keeps.
+# one fixed window for all channels, `wola-jakes`. [A later notebook](../beyond/09_better_window.ipynb) measures how much of the gain it keeps.
 #
 # ## One weight for each path is enough
 #

@@ -349,7 +349,7 @@ run.expect("row X holds in 40% to 60% of the cases", 0.4 < in_range(of("X")).mea
 # | the design needs no phases, so the window seldom needs updating | This holds for phases and powers. After a Doppler drift of 0.2 bin, a fixed window is better. | [Beyond 2](../beyond/02_in_practice.ipynb) |
 # | a receiver can start with a real window, and redesign when triggered | It can. We give such a rule, and count its cost. | [Beyond 8](../beyond/08_running_link.ipynb) |
 # | $L_W$ must be found by many simulations | For a fixed window, a formula gives the error floor. | [Beyond 7](../beyond/07_sizing_the_link.ipynb) |
-# | one may put either low overhead or low sidelobes first | Dropping less prefix is a free gain, but alone it is too little for 64-QAM and above without a code. | [Beyond 2](../beyond/02_in_practice.ipynb) |
+# | one may put either low overhead or low sidelobes first | Both work. Low overhead first needs guards that suit it, and a short delay spread: on case 19's channel, with a code, it then carries more than the paper's 15% design. With the paper's guards it carries less from 30 dB on. | [Beyond 0](../beyond/00_what_to_build.ipynb) |
 # | the design costs what Tables IV to VI say | Four entries are miscounted, and merging taps by Doppler saves most of the work. | [Notebook 6](../derivations/06_complexity.ipynb) |
 #
 # ## What we learned
@@ -357,7 +357,7 @@ run.expect("row X holds in 40% to 60% of the cases", 0.4 < in_range(of("X")).mea
 # **The central claims hold.** At 45 dB and an overhead of $0.15M$, CAWOLA has a lower NMSE and a lower BER than
 # the raised cosine in all 42 cases. With estimated Dopplers it has 19% of the errors as a geometric mean; the median
 # is 26%, and the range is 0.8% to 75%. In case 19 it also keeps the condition number of plain AFDM.
-# All of this is for the paper's pilot guards; [with better ones](../beyond/07_sizing_the_link.ipynb), the window matters less.
+# All of this is for the paper's pilot guards. [What to build](../beyond/00_what_to_build.ipynb) compares the windows when each has its best ones.
 #
 # **At $0.3M$ the gain in BER is small, but it is there.** Pooled, CAWOLA has about three quarters of the raised
 # cosine's errors, and no case contradicts the claim. Both schemes then make so few errors that most single

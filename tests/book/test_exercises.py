@@ -25,6 +25,17 @@ def test_the_worked_solutions_pass_every_exercise_that_is_set(script, capsys):
     ]
 
 
+@pytest.mark.parametrize(
+    "solution", sorted(NOTEBOOKS.glob("solutions/beyond_*.py")), ids=lambda p: p.stem
+)
+def test_the_worked_solutions_beyond_the_paper_pass_theirs(solution, capsys):
+    script = NOTEBOOKS / "beyond" / solution.name.removeprefix("beyond_")
+    asked = re.findall(r'check_answer\("(.+?)"', script.read_text(encoding="utf-8"))
+    runpy.run_path(str(solution))
+    assert asked
+    assert capsys.readouterr().out.splitlines() == [f"Exercise {n}: correct." for n in asked]
+
+
 @pytest.mark.parametrize("number", EXERCISES)
 def test_each_likely_slip_gets_its_own_hint(number):
     exercise = EXERCISES[number]

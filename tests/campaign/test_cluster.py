@@ -64,7 +64,7 @@ def test_a_worker_with_other_code_is_refused_by_name(cluster, tmp_path):
         paths.Paths.require_lead.replaced = replaced
 
     def change_the_floor():
-        from cawola_lib.campaign import floor
+        from cawola_lib.beyond import floor
         from cawola_lib.link import paths
 
         paths.Paths.require_lead = paths.Paths.require_lead.replaced

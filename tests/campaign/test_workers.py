@@ -14,8 +14,7 @@ import pandas as pd
 import pytest
 
 import cawola_lib as cw
-from cawola_lib.beyond import bem
-from cawola_lib.campaign import floor
+from cawola_lib.beyond import bem, floor
 from cawola_lib.campaign.engine.jobs import Answer
 from cawola_lib.campaign.engine.local_workers import LocalWorkers
 from cawola_lib.campaign.engine.workers import batch_size

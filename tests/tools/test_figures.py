@@ -89,6 +89,7 @@ def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message
 def test_only_takes_names_as_people_write_them():
     chosen = select(["Fig. 2", "figure07", " CASE 04", "fig10_nmse.png"])
     assert [entry.name for entry in chosen] == ["fig2", "fig7", "fig10", "case4"]
+    assert [entry.name for entry in select(["coded"])] == ["coded", "window"]
     assert len(select(["cases"])) == 42 and select([]) == ENTRIES
 
 

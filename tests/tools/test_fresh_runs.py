@@ -21,6 +21,7 @@ import cawola_lib as cw
 from cawola_lib import cli
 from cawola_lib.book.files import PUBLISHED_DATA, RECORDED
 from cawola_lib.campaign.profiles import PROFILES
+from cawola_lib.campaign.schemes import DOUBLE, SINGLE
 from cawola_lib.tools.gallery import ENTRIES
 
 PINNED = Path(__file__).with_name("first_draws.json")
@@ -54,10 +55,12 @@ LABELS += [
     "fault",
     "rule",
     "drift",
+    "design",
+    "timing_offset",
 ]
 # The iterative receivers stop at slightly different places on different processors.
 SLACK = {"beyond_receiver": 2e-2, "beyond_adaptive": 2e-2, "beyond_rate": 1e-3}
-SLACK |= {"beyond_whole_frame": 1e-3, "beyond_radio": 1e-3}
+SLACK |= {"beyond_whole_frame": 1e-3, "beyond_radio": 1e-3, "beyond_design": 1e-3}
 WINNERS = "beyond_rate_settings.csv"
 FRAME = "beyond_whole_frame.csv"
 
@@ -72,7 +75,7 @@ def run_all(folder):
 
 def totals(path):
     numbers = pd.read_csv(path).select_dtypes("number").drop(columns=LABELS, errors="ignore")
-    steady = numbers.loc[:, ~numbers.columns.str.contains("low|high|seed")].abs()
+    steady = numbers.loc[:, ~numbers.columns.str.contains("low|high|seed|milliseconds")].abs()
     return {
         name: float(f"{total:.6g}") for name, total in steady.where(steady < np.inf).sum().items()
     }
@@ -153,16 +156,26 @@ def require_agreement(folder, name):
     labels = [label for label in LABELS if label in ours]
     if name == WINNERS:  # its overhead and constellation are results
         labels = ["setting", "snr_db", "scheme"]
+    if name.startswith("beyond_design"):
+        labels = [label for label in ("setting", "snr_db", "design", "draw") if label in ours]
     if name == FRAME:
         labels = ["snr_db", "scheme", "guards"]
     ours = ours.astype({label: published[label].dtype for label in labels})
     both = ours.merge(published, on=labels, suffixes=("", "_published"), validate="1:1")
     assert len(both) == len(ours)
-    if "draw" in labels or "bin" in labels:  # single draws, so they must be the same
+    if name == "beyond_design.csv":  # single draws, of which `adaptive`'s are in single precision
+        allowed = np.where(both.scheme == "adaptive", SINGLE.share, DOUBLE.share)
+        for timing in ("early", "on_time", "late"):
+            assert (abs(both[timing] / both[f"{timing}_published"] - 1) < allowed).all()
+    elif "draw" in labels or "bin" in labels:  # single draws, so they must be the same
         for column in ours.select_dtypes("number").columns.difference(labels):
             np.testing.assert_allclose(
                 both[column], both[f"{column}_published"], rtol=1e-4, atol=1e-6
             )
+    elif "milliseconds" in ours:  # speed is the benchmark's matter
+        assert (ours.milliseconds > 0).all()
+    elif "excess_db" in ours:  # the bases lie 0.7 dB apart, and single channels scatter by less
+        assert (both.excess_db - both.excess_db_published).abs().max() < 0.35
     elif (
         "level_db" in ours
     ):  # 40 symbol edges give about 0.7 dB of scatter, down to the analysis floor

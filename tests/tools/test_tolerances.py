@@ -8,7 +8,7 @@ from cawola_lib.tools.gallery import TABLES
 from cawola_lib.tools.tolerances import DECLARED, random_draw_digest, worst_difference
 
 EXACT = {"snr_db", "amount", "max_doppler", "frequency", "allowed_low", "allowed_high", "value"}
-EXACT |= {"drift"}
+EXACT |= {"drift", "overhead", "pilot_power"}
 
 
 @pytest.mark.parametrize(
@@ -41,6 +41,12 @@ def test_only_round_off_is_allowed(table, scheme, column, change, is_round_off):
         )
 
 
+def test_a_time_may_differ_but_must_be_there():
+    recorded = pd.read_csv(RECORDED["quick"] / "beyond_design-times.csv")
+    assert worst_difference(recorded.assign(milliseconds=1e4), recorded) is None
+    assert worst_difference(recorded.assign(milliseconds=float("nan")), recorded)
+
+
 def test_a_missing_row_or_table_is_a_difference():
     recorded = pd.read_csv(RECORDED["quick"] / "case19.csv")
     assert worst_difference(recorded[1:], recorded) and worst_difference(pd.DataFrame(), recorded)
@@ -61,7 +67,9 @@ def test_a_ratio_is_not_taken_for_a_level_because_of_its_name(row, factor, is_ro
 def test_every_measured_column_is_declared_and_any_other_must_be_equal():
     tables = [pd.read_csv(PUBLISHED_DATA / name) for names in TABLES.values() for name in names]
     measured = {name for table in tables for name in table.select_dtypes(float)} - EXACT
-    assert measured <= {name for kind in ("value", "level") for name in DECLARED["columns"][kind]}
+    assert measured <= {
+        name for kind in ("value", "level", "time") for name in DECLARED["columns"][kind]
+    }
     assert worst_difference(pd.DataFrame({"new_db": [1.00001]}), pd.DataFrame({"new_db": [1.0]}))
 
 

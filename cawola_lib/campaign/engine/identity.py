@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import cloudpickle
 import numpy as np
 
+from ...link.validation import ADDED_LATER
 from .copying import is_users_module
 
 # SciPy's distributions hold NumPy's global generator, which each process seeds anew.
@@ -87,7 +88,7 @@ def _field_values(value: Any) -> Iterator[object]:
     """Those of an installed dataclass, which leaves out its caches."""
     for field in fields(value):
         content = getattr(value, field.name)
-        if not (field.metadata.get("added_later") and content == field.default):
+        if not (field.metadata == ADDED_LATER and content == field.default):
             yield content
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...link.validation import LOG
+from ...link.window_design import edge_basis
 from ..schemes import NAMED, SCHEMES, Scheme
 from ..sweep import DesignedSamples, Point, Sweep
 from .fingerprint import digest
@@ -68,10 +69,13 @@ def _label(point: Point, twin: Point, sweep: Sweep, version: int, receiver: str 
     window, taper = twin.scheme.windows(waveform)
     given: list[ArrayLike | None] = [window, taper]
     designed = twin.scheme.rx_window
+    edges = designed.edges if isinstance(designed, DesignedSamples) else twin.scheme.edges
     if isinstance(designed, DesignedSamples) and not is_old:  # a design's round-off varies too much
         given = [designed.prototypes[waveform.subcarriers, waveform.overlap], taper]
         given += designed.spectrum
-    options = changed_fields(twin.scheme, skip=("name", "rx_window", "tx_window"))
+    if edges is not edge_basis:
+        given.append(edges(waveform.overlap, sweep.link.basis_order))
+    options = changed_fields(twin.scheme, skip=("name", "rx_window", "tx_window", "edges"))
     if point.scheme.receiver is not None and is_old:
         options["receiver"] = point.scheme.name
     elif point.scheme.receiver is not None:

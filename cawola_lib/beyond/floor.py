@@ -1,17 +1,19 @@
 """The on-grid estimator's error floor, by formula. The notebook "Sizing the link" derives it."""
 
+from functools import lru_cache
+
 import numpy as np
 import scipy
 from scipy import fft, special
 
-from ..link.arrays import Array
+from ..link.arrays import Array, read_only
 from ..link.channel import simulated_taps
 from ..link.detection import on_grid_receiver
 from ..link.frame import assumed_window
-from ..link.parameters import Link, checked_link
+from ..link.parameters import Link
 from ..link.paths import Paths
-from ..link.validation import LOG, checked_int
-from .schemes import Scheme, get_scheme
+from ..link.scheme import Scheme
+from ..link.validation import LOG
 
 
 def _fixed_windows(link: Link, scheme: Scheme, extended_prefix: int) -> list[Array]:
@@ -26,7 +28,7 @@ def _fixed_windows(link: Link, scheme: Scheme, extended_prefix: int) -> list[Arr
     waveform = link.waveform(extended_prefix if scheme.extends_prefix else 0)
     window, taper = scheme.windows(waveform)
     if callable(scheme.design):
-        window = assumed_window(scheme.design(link), window, waveform, link)
+        window = assumed_window(scheme.design(link), window, waveform, link, scheme.edges)
     if taper is None:
         return [window]
     delays = [link.pulse_span // 2 + link.max_delay * eighths // 8 for eighths in (1, 3, 5, 7)]
@@ -44,13 +46,14 @@ def _doppler_profile(link: Link, window: Array) -> Array:
     return fft.fft(folded).real
 
 
-def _delay_profile(link: Link) -> tuple[Array, Array]:
+@lru_cache(maxsize=64)
+def _delay_profile(max_delay: int, pulse_span: int, subcarriers: int) -> tuple[Array, Array]:
     """Tap indices, and each tap's mean power for uniform delays. Some lie outside 0..D−1."""
-    fractions = (np.arange(8) + 0.5) / 8 * min(link.max_delay, 1)
-    paths = Paths(np.ones(8), link.pulse_span / 2 + fractions, np.zeros(8))
-    taps, filters, _ = simulated_taps(paths, link.subcarriers)
-    powers = np.convolve(np.sum(np.abs(filters) ** 2, axis=0), np.ones(max(link.max_delay, 1)))
-    return taps[0] + np.arange(powers.size), powers
+    fractions = (np.arange(8) + 0.5) / 8 * min(max_delay, 1)
+    paths = Paths(np.ones(8), pulse_span / 2 + fractions, np.zeros(8))
+    taps, filters, _ = simulated_taps(paths, subcarriers)
+    powers = np.convolve(np.sum(np.abs(filters) ** 2, axis=0), np.ones(max(max_delay, 1)))
+    return read_only(taps[0] + np.arange(powers.size)), read_only(powers)
 
 
 def _correlation(first: Array, second: Array) -> Array:
@@ -58,25 +61,23 @@ def _correlation(first: Array, second: Array) -> Array:
     return fft.irfft(fft.rfft(first).conj() * fft.rfft(second), first.size)
 
 
-def nmse_floor(link: Link | int, scheme: str | Scheme, extended_prefix: int = 0) -> float:
-    """The mean NMSE, linear and without noise, of a `scheme` with a fixed window on this `link`.
+def mean_doppler_profile(link: Link, scheme: Scheme, extended_prefix: int) -> Array:
+    """How the scheme's fixed window spreads one tap over the bins, on average over the Dopplers."""
+    windows = _fixed_windows(link, scheme, extended_prefix)
+    return np.mean([_doppler_profile(link, window) for window in windows], axis=0)
 
-    `extended_prefix` is L_W in samples. The formula is for the paper's receiver and channel model, on an
-    ideal radio. It divides the mean error by the mean signal, so it is too low where a whole frame can
-    fade: it warns of a link whose paths are too close to be told apart.
 
-    >>> f"{cw.nmse_floor(cw.case(19), 'wola-rc', 616):.0e}"
-    '6e-04'
-    """
-    link = checked_link(link)
-    prefix = checked_int("extended_prefix", extended_prefix)
-    windows = _fixed_windows(link, get_scheme(scheme), prefix)
+def warn_of_joint_fading(link: Link) -> None:
+    """The formula divides two means, which misleads where a whole frame can fade."""
     cells = (link.max_delay + 1) * (2 * link.max_doppler + 1)
     if link.paths > 1 and cells < 3:
         LOG.warning("These paths are too close to be told apart, so the true floor is higher.")
+
+
+def floor_from_profile(link: Link, spectrum: Array) -> float:
+    """The noiseless NMSE for a window whose `mean_doppler_profile` is this `spectrum`."""
     size, layout = link.subcarriers, link.layout
-    spectrum = np.mean([_doppler_profile(link, window) for window in windows], axis=0)
-    taps, tap_powers = _delay_profile(link)
+    taps, tap_powers = _delay_profile(link.max_delay, link.pulse_span, size)
     is_data = np.arange(size) < link.scheduled
     seen = (layout.pilot_region - layout.pilot_index) % size  # as offsets from the sent bin
 
