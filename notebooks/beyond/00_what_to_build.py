@@ -59,7 +59,7 @@ quiet_engine = replace(run.engine, progress=False)  # or each of many short swee
 # The paper counts uncoded bit errors, and leaves many of its bins empty. That cannot say whether a longer prefix or a wider guard is worth its place.
 # So we count what a user gets: *bits per sample* of air time, with a channel code, and with data in every bin that is free.
 #
-# A frame has $M$ bins. The channel spreads the pilot over $Z$ of them, and the pilot with its two empty guards takes $2Z-1$. In time, the frame
+# A frame has $M$ bins. The channel spreads the pilot over $Z$ of them, and the pilot with the empty bins on both sides of it takes $2Z-1$. In time, the frame
 # takes $M$ samples, an ordinary prefix of $L_D$, and an extended prefix of $L_W$ for the window. If an ideal code can carry $R$ bits in each data symbol, then
 #
 # $$
@@ -67,28 +67,29 @@ quiet_engine = replace(run.engine, progress=False)  # or each of many short swee
 # $$
 #
 # The *rate* $R$ is measured on the equaliser's output, as [Beyond 5](05_with_a_code.ipynb) explains. Here is one frame of the paper's design, on the channel of
-# its main example, case 19.
+# its main example, case 19, at an SNR of 30 dB.
 
 # %%
-link = cw.fill_band(cw.case(19))
-M, L_D, L_W, Z = link.subcarriers, link.delay_prefix, 616, link.layout.spread
+example_case, example_snr_db, overhead = 19, 30, 0.15
+link = cw.fill_band(cw.case(example_case))
+M, L_D, Z = link.subcarriers, link.delay_prefix, link.layout.spread
+L_W = cw.prefix_for_overhead(overhead, M)
 paths = cw.paper_channel(np.random.default_rng([1, 0]), link)
 frame = cw.numbered_frame(link, 0, channel=[paths])
-equalised = frame.run("cawola-est", 30, L_W).symbols
+equalised = frame.run("cawola-est", example_snr_db, L_W).symbols
 
 R = cw.achievable_rate(equalised, frame.bits, link.qam)
 by_hand = R * (M - (2 * Z - 1)) / (M + L_D + L_W)
-print(
-    f"At 30 dB, {link.scheduled} symbols carry {R:.1f} bits each, or {by_hand:.1f} bits per sample."
-)
+print(f"Its {link.scheduled} symbols carry {R:.1f} bits each, or {by_hand:.1f} bits per sample.")
 
 # %% [markdown]
-# The library does the same with `cw.bits_per_sample`. It takes a `Design`, which holds what we can choose, and a `Situation`, which holds what we cannot.
+# This channel happens to be a poor one, and we shall average over many. The library does the same sum with `cw.bits_per_sample`. It takes a `Design`, which holds what we can choose, and a `Situation`, which holds what we cannot.
 # The default design is the paper's.
 
 # %%
 one_core = replace(quiet_engine, jobs=1, store=None)  # these examples are too small to share out
-by_library = cw.bits_per_sample(cw.Design(), cw.Situation(19, snr_db=30), draws=1, engine=one_core)
+example = cw.Situation(example_case, example_snr_db)
+by_library = cw.bits_per_sample(cw.Design(overhead=overhead), example, draws=1, engine=one_core)
 check("cw.bits_per_sample counts in the same way", by_library.item(), by_hand, 1e-9)
 
 # %% [markdown]
@@ -124,7 +125,7 @@ def situation_of(setting, snr_db):
 #
 # | Lever | What it trades | The paper's choice |
 # |---|---|---|
-# | The guards | `pulse_span` is the number of delay taps that are allowed for one path, and `doppler_guard` the number of spare bins beside each tap. More of either lowers the estimation error, but takes bins from the data. | 32 taps, 4 spare bins |
+# | The guards, which set $Z$ | `pulse_span` is the number of delay taps that are allowed for one path, and `doppler_guard` the number of spare bins beside each tap. More of either lowers the estimation error, but takes bins from the data. | 32 taps, 4 spare bins |
 # | The drop and the overhead | The receiver *drops* the start of the prefix, and its window gets the rest. A short drop discards only what the channel's echoes need. The *overhead* $L_W/M$ buys a smoother window with air time. | All of $L_D$, and 15% |
 # | The pilot's power | A stronger pilot gives a better estimate, but weaker data. | That of the $2Z-1$ bins that it takes |
 # | The window's ends | A window that ends in a small step leaks less. | No step |
@@ -152,6 +153,7 @@ def ladder(tune):
     levers = [*levers, "pilot_power"]
     pilot = tune(prefix, levers=levers)
     step = tune(replace(pilot, scheme="cawola-step"), levers=levers)
+    # Without a window few spare bins are needed, so the search starts there.
     no_window = replace(step, scheme="adaptive", doppler_guard=2, overhead=0, short_drop=False)
     adaptive = tune(no_window, levers=levers)
     return {
@@ -358,7 +360,7 @@ for snr_db, shares in (worst_timing[ADAPTIVE] / worst_timing[FIXED]).groupby("sn
 # %% [markdown]
 # The black lines are 95% intervals, and they mostly show the luck of the channels. All designs meet the same channels, so the differences between the bars are far more certain than that.
 #
-# **The guards gain the most.** The paper allows each path 32 taps, and the outer ones are nearly empty. The tuned designs take 8 to 16, which frees
+# **With the paper's receiver, the guards gain the most.** The paper allows each path 32 taps, and the outer ones are nearly empty. The tuned designs take at most half as many, which frees
 # many bins. On the two channels with long delays, which have many taps, they mostly take fewer spare Doppler bins as well.
 #
 # **The prefix comes next.** A short drop gives the window part of the ordinary prefix for nothing. On the paper's own channel the best overhead then falls to 5% or less. With a long
@@ -370,12 +372,14 @@ for snr_db, shares in (worst_timing[ADAPTIVE] / worst_timing[FIXED]).groupby("sn
 # **A well-shaped window is worth having, but it need not follow the channel.** CAWOLA carries 1% to 9% more than the raised cosine. The fixed window
 # does the same, and on the train a little better. Our channels have many paths, though. With only three, [knowing their Dopplers helps more](09_better_window.ipynb).
 #
-# **The adaptive receiver is the top of the ladder.** It needs no extended prefix and hardly any spare bins, which counts most when the delay spread is long. At 45 dB its mean hides
+# **The adaptive receiver is the top of the ladder.** It needs no extended prefix and at most two spare bins, which counts most when the delay spread is long. At 45 dB its mean hides
 # a few bad frames, though. On 8 of the 90 channels it fell behind the fixed window, once by a third, whereas at 20 and 30 dB it was ahead on every one.
 #
 # ## 3. If the prefix cannot be extended
 #
 # A standard may fix the prefix. The paper has a strategy for that, which it calls *low overhead first*: set $L_W = 0$, and give the window only what a short drop leaves of $L_D$.
+#
+# Here CAWOLA has the paper's own shapes, with no step, and the fixed window has its step as before.
 #
 # **Predict.** When the window has so few samples, does its shape matter less or more?
 
@@ -392,8 +396,13 @@ shape_gain = gain(LOW_CAWOLA, LOW_COSINE)
 lines = []
 for setting, snr_db in situations:
     carried = [f"{bits[label][setting, snr_db]:.2f}" for label in COLUMNS.values()]
-    lines.append([f"{setting}, {snr_db} dB", *carried, f"{shape_gain[setting, snr_db]:.0f}%"])
-book.show_table(["Bits per sample", *COLUMNS, "CAWOLA over the raised cosine"], lines)
+    spare_bins = designs_in(measured, setting, snr_db)[LOW_CAWOLA].doppler_guard
+    lines.append(
+        [f"{setting}, {snr_db} dB", *carried, f"{shape_gain[setting, snr_db]:.0f}%", spare_bins]
+    )
+book.show_table(
+    ["Bits per sample", *COLUMNS, "CAWOLA over the raised cosine", "CAWOLA's spare bins"], lines
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Check what the text says of them.
@@ -413,12 +422,12 @@ for setting, snr_db in situations:
 
 # %% [markdown]
 # **The authors' strategy works, once the guards suit it.** On their own channel, with no extended prefix at all, it carries more than their design with 15%, and it comes within 8% of
-# the best that any overhead gives. The spare Doppler bins do the work of the missing prefix. With the paper's guards it falls behind from 30 dB on.
+# the best that any overhead gives. Up to 10 spare Doppler bins do the work of the missing prefix. With the paper's guards it falls behind from 30 dB on.
 #
 # **Here the window's shape matters most.** CAWOLA carries 6% to 42% more than the raised cosine. This is where the paper's design method earns its place, although the fixed
 # window, which is made by the same method, again does as well.
 #
-# The strategy needs a short delay spread. On the other two channels the echoes use up much of the prefix, and spare bins are dear, so at 45 dB it carries about half of what a longer prefix would, or less.
+# The strategy needs a short delay spread. The other two channels have many taps, which makes each spare bin dear, and their echoes leave the window less of the prefix. So at 45 dB it carries about half of what a longer prefix would, or less.
 #
 # ## 4. Size a link of your own
 #
@@ -426,19 +435,22 @@ for setting, snr_db in situations:
 
 # %%
 channel = cw.TDL("tdl-a", delay_spread="30ns", spacing="30kHz", carrier="28GHz", speed="300km/h")
-block = dict(subcarriers=1024, delay_prefix=72, removed_prefix=72)
-smallest = dict(scheduled=1, doppler_guard=0, pulse_span=8)  # a design sets these three
-mine = cw.Situation(channel.link(**block, **smallest), snr_db=30, channel=channel)
+block = dict(subcarriers=1024, delay_prefix=72, removed_prefix=72)  # both must cover the delays
+placeholders = dict(
+    scheduled=1, doppler_guard=0, pulse_span=8
+)  # any that fit; a design replaces them
+mine = cw.Situation(channel.link(**block, **placeholders), snr_db=30, channel=channel)
 
 start = cw.Design("wola-jakes-step", doppler_guard=4, pulse_span=10, short_drop=True, qam=256)
 best = cw.tune(start, mine, draws=3, seed=2, engine=one_core)
-carried = cw.bits_per_sample(best, mine, draws=20, seed=1, engine=one_core)
+early_and_late = cw.bits_per_sample(best, mine, [-2, 2], draws=20, seed=1, engine=one_core)
 print(best)
-print(f"It carries {carried.mean():.1f} bits per sample, on other draws than those that chose it.")
+print(f"On fresh draws it carries {early_and_late.mean(axis=1).min():.1f} bits per sample.")
 
 
 # %% [markdown]
-# `best.link(mine.link)` is then a link for `cw.simulate`. For the adaptive receiver, start from `cw.Design("adaptive", doppler_guard=1, pulse_span=10)`.
+# For the adaptive receiver, start from `cw.Design("adaptive", doppler_guard=1, pulse_span=10, overhead=0)`. To count a design's uncoded errors, pass all three of its parts on, and the channel too:
+# `cw.simulate(best.link(mine.link), best.scheme, overheads=best.overhead, channel=channel)`.
 #
 # ## 5. Where each piece comes from
 #
@@ -516,14 +528,14 @@ print(
 #
 # - The search stops at a local peak. It tried no fewer than 8 taps for the pulse, which is the least with which the library accepts a timing error of two samples, and no constellation above 1024-QAM.
 # - The code is ideal. A real one [loses 0.3 to 0.4 bits](05_with_a_code.ipynb) in each symbol.
-# - We kept the ordinary prefix at 288 samples and filled the band to its edges. Each frame is simulated alone, though [its neighbours do little harm](09_better_window.ipynb) at these drops.
+# - We kept the ordinary prefix at 288 samples and filled the band to its edges. Each frame is simulated alone. For one of these designs, [A better window](09_better_window.ipynb) shows that neighbouring frames do no harm.
 # - CAWOLA is not charged for the extra frame from which it learns the Dopplers.
 # - The adaptive receiver must know the shaping pulse, and must model [the radio's faults](06_imperfect_radio.ipynb). A window needs neither.
 #
 # ## Exercises
 #
 # **B0.1** In case 17 at 45 dB, the paper's design carries only half of what the fixed window does. Is the noise to blame? Work out the bits per sample that the paper's design would
-# carry there if every symbol arrived perfectly. Its slot has $2(1+4)+1$ bins, and it has $100+32+1$ taps.
+# carry there if every symbol of 1024-QAM arrived perfectly. Its slot has $2(1+4)+1$ bins, and it has $100+32+1$ taps.
 
 # %%
 check_answer("B0.1", None)

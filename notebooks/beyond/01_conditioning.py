@@ -195,7 +195,7 @@ check_that("the condition number grows with the number of columns", np.diff(by_c
 # %% [markdown]
 # ## Result 5: on average, many paths fill each other's nulls
 #
-# Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. The last two results explain why real
+# Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. The last two results suggest why real
 # channels, which have many paths, are kinder. Both are for a real Nyquist window with values from 0 to 1, such as the raised cosine.
 #
 # **Statement.** Take any number of paths, with whole delays and fixed Dopplers $k_p$. Let their gains $h_p$ be independent, with zero
@@ -215,7 +215,7 @@ check_that("the condition number grows with the number of columns", np.diff(by_c
 #
 # An eigenvalue of this matrix equals $\sum_pP_p\Vert\mathbf H_p\mathbf x\Vert^2$ for its eigenvector $\mathbf x$ of unit length. By Result 1, each
 # $\Vert\mathbf H_p\mathbf x\Vert^2$ lies between the least and the largest $\vert V\vert^2$ of that path. Result 2 gave
-# $\vert V\vert^2 = 1-4W(1-W)\sin^2\pi k_p$, and for $W$ from 0 to 1 the factor $4W(1-W)$ is from 0 to 1 too. So $\vert V\vert^2$ lies
+# $\vert V\vert^2 = 1-4W(1-W)\sin^2\pi k_p$, and for $W$ from 0 to 1 the factor $4W(1-W)$ is from 0 to 1 too. Outside the overlap $V = 1$. So $\vert V\vert^2$ lies
 # between $\cos^2\pi k_p$ and 1. Weighting these limits by $P_p$ and adding them gives the statement. ∎
 #
 # The lower limit is zero only if *every* path has a half-integer Doppler. Otherwise the other paths supply the energy that one path's null lacks.
@@ -268,10 +268,10 @@ check_that("both limits hold for 10 random channels and windows", obeyed)
 # **This bounds the mean matrix, and not each draw.** In a single draw the paths can still cancel one another, with or without a window,
 # and $\mathbf H$ can be as close to singular as you like. The result says that the window leaves no direction weak in *all* draws.
 #
-# ## Result 6: in each draw, the window moves few singular values far
+# ## Result 6: in each draw, at most $L$ singular values leave plain AFDM's range at each end
 #
-# **Statement.** Take any channel, with any delays. Let $\mathbf H_0$ be its matrix for plain AFDM, and $\mathbf H$ that for a window whose edges
-# have $L$ samples. Then $\mathbf H-\mathbf H_0$ has a rank of $L$ at most. With the singular values numbered from the largest down, they *interlace*:
+# **Statement.** Take any channel, with any delays, and no transmit taper. Let $\mathbf H_0$ be its matrix for plain AFDM, and $\mathbf H$ that for a window that is 1 between two edges
+# of $L$ samples. Then $\mathbf H-\mathbf H_0$ has a rank of $L$ at most. With the singular values numbered from the largest down, they *interlace*:
 #
 # $$
 # \sigma_{i+L}(\mathbf H_0)\;\le\;\sigma_i(\mathbf H)\;\le\;\sigma_{i-L}(\mathbf H_0),
@@ -280,10 +280,10 @@ check_that("both limits hold for 10 random channels and windows", obeyed)
 # wherever those numbers exist.
 #
 # **Proof.** Between its edges the window is 1, so windowing and folding leave the first $M-L$ samples of the block as they are. The two receivers
-# differ only in the last $L$ samples. Whatever is sent, the difference of their outputs is therefore the transform of a block with $L$ non-zero samples,
+# differ only in the last $L$ samples. Whatever is sent, the difference of their outputs is therefore the transform of a block that is zero outside its last $L$ samples,
 # and such blocks make up a space of $L$ dimensions. That is the rank.
 #
-# For the interlacing, recall that $\sigma_i(\mathbf A)$ is the distance from $\mathbf A$ to the nearest matrix of a rank below $i$, in the
+# For the interlacing, we use the theorem of Eckart and Young: $\sigma_i(\mathbf A)$ is the distance from $\mathbf A$ to the nearest matrix of a rank below $i$, in the
 # spectral norm. Let $\mathbf B$ be that nearest matrix for $\mathbf H$. Then $\mathbf B+\mathbf H_0-\mathbf H$ has a rank below $i+L$, and its distance from
 # $\mathbf H_0$ is $\Vert\mathbf H-\mathbf B\Vert = \sigma_i(\mathbf H)$. So $\sigma_{i+L}(\mathbf H_0)\le\sigma_i(\mathbf H)$. Exchanging the two matrices
 # gives the other inequality. ∎

@@ -65,7 +65,7 @@ quiet_engine = replace(run.engine, progress=False)  # for the many short sweeps 
 #
 # The receiver reads a tap's delay from the slot in which it finds energy. Energy that has leaked $\Delta$ slots away therefore gets a delay
 # that is wrong by $\Delta$. That does no harm in the pilot's own column of $\mathbf H$. But in the column of a data symbol $m'$, the wrong
-# delay turns the phase by $2\pi\Delta(m'-m_\text{pilot})/M$, as notebook 7 showed. A phase error $\varphi$ costs
+# delay turns the phase by $2\pi\Delta(m'-m_\text{pilot})/M$, as that derivation showed. A phase error $\varphi$ costs
 # $\vert1-e^{j\varphi}\vert^2 = 4\sin^2(\varphi/2)$ times the energy.
 #
 # Paths have independent gains, so their errors add as powers. Let $\bar e_\Delta$ be the share of a tap's energy that lands $\Delta$ slots away,
@@ -154,18 +154,18 @@ print(f"The largest miss is {worst.scheme} in case {worst.case}.")
 
 
 # %% [markdown]
-# The points follow the diagonal. At the lower left they bend away from it, because they include noise and the formula does not.
+# The points follow the diagonal, mostly within 0.5 dB. The largest miss, of nearly 4 dB, is a transmit taper in a case with a delay spread of one sample. At the lower left they bend away from it, because they include noise and the formula does not.
 #
 # The formula is for the paper's receiver and channel model, on an ideal radio. It refuses CAWOLA, whose window changes with each channel.
-# It also divides the mean error by the mean signal. So it is too low where the paths are so close that a whole frame can fade, and there it warns you.
+# It also divides the mean error by the mean signal. So it is too low where the paths are so close that a whole frame can fade. It warns you if they span less than about three cells of one sample by one bin.
 #
 # ## 2. A second floor
 #
 # A path between two samples spreads over many taps, and $L_T$ says how many of them get a slot. With a short $L_T$, a share $\varepsilon$ of the
 # pulse's energy lies in taps that have none. Half of those taps are too early, and half are too late. This does two kinds of harm.
 #
-# First, the receiver cannot predict what the data put through those taps, which costs $\varepsilon$. Second, the early taps move a part
-# $\varepsilon/2$ of the *pilot* up into the data's bins. The paper's pilot has the energy $2Z-1$, against $M_\text{schd}$ for all the data. Together,
+# First, the receiver cannot predict what the data put through those taps, which costs $\varepsilon$. Second, each sample of delay moves a symbol down by $K$ bins, and the pilot
+# sits just far enough below the data for a delay of zero. A tap that is earlier still moves a part of the *pilot* up into the data's bins, $\varepsilon/2$ in all. The paper's pilot has the energy $2Z-1$, against $M_\text{schd}$ for all the data. Together,
 #
 # $$
 # \text{NMSE} \approx \varepsilon\,\Big(1+\frac{2Z-1}{2M_\text{schd}}\Big).
@@ -200,8 +200,10 @@ for L_T in (8, 12, 16, 32):
 #
 # ## 3. Spare bins and prefix buy the same thing
 #
-# A window whose edges take $L$ samples has a spectrum that falls steeply from about $M/L$ bins on. A path with the Doppler $K_\text{max}$ lies
+# A window whose edges take $L$ samples has a spectrum that falls steeply from about $M/L$ bins on. For a whole $K_\text{max}$, the fastest path lies
 # $K_\text{res}+1$ bins from the first bin of the next slot. So what matters most is the ratio of those two distances, $(K_\text{res}+1)L/M$.
+#
+# We draw that for case 19.
 #
 # **Predict.** Does a slightly faster channel, with $K_\text{max} = 3.01$ in place of 3, have a slightly higher floor?
 
@@ -232,7 +234,7 @@ print(f"The sawtooth's teeth are up to {-np.diff(floor_by_speed).min():.1f} dB d
 
 # %% [markdown]
 # On the left the curves nearly coincide, so twice the spare bins need about half the prefix. On the right is a sawtooth. The slot rounds $K_\text{max}$ up,
-# so 3.01 gets a whole spare bin more than 3, and a larger pilot region. When you sweep the speed, keep $\lceil K_\text{max}\rceil+K_\text{res}$ fixed.
+# so 3.01 gets a whole spare bin more than 3, and a larger pilot region. (The small dips at whole values come from the paths near $K_\text{max}$, which are the commonest, and which leak little when they lie on a bin.) When you sweep the speed, keep $\lceil K_\text{max}\rceil+K_\text{res}$ fixed.
 #
 # ## 4. Choosing the guards and the prefix
 #
@@ -250,6 +252,7 @@ lowest = min(cw.nmse_floor(candidate, "wola-rc", L_W) for candidate in candidate
 better = cw.best_guards(link, "wola-rc", L_W, keep_region=True)
 check("cw.best_guards finds that same floor", cw.nmse_floor(better, "wola-rc", L_W), lowest)
 print(f"K_res = {better.doppler_guard} and L_T = {better.pulse_span} give {db(lowest):.1f} dB.")
+print(f"The link's own guards give {db(by_library):.1f} dB.")
 
 # %% [markdown]
 # With no more bins and no more prefix, the floor has fallen by almost 15 dB. To meet a target with as little prefix as we can, we lengthen the prefix step by step,
@@ -324,7 +327,9 @@ run.expect("the formula is within 0.5 dB of each noiseless simulation", np.array
 
 
 # %% [markdown]
-# In the last four rows the second floor is the whole error. Case 4 has only 120 data symbols, so there the pilot's share lifts it 7 dB above $\varepsilon$.
+# The last four rows have $K_\text{res} = 12$ and $L_W = 1230$, which leaves so little leakage that the second floor is the whole error. Their larger pilot region has a stronger pilot, so it lies a little higher than in section 2. Case 4 has only 120 data symbols, so there the pilot's share lifts it 7 dB above $\varepsilon$.
+#
+# The two lines under the table show that the sawtooth of section 3 is real: the slightly *faster* channel has far fewer errors.
 #
 # ## 5. Choosing the pilot's power
 #
@@ -416,13 +421,15 @@ for axes, case in zip(panels, (4, 19, 33), strict=True):
     ):
         on_the_grid = rows[rows.kind != "formula"]
         label = f"Simulated at {snr_db} dB"
-        axes.semilogx(on_the_grid.pilot_power, on_the_grid.rate, marker=marker, label=label)
+        axes.plot(on_the_grid.pilot_power, on_the_grid.rate, marker=marker, label=label)
+    axes.set_xscale("log")
     axes.axvline(cw.best_pilot_power(case), color="k", linestyle=":", label="The formula's choice")
     axes.axvline(1, color="0.5", linestyle="-", lw=0.8, label="The paper's pilot")
     axes.set_xticks([1 / 64, 1 / 16, 1 / 4, 1], ["1/64", "1/16", "1/4", "1"])
     axes.minorticks_off()
     axes.set_title(f"Case {case}: $M_\\mathrm{{schd}}$ = {cw.case(case).scheduled}")
-    axes.set(xlabel="Pilot's energy over the paper's", visible=case in set(pilots.case))
+    axes.set(xlabel="Pilot's energy over the paper's", xlim=(0.012, 2.6))
+    axes.set_visible(case in set(pilots.case))
 panels[0].set_ylabel("Rate (bits per data symbol)")
 figure.suptitle("CAWOLA with 1024-QAM and 15% overhead. The SNR is that with the paper's pilot.")
 book.legend_below(figure)
@@ -562,7 +569,8 @@ run.show(figure, "beyond_sizing_split", f"{kept.draws.max()} paired draws")
 
 
 # %% [markdown]
-# The table answers both questions, for the short and for the long delay spreads. A ratio of errors counts as *clearly* above or below 1 if its whole 95% interval is.
+# The table answers both questions, for the short and for the long delay spreads. A ratio of errors counts as *clearly* above or below 1 if its whole 95% interval is. Errors in fewer than six frames
+# decide nothing, so some cases in which CAWOLA made no error at all do not count as clear.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -579,13 +587,13 @@ for title, study in STUDIES.items():
     for L_max, group in study.groupby(np.array(delay_spread)):
         wins = tuned_cosine_wins(group)
         tuned = group[(group.scheme == "cawola-est") & (group.kind == "best")]
-        clearly = f"{sum(tuned.high < 1)} and {sum(tuned.low > 1)}"
+        clearly = [sum(tuned.high < 1), sum(tuned.low > 1)]
         lines.append(
-            [title, L_max, f"{wins.sum()} of {len(wins)}", f"{tuned.ratio.median():.2f}", clearly]
+            [title, L_max, f"{wins.sum()} of {len(wins)}", f"{tuned.ratio.median():.2f}", *clearly]
         )
 header = ["Guards", "L_max", "The tuned raised cosine beats the paper's CAWOLA in"]
 header += ["Both tuned: CAWOLA's errors over the raised cosine's (median)"]
-book.show_table([*header, "Cases clearly below and above 1"], lines)
+book.show_table([*header, "Cases clearly below 1", "Clearly above 1"], lines)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Check what the text says, and print what a timing error costs.
@@ -608,8 +616,8 @@ print(f"Two samples early multiply a BER over 0.001 by {early.min():.1f} to {ear
 
 # %% [markdown]
 # **Better guards gain more than the window, wherever there are bins to spend.** In the 36 cases with a short delay spread, the paper's own pilot region is enough: with its best guards the
-# raised cosine has fewer errors than the paper's CAWOLA. With a delay spread of 100 samples, most taps belong to the channel, and a shorter $L_T$ frees only one spare bin. Four of those six cases have
-# idle bins, though, and with them the raised cosine wins there too. Only cases 1 and 9 have none. (Case 3 counts as a win, but it has too few errors to be sure of.)
+# raised cosine has fewer errors than the paper's CAWOLA, though case 3 has too few errors to be sure of. With a delay spread of 100 samples, most taps belong to the channel, and a shorter $L_T$ frees only one spare bin. Four of those six cases have
+# idle bins, though, and with them the raised cosine wins there too. Only cases 1 and 9 have none.
 #
 # **When both are tuned, the window matters just where bins are scarce.** With a short delay spread the guards remove nearly all the leakage, so the two windows end up close,
 # and with the idle bins CAWOLA has no lead left. With a long delay spread, CAWOLA still has about a tenth of the raised cosine's errors or less. The exceptions are cases 2 and 10 with their idle bins, where
@@ -619,14 +627,14 @@ print(f"Two samples early multiply a BER over 0.001 by {early.min():.1f} to {ear
 #
 # ## What we learned
 #
-# - For a fixed window, a formula gives the error floor to about 0.5 dB. It has two parts: leakage between the slots, and taps that have no slot.
+# - For a fixed window, a formula gives the error floor, typically to 0.5 dB. It has two parts: leakage between the slots, and taps that have no slot.
 # - Spare Doppler bins and a longer window buy the same thing, and `cw.best_guards` finds the best guards for a given prefix.
-# - The pilot's best energy is about the root of $nM_\text{schd}$. The paper's pilot is much too strong when the data fill few bins.
+# - The pilot's best energy is $\sqrt{nM_\text{schd}}$ times a data symbol's. The paper's pilot is much too strong when the data fill few bins.
 # - Here the number of data symbols was fixed, so idle bins were free. A real link would fill them with data. [What to build](00_what_to_build.ipynb) charges for every bin, and draws the conclusion.
 #
 # ## Exercises
 #
-# **B7.1** Fill case 19's band with data, so that no bin is idle. Predict whether the best pilot is then much weaker than the paper's. Then work out its `pilot_power` from the formula of section 5.
+# **B7.1** Fill case 19's band with data, so that no bin is idle; `cw.fill_band` does that. Predict whether the best pilot is then much weaker than the paper's. Then work out its `pilot_power` from the formula of section 5.
 
 # %%
 check_answer("B7.1", None)

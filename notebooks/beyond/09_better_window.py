@@ -47,7 +47,7 @@ from scipy import stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book import check, check_answer, check_that, db, remark, require
 
 run = book.start_run(globals())
 is_quick = run.profile == "quick"
@@ -59,7 +59,8 @@ is_quick = run.profile == "quick"
 # `cw.jakes_spectrum` lists with their powers.
 
 # %%
-link = cw.case(19)
+EXAMPLE_CASE = 19
+link = cw.case(EXAMPLE_CASE)
 waveform = link.waveform(extended_prefix=616)
 M, L, Q = waveform.subcarriers, waveform.overlap, waveform.half_band()
 powers, dopplers = cw.jakes_spectrum(link)
@@ -87,7 +88,8 @@ def stepped_cosine(s):
 
 
 # %% [markdown]
-# Such a window is a rectangle of $M$ samples, convolved with the slope of its rising edge. So its spectrum is the rectangle's,
+# Such a window rises by some steps, and $M$ samples later it falls by the very same steps. It is therefore a sum of rectangles of $M$ samples, one starting at each
+# sample of the edge, and as high as the window rises there. In other words it is one rectangle, convolved with the slope of the rising edge. So its spectrum is the rectangle's,
 # $\operatorname{sinc}f$ at $f$ bins from the centre, times the spectrum of that slope. Write $x = fL/M$. The slope has two parts.
 # The smooth rise is half a period of a sine, with the area $1-2s$, and its spectrum is $(1-2s)\cos(\pi x)/(1-4x^2)$.
 # The two jumps are impulses of size $s$ that lie $L$ samples apart, and their spectrum is $2s\cos\pi x$. Together,
@@ -120,7 +122,7 @@ check(
 # **Predict.** The cancellation is proportional to $s$, and the tail's energy to $s^2$. Can $s = 0$ be the best choice?
 
 # %%
-steps = np.linspace(0, 0.25, 26)
+steps = np.linspace(0, 0.5, 51)  # at one half, the edge is flat
 by_step = np.array([leakage_db(stepped_cosine(s)) for s in steps])
 best_step = steps[by_step.argmin()]
 print(f"With no step the leakage is {by_step[0]:.1f} dB.")
@@ -219,7 +221,7 @@ check_that("no basis beats the free edges", excess > -1e-6)
 def bases_in_case(number):
     """For each basis: its mean excess over the bound, and the mean size of its outer steps."""
     its_link = cw.case(number)
-    its_waveform = its_link.waveform(L)
+    its_waveform = its_link.waveform(extended_prefix=616)
     count = run.effort(quick=2, published=40, paper=200)
     rows = []
     for draw in range(count):
@@ -260,7 +262,9 @@ above.set_xticks([1, 2, 4, 8, 16, 32], [1, 2, 4, 8, 16, 32])
 above.minorticks_off()
 above.set(xlabel="Shapes on each edge, $N$", ylabel="Leakage above the bound (dB)", ylim=(-0.1, 3))
 above.set_title("How close each basis comes")
-figure.suptitle(f"Designs for the Jakes Dopplers of case 19: $M$ = {M}, $L$ = {L}, $Q$ = {Q}")
+figure.suptitle(
+    f"Designs for the Jakes Dopplers of case {EXAMPLE_CASE}: $M$ = {M}, $L$ = {L}, $Q$ = {Q}"
+)
 book.legend_below(figure, 5)
 run.show(figure, "beyond_window_bases", "these designs take no draws")
 
@@ -278,7 +282,7 @@ for name, rows in by_case.groupby("window", sort=False):
     lines.append(
         [label, centre_and_range(rows.excess_db, ".2f"), centre_and_range(rows.step, ".1%")]
     )
-header = f"Single channels of {by_case.case.nunique()} cases, N = 8"
+header = f"Single channels of {by_case.case.nunique()} cases, L = 616, N = 8"
 book.show_table([header, "Leakage above the bound (dB)", "Step at the window's start"], lines)
 medians = by_case.groupby("window").excess_db.median()
 run.expect(
@@ -291,6 +295,8 @@ run.expect("plain cosines typically come within 0.15 dB of it", medians["cosines
 # The best window, drawn in grey, starts at about 4% of its height, and it has a second step where the edge meets the flat part. The middle panel shows the paper's
 # design trying to follow it: it must start from zero, so it rises as steeply as its shapes allow. The right panel shows how slowly that pays. Even 32 of the
 # paper's shapes stay behind 6 plain cosines, and 4 Legendre polynomials all but reach the bound.
+#
+# The step's size depends on the edge's length. A shorter edge has higher sidelobes to cancel, and so a larger step; exercise B9.2 looks at that.
 #
 # The table repeats the comparison for single channels of all the cases, each with a window of its own. The paper's shapes typically leak 0.8 dB more than the bound, and the plain
 # cosines 0.1 dB. So there is little left for any other basis to gain.
@@ -310,6 +316,10 @@ with_legendre = cw.Scheme("CAWOLA, Legendre", design="estimated", edges=cw.legen
 
 # %%
 SNR_DB, OVERHEAD = 45, 0.15
+require(
+    bool(run.profile) or (SNR_DB, OVERHEAD) == (45, 0.15),
+    'the stored tables are for 45 dB and 0.15: set profile = "quick" to simulate other values',
+)
 
 
 def error_ratios(number, schemes, pairs, count, seed):
@@ -390,11 +400,18 @@ run.expect("the step helps the fixed window in every case", fixed_twins.ratio < 
 measurable = twins[(twins.scheme == "cawola-step") & (twins.high < np.inf)]
 no_better = measurable.case[measurable.ratio > 1]
 print("CAWOLA has more errors with the step in cases", ", ".join(map(str, no_better)) or "(none)")
-run.expect("all of those have three paths", all(cw.case(number).paths == 3 for number in no_better))
+print(
+    "It has too few errors to tell in cases",
+    ", ".join(map(str, twins.case[twins.high == np.inf])) or "(none)",
+)
+run.expect(
+    "those with more errors all have three paths",
+    all(cw.case(number).paths == 3 for number in no_better),
+)
 
 
 # %% [markdown]
-# A mark with no bar rests on too few errors to have an interval.
+# The marks of cases 1 and 3 have no bar. They rest on so few errors that they decide nothing, although case 1's is the highest.
 #
 # **The step removes about a quarter of the fixed window's errors, and a fifth of CAWOLA's.** For the fixed window it helps in all 42 cases. For CAWOLA it
 # is not a sure gain. In six cases with three paths CAWOLA makes a few more errors with the cosines, although only in case 40 is that beyond doubt. The Legendre polynomials are clearly worse in no case,
@@ -414,67 +431,81 @@ run.expect("all of those have three paths", all(cw.case(number).paths == 3 for n
 
 
 # %%
-def middle_frame(frame, neighbour, drop, timing_offset):
-    """The samples of a frame that is sent between two others, and their geometry. L stays as it is."""
-    geometry = replace(waveform, delay_prefix=drop, removed_prefix=drop)
+def middle_frame(frame, neighbour, geometry, timing_offset):
+    """The received samples of a frame that is sent between two others, with this geometry."""
     grids = [neighbour.grid, frame.grid, neighbour.grid]
     stream = cw.join_symbols([cw.transmit(grid, geometry) for grid in grids], geometry)
-    period = geometry.prefix + M
+    period = geometry.prefix + geometry.subcarriers
     # Turn each path back by one period, so that the middle frame meets the phases that were drawn.
-    gains = frame.paths.gains * np.exp(-2j * np.pi * frame.paths.dopplers * period / M)
+    turns = frame.paths.dopplers * period / geometry.subcarriers
+    gains = frame.paths.gains * np.exp(-2j * np.pi * turns)
     paths = cw.Paths(gains, frame.paths.delays + timing_offset, frame.paths.dopplers)
     arrived = cw.apply_channel(stream, paths, geometry)[period : 2 * period]
     noise = 10 ** (-SNR_DB / 20) * frame.noise[-period:]
-    return arrived + noise, geometry
+    return arrived + noise
 
 
-def equalised(samples, geometry, window):
+def equalised(samples, its_link, geometry, window):
     """The paper's receiver: window and fold, read the taps from the pilot, and equalise."""
     y = cw.receive(samples, geometry, window)
-    noise_power = 10 ** (-SNR_DB / 10) * np.sum(abs(window) ** 2) / M
-    taps = cw.estimate_taps(y, link, noise_power)
-    return cw.equalise(y, taps, link, noise_power)
+    noise_power = 10 ** (-SNR_DB / 10) * np.sum(abs(window) ** 2) / geometry.subcarriers
+    taps = cw.estimate_taps(y, its_link, noise_power)
+    return cw.equalise(y, taps, its_link, noise_power)
 
 
 first, second = cw.numbered_frame(link, 0), cw.numbered_frame(link, 1)
-in_a_stream = equalised(*middle_frame(first, second, 288, 0), without_envelope)
+received = middle_frame(first, second, waveform, timing_offset=0)
+in_a_stream = equalised(received, link, waveform, without_envelope)
 alone = first.run(cw.Scheme("alone", genie_noise=False), SNR_DB, L, rx_window=without_envelope)
 check("with the paper's drop, the neighbours change nothing", in_a_stream, alone.symbols, 1e-5)
 
+# %% [markdown]
+# We try two links on case 19's channel. One has the paper's settings. The other has the short pulse and the short edge that [What to build](00_what_to_build.ipynb)
+# chooses at 30 dB, where it drops only 22 samples. As we shorten the drop, we keep the edge's length $L$ as it is, so that only the echoes change.
+
+# %%
+STREAMS = {  # the link, L, the drops and the timing offsets to try; a late frame has a positive offset
+    "paper": (cw.case(19), 616, [288, 42, 32, 26, 16], [-8, -2, 0, 2, 8]),
+    "tuned": (cw.case(19, doppler_guard=6, pulse_span=10), 370, [288, 22, 10], [-2, 2]),
+}
+
+
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Count the errors of both windows, for each drop and timing offset.
-DROPS = [288, 42, 32, 26, 16]
-TIMING_OFFSETS = [-8, -2, 0, 2, 8]
-
-
-def errors_in_a_stream(draw):
+def errors_in_a_stream(job):
     """One channel's bit errors with the paper's shapes and with plain cosines."""
-    frame = cw.numbered_frame(link, draw, seed)
-    neighbour = cw.numbered_frame(link, draw, seed + 1)
-    channel = frame.paths.powers, frame.paths.dopplers, waveform
+    setting, draw = job
+    its_link, overlap, drops, timing_offsets = STREAMS[setting]
+    frame = cw.numbered_frame(its_link, draw, seed)
+    neighbour = cw.numbered_frame(its_link, draw, seed + 1)
+    long_drop = its_link.waveform(overlap)
+    channel = frame.paths.powers, frame.paths.dopplers, long_drop
     windows = {name: cw.design_window(*channel, edges=BASES[name]) for name in ("paper", "cosines")}
     rows = []
-    for drop, offset in product(DROPS, TIMING_OFFSETS):
-        samples, geometry = middle_frame(frame, neighbour, drop, offset)
-        row = dict(removed_prefix=drop, timing_offset=offset)
+    for drop, offset in product(drops, timing_offsets):
+        geometry = replace(long_drop, delay_prefix=drop, removed_prefix=drop)
+        samples = middle_frame(frame, neighbour, geometry, offset)
+        row = dict(setting=setting, removed_prefix=drop, timing_offset=offset, bits=frame.bits.size)
         for name, window in windows.items():
-            decided = cw.qam_demodulate(equalised(samples, geometry, window), link.qam)
-            row[name] = np.count_nonzero(decided != frame.bits)
+            symbols = equalised(samples, its_link, geometry, window)
+            row[name] = np.count_nonzero(cw.qam_demodulate(symbols, its_link.qam) != frame.bits)
         rows.append(row)
     return pd.DataFrame(rows)
 
 
 def simulate_streams():
-    """The errors with the step over those without, and the BER with the step."""
-    count = run.effort(quick=3, published=150, paper=1000)
-    errors = pd.concat(run.engine.map(errors_in_a_stream, range(count)))
+    """The BER with the step, and its errors over those without."""
+    count = run.effort(quick=2, published=150, paper=1000)
+    errors = pd.concat(run.engine.map(errors_in_a_stream, product(STREAMS, range(count))))
+    labels = ["setting", "removed_prefix", "timing_offset"]
     rows = []
-    for setting, part in errors.groupby(["removed_prefix", "timing_offset"]):
-        ber = part.cosines.mean() / link.bits_per_frame
+    for key, part in errors.groupby(labels):
+        ber = part.cosines.sum() / part.bits.sum()
         ratio = cw.ratio_interval(part.cosines, part.paper)
-        rows.append((*setting, count, part.cosines.sum(), ber, *ratio))
-    columns = ["removed_prefix", "timing_offset", "draws", "bit_errors", "ber"]
-    return pd.DataFrame(rows, columns=[*columns, "ratio", "low", "high"])
+        rows.append((*key, count, part.cosines.sum(), ber, *ratio))
+    return pd.DataFrame(
+        rows, columns=[*labels, "draws", "bit_errors", "ber", "ratio", "low", "high"]
+    )
 
 
 streams = run.table("beyond_window_costs", simulate_streams)
@@ -506,14 +537,19 @@ for name, twin in TWINS.items():
 left.axline((10, 10), (100, 100), color="k", lw=0.8)
 left.set(xlabel="Condition number without the step", ylabel="Condition number with the step")
 left.set_title("Each mark is one channel of case 19 or 26")
-places = {drop: place for place, drop in enumerate(DROPS)}
-for marker, (offset, rows) in zip("v<o>^", streams.groupby("timing_offset"), strict=False):
+of_the_paper = streams[streams.setting == "paper"]
+longest_first = sorted(set(of_the_paper.removed_prefix), reverse=True)
+places = {drop: place for place, drop in enumerate(longest_first)}
+for marker, (offset, rows) in zip("v<o>^", of_the_paper.groupby("timing_offset"), strict=False):
     x = rows.removed_prefix.map(places) + offset / 80
     (line,) = right.plot(x, rows.ratio, marker=marker, label=f"Timing offset {offset:+d}")
     right.vlines(x, rows.low, rows.high, color=line.get_color(), lw=0.9)
 right.axhline(1, color="k", lw=0.8)
 right.set_xticks(list(places.values()), list(places))
-right.set(xlabel="Dropped samples $L_R$", ylabel="Errors with the step over errors without it")
+right.set(
+    xlabel="Dropped samples $L_R$, from the paper's to very few",
+    ylabel="Errors with the step over errors without it",
+)
 right.set_title(f"Case 19 in a stream of frames, at {SNR_DB} dB")
 book.legend_below(figure)
 effort = f"{conditions.draw.nunique()} draws a case on the left, {streams.draws.max()} on the right"
@@ -524,9 +560,21 @@ run.show(figure, "beyond_window_costs", effort)
 for name, twin in TWINS.items():
     factors = centre_and_range(by_draw[name] / by_draw[twin], ".2f")
     print(f"The step multiplies the condition number of {twin} by {factors}.")
-in_streams = streams.pivot(index="removed_prefix", columns="timing_offset", values="ratio")
-header = ["Ratio of the errors, for L_R", *(f"Offset {offset:+d}" for offset in in_streams)]
-book.show_table(header, in_streams[::-1].map("{:.2f}".format).itertuples())
+late = streams[streams.timing_offset == 2].sort_values(
+    ["setting", "removed_prefix"], ascending=[True, False]
+)
+lines = [
+    [row.setting, row.removed_prefix, f"{row.ber:.5f}", f"{row.ratio:.2f}"]
+    for row in late.itertuples()
+]
+book.show_table(
+    ["Link, two samples late", "L_R", "BER with the step", "Over that without it"], lines
+)
+tuned = late[late.setting == "tuned"].set_index("removed_prefix").ber
+run.expect(
+    "the tuned link's short drop changes its BER by under 1%",
+    abs(tuned[22] / tuned[288] - 1) < 0.01,
+)
 typical_factor = (by_draw["cawola-step"] / by_draw["cawola-est"]).median()
 run.expect(
     "the step typically moves the condition number by under 1%", abs(typical_factor - 1) < 0.01
@@ -535,10 +583,13 @@ run.expect("the step has fewer errors at every drop and timing offset", streams.
 
 
 # %% [markdown]
-# **Neither fear comes true.** On the left, nearly every channel lies on the diagonal. The few that do not have three paths, and they stray to both sides.
+# **Neither fear comes true.** On the left, nearly every channel lies on the diagonal. CAWOLA's few outliers are all channels with three paths, and they stray to both sides.
 #
 # On the right, the step's gain hardly changes until the drop is shorter than the channel's longest delay, which is 26 samples here, counting the pulse's lead of 16. Only then do echoes of the
-# frame before get under the window with any strength. Even with $L_R = 16$, which the library refuses, and a frame that is 8 samples late, the step keeps two thirds of its gain. It is small, so it lets in little.
+# frame before get under the window with any strength. `cw.Link` would refuse so short a drop, but our hand-made stream allows it. Even with $L_R = 16$ and a frame that is 8 samples late, the step keeps two
+# thirds of its gain.
+#
+# The table gives the BER itself, for frames that are two samples late. It shows that the short drop costs nothing on the tuned link either, although its shorter edge has a larger step.
 #
 # ## 5. How much of the gain needs channel knowledge?
 #
@@ -653,8 +704,20 @@ doubts = run.table("beyond_fixed_windows-doubt", lambda: pd.concat(map(doubted, 
 spreads = [cw.case(number).max_delay for number in doubts.case]
 lines = []
 for (doubt, L_max), rows in doubts.groupby(["amount", spreads]):
-    lines.append([f"{doubt:.0%}", L_max, centre_and_range(rows.ratio, ".2f")])
-book.show_table(["Doubt", "L_max", "Errors over CAWOLA's: median (range) of the cases"], lines)
+    worst_case = rows.case[rows.ratio == rows.ratio.max()].tolist()
+    clearly_worse = rows.case[rows.low > 1].tolist()
+    listed = [", ".join(map(str, numbers)) or "none" for numbers in (worst_case, clearly_worse)]
+    lines.append([f"{doubt:.0%}", L_max, centre_and_range(rows.ratio, ".2f"), *listed])
+book.show_table(
+    [
+        "Doubt",
+        "L_max",
+        "Errors over CAWOLA's: median (range) of the cases",
+        "Its worst case",
+        "Clearly worse in",
+    ],
+    lines,
+)
 little = doubts[doubts.amount == 0.1]
 run.expect("a doubt of 10% is significantly worse in no case", little.low < 1)
 
@@ -664,14 +727,14 @@ run.expect("a doubt of 10% is significantly worse in no case", little.low < 1)
 #
 # ## What we learned
 #
-# - The best window ends in a step of a few per cent, because the step cancels part of the nearest sidelobes. The paper's shapes cannot make one.
+# - The best window ends in a step, of about 4% in our example and more on a shorter edge, because the step cancels part of the nearest sidelobes. The paper's shapes cannot make one.
 # - Leaving their envelope out lowers the leakage by 0.7 dB, which is nearly all that any basis can gain. It costs no computing, and it keeps the conditioning.
-# - At 45 dB and 15% overhead, most of CAWOLA's gain over the raised cosine needs no knowledge of the channel. Knowledge pays most with few paths, or a long delay spread.
+# - At 45 dB and 15% overhead, most of CAWOLA's gain over the raised cosine needs no knowledge of the channel. Knowledge pays more with few paths, and it pays a great deal in two of the six cases with a long delay spread.
 # - All of this counts uncoded errors. [What to build](00_what_to_build.ipynb) shows what it is worth with a code.
 #
 # ## Exercises
 #
-# **B9.1** The bracket in the formula of section 1 is zero at one frequency, where the step cancels the sidelobe completely. Which $s$ puts that zero on the first bin outside the slot, $f = Q+1 = 8$,
+# **B9.1** The bracket in the formula of section 1 is zero at one frequency, where the step cancels the sidelobe completely. Which $s$ puts that zero on the first bin outside the slot, which for a path without Doppler is $f = Q+1 = 8$,
 # for $M = 4096$ and $L = 616$? Compare it with the best step that we found by trying.
 
 # %%
