@@ -26,6 +26,12 @@ from .common_axes import take_over, views
 from .files import PUBLISHED, PUBLISHED_DATA
 from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
 from .parameters import refuse_unknown_parameters
+from .stored_settings import (
+    HOW_TO_SIMULATE,
+    SETTINGS_SUFFIX,
+    require_same_settings,
+    settings_record,
+)
 from .stored_tables import read_stored_table
 from .style import GREY, use_style
 
@@ -118,26 +124,53 @@ class FigureRun:
         sweep = self.case_sweep(number)
         return self.engine.run(replace(sweep, points=tuple(filter(only, sweep.points))))
 
-    def table(self, name: str, simulate: Callable[[], pd.DataFrame]) -> pd.DataFrame:
-        """The numbers behind a figure: from `simulate()` under a profile, else from `name`.csv."""
+    def table(
+        self,
+        name: str,
+        simulate: Callable[[], pd.DataFrame],
+        settings: Mapping[str, Any] | None = None,
+    ) -> pd.DataFrame:
+        """The numbers behind a figure: from `simulate()` under a profile, else from `name`.csv.
+
+        `settings` names the notebook's constants on which the numbers depend, such as
+        `dict(SNR_DB=45)`. They are stored beside the table, and stored numbers are refused if they
+        were simulated with other values. Each is a number or text, or a list or dict of those.
+        """
         if self.profile:
-            label = f"{self.profile} ({self.draws} draws)" if self.draws else self.profile
-            fresh = simulate().assign(profile=label, seed=self.seed)
-            content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
-            # Read back from the text, so that a redrawn figure equals the simulated one.
-            table = pd.read_csv(io.BytesIO(content))
+            table = self._simulated_table(name, simulate, settings or {})
         else:
-            path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
-            if re.match(_ADDED_LATER, name) and self.data_dir and not path.is_file():
-                LOG.warning(f"{path.parent} holds no {path.name}, so the published one is drawn.")
-                path = PUBLISHED_DATA / path.name
-            if not path.is_file():
-                raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
-            table = read_stored_table(path)
-            content = path.read_bytes()
-        self._write(f"data/{name}.csv", content)
+            table = self._stored_table(name, settings or {})
         self._sources.update(zip(table["profile"], table["seed"], strict=True))
         return table.drop(columns=["profile", "seed"])
+
+    def _simulated_table(
+        self, name: str, simulate: Callable[[], pd.DataFrame], settings: Mapping[str, Any]
+    ) -> pd.DataFrame:
+        record = settings_record(settings)  # a setting that cannot be stored is refused first
+        label = f"{self.profile} ({self.draws} draws)" if self.draws else self.profile
+        fresh = simulate().assign(profile=label, seed=self.seed)
+        content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
+        self._write_table(name, content, record)
+        # Read back from the text, so that a redrawn figure equals the simulated one.
+        return pd.read_csv(io.BytesIO(content))
+
+    def _stored_table(self, name: str, settings: Mapping[str, Any]) -> pd.DataFrame:
+        path = Path(self.data_dir or PUBLISHED_DATA) / f"{name}.csv"
+        if re.match(_ADDED_LATER, name) and self.data_dir and not path.is_file():
+            LOG.warning(f"{path.parent} holds no {path.name}, so the published one is drawn.")
+            path = PUBLISHED_DATA / path.name
+        if not path.is_file():
+            raise ValueError(f"data_dir = {str(path.parent)!r}: holds no {path.name}")
+        table = read_stored_table(path)
+        require_same_settings(path, settings)
+        self._write_table(name, path.read_bytes(), settings_record(settings))
+        print(f"■ Read {path.name}, and simulated nothing. {HOW_TO_SIMULATE}")
+        return table
+
+    def _write_table(self, name: str, content: bytes, record: bytes) -> None:
+        self._write(f"data/{name}.csv", content)
+        if record:
+            self._write(f"data/{name}{SETTINGS_SUFFIX}", record)
 
     def authors(self, name: str) -> pd.DataFrame:
         """A table from the authors' own simulation, by `name`: "frames", "monte_carlo" or "oob"."""
