@@ -5,14 +5,18 @@ import inspect as _inspect
 
 from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
+from .beyond.drift import apply_drifting_channel, drifting_dopplers
 from .beyond.edges import cosine_edges, free_edge_window, legendre_edges
 from .beyond.energy import best_pilot_power, mean_power
 from .beyond.guards import fill_band
 from .beyond.iterative import VaryingChannel, equalise_block, known_channel
+from .beyond.ldpc import RepeatAccumulateCode, propagate_beliefs
 from .beyond.radio import Radio
 from .beyond.rate import achievable_rate, bit_llrs
 from .beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
 from .beyond.tdl import TDL
+from .beyond.tracking import TrackedWindows, equalise_samples, track_window
+from .beyond.variance import fit_variance
 from .campaign import experiments, profiles, verdicts  # so that the fingerprint covers them
 from .campaign.cases import CASES, case
 from .campaign.engine import Engine

@@ -13,11 +13,11 @@
 # F. Willems, "Bit-interleaved coded modulation revisited: a mismatched decoding perspective", arXiv:0805.1327. The
 # comparison of the schemes by that rate is ours.*
 #
-# **The question.** The paper counts uncoded bit errors. A real system has a channel code, which repairs
-# those errors, and it cares about how many bits get through per second. Does a longer prefix still pay?
+# **The question.** The paper counts uncoded bit errors. A real system has a channel code, which repairs those errors, and it
+# cares about how many bits get through per second. An extended prefix takes air time. Does it still pay?
 #
-# **Read first:** [CAWOLA in practice](02_in_practice.ipynb). The receivers `bem` and `adaptive` come from
-# [Beyond 3](03_better_receiver.ipynb) and [Beyond 4](04_adaptive_receiver.ipynb).
+# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb), and section 2 of
+# [A code and its soft bits](04a_soft_bits.ipynb).
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -32,9 +32,9 @@ scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports.
 from dataclasses import replace
-from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -43,7 +43,7 @@ from scipy import optimize, special
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_that
+from cawola_lib.book import check, check_answer, check_that, remark
 from cawola_lib.book.files import PUBLISHED_DATA
 
 run = book.start_run(globals())
@@ -51,245 +51,381 @@ is_quick = run.profile == "quick"
 
 
 # %% [markdown]
-# ## 1. Soft bits, and the rate that they allow
+# ## 1. The rate that a code can reach
 #
-# A decoder does not want decisions. It wants to know how sure each bit is. If a QAM point $x$ arrives as
-# $z = x + e$, with Gaussian noise of variance $v$, the *log-likelihood ratio* (LLR) of its bit $i$ is
+# To be fair to every scheme, we would have to build the best code for it at every SNR. Fortunately the soft bits tell us what
+# such a code would carry, with no need to build it.
+#
+# Recall that a bit's log-likelihood ratio (LLR) is $\lambda = \ln(P(0)/P(1))$, as the receiver sees it. If the bit was really $b$, then the
+# receiver has given the truth the probability $1/(1+e^{-(1-2b)\lambda})$. Information theory charges $-\log_2$ of that probability, so we call
 #
 # $$
-# \lambda_i = \ln\frac{\sum_{x:\,b_i=0}e^{-|z-x|^2/v}}{\sum_{x:\,b_i=1}e^{-|z-x|^2/v}}.
+# \text{cost} = \log_2\!\big(1+e^{-(1-2b)\lambda}\big)
 # $$
 #
-# It is large and positive for a sure 0, and zero for a bit of which nothing is known. The LLRs also tell
-# us what a good code can achieve, with no need to build one. For $m$ bits per symbol, that rate is the
-# *generalised mutual information* (GMI):
+# the *cost* of the bit. It is the number of parity bits that an ideal code must spend to repair the doubt.
+
+
+# %%
+def cost(llr, bit):
+    """The information that is missing about a bit, in bits."""
+    towards_the_truth = (1 - 2 * bit) * llr
+    return np.logaddexp(0, -towards_the_truth) / np.log(2)  # logaddexp(0, x) is ln(1 + e^x)
+
+
+print(f"A 0 that is sure and right costs {cost(5, 0):.2f} bits.")
+print(f"A 0 of which nothing is known costs {cost(0, 0):.2f} bits.")
+print(f"A 0 that is sure and wrong costs {cost(-5, 0):.2f} bits.")
+
+# %% [markdown]
+# A symbol holds $m$ bits. What is left of them, once their mean cost is paid, is the *achievable rate*:
 #
 # $$
 # R = m - \sum_{i=1}^m\mathbb E\,\log_2\!\big(1+e^{-(1-2b_i)\lambda_i}\big)\quad\text{bits per symbol.}
 # $$
 #
-# A bit that is sure and right costs nothing, an unknown bit costs 1, and a bit that is sure and wrong
-# costs a great deal.
-
+# Its name in the literature is the *generalised mutual information* (GMI). An ideal code, of unlimited length, can carry that many data bits in each symbol
+# without error. We measure it for 64-QAM in white noise.
 
 # %%
-def constellation(qam):
-    m = int(np.log2(qam))
-    labels = np.arange(qam)[:, None] >> np.arange(m) & 1
-    return cw.qam_modulate(labels, qam), labels
+EXAMPLE_QAM = 64
+EXAMPLE_SNR_DB = 13
+EXAMPLE_SYMBOLS = 50_000
 
-
-def llrs_by_definition(z, v, points, labels):
-    metric = -(abs(z[..., None, None] - points[:, None]) ** 2) / v
-    return special.logsumexp(metric, -2, 1 - labels) - special.logsumexp(metric, -2, labels)
-
-
+m = int(np.log2(EXAMPLE_QAM))
+v = 10 ** (-EXAMPLE_SNR_DB / 10)  # the noise's variance
 rng = np.random.default_rng(1)
-bits = rng.integers(0, 2, (50_000, 6))
-z = cw.qam_modulate(bits, 64) + 10 ** (-13 / 20) * cw.complex_noise(rng, 50_000)
-by_definition = llrs_by_definition(z[:200], 0.07, *constellation(64))
-check("bit_llrs equals the sums over all 64 points", cw.bit_llrs(z[:200], 0.07, 64), by_definition)
+bits = rng.integers(0, 2, (EXAMPLE_SYMBOLS, m))
+z = cw.qam_modulate(bits, EXAMPLE_QAM) + np.sqrt(v) * cw.complex_noise(rng, EXAMPLE_SYMBOLS)
 
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# In white noise the expectation is an integral. Hold the library's rate against it.
-def white_noise_rate(snr_db, qam):
-    """By Gauss-Hermite quadrature. I and Q are alike, so we take I and its bits, and double."""
-    points, labels = constellation(qam)
-    v = 10 ** (-snr_db / 10)
-    levels, first = np.unique(points.real, return_index=True)
-    bits = labels[first, ::2]
-    nodes, weights = special.roots_hermite(40)
-    llrs = llrs_by_definition(levels + np.sqrt(v) * nodes[:, None], v, levels, bits)
-    cost = np.logaddexp(0, -(1 - 2 * bits) * llrs).mean(axis=1).sum(axis=1) / np.log(2)
-    return 2 * (bits.shape[1] - weights @ cost / np.sqrt(np.pi))
-
-
-check(
-    "the rate measured on 64-QAM at 13 dB equals the integral",
-    cw.achievable_rate(z, bits, 64),
-    white_noise_rate(13, 64),
-    0.005,
-)
+llrs = cw.bit_llrs(z, v, EXAMPLE_QAM)
+mean_costs = cost(llrs, bits).mean(axis=0)  # one for each of the m bits
+R = m - mean_costs.sum()
+share_wrong = np.mean((llrs < 0) != bits)
+print(f"{share_wrong:.0%} of the bits are wrong, and a code can carry {R:.2f} of the {m} bits.")
+check("cw.achievable_rate agrees", cw.achievable_rate(z, bits, EXAMPLE_QAM), R, 0.005)
 
 # %% [markdown]
-# ### What a real code loses
+# The two agree closely but not exactly, because `cw.achievable_rate` is not told the variance. It is made for an equaliser's output, which is also a little
+# shrunk. It models that output as $gx+e$, and fits one gain $g$ and one variance of $e$ to the symbols $x$ that were sent in the frame.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# In white noise the expectation is an integral over the noise, so we can compute it with no draws.
+QUADRATURE_NODES = 40
+
+
+def one_axis(qam):
+    """The amplitudes of the constellation's real axis, and the bits that each one stands for."""
+    bits_on_an_axis = int(np.log2(qam)) // 2
+    patterns = np.array(list(np.ndindex((2,) * bits_on_an_axis)))
+    on_both_axes = np.repeat(patterns, 2, axis=1)
+    return cw.qam_modulate(on_both_axes, qam).real, patterns
+
+
+def white_noise_rate(snr_db, qam):
+    """R by Gauss-Hermite quadrature. The two axes are alike, so we take one and double it."""
+    levels, patterns = one_axis(qam)
+    variance = 10 ** (-snr_db / 10)
+    nodes, weights = special.roots_hermite(QUADRATURE_NODES)
+    received = levels + np.sqrt(variance) * nodes[:, None]  # by node, and by the level sent
+    exponents = -((received[..., None] - levels) ** 2) / variance  # and by the level supposed
+    rate_of_an_axis = 0
+    for bit in patterns.T:
+        for_a_0 = special.logsumexp(exponents[..., bit == 0], axis=-1)
+        for_a_1 = special.logsumexp(exponents[..., bit == 1], axis=-1)
+        cost_by_node = cost(for_a_0 - for_a_1, bit).mean(axis=1)
+        rate_of_an_axis += 1 - np.average(cost_by_node, weights=weights)
+    return 2 * rate_of_an_axis
+
+
+by_integral = white_noise_rate(EXAMPLE_SNR_DB, EXAMPLE_QAM)
+sampling_error = 4 * cost(llrs, bits).sum(axis=1).std() / np.sqrt(EXAMPLE_SYMBOLS)
+check_that("the measured rate equals the integral", abs(R - by_integral) <= sampling_error + 1e-3)
+
+# %% [markdown]
+# ### How close does a real code come?
 #
-# The rate $R$ belongs to an ideal code of unlimited length. The right panels show the 5G low-density
-# parity-check (LDPC) code, for blocks that fill exactly one frame of 600 symbols. These block error rates
-# were measured in white noise with Sionna 2.2.0 (NVIDIA, Apache-2.0), using exact LLRs and 20 iterations
-# of the sum-product decoder.
+# Before we trust $R$, we hold it against the low-density parity-check (LDPC) code of 5G. Its block error rates were measured in white noise with
+# Sionna 2.2.0 (NVIDIA, Apache-2.0), for blocks that fill exactly one frame of 600 symbols. The decoder had exact LLRs and 20 iterations.
+#
+# For each of two codes we find two SNRs. At the first, $R$ equals the bits that the code carries, so an ideal code would just work. At the second,
+# the real code loses one block in ten.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the rates in white noise, beside that code.
+# Find both SNRs for each code.
+SYMBOLS_IN_A_BLOCK = 600
+SHARE_LOST = 0.1
 ldpc = pd.read_csv(PUBLISHED_DATA / "sionna_awgn_bler.csv")
-figure, (left, *panels) = plt.subplots(1, 3, figsize=(10, 4), width_ratios=[2, 1, 1])
-levels = np.arange(-2, 36.1)
-for qam in (4, 16, 64, 256, 1024):
-    left.plot(levels, [white_noise_rate(snr, qam) for snr in levels], label=f"{qam}-QAM")
-left.plot(
-    levels, np.log2(1 + 10 ** (levels / 10)), color="0.5", lw=0.8, ls="-", label="Shannon's limit"
-)
-left.set(xlabel="SNR (dB)", ylabel="Rate (bits per symbol)", ylim=(0, 10.5), title="White noise")
 
-losses = {}
-for axes, ((qam, k), rows) in zip(panels, ldpc.groupby(["qam", "k"]), strict=True):
-    rate = k / 600
-    enough = optimize.brentq(lambda snr, q=qam, r=rate: white_noise_rate(snr, q) - r, 0, 40)
-    needed = np.interp(1, -np.log10(rows.bler), rows.esn0_db)
-    losses[qam] = [rate, enough, needed, needed - enough, white_noise_rate(needed, qam) - rate]
-    axes.semilogy(rows.esn0_db, rows.bler, "ko-", label="5G LDPC code (Sionna)")
-    axes.vlines(rows.esn0_db, rows.bler_low95, rows.bler_high95, color="k", lw=0.9)
-    axes.axvline(enough, color="k", ls=":", label="An ideal code's threshold")
-    axes.set(
-        xlabel="SNR (dB)", ylabel="Block error rate", title=f"{qam}-QAM,\n{rate:g} bits per symbol"
-    )
-    left.plot(needed, rate, "ko")
+
+def compare_with_the_ideal(qam, curve):
+    """One code's bits per symbol, the SNR that it needs, and the SNR that an ideal code needs."""
+    carried = curve.k.iloc[0] / SYMBOLS_IN_A_BLOCK
+    ideal_db = optimize.brentq(lambda snr_db: white_noise_rate(snr_db, qam) - carried, 0, 40)
+    real_db = np.interp(-np.log(SHARE_LOST), -np.log(curve.bler), curve.esn0_db)
+    loss_bits = white_noise_rate(real_db, qam) - carried
+    return dict(qam=qam, carried=carried, ideal_db=ideal_db, real_db=real_db, loss_bits=loss_bits)
+
+
+codes = pd.DataFrame([compare_with_the_ideal(qam, curve) for qam, curve in ldpc.groupby("qam")])
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The rate of each constellation in white noise, and the block error rates of two real codes.
+figure, (left, *panels) = plt.subplots(1, 3, figsize=(10, 4), width_ratios=[2, 1, 1])
+snrs_db = np.arange(-2, 36.1)
+for qam in (4, 16, 64, 256, 1024):
+    left.plot(snrs_db, [white_noise_rate(snr, qam) for snr in snrs_db], label=f"{qam}-QAM")
+capacity = np.log2(1 + 10 ** (snrs_db / 10))
+left.plot(snrs_db, capacity, color="0.5", lw=0.8, ls="-", label="Shannon's limit")
+left.plot(codes.real_db, codes.carried, "ko")
+left.set(xlabel="SNR (dB)", ylabel="Rate (bits per symbol)", ylim=(0, 10.5), title="White noise")
+for axes, code in zip(panels, codes.itertuples(), strict=True):
+    curve = ldpc[ldpc.qam == code.qam]
+    axes.semilogy(curve.esn0_db, curve.bler, "ko-", label="5G LDPC code (Sionna)")
+    axes.vlines(curve.esn0_db, curve.bler_low95, curve.bler_high95, color="k", lw=0.9)
+    axes.axvline(code.ideal_db, color="k", ls=":", label="An ideal code's threshold")
+    axes.set(xlabel="SNR (dB)", ylabel="Block error rate")
+    axes.set_title(f"{code.qam}-QAM,\n{code.carried:g} bits per symbol")
 book.legend_below(figure)
 run.show(figure, "beyond_rate_ldpc", f"{ldpc.blocks.min()} to {ldpc.blocks.max()} blocks per point")
 
-header = ["QAM", "Bits", "Ideal code (dB)", "LDPC, 10% lost (dB)", "Loss (dB)", "Loss (bits)"]
-book.show_table(header, [[qam, *np.round(row, 1)] for qam, row in losses.items()])
-check_that("the code loses between 1 and 1.5 dB", [1 < row[3] < 1.5 for row in losses.values()])
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate what the real code loses.
+loss_db = codes.real_db - codes.ideal_db
+columns = {
+    "QAM": codes.qam,
+    "Bits per symbol": codes.carried,
+    "An ideal code needs (dB)": codes.ideal_db,
+    "The real code needs (dB)": codes.real_db,
+    "Loss (dB)": loss_db,
+    "Loss (bits)": codes.loss_bits,
+}
+book.show_table(list(columns), pd.DataFrame(columns).round(1).itertuples(index=False))
+check_that("the real code loses between 1 and 1.5 dB", loss_db.between(1, 1.5))
 
 # %% [markdown]
-# The two black dots on the left mark where this code loses one block in ten. They lie a little over 1 dB to
-# the right of their curves, so a real code gets 0.3 to 0.4 bits less than the rates in this notebook. We
-# expect a loss of that size for every scheme alike, but it was measured only in white noise.
+# The two black dots on the left mark where the real code loses one block in ten. They lie a little over 1 dB to the right of their curves, so
+# a real code gets 0.3 to 0.4 bits less than the rates in this notebook. We expect a loss of that size for every scheme alike, but it was measured
+# only in white noise.
 #
-# The equaliser's output is not quite $x + e$, since LMMSE shrinks it. `cw.achievable_rate` models it as $gx + e$, with one
-# gain $g$ and one variance for the whole frame, both fitted to the symbols that were sent.
-# [The link, running](08_running_link.ipynb) does without that knowledge, and decodes a real code.
+# Notice also that the curves cross. At a low SNR a large constellation carries less than a small one, so each scheme must be allowed to choose.
 #
-# ## 2. The best overhead
+# ## 2. Paying for the prefix
 #
-# The prefix takes air time, so we compare the schemes by their *net rate*:
+# A frame takes $M+L_D+L_W$ samples of air time, where a frame with no prefix at all would take $M$. We charge for that by the *net rate*:
 #
 # $$
 # R_\text{net} = R\,\frac{M}{M+L_D+L_W}\quad\text{bits per data symbol.}
 # $$
 #
-# Here $L_D = 288$. We average over the channel draws, which stands for a code that spans many frames. At each SNR, each
-# scheme may choose its constellation. A new rival, `wola-jakes`, is one fixed window: CAWOLA's design,
-# run once for the Jakes distribution of Dopplers up to $K_\text{max}$.
+# Here is one frame of case 19, received by CAWOLA with three lengths of extended prefix.
 #
-# As in the authors' simulation, CAWOLA estimates its Dopplers from a *sounding* frame over the very same paths.
-# We charge nothing for that frame, which favours CAWOLA.
-#
-# We take five of the paper's cases. Their receiver drops the whole of $L_D$, so we also try case 19 with a
-# *short drop* of $L_R = 42$, which gives each window 246 samples of overlap for free. Then there are three
-# standard channels, all at a subcarrier spacing of 15 kHz. The train is at 28 GHz without a line of sight.
-# The aircraft, at 4 GHz, and the satellite in low orbit, at 2 GHz, have one. The satellite lies outside the narrowband
-# model: [notebook 2](../derivations/02_channel.ipynb)'s law puts the neglected error at −19 dB. We draw it, but quote no figure from it.
+# **Predict.** The rate $R$ can only gain from a longer prefix. Will the net rate be highest at the shortest, the middle or the longest one?
 
 # %%
-tdl = partial(cw.TDL, spacing="15kHz")
-vehicles = {
-    "Train": tdl("tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h"),
-    "Aircraft": tdl("tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
-    "Satellite": tdl("tdl-e", delay_spread="30ns", carrier="2GHz", speed="27000km/h"),
+FRAME_SNR_DB = 30
+frame = cw.numbered_frame(cw.case(19, qam=256), 0)
+M, L_D = frame.link.subcarriers, frame.link.delay_prefix
+
+net_by_prefix = {}
+for L_W in (104, 616, 1638):
+    outcome = frame.run("cawola-est", FRAME_SNR_DB, L_W)
+    rate = cw.achievable_rate(outcome.symbols, frame.bits, frame.link.qam)
+    net_by_prefix[L_W] = rate * M / (M + L_D + L_W)
+    print(f"L_W = {L_W:4}: R = {rate:.2f}, and the net rate is {net_by_prefix[L_W]:.2f}")
+
+shortest, middle, longest = net_by_prefix.values()
+remark("the middle prefix has the highest net rate", middle > max(shortest, longest))
+
+# %% [markdown]
+# So there is a best prefix. It depends on the SNR and on the window, and a fair comparison gives each scheme its own.
+#
+# ## 3. The experiment
+#
+# We average the net rate over many channels, which stands for a code that spans many frames. These schemes take part:
+#
+# | Name | What it is |
+# |---|---|
+# | `cpp` | Plain AFDM, with the paper's estimator and no window. |
+# | `wola-rc`, `wola-cheb90` | The raised cosine and the Chebyshev window. |
+# | `cawola-est` | CAWOLA. As in the authors' simulation, it estimates its Dopplers from an extra *sounding* frame over the very same paths. We charge nothing for that frame, which favours CAWOLA. |
+# | `wola-jakes` | One fixed window: CAWOLA's design, run once for the Jakes distribution of Dopplers up to $K_\text{max}$. |
+# | `bem`, `adaptive` | No window, and a better channel estimator in its place, from [Beyond 3](03_better_receiver.ipynb) and [Beyond 4](04_adaptive_receiver.ipynb). |
+# | `perfect-csi` | Our yardstick: no window, and the receiver is given the channel. |
+#
+# Each scheme with a window tries every *overhead* $L_W/M$ of a list. To save time, each constellation is tried only at the SNRs where it could be the best one.
+
+# %%
+WITH_A_WINDOW = ["wola-rc", "wola-cheb90", "wola-jakes", "cawola-est"]
+WITHOUT_A_FLOOR = ["bem", "adaptive", "perfect-csi"]  # these need no extended prefix
+OVERHEADS = [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
+SNRS_BY_QAM = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
+
+# %% [markdown]
+# A *setting* is a link with a model of its channel, and we take eight. Five are cases of the paper. Two are standard channels of 3GPP, called tapped delay lines (TDL): a train
+# with no line of sight, and an aircraft with one.
+#
+# The last is case 19 with a *short drop*. The paper's receiver drops the whole ordinary prefix, $L_R = L_D = 288$ samples, although this channel's echoes last for only 42.
+# If it drops only those, the window gets the other 246 samples for free.
+
+# %%
+PAPER_CASES = [19, 3, 9, 26, 32]
+VEHICLES = {
+    "Train": dict(profile="tdl-c", delay_spread="100ns", carrier="28GHz", speed="500km/h"),
+    "Aircraft": dict(profile="tdl-d", delay_spread="100ns", carrier="4GHz", speed="900km/h"),
 }
-settings = {f"Case {n}": (cw.case(n), cw.paper_channel) for n in (19, 3, 9, 26, 32)}
-settings |= {name: (model.link(), model) for name, model in vehicles.items()}
-short_drop = "Case 19, short drop"
-settings[short_drop] = cw.case(19, removed_prefix=42), cw.paper_channel
-windowed = ["wola-rc", "wola-cheb90", "wola-jakes", "cawola-est"]
-plain = ["cpp", "bem", "adaptive", "perfect-csi"]
-# Each constellation runs at the SNRs where it could be the best one.
-snrs_of = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1024: [20, 30, 45]}
-overheads = [0.05, 0.15] if is_quick else [0, 0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
-choosing_seed = seed + 1
-slide = 27000 / 3.6 / 3e8 * 4096  # samples by which the satellite's delay moves in a block
-print(f"The satellite's neglected error is {book.db((np.pi * slide) ** 2 / 9):.0f} dB.")
+SPACING = "15kHz"
+SHORT_DROP = 42
+
+settings = {}  # by name: the link, and the model that draws its paths
+for number in PAPER_CASES:
+    settings[f"Case {number}"] = cw.case(number), cw.paper_channel
+for name, description in VEHICLES.items():
+    model = cw.TDL(**description, spacing=SPACING)
+    settings[name] = model.link(), model
+settings["Case 19, short drop"] = cw.case(19, removed_prefix=SHORT_DROP), cw.paper_channel
 
 
 # %% [markdown]
-# A setting that is picked and reported on the same draws is flattered by their luck. So one set of draws, from
-# `choosing_seed`, picks each scheme's overhead and constellation, and the tables report that choice on another set.
+# A choice that is picked and reported on the same draws is flattered by their luck. So the experiment has two rounds. The first tries every
+# overhead and constellation. The second takes each scheme's best choice, and measures it again on new channels.
 #
-# **Predict.** Without a code, CAWOLA's best overhead for 1024-QAM was 30%. Will a code make it longer or shorter?
+# In the library, a *point* is one scheme with one prefix at one SNR, and a *sweep* runs some points on the same draws.
 
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Simulate the whole grid, and then the winners on new draws.
-def rate_table(link, points, channel, count, seed):
-    """Every point's summary, with its rate draw by draw in the column `each`."""
-    sweep = cw.Sweep(link, points, count, seed=seed, channel=channel, measure="rate")
-    results = run.engine.run(sweep)
-    return results.summary().assign(qam=link.qam, each=list(results.values[..., 0].T))
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The first round: every choice, on the draws of the next seed.
+def sweep_rates(setting, qam, points, count, seed):
+    """Measure the rate of some points in one setting, on so many draws."""
+    link, channel = settings[setting]
+    with_qam = replace(link, qam=qam)
+    sweep = cw.Sweep(with_qam, points, count, seed=seed, channel=channel, measure="rate")
+    return run.engine.run(sweep)
 
 
-def measure(name):
-    """The whole grid of one setting, on the draws that choose."""
-    link, channel = settings[name]
-    tables = []
+def try_every_choice(setting):
+    """One row for each scheme, overhead, constellation and SNR of a setting."""
+    link, _ = settings[setting]
     count = run.effort(quick=3, published=20, paper=500)
-    for qam, snrs in ({16: [10], 1024: [30]} if is_quick else snrs_of).items():
-        variant = replace(link, qam=qam)
-        points = cw.grid_points(variant, windowed + plain[1:], overheads, snrs)
-        points += cw.grid_points(variant, "cpp", 0, snrs if is_quick else snrs_of[64])
-        tables.append(rate_table(variant, points, channel, count, choosing_seed))
-    return pd.concat(tables, ignore_index=True).assign(setting=name)
-
-
-def best_of(table, *by, column="net_rate"):
-    return table.loc[table.groupby(list(by), sort=False)[column].idxmax()]
-
-
-def points_of(link, rows):
-    """The points that these rows of a table stand for."""
-    chosen = zip(rows.scheme, rows.extended_prefix / link.subcarriers, rows.snr_db, strict=True)
-    return [point for choice in chosen for point in cw.grid_points(link, *choice)]
-
-
-def winners():
-    """Each scheme at its best, measured on new draws, and its paired ratio to CAWOLA at its best."""
-    count = run.effort(quick=3, published=40, paper=500)
+    overheads = [0.05, 0.15] if is_quick else OVERHEADS
+    snrs_by_qam = {16: [10], 1024: [30]} if is_quick else SNRS_BY_QAM
+    every_snr = sorted(set().union(*snrs_by_qam.values()))
     tables = []
-    chosen = best_of(rates, "setting", "snr_db", "scheme")
-    for (name, qam), rows in chosen.groupby(["setting", "qam"], sort=False):
-        link, channel = settings[name]
-        table = rate_table(replace(link, qam=qam), points_of(link, rows), channel, count, seed)
-        tables.append(table.assign(setting=name))
-    best = pd.concat(tables, ignore_index=True)
-    keyed = best.set_index(["setting", "snr_db", "scheme"])
-    net = keyed.each * (keyed.net_rate / keyed.rate)
-    ratios = [cw.ratio_interval(net[key], net[(*key[:2], "cawola-est")]) for key in net.index]
-    best[["ratio", "low", "high"]] = ratios
-    return best.drop(columns="each")
+    for qam, snrs in snrs_by_qam.items():
+        points = cw.grid_points(link, WITH_A_WINDOW + WITHOUT_A_FLOOR, overheads, snrs)
+        # Plain AFDM has so high a floor that a small constellation can win at any SNR.
+        points += cw.grid_points(link, "cpp", 0, snrs if is_quick else every_snr)
+        results = sweep_rates(setting, qam, points, count, seed + 1)
+        tables.append(results.summary().assign(qam=qam, setting=setting))
+    return pd.concat(tables)
 
 
-names = ["Case 19", "Aircraft"] if is_quick else settings
-rates = run.table("beyond_rate", lambda: pd.concat(map(measure, names)).drop(columns="each"))
-best = run.table("beyond_rate_settings", winners)
+def first_round():
+    """The rows of all the settings. A quick run takes only two of them."""
+    names = list(settings)
+    if is_quick:
+        names = [name for name in names if name in ("Case 19", "Aircraft")] or names[:1]
+    return pd.concat(map(try_every_choice, names))
+
+
+CONSTANTS = dict(
+    WITH_A_WINDOW=WITH_A_WINDOW,
+    WITHOUT_A_FLOOR=WITHOUT_A_FLOOR,
+    OVERHEADS=OVERHEADS,
+    SNRS_BY_QAM=SNRS_BY_QAM,
+    PAPER_CASES=PAPER_CASES,
+    VEHICLES=VEHICLES,
+    SPACING=SPACING,
+    SHORT_DROP=SHORT_DROP,
+)
+tried = run.table("beyond_rate", first_round, CONSTANTS)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The second round: each scheme's best choice, on new draws.
+def best_rows(table, labels):
+    """For each combination of these labels, the row with the highest net rate."""
+    places = table.groupby(labels, sort=False).net_rate.idxmax()
+    return table.loc[places]
+
+
+def measure_again(setting, qam, choices):
+    """New rows for some choices. The column `by_draw` holds each one's net rate in every draw."""
+    link, _ = settings[setting]
+    points = []
+    for choice in choices.itertuples():
+        overhead = choice.extended_prefix / link.subcarriers
+        points += cw.grid_points(link, choice.scheme, overhead, choice.snr_db)
+    count = run.effort(quick=3, published=40, paper=500)
+    results = sweep_rates(setting, qam, points, count, seed)
+    table = results.summary().assign(qam=qam, setting=setting)
+    by_draw = []
+    for row in table.itertuples():
+        rates = results.samples("rate", row.scheme, row.snr_db, row.extended_prefix)
+        air_time = link.subcarriers + link.delay_prefix + row.extended_prefix
+        by_draw.append(rates * link.subcarriers / air_time)
+    return table.assign(by_draw=by_draw)
+
+
+def second_round():
+    """Each scheme at its best, with the ratio of its net rate to that of CAWOLA at its best."""
+    winners = best_rows(tried, ["setting", "snr_db", "scheme"])
+    tables = []
+    for (setting, qam), choices in winners.groupby(["setting", "qam"], sort=False):
+        tables.append(measure_again(setting, qam, choices))
+    table = pd.concat(tables, ignore_index=True)
+    of_cawola = table[table.scheme == "cawola-est"].set_index(["setting", "snr_db"]).by_draw
+    ratios = []
+    for row in table.itertuples():
+        ratios.append(cw.ratio_interval(row.by_draw, of_cawola[row.setting, row.snr_db]))
+    table[["ratio", "low", "high"]] = ratios
+    return table.drop(columns="by_draw")
+
+
+measured = run.table("beyond_rate_settings", second_round, CONSTANTS)
+best = measured[measured.setting.isin(list(settings))]
+
+# %% [markdown]
+# ## 4. The best overhead
+#
+# We look at the first setting, case 19, in detail. The figure shows the first round, with the best constellation at each point. A scheme with no extended prefix is a horizontal line.
+#
+# **Predict.** [Without a code](02a_prefix_without_a_code.ipynb), CAWOLA's best overhead for 1024-QAM is 30%. Will a code make it longer or shorter?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw case 19, and tabulate its winners.
-curves = best_of(rates[rates.setting == "Case 19"], "snr_db", "scheme", "extended_prefix")
-figure, panels = plt.subplots(1, curves.snr_db.nunique(), figsize=(10.5, 4.4))
-for axes, (snr, part) in zip(panels, curves.groupby("snr_db"), strict=True):
-    for name in windowed + plain:
-        rows = part[part.scheme == name].sort_values("extended_prefix")
-        if name in plain:
-            style = book.scheme_style(name, markers=False)
-            if name == "perfect-csi":  # a broad pale band, so that a line on top of it shows
-                style.update(color="0.8", linewidth=5, zorder=1)
-            axes.axhline(rows.net_rate.item(), **style)
-        else:
-            axes.plot(rows.extended_prefix / 4096, rows.net_rate, **book.scheme_style(name))
-    axes.set(title=f"SNR = {snr:g} dB", xlabel="Overhead $L_W/M$", xlim=(0, 0.32))
-panels[0].set_ylabel("Net rate (bits per data symbol)")
-figure.suptitle(
-    "Case 19, with the best QAM order at each point: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, "
-    "$L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
-)
+# Picture: The net rate of each scheme against the overhead, with one panel for each SNR.
+in_detail = tried.setting.iloc[0]
+detailed_link, _ = settings[in_detail]
+curves = best_rows(tried[tried.setting == in_detail], ["snr_db", "scheme", "extended_prefix"])
+figure, panels = plt.subplots(1, curves.snr_db.nunique(), figsize=(10.5, 4.4), squeeze=False)
+for axes, (snr_db, at_this_snr) in zip(panels.flat, curves.groupby("snr_db"), strict=True):
+    for name in WITH_A_WINDOW:
+        rows = at_this_snr[at_this_snr.scheme == name].sort_values("extended_prefix")
+        overhead = rows.extended_prefix / detailed_link.subcarriers
+        axes.plot(overhead, rows.net_rate, **book.scheme_style(name))
+    for name in ["cpp", *WITHOUT_A_FLOOR]:
+        style = book.scheme_style(name, markers=False)
+        if name == "perfect-csi":  # a broad pale band, so that a line on top of it shows
+            style.update(color="0.8", linewidth=5, zorder=1)
+        axes.axhline(at_this_snr.net_rate[at_this_snr.scheme == name].item(), **style)
+    axes.set(title=f"SNR = {snr_db:g} dB", xlabel="Overhead $L_W/M$")
+    axes.set_xlim(0, max(OVERHEADS) + 0.02)
+panels[0, 0].set_ylabel("Net rate (bits per data symbol)")
+figure.suptitle(f"{in_detail}, with the best QAM order at each point")
 book.legend_below(figure)
-run.show(figure, "beyond_rate", f"{rates.draws.max()} paired draws from the next seed")
+run.show(figure, "beyond_rate", f"{tried.draws.max()} paired draws from the next seed")
 
-chosen = best[best.setting == "Case 19"].set_index(["scheme", "snr_db"]).sort_index()
-cells = chosen.apply(lambda r: f"{r.net_rate:.2f} ({r.qam}, {r.extended_prefix})", axis=1).unstack()
-header = ["Net rate (QAM order, L_W)", *(f"{snr:g} dB" for snr in cells)]
-book.show_table(header, cells.loc[plain[:1] + windowed + plain[1:]].itertuples())
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate each scheme's best choice, from the second round.
+chosen = best[best.setting == in_detail].set_index(["scheme", "snr_db"]).sort_index()
+lines = []
+for name in ["cpp", *WITH_A_WINDOW, *WITHOUT_A_FLOOR]:
+    rows = chosen.loc[name].itertuples()
+    cells = [f"{row.net_rate:.2f} ({row.qam}, {row.extended_prefix})" for row in rows]
+    lines.append([f"`{name}`", *cells])
+snr_titles = [f"{snr_db:g} dB" for snr_db in chosen.index.unique("snr_db")]
+book.show_table(["Net rate (QAM order, L_W)", *snr_titles], lines)
+
 best_prefix = chosen.extended_prefix["cawola-est"]
 run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
 run.expect(
@@ -302,213 +438,130 @@ run.expect(
 )
 
 # %% [markdown]
-# A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the
-# leakage, and a longer prefix hardly pays. From 20 dB on it clearly does, since plain AFDM (CPP-AFDM, or
-# `cpp`) soon stops gaining from a higher SNR.
+# A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the leakage, and a longer prefix hardly
+# pays. From 20 dB on it clearly does. Plain AFDM, the black line, is held down by its error floor, and it soon stops gaining from a higher SNR.
 #
-# The peak moves to the right as the SNR grows. CAWOLA's lies at 15% at 30 dB and at 20% at 45 dB, both short of
-# the 30% that was best for 1024-QAM [without a code](02_in_practice.ipynb). A code repairs the last few errors more
-# cheaply than a longer prefix prevents them. The figure shows the draws that chose, and the table the new ones.
+# The peak moves to the right as the SNR grows. CAWOLA's lies at 15% at 30 dB and at 20% at 45 dB. Both are short of the 30% that is best without a code, because
+# a code repairs the last few errors more cheaply than a longer prefix prevents them.
 #
-# The fixed Jakes window's curve is hidden under CAWOLA's. The Chebyshev window is far behind up to 30 dB, where it is
-# still rising at the longest prefix that we tried. Its channel is ill-conditioned, and the paper's equaliser also
-# ignores the colour of its noise, which hurts this window most.
+# The fixed Jakes window's curve is hidden under CAWOLA's. The Chebyshev window is far behind up to 30 dB, where it is still rising at the longest prefix that we
+# tried. Its channel is [ill-conditioned](01_conditioning.ipynb), and the paper's equaliser also [ignores the colour of its noise](02b_knowing_the_noise.ipynb), which hurts this window most.
 #
-# ## 3. Other channels
+# ## 5. Does that hold on other channels?
 #
-# Each scheme now takes its best overhead as well, and we divide its net rate by CAWOLA's. The schemes
-# share their draws, so these ratios are far more precise than the rates themselves.
+# In each setting we divide every scheme's best net rate by CAWOLA's. The schemes share their draws, so a bad channel hurts them all alike. These ratios are therefore far more
+# precise than the rates themselves.
 #
 # **Predict.** Without a code, CAWOLA has about a fifth of the raised cosine's errors. How much more does it carry with one?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the nine settings, and check the statements on them.
-figure, panels = plt.subplots(3, 3, figsize=(10.5, 8.5), sharex=True, sharey=True)
-for axes, (name, part) in zip(panels.flat, best.groupby("setting", sort=False), strict=False):
-    for scheme in ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]:
-        rows, style = part[part.scheme == scheme].sort_values("snr_db"), book.scheme_style(scheme)
-        axes.plot(rows.snr_db, 100 * (rows.ratio - 1), **style)
-        axes.vlines(
-            rows.snr_db, 100 * (rows.low - 1), 100 * (rows.high - 1), color=style["color"], lw=0.9
-        )
-    link, _ = settings[name]
-    sizes = f"$M_\\mathrm{{schd}}$ = {link.scheduled}, $L_\\mathrm{{max}}$ = {link.max_delay}"
-    kind = vehicles[name].profile.upper() if name in vehicles else f"$P$ = {link.paths}"
-    axes.set_title(f"{name}, {kind}\n{sizes}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}")
-    axes.set(xlabel="SNR (dB)", ylim=(-15, 27))
+# Picture: In each setting, the net rate of five schemes relative to CAWOLA's, against the SNR.
+DRAWN = ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]
+PANELS_IN_A_ROW = 4
+
+
+def title_of(setting):
+    """The setting's name, and the sizes of its link."""
+    link, _ = settings[setting]
+    kind = VEHICLES[setting]["profile"].upper() if setting in VEHICLES else f"$P$ = {link.paths}"
+    data = f"$M_\\mathrm{{schd}}$ = {link.scheduled}"
+    spread = f"$L_\\mathrm{{max}}$ = {link.max_delay}, $K_\\mathrm{{max}}$ = {link.max_doppler:.2g}"
+    return f"{setting}\n{kind}, {data}\n{spread}"
+
+
+rows_of_panels = int(np.ceil(len(settings) / PANELS_IN_A_ROW))
+size = 10.5, 3.5 * rows_of_panels
+figure, panels = plt.subplots(
+    rows_of_panels, PANELS_IN_A_ROW, figsize=size, sharex=True, sharey=True, squeeze=False
+)
+for axes, (setting, part) in zip(panels.flat, best.groupby("setting", sort=False), strict=False):
+    for name in DRAWN:
+        rows = part[part.scheme == name].sort_values("snr_db")
+        percent = 100 * (rows[["ratio", "low", "high"]] - 1)
+        style = book.scheme_style(name)
+        axes.plot(rows.snr_db, percent.ratio, **style)
+        axes.vlines(rows.snr_db, percent.low, percent.high, color=style["color"], lw=0.9)
+    axes.set(title=title_of(setting), xlabel="SNR (dB)", ylim=(-15, 27))
     axes.tick_params(labelbottom=True)
 for axes in panels.flat[best.setting.nunique() :]:
     axes.set_visible(False)
 for axes in panels[:, 0]:
     axes.set_ylabel("Net rate, relative to CAWOLA (%)")
-figure.suptitle("$M$ = 4096, with the best overhead and QAM order for each scheme and SNR")
+figure.suptitle("Each scheme has its best overhead and QAM order at each SNR")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_rate_settings", f"{best.draws.max()} paired draws")
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the gains over all settings and SNRs, and check what the text says of them.
 relative = best.pivot(index=["setting", "snr_db"], columns="scheme", values="ratio")
-relative = relative.drop("Satellite", errors="ignore")
-lead = 100 * (1 / relative[["cpp", "wola-rc", "wola-jakes"]] - 1)
-behind = 100 * (relative[["bem", "adaptive"]] - 1)
-rows = [(f"CAWOLA over `{name}`", gain) for name, gain in lead.items()]
-rows += [(f"`{name}` over CAWOLA", gain) for name, gain in behind.items()]
+cawolas_lead = 100 * (1 / relative - 1)
+lead_over_cawola = 100 * (relative - 1)
+gains = {}
+for name in relative.columns.intersection(["cpp", "wola-rc", "wola-jakes"]):
+    gains[f"CAWOLA over `{name}`"] = cawolas_lead[name]
+for name in relative.columns.intersection(["bem", "adaptive"]):
+    gains[f"`{name}` over CAWOLA"] = lead_over_cawola[name]
+lines = []
+for label, gain in gains.items():
+    lines.append([label, f"{gain.min():.1f}", f"{gain.median():.1f}", f"{gain.max():.1f}"])
 book.show_table(
-    ["Gain in net rate (%), at all SNRs, without the satellite", "Least", "Median", "Most"],
-    [[name, *(f"{value:.1f}" for value in gain.quantile([0, 0.5, 1]))] for name, gain in rows],
-)
-run.expect("CAWOLA carries 0% to 5.5% more than the raised cosine", lead["wola-rc"].between(0, 5.5))
-run.expect("CAWOLA carries under 2.5% more than the fixed Jakes window", lead["wola-jakes"] < 2.5)
-run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", behind["adaptive"].between(5, 23))
-if short_drop in behind.index:
-    narrowed = behind["adaptive"]["Case 19"] - behind["adaptive"][short_drop]
-    run.expect(
-        "dropping less prefix takes 5 to 7 points off adaptive's gain over CAWOLA",
-        narrowed.between(5, 7),
-    )
-
-# %% [markdown]
-# The picture is much the same in all nine settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
-# best overhead, CAWOLA carries up to 5% more than the raised cosine, and 3% more at the median. The fixed window usually
-# takes most of that gain. Shaping the window to the estimated Dopplers adds 2% at best.
-#
-# The two receivers without a window carry more than CAWOLA in every setting. They save the
-# extended prefix, and on these channels they have no floor; `bem` is told the true $K_\text{max}$. Part of their lead comes
-# from the paper's long drop. With the short one, the lead of `adaptive` in case 19 falls from 15–23% to 9–18%.
-#
-# At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which $L_D$ leaves 9.34. So that SNR
-# mostly compares the lengths of their prefixes, and a larger constellation would change it.
-#
-# ## 4. What the whole frame could carry
-#
-# The net rate charges the prefix alone. The pilot and its two guards also take $2Z-1$ of the $M$ bins, where
-# $Z$ is the size of the pilot region. In case 19 that is 1289 of 4096. So we now fill every other bin with data, and
-# count the *bits per sample* of air time:
-#
-# $$
-# R_\text{frame} = R\,\frac{M-(2Z-1)}{M+L_D+L_W}.
-# $$
-#
-# Fewer spare Doppler bins $K_\text{res}$ and fewer taps $L_T$ for the pulse free bins for data. [Sizing the link](07_sizing_the_link.ipynb) shows what they cost.
-#
-# **Predict.** Put these in order of worth: having a window at all, shaping it to the channel, and choosing the two guards well.
-
-# %%
-guards = [(spare, span) for spare in (0, 1, 2, 4, 6) for span in (4, 8, 12, 20, 32)]
-if is_quick:
-    guards = [(4, 32), (4, 12), (1, 8)]
-frame_schemes = ["wola-rc", "cawola-est", "adaptive", "perfect-csi"]
-
-
-def filled_band(spare, span, qam, points_for, count, seed):
-    """Case 19 with these guards, and data in every other bin. All guards meet the same paths."""
-    spread = cw.case(19, doppler_guard=spare, pulse_span=span).layout.spread
-    link = cw.case(19, doppler_guard=spare, pulse_span=span, qam=qam, scheduled=4097 - 2 * spread)
-    generators = (np.random.default_rng([seed, index]) for index in range(count))
-    paths = [cw.draw_paths(generator, pulse_span=span) for generator in generators]
-    table = rate_table(link, points_for(link), paths, count, seed)
-    per_sample = table.each * link.scheduled / (4096 + 288 + table.extended_prefix)
-    return table.assign(doppler_guard=spare, pulse_span=span, each=per_sample)
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Choose each scheme's guards and prefix, and then measure them on new draws.
-def whole_frame():
-    tried = []
-    choosing_draws = run.effort(quick=1, published=6, paper=100)
-    for spare, span in guards:
-        for qam, snrs in ({1024: [30]} if is_quick else {256: [30], 1024: [30, 45]}).items():
-            grid = partial(cw.grid_points, schemes=frame_schemes, overheads=overheads, snr_db=snrs)
-            tried.append(filled_band(spare, span, qam, grid, choosing_draws, choosing_seed))
-    everything = pd.concat(tried, ignore_index=True)
-    everything["bits"] = everything.each.map(np.mean)
-    as_printed = everything.query("doppler_guard == 4 and pulse_span == 32")
-    count = run.effort(quick=2, published=60, paper=500)
-    tables = []
-    for kind, choices in {"paper": as_printed, "best": everything}.items():
-        chosen = best_of(choices, "snr_db", "scheme", column="bits")
-        for key, rows in chosen.groupby(["doppler_guard", "pulse_span", "qam"]):
-            table = filled_band(*key, partial(points_of, rows=rows), count, seed)
-            tables.append(table.assign(guards=kind))
-    table = pd.concat(tables).set_index(["snr_db", "scheme", "guards"]).sort_index()
-    table[["per_sample", "per_sample_low", "per_sample_high"]] = list(
-        map(cw.mean_interval, table.each)
-    )
-    gains = [
-        cw.ratio_interval(table.each[key], table.each[(*key[:2], "paper")]) for key in table.index
-    ]
-    table[["ratio", "low", "high"]] = gains
-    return table.filter(regex="^(?!rate|net_rate|each)").reset_index()
-
-
-def without_a_window(qam):
-    grid = partial(cw.grid_points, schemes="cpp", overheads=0, snr_db=30)
-    table = filled_band(4, 32, qam, grid, run.effort(quick=2, published=60, paper=500), seed)
-    table[["per_sample", "per_sample_low", "per_sample_high"]] = [cw.mean_interval(table.each[0])]
-    return table.filter(regex="^(qam|draws|per_sample)")
-
-
-frames = run.table("beyond_whole_frame", whole_frame).set_index(["snr_db", "scheme", "guards"])
-bare = run.table(
-    "beyond_whole_frame-plain", lambda: pd.concat(map(without_a_window, (16, 64, 256)))
+    ["Gain in net rate (%), over the settings and SNRs", "Least", "Median", "Most"], lines
 )
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the figure.
-frame_snrs = frames.index.unique("snr_db")
-figure, panels = plt.subplots(1, len(frame_snrs), figsize=(10.5, 4.6), sharey=True, squeeze=False)
-bars = {"paper": ("The paper's guards", -0.2, "0.8"), "best": ("Its best guards", 0.2, "#56B4E9")}
-for axes, snr in zip(panels.flat, frame_snrs, strict=True):
-    for kind, (label, shift, colour) in bars.items():
-        rows = frames.xs((snr, kind), level=["snr_db", "guards"]).loc[frame_schemes]
-        y = np.arange(len(rows)) + shift
-        axes.barh(y, rows.per_sample, 0.38, color=colour, label=label)
-        axes.hlines(y, rows.per_sample_low, rows.per_sample_high, color="k", lw=0.9)
-        for height, row in zip(y, rows.itertuples(), strict=True):
-            choice = f"$K_\\mathrm{{res}}$ = {row.doppler_guard}, $L_T$ = {row.pulse_span}, "
-            choice += f"$L_W$ = {row.extended_prefix}"
-            axes.text(0.1, height, choice, va="center")
-    axes.set(title=f"SNR = {snr:g} dB", xlabel="Bits per sample", ylim=(3.6, -0.6))
-    axes.set_yticks(range(4), [book.scheme_label(name) for name in frame_schemes])
-    axes.grid(False, axis="y")
-figure.suptitle("Case 19 with the band filled")
-book.legend_below(figure)
-run.show(figure, "beyond_whole_frame", f"{frames.draws.max()} paired draws")
-
-tuned = frames.xs("best", level="guards")
-bits_of = tuned.per_sample.unstack()
-window_gain = bits_of["cawola-est"] / bits_of["wola-rc"] - 1
-for snr, row in tuned.xs("cawola-est", level="scheme").iterrows():
-    guard_gain = f"{row.ratio - 1:.0%} ({row.low - 1:.0%} to {row.high - 1:.0%})"
-    print(f"At {snr} dB the guards add {guard_gain}, the window's shape {window_gain[snr]:.0%}.")
-over_plain = frames.per_sample[30, "cawola-est", "paper"] / bare.per_sample.max() - 1
-print(f"At 30 dB, with the paper's guards, CAWOLA carries {over_plain:.0%} more than plain AFDM.")
-run.expect("at 30 dB a window about doubles the bits of plain AFDM", 0.9 < over_plain < 1.1)
-run.expect("the best guards let every scheme carry over a fifth more bits", tuned.ratio > 1.2)
 run.expect(
-    "with the best guards, the window's shape adds 2% to 3%", window_gain.between(0.02, 0.03)
+    "CAWOLA carries 0% to 5.5% more than the raised cosine", cawolas_lead["wola-rc"].between(0, 5.5)
 )
+run.expect(
+    "CAWOLA carries under 2.5% more than the fixed Jakes window", cawolas_lead["wola-jakes"] < 2.5
+)
+adaptives_lead = lead_over_cawola["adaptive"]
+run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", adaptives_lead.between(5, 23))
+if {"Case 19", "Case 19, short drop"} <= set(best.setting):
+    narrowed = adaptives_lead["Case 19"] - adaptives_lead["Case 19, short drop"]
+    run.expect("the short drop takes 5 to 7 points off that lead", narrowed.between(5, 7))
+
 
 # %% [markdown]
-# Here having a window is worth the most, and then come the guards. The windows give the pulse fewer taps, since a path's outer taps are weak, and they
-# spend some of that saving on a *wider* Doppler guard. `adaptive` models what leaks, so at 30 dB it needs no spare Doppler bin.
+# The picture is much the same in all eight settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
+# best overhead, CAWOLA carries up to 5% more than the raised cosine, and 3% more at the median. That is so little because the raised cosine can make up for its leakage by a longer prefix.
+# The fixed window usually takes most of the gain, and shaping the window to the estimated Dopplers adds 2% at best.
 #
-# This experiment moves only the guards and the prefix, on one channel, and several of its choices lie on the edge of its grid. It keeps the paper's long drop and the
-# paper's pilot, and the window's shape is worth much more where the prefix is short. For a design, go to [What to build](00_what_to_build.ipynb), which moves all the levers together.
+# The two better estimators carry more than CAWOLA in every setting. They save the extended prefix, and on these channels they have no error floor. Of the two, `bem` is told the true
+# $K_\text{max}$. Part of their lead comes from the paper's long drop: with the short one, the lead of `adaptive` in case 19 is 5 to 7 points smaller.
+#
+# At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which the ordinary prefix leaves 9.34. So that SNR mostly compares the lengths of their
+# extended prefixes, and a larger constellation would change the result.
 #
 # ## What we learned
 #
-# - With a code, a window is still worth its prefix from about 20 dB on, and the best prefix is shorter than
-#   without one.
-# - If each may take the prefix that suits it, CAWOLA then carries only a few per cent more than the raised cosine, although it has a fifth of the
-#   uncoded errors.
-# - Most of that gain needs no channel knowledge. One window, designed once from $K_\text{max}$, comes close in
-#   rate. [A better window](09_better_window.ipynb) compares their uncoded errors.
-# - A better channel estimator carries more than any window.
+# All of this is with the paper's pilot and guards, and with an ideal code.
+#
+# - The soft bits give the rate that an ideal code can carry. A real code needs a little over 1 dB more.
+# - A window is still worth its prefix from about 20 dB on, and the best prefix is shorter than without a code.
+# - If each takes the prefix that suits it, CAWOLA carries only a few per cent more than the raised cosine, although it has a fifth of the uncoded errors.
+#   One fixed window gets most of that gain.
+# - A better channel estimator carries more than any of the windows.
+#
+# The net rate does not charge for the pilot's guards. [The whole frame](05a_the_whole_frame.ipynb) does.
 #
 # ## Exercises
 #
-# 1. We gave the decoder one variance for the whole frame. LMMSE also knows each symbol's own gain,
-#    $g_i = 1-\sigma^2[(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma^2\mathbf I)^{-1}]_{ii}$, and its variance after dividing by
-#    that, $(1-g_i)/g_i$. Give both to `cw.bit_llrs`, for a frame of case 19. How much rate does that add at 20 dB?
-# 2. A code that spans only one frame fails whenever that frame's rate is below the code's. The column `each` of
-#    `measure("Case 19")` holds every frame's rate. Charge it for the prefix, and compare the schemes by the net rate that
-#    nine frames in ten reach. Set `profile = "quick"` and `draws = 40` first.
+# **B5.1** Many receivers throw the doubt away, and hand the decoder only *hard* decisions. Suppose that each bit is wrong with the probability $p$, and that the decoder knows
+# only $p$. Every LLR then has the same size, $\ln((1-p)/p)$. Work out the mean cost of a bit, and write the rate $R$ for $m$ bits per symbol as a function.
+# Then give it the `share_wrong` of section 1. How many bits per symbol do hard decisions lose there?
+
+
+# %%
+def hard_rate(p, m):
+    """The achievable rate in bits per symbol, if a share p of the hard decisions is wrong."""
+
+
+check_answer("B5.1", hard_rate)
+
+# %% [markdown]
+# **B5.2** We averaged the rate over the channels, as a code that spans many frames may. A code that spans only one frame fails whenever that frame's rate is below the code's.
+# Repeat section 2 with $L_W = 616$ for the frames numbered 0 to 99. Which net rate do nine frames in ten reach? Give it as a share of the mean net rate; `np.quantile` helps.
+# Then try case 26, which has three paths in place of ten, and explain the difference.
+
+# %%
+check_answer("B5.2", None)

@@ -7,7 +7,7 @@ import pytest
 from cawola_lib import book
 from cawola_lib.book.files import RECORDED
 
-SETTINGS = dict(SNR_DB=45, CASES=(19, 26), DRIFTS={"phase": np.array([0.3, 1])})
+SETTINGS = {"SNR_DB": 45, "CASES": (19, 26), "DRIFTS": {"phase": np.array([0.3, 1])}}
 
 
 def never():
@@ -31,10 +31,10 @@ def test_only_a_redraw_says_that_it_simulated_nothing(capsys, redraw):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (dict(SNR_DB=30), "SNR_DB = 30, but mine.csv was simulated with 45"),
-        (dict(CASES=[17, 26]), r"CASES = \[17, 26\], but .* \[19, 26\]"),
-        (dict(DRIFTS={"phase": [0.3]}), "DRIFTS = "),
-        (dict(L_W=616), "does not say which L_W it had"),
+        ({"SNR_DB": 30}, "SNR_DB = 30, but mine.csv was simulated with 45"),
+        ({"CASES": [17, 26]}, r"CASES = \[17, 26\], but .* \[19, 26\]"),
+        ({"DRIFTS": {"phase": [0.3]}}, "DRIFTS = "),
+        ({"L_W": 616}, "does not say which L_W it had"),
     ],
 )
 def test_other_settings_are_refused_with_the_way_to_simulate(redraw, change, message):
@@ -46,12 +46,12 @@ def test_a_redrawn_folder_keeps_the_settings(redraw, tmp_path):
     redraw.table("mine", never, SETTINGS)
     again = book.FigureRun(data_dir=str(tmp_path / "again" / "data"))
     with pytest.raises(ValueError, match="was simulated with 45"):
-        again.table("mine", never, dict(SNR_DB=30))
+        again.table("mine", never, {"SNR_DB": 30})
 
 
 def test_a_setting_that_cannot_be_stored_is_refused_before_the_simulation():
     with pytest.raises(ValueError, match="is not a number or text"):
-        book.FigureRun(profile="quick").table("mine", never, dict(window=print))
+        book.FigureRun(profile="quick").table("mine", never, {"window": print})
 
 
 @pytest.mark.parametrize("content", ["", "[1]", "3"])

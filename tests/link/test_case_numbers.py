@@ -16,6 +16,7 @@ CHANNEL = cw.known_channel(FRAME.paths, LINK)
 MODEL = cw.TDL("epa5", spacing="15kHz")
 POINTS = cw.grid_points(LINK, "cpp", 0, 30)
 SENT = FRAME.paths, FRAME.bits
+SAMPLES = cw.transmit(FRAME.grid, LINK.waveform(100))
 
 
 def rng():
@@ -35,6 +36,8 @@ CALLS = {
     "draw_frame": lambda link: cw.draw_frame(rng(), link).grid,
     "equalise": lambda link: cw.equalise(Y, TAPS, link, 1e-3),
     "equalise_block": lambda link: cw.equalise_block(Y, CHANNEL, link, 1e-3),
+    "equalise_samples": lambda link: cw.equalise_samples(SAMPLES, link, 100, np.ones(4196), 1e-3),
+    "track_window": lambda link: cw.track_window([SAMPLES] * 2, link, 100, 1e-3).windows,
     "estimate_adaptive": lambda link: cw.estimate_adaptive(Y, link, 1e-3).filters,
     "estimate_bem": lambda link: cw.estimate_bem(Y, link, 1e-3).filters,
     "estimate_taps": lambda link: cw.estimate_taps(Y, link, 1e-3),
