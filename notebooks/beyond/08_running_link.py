@@ -205,11 +205,12 @@ def leakage(a, R_inn, R_all):
 
 # %%
 GROWTH = 2  # redesign when the leakage has grown by this factor
+COSINE_ALONE = np.eye(Omega.shape[1])[0]  # the coefficients of the raised cosine
 
 windows = []  # the one that each frame is received with
 designed_after = []  # the numbers of the frames that led to a design
 seen_leakage = []  # of the window in use, at the Dopplers of each frame
-a = np.eye(Omega.shape[1])[0]  # the raised cosine alone
+a = COSINE_ALONE
 allowed = 0  # so that the first frame leads to a design
 for number, frame in enumerate(frames):
     windows.append(Omega @ a)
@@ -228,6 +229,7 @@ check("cw.track_window chooses the same windows", tracked.windows, windows, 1e-9
 # Picture: The drifting Dopplers, and the leakage of the window in use, with a mark at each redesign.
 first_design = cw.best_coefficients(*matrices_from(frames[0]))
 if_never_renewed = [leakage(first_design, *matrices_from(frame)) for frame in frames[1:]]
+if_never_designed = [leakage(COSINE_ALONE, *matrices_from(frame)) for frame in frames]
 numbers = np.arange(FRAMES)
 figure, (left, right) = plt.subplots(1, 2, figsize=(9, 3.8))
 for walk, power in zip(k, paths.powers / paths.powers.max(), strict=True):
@@ -235,17 +237,19 @@ for walk, power in zip(k, paths.powers / paths.powers.max(), strict=True):
 left.set(
     xlabel="Time (frames)", ylabel="Doppler (bins)", title="A stronger path has a thicker line"
 )
+right.plot(numbers, db(if_never_designed), "C0s--", label="The raised cosine")
 right.plot(numbers[1:], db(if_never_renewed), "C4d:", label="The first design, never renewed")
 right.plot(numbers, db(seen_leakage), "C1.-", label="The window in use")
 ring = dict(marker="o", linestyle="", color="k", mfc="none", markersize=10)
 right.plot(designed_after, db(seen_leakage)[designed_after], **ring, label="A new design follows")
 right.set(xlabel="Frame", ylabel="Leakage (dB)", title="What the receiver measures")
-book.legend_below(figure, 3)
+book.legend_below(figure)
 plt.show()
 
 
 # %% [markdown]
-# Frame 0 has the raised cosine, and so it leaks the most. After that the leakage creeps up as the Dopplers wander off. At each ring the trigger fires, and the next frame has a fresh window.
+# A design for three paths is sharply tuned to them, so it can go stale quickly. In this example the first one does so at once: when the Dopplers have moved by a tenth of a bin, it leaks more than the raised cosine, and it never recovers.
+# The trigger notices that. At each ring it fires, and the next frame has a fresh window, which keeps the solid line at or below the raised cosine's most of the time. Other values of `EXAMPLE_SEED` show designs that last for many frames.
 #
 # The rest of the receiver is known. `cw.equalise_samples` windows and folds one frame, estimates its channel from the pilot, and equalises it, as in notebook 7. Then we fit the variance of the symbols' error, make soft bits and decode.
 
