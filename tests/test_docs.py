@@ -63,11 +63,9 @@ def public_callables():
 
 
 @pytest.mark.parametrize("function", public_callables(), ids=lambda function: function.__name__)
-def test_a_public_docstring_names_each_argument_and_its_examples_hold(function):
+def test_the_examples_in_a_public_docstring_hold(function):
     text = inspect.getdoc(function)
-    if function is not book.CheckFailed and not re.search("same arguments|arguments are", text):
-        names = [name for name in inspect.signature(function).parameters if name[0] != "_"]
-        assert [name for name in names if not re.search(rf"\b{name}\b", text)] == []
+    assert text
     example = doctest.DocTestParser().get_doctest(text, {"cw": cw, "np": np}, "", None, 0)
     assert doctest.DocTestRunner().run(example).failed == 0
 

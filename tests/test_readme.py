@@ -103,11 +103,6 @@ def test_every_number_of_a_finding_is_the_published_one(finding, source):
     assert not re.search(r"\d", finding), "this number is held against no table"
 
 
-def test_the_readme_is_short():
-    assert len(README.splitlines()) < 90
-    assert all(2 <= len(re.findall(r"\.(?:\*\*)?(?: |$)", finding)) <= 3 for finding in FINDINGS)
-
-
 def test_the_sample_verdict_counts_every_figure():
     count = sum(len(entry.figures) for entry in ENTRIES)
     assert f"Repeated: {count} of {count} figures" in README

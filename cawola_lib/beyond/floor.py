@@ -9,7 +9,7 @@ from scipy import fft, special
 from ..link.arrays import Array, read_only
 from ..link.channel import simulated_taps
 from ..link.detection import on_grid_receiver
-from ..link.frame import assumed_window
+from ..link.frame import choose_window
 from ..link.parameters import Link
 from ..link.paths import Paths
 from ..link.scheme import Scheme
@@ -26,9 +26,8 @@ def _fixed_windows(link: Link, scheme: Scheme, extended_prefix: int) -> list[Arr
             "one: simulate it, or take 'wola-jakes' as a guide"
         )
     waveform = link.waveform(extended_prefix if scheme.extends_prefix else 0)
-    window, taper = scheme.windows(waveform)
-    if callable(scheme.design):
-        window = assumed_window(scheme.design(link), window, waveform, link, scheme.edges)
+    prototype, taper = scheme.windows(waveform)
+    window = choose_window(scheme, link, waveform, prototype)
     if taper is None:
         return [window]
     delays = [link.pulse_span // 2 + link.max_delay * eighths // 8 for eighths in (1, 3, 5, 7)]

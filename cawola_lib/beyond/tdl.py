@@ -194,10 +194,10 @@ class TDL:
         try:
             return self._link(settings, changes)
         except DoesNotFit as error:
-            del error.choices["max_delay"]
+            # This channel sets max_delay, so the advice names its delay spread in that place.
+            choices = {name: error.choices[name] for name in error.choices if name != "max_delay"}
             if self.profile in RAYLEIGH_TAPS:
                 spread = float(self.delay_spread)
                 shorter = range(round(spread * 1e9), 0, -1 - round(spread * 1e6))
-                error.choices["delay_spread"] = [f"{nanoseconds}ns" for nanoseconds in shorter]
-            error.attempt = attempt
-            raise
+                choices["delay_spread"] = [f"{nanoseconds}ns" for nanoseconds in shorter]
+            raise DoesNotFit(error.arithmetic, choices, attempt) from None

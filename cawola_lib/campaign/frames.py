@@ -20,7 +20,6 @@ from ..link.qam import bits_per_symbol, qam_modulate
 from ..link.transmitter import transmit
 from ..link.validation import checked_int, checked_rng, checked_snr, checked_vector
 from ..link.waveform import Waveform
-from ..link.window_design import edge_shapes
 from ..link.windows import checked_rx_window
 from .schemes import Scheme, get_scheme
 
@@ -100,10 +99,6 @@ class Frame:
         arrived = self._once(self._arrived, waveform, taper)[:length]
         return steps.observe(arrived * self.turns[stream][-length:], noise, waveform, window)
 
-    def _shaped_to_the_paths(self, prototype: Array, waveform: Waveform, shapes: Array) -> Array:
-        taps = self.paths.powers, self.paths.dopplers
-        return steps.shaped_window(*taps, prototype, waveform, self.link, lambda *_: shapes)
-
     def _give_cautions(self, scheme: Scheme) -> None:
         cautions = gain_and_delay_cautions([self._given_paths], self.link)
         for caution in cautions + doppler_cautions(self.paths, self.link, [scheme]):
@@ -119,28 +114,24 @@ class Frame:
             self._give_cautions(scheme)
         extended_prefix = checked_int("extended_prefix", extended_prefix)
         waveform = self.link.waveform(extended_prefix if scheme.extends_prefix else 0)
-        window, taper = scheme.windows(waveform)
-        if rx_window is not None:
-            window = checked_rx_window(rx_window, waveform)
-            if not window.any():
-                raise ValueError("rx_window is all zero: must pass some signal")
-        elif callable(scheme.design):
-            assumed = scheme.design(self.link)
-            window = steps.assumed_window(assumed, window, waveform, self.link, scheme.edges)
-        elif scheme.design == "true":
-            shapes = edge_shapes(scheme.edges, waveform.overlap, self.link.basis_order)
-            window = self._once(self._shaped_to_the_paths, window, waveform, shapes)
-        elif scheme.design == "estimated":
-            sounding = self._once(self._observed, waveform, window, taper, "sounding_noise")
+        prototype, taper = scheme.windows(waveform)
+
+        def chosen_window(sounding: Callable[[], Observation] | None = None) -> Array:
+            return steps.choose_window(scheme, self.link, waveform, prototype, self.paths, sounding)
+
+        if rx_window is None and scheme.design == "estimated":  # each SNR has its own window
+            sounded = self._once(self._observed, waveform, prototype, taper, "sounding_noise")
 
             def redesigned(snr_db: float) -> Observation:
-                peaks = steps.sounded_peaks(sounding.quieter(snr_db), scheme, self.link)
-                shaped = steps.shaped_window(*peaks, window, waveform, self.link, scheme.edges)
-                return self._observed(waveform, shaped, taper).quieter(snr_db)
+                window = chosen_window(lambda: sounded.quieter(snr_db))
+                return self._observed(waveform, window, taper).quieter(snr_db)
 
             return redesigned, taper
+        window = chosen_window() if rx_window is None else checked_rx_window(rx_window, waveform)
+        if not window.any():
+            raise ValueError("rx_window is all zero: must pass some signal")
         at_0_db = self._once(self._observed, waveform, window, taper)
-        return lambda snr_db: at_0_db.quieter(snr_db), taper
+        return at_0_db.quieter, taper
 
     def curve(
         self, scheme: str | Scheme, extended_prefix: int = 0, *, rx_window: ArrayLike | None = None

@@ -6,16 +6,12 @@ from typing import NamedTuple
 import scipy
 
 from ..beyond.edges import cosine_edges
-from ..beyond.receivers import adaptive_receiver, bem_receiver, known_channel_receiver
+from ..beyond.receivers import adaptive_receiver
 from ..link.arrays import Array
 from ..link.jakes import jakes_spectrum
-from ..link.scheme import BUILT_FOR_MAX_DOPPLER, DETECTORS, Scheme
+from ..link.scheme import Scheme
 from ..link.validation import checked_choice
 from ..link.windows import chebyshev_window, rectangular_window
-
-DETECTORS["perfect"] = known_channel_receiver
-DETECTORS["bem"] = bem_receiver
-BUILT_FOR_MAX_DOPPLER.extend([bem_receiver, jakes_spectrum])
 
 
 def _hamming(subcarriers: int) -> Array:

@@ -15,10 +15,10 @@ from ..beyond.rate import achievable_rate
 from ..beyond.receivers import adaptive_receiver, bem_receiver
 from ..link.arrays import Array, energy
 from ..link.effective_channel import condition_number
-from ..link.frame import Outcome, assumed_window
+from ..link.frame import Outcome, assumed_spectrum, choose_window
 from ..link.parameters import Link, checked_link, paper_channel
 from ..link.paths import Paths, checked_channel
-from ..link.scheme import DETECTORS
+from ..link.scheme import DETECTORS, named_receiver
 from ..link.validation import (
     as_list,
     checked_choice,
@@ -124,13 +124,13 @@ def _sampled(scheme: Scheme, link: Link, prefixes: list[int]) -> Scheme:
         shapes = {size: np.array(edge_shapes(scheme.edges, *size)) for size in sizes}
         sampled = replace(sampled, edges=_Samples(shapes))
     if callable(scheme.design):
-        assumed = scheme.design(link)
+        spectrum = assumed_spectrum(scheme.design, link)  # asked once, in case it varies
+        settled = replace(sampled, design=lambda _: spectrum)
         shaped = {
-            size: assumed_window(assumed, prototypes[size], waveform, link, sampled.edges)
+            size: choose_window(settled, link, waveform, prototypes[size])
             for size, waveform in waveforms.items()
         }
-        spectrum = [np.array(part) for part in assumed]
-        designed = DesignedSamples(shaped, prototypes, spectrum, sampled.edges)
+        designed = DesignedSamples(shaped, prototypes, list(spectrum), sampled.edges)
         sampled = replace(sampled, rx_window=designed, design="fixed", edges=edge_basis)
     return sampled
 
@@ -240,7 +240,11 @@ class Sweep:
 
     def users_receivers(self) -> dict[int, Any]:
         """The receivers that are not this library's, by point number."""
-        ours = [None, *DETECTORS.values(), *(scheme.receiver for scheme in NAMED.values())]
+        ours = [
+            None,
+            *map(named_receiver, DETECTORS),
+            *(scheme.receiver for scheme in NAMED.values()),
+        ]
         receivers = enumerate(point.scheme.receiver for point in self.points)
         return {number: receiver for number, receiver in receivers if receiver not in ours}
 

@@ -1,5 +1,6 @@
 """One frame through the whole link, from bits to bit errors. Start reading at `run_frame`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +21,7 @@ from .scheme import Scheme
 from .transmitter import transmit
 from .validation import checked_snr, checked_vector
 from .waveform import Waveform
-from .window_design import Edges, design_window
+from .window_design import design_window
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,20 +99,16 @@ def run_frame(
     snr_db = checked_snr(snr_db)
     noise, sounding_noise = noises
     waveform = link.waveform(extended_prefix if scheme.extends_prefix else 0)
-    window, taper = scheme.windows(waveform)
+    prototype, taper = scheme.windows(waveform)
 
     symbols = qam_modulate(bits, link.qam)
     sent = transmit(pilot_grid(symbols, link.layout), waveform, taper)
     arrived = apply_channel(sent, paths, waveform)
 
-    if callable(scheme.design):
-        window = assumed_window(scheme.design(link), window, waveform, link, scheme.edges)
-    elif scheme.design == "true":
-        window = shaped_window(paths.powers, paths.dopplers, window, waveform, link, scheme.edges)
-    elif scheme.design == "estimated":
-        sounding = observe(arrived, sounding_noise, waveform, window).quieter(snr_db)
-        powers, dopplers = sounded_peaks(sounding, scheme, link)
-        window = shaped_window(powers, dopplers, window, waveform, link, scheme.edges)
+    def sounding() -> Observation:
+        return observe(arrived, sounding_noise, waveform, prototype).quieter(snr_db)
+
+    window = choose_window(scheme, link, waveform, prototype, paths, sounding)
     observation = observe(arrived, noise, waveform, window).quieter(snr_db)
 
     return detect(observation, scheme, link, paths, bits, symbols, taper, centred_taps(None))
@@ -129,17 +126,29 @@ def observe(arrived: Array, noise: Array, waveform: Waveform, window: Array) -> 
     return Observation(waveform, window, signal_bins, noise_bins, noise_power)
 
 
-def sounded_peaks(sounding: Observation, scheme: Scheme, link: Link) -> tuple[Array, Array]:
-    """The powers and Dopplers that a sounding frame shows."""
-    power = sounding.noise_power(link.layout.pilot_region, scheme.genie_noise)
-    peaks = pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)
-    return with_doubt(*peaks, scheme.doubt, link)
-
-
-def shaped_window(
-    powers: Array, dopplers: Array, prototype: Array, waveform: Waveform, link: Link, edges: Edges
+def choose_window(
+    scheme: Scheme,
+    link: Link,
+    waveform: Waveform,
+    prototype: Array,
+    paths: Paths | None = None,
+    sounding: Callable[[], Observation] | None = None,
 ) -> Array:
-    """The CAWOLA window, with the link's N and ε."""
+    """The scheme's receive window: the `prototype`, or CAWOLA's design from it, with the link's N and ε.
+
+    Only a "true" design needs the `paths`. Only an "estimated" one calls `sounding`, for the sounding
+    frame as the prototype receives it.
+    """
+    if scheme.design == "fixed":
+        return prototype
+    if callable(scheme.design):
+        powers, dopplers = assumed_spectrum(scheme.design, link)
+    elif scheme.design == "true" and paths is not None:
+        powers, dopplers = paths.powers, paths.dopplers
+    elif scheme.design == "estimated" and sounding is not None:
+        powers, dopplers = sounded_peaks(sounding(), scheme, link)
+    else:
+        raise ValueError(f"scheme {scheme.name!r} shapes a window to each channel, and has none")
     return design_window(
         powers,
         dopplers,
@@ -147,17 +156,23 @@ def shaped_window(
         prototype,
         basis_order=link.basis_order,
         loading=link.loading,
-        edges=edges,
+        edges=scheme.edges,
     )
 
 
-def assumed_window(
-    assumed: object, prototype: Array, waveform: Waveform, link: Link, edges: Edges
-) -> Array:
-    """The window for the powers and Dopplers that a scheme's `design` function returned."""
+def assumed_spectrum(design: Callable[[Link], object], link: Link) -> tuple[Array, Array]:
+    """The powers and Dopplers that a scheme's `design` function returns."""
+    assumed = design(link)
     if not (isinstance(assumed, tuple | list | np.ndarray) and len(assumed) == 2):
         raise ValueError(f"design returned {assumed!r:.60}: must return (powers, dopplers)")
-    return shaped_window(assumed[0], assumed[1], prototype, waveform, link, edges)
+    return np.array(assumed[0]), np.array(assumed[1])
+
+
+def sounded_peaks(sounding: Observation, scheme: Scheme, link: Link) -> tuple[Array, Array]:
+    """The powers and Dopplers that a sounding frame shows."""
+    power = sounding.noise_power(link.layout.pilot_region, scheme.genie_noise)
+    peaks = pick_peaks(sounding.y, link, power, undo_prechirp=scheme.undo_prechirp)
+    return with_doubt(*peaks, scheme.doubt, link)
 
 
 def detect(

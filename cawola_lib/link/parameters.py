@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -36,16 +36,19 @@ MAX_SOLVER_ENTRIES = 16_000_000
 class DoesNotFit(ValueError):
     """The pilot's guards leave no room. The advice comes from trying each setting, when it is read.
 
-    `attempt(name, value)` builds the link with one setting changed, and raises if that fails too.
+    `choices` lists the values to try for each setting. `attempt(name, value)` builds the link with one
+    setting changed, and raises if that fails too.
     """
 
-    def __init__(self, arithmetic: str, link: "Link") -> None:
+    def __init__(
+        self,
+        arithmetic: str,
+        choices: Mapping[str, Sequence[Any]],
+        attempt: Callable[[str, Any], "Link"],
+    ) -> None:
         self.arithmetic = arithmetic
-        self.attempt = lambda name, value: replace(link, **{name: value})
-        self.choices: dict[str, Sequence[Any]] = {}
-        for name in ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span"):
-            self.choices[name] = range(math.ceil(getattr(link, name)))[::-1]
-        self.choices["subcarriers"] = [link.subcarriers * 2**n for n in range(1, 16)]
+        self.choices = choices
+        self.attempt = attempt
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return ValueError, (str(self),)
@@ -74,27 +77,47 @@ class DoesNotFit(ValueError):
         return " ".join(sentences)
 
 
+def _roomier_values(link: "Link") -> dict[str, Sequence[Any]]:
+    """For each setting that bears on the layout, the values that leave more room, the nearest first."""
+    choices: dict[str, Sequence[Any]] = {}
+    for name in ("scheduled", "max_delay", "max_doppler", "doppler_guard", "pulse_span"):
+        choices[name] = range(math.ceil(getattr(link, name)))[::-1]
+    choices["subcarriers"] = [link.subcarriers * 2**n for n in range(1, 16)]
+    return choices
+
+
 @dataclass(frozen=True, kw_only=True)
 class Link:
     """Everything that all schemes share. The defaults are case 19, the setting of Fig. 2.
 
+    Lengths and delays are in samples, and Dopplers in subcarrier spacings, which we also call bins.
+    The paper's symbol for each field is in brackets. To change a few fields of one of the paper's
+    cases, use `case`.
+
     Attributes:
-        scheduled: M_schd, data symbols a frame.
-        paths: P, the number of paths.
-        max_delay: L_max, the delay spread in samples.
-        max_doppler: K_max, in subcarrier spacings. It may be fractional; the guard rounds it up.
-        qam: the constellation's size.
-        prechirp: c2.
-        subcarriers: M, the number of subcarriers.
-        delay_prefix: L_D.
-        removed_prefix: L_R.
-        suffix: L_O.
-        pulse_span: L_T, the taps that one path is taken to cover.
-        doppler_guard: K_res, spare bins on each side of the Doppler range.
-        basis_order: N, basis functions on each edge of the CAWOLA window.
-        loading: ε of (B23).
-        false_alarm: P_FA of the estimator's threshold.
-        pilot_power: the pilot's energy, as a multiple of the paper's, which is that of 2Z − 1 data symbols.
+        scheduled: how many data symbols a frame carries (M_schd).
+        paths: how many paths the paper's channel model draws (P).
+        max_delay: the longest delay of a path after the earliest possible one (L_max).
+        max_doppler: the largest Doppler shift of a path (K_max). It may be fractional, and the pilot's
+            guard rounds it up.
+        qam: the number of points in the constellation: 4, 16, 64, 256 or 1024.
+        prechirp: the rate of the chirp that turns each symbol's phase before the transform (c2). With
+            0 there is none.
+        subcarriers: the number of subcarriers, which is also the length of a block (M).
+        delay_prefix: the ordinary prefix, which must outlast the channel's echoes (L_D). A scheme's
+            extended prefix comes on top of it.
+        removed_prefix: how much of the prefix the receiver drops (L_R). Its window covers the rest.
+        suffix: the tapered tail that overlaps the next frame, to lower the emission outside the band
+            (L_O).
+        pulse_span: how many extra delay taps the pilot's guard allows for the tails of the transmit
+            pulse (L_T). Every path is delayed by half of this, so that the tails fit on both sides.
+        doppler_guard: the spare bins on each side of the Doppler range, which catch leakage (K_res).
+        basis_order: how many shapes CAWOLA may add to each edge of its window (N).
+        loading: the small diagonal term that keeps the window's eigenproblem solvable (ε in (B23)).
+        false_alarm: the probability that noise alone passes the estimator's threshold in one bin of
+            the pilot region (P_FA).
+        pilot_power: the pilot's energy, as a multiple of the paper's. The paper gives it the energy of
+            as many data symbols as the pilot and its guards displace.
     """
 
     scheduled: int = 600
@@ -182,7 +205,8 @@ class Link:
                 f"{error}. There are 2 × ({math.ceil(self.max_doppler)} + {self.doppler_guard}) + 1 "
                 f"Doppler bins for max_doppler and doppler_guard, and {self.max_delay} + "
                 f"{self.pulse_span} + 1 delay taps for max_delay and pulse_span",
-                self,
+                _roomier_values(self),
+                lambda name, value: replace(self, **{name: value}),
             ) from None
 
     def waveform(self, extended_prefix: int = 0) -> Waveform:

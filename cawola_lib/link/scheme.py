@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
+from pkgutil import resolve_name
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array, read_only
-from .detection import Receiver, on_grid_receiver
+from .detection import Receiver
+from .jakes import jakes_spectrum
 from .parameters import Link
 from .validation import (
     ADDED_LATER,
@@ -21,8 +23,17 @@ from .waveform import Waveform
 from .window_design import Edges, edge_basis
 from .windows import raised_cosine_window, rectangular_window
 
-DETECTORS: dict[str, Receiver] = {"on-grid": on_grid_receiver}  # campaign/schemes.py adds two
-BUILT_FOR_MAX_DOPPLER: list[object] = []  # the receivers and designs that it names
+# What the shorthand `detector` stands for. Two are not the paper's, so they are named and not imported.
+DETECTORS = {
+    "on-grid": "cawola_lib.link.detection:on_grid_receiver",
+    "perfect": "cawola_lib.beyond.receivers:known_channel_receiver",
+    "bem": "cawola_lib.beyond.receivers:bem_receiver",
+}
+
+
+def named_receiver(detector: str) -> Receiver:
+    """The receiver for one of the `DETECTORS`."""
+    return resolve_name(DETECTORS[detector])
 
 
 @dataclass(frozen=True)
@@ -102,13 +113,13 @@ class Scheme:
     @property
     def relies_on_max_doppler(self) -> bool:
         """Whether its receiver or its window takes the link's K_max for the channel's."""
-        parts = self.receiver_in_use()[0], self.design
-        return any(part in BUILT_FOR_MAX_DOPPLER for part in parts)
+        receiver, _ = self.receiver_in_use()
+        return receiver is named_receiver("bem") or self.design is jakes_spectrum
 
     def receiver_in_use(self) -> tuple[Receiver, bool]:
         """The receiver, which is the paper's by default, and whether it sees the true paths."""
         if self.receiver is None:
-            return DETECTORS[self.detector], self.genie or self.detector == "perfect"
+            return named_receiver(self.detector), self.genie or self.detector == "perfect"
         return self.receiver, self.genie
 
     def windows(self, waveform: Waveform) -> tuple[Array, Array | None]:
