@@ -10,6 +10,7 @@ dependencies:
   - cycler>=0.12
   - dask-core>=2025.1
   - distributed>=2025.1
+  - filelock>=3.15
   - hatchling>=1.27
   - hypothesis>=6.100
   - invoke>=2.2

@@ -113,8 +113,8 @@ def _executed(text: str, folder: Path) -> NotebookNode:
     ).execute()
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        if cell.cell_type == "code":  # sliders need a kernel; their picture is another output
-            cell.outputs = [o for o in cell.outputs if WIDGET_VIEW not in o.get("data", {})]
+        for output in cell.get("outputs", []):  # sliders need a kernel, and leave a line of text
+            output.get("data", {}).pop(WIDGET_VIEW, None)
     notebook.metadata = nbformat.from_dict(_METADATA | {_STAMP: _stamp(notebook)})
     return notebook
 

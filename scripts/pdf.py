@@ -22,7 +22,7 @@ from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
 from cawola_lib.disk import write_atomically
 
 from .pairs import problem
-from .still_text import SLIDERS, caption, has_sliders, without_kernel
+from .still_text import SLIDERS, caption, has_sliders, still_outputs, without_kernel
 
 BOOK = ROOT / "build" / "derivations.pdf"
 RESULTS = [NOTEBOOKS / "results" / f"{name}.ipynb" for name in ("01_headline", "00_authors")]
@@ -86,7 +86,7 @@ def chapter_markdown(path: Path, folder: Path) -> str:
         code, *marking = re.split(r"^check_answer\(", cell.source, flags=re.MULTILINE)
         if code.strip() and "hide-input" not in tags:
             parts.append(fenced(code, "python"))
-        for index, output in enumerate([] if marking else cell.get("outputs", [])):
+        for index, output in enumerate([] if marking else still_outputs(cell)):
             if "image/png" in output.get("data", {}):
                 file = folder / f"{path.stem}-{number}-{index}.png"
                 parts.append(picture_markdown(output, file, caption(cell.source, path)))

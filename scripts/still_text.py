@@ -7,6 +7,7 @@ from pathlib import Path
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 
+from cawola_lib.book.sliders import RUN_FOR_SLIDERS, SLIDER_STYLE
 from cawola_lib.tools.gallery import ENTRIES, LISTING
 
 PICTURE = "Picture: "
@@ -47,6 +48,12 @@ def has_sliders(output_text: str) -> bool:
     return output_text == "<figure with sliders>"
 
 
+def still_outputs(cell: NotebookNode) -> list[NotebookNode]:
+    """A cell's outputs, without those that stand in for its sliders."""
+    stand_ins = [{"text/plain": RUN_FOR_SLIDERS}, {"text/html": SLIDER_STYLE}]
+    return [output for output in cell.get("outputs", []) if output.get("data") not in stand_ins]
+
+
 def without_kernel(markdown: str) -> str:
     """The prose without its sentences on moving a slider or running a cell, which a book cannot do."""
 
@@ -67,7 +74,11 @@ def for_the_web(notebook: NotebookNode, path: Path) -> NotebookNode:
             cell.source = without_kernel(cell.source)
             continue
         label = first_comment(cell.source).replace(PICTURE, "The code of this picture: ")
+        if "parameters" in cell.metadata.get("tags", []) and path.parent.name != "derivations":
+            cell.metadata.tags.append("hide-input")  # a derivation's text refers to its numbers
+            label = "The parameters, with which papermill can simulate and save the figures."
         cell.metadata["mystnb"] = {"code_prompt_show": label or "Show the folded code"}
+        cell.outputs = still_outputs(cell)
         pictures = [output for output in cell.outputs if "image/png" in output.get("data", {})]
         if pictures:
             cell.metadata["mystnb"]["image"] = {"alt": caption(cell.source, path)}

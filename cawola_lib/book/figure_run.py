@@ -4,8 +4,8 @@ import io
 import json
 import os
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -24,8 +24,10 @@ from ..link.validation import LOG, checked_choice, checked_int, set_frozen_field
 from .checks import CheckFailed, is_true
 from .common_axes import take_over, views
 from .files import PUBLISHED, PUBLISHED_DATA
+from .listing import figure_of
 from .output import FILE_DPI, FORMATS, fix_layout, rendered, show_figure
 from .parameters import refuse_unknown_parameters
+from .record import FigureRecord, Record, Table, digest
 from .stored_settings import (
     HOW_TO_SIMULATE,
     SETTINGS_SUFFIX,
@@ -34,13 +36,24 @@ from .stored_settings import (
 )
 from .stored_tables import read_stored_table
 from .style import GREY, use_style
+from .tables import show_table
 
 NOT_SEEN = "? Not seen in this run: "
+FIGURES_ORDER = "CAWOLA_FIGURES"  # the variable in which `cawola figures` tells a kernel its task
 # A folder that an earlier release wrote may lack these tables, and must still be redrawn whole.
 _ADDED_LATER = (
     "against_authors|beyond_receiver_doppler|"
     "beyond_(adaptive|rate|fixed|whole_frame|radio|sizing|running|design|window)"
 )
+
+
+@dataclass
+class _Progress:
+    """What a run has done so far."""
+
+    record: Record
+    subject: str = ""  # the figure that was last shown, or whose table was last read
+    sources: set[tuple[str, int]] = field(default_factory=set)  # each table's profile and seed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,14 +83,14 @@ class FigureRun:
     borrow: bool = True
 
     def __post_init__(self) -> None:
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.type is int:
-                set_frozen_fields(self, **{field.name: checked_int(field.name, value)})
-            elif field.type is bool and not isinstance(value, bool):
-                raise ValueError(f"{field.name} = {value!r}: must be True or False")
-            elif field.type is str and not isinstance(value, str):
-                raise ValueError(f"{field.name} = {value!r}: must be text")
+        for parameter in fields(self):
+            name, value = parameter.name, getattr(self, parameter.name)
+            if parameter.type is int:
+                set_frozen_fields(self, **{name: checked_int(name, value)})
+            elif parameter.type is bool and not isinstance(value, bool):
+                raise ValueError(f"{name} = {value!r}: must be True or False")
+            elif parameter.type is str and not isinstance(value, str):
+                raise ValueError(f"{name} = {value!r}: must be text")
         set_frozen_fields(self, figure_format=checked_choice("format", self.figure_format, FORMATS))
         checked_int("dpi", self.dpi, 30, 1200)
         checked_int("draws", self.draws, 0, MAX_DRAWS)
@@ -92,9 +105,8 @@ class FigureRun:
             )
 
     @cached_property
-    def _sources(self) -> set[tuple[str, int]]:
-        """The (profile, seed) of every table seen so far."""
-        return set()
+    def _progress(self) -> _Progress:
+        return _Progress(Record(self.profile, self.draws, self.seed))
 
     @property
     def engine(self) -> Engine:
@@ -105,7 +117,12 @@ class FigureRun:
             store=self.store or None,
             progress="CAWOLA_NO_PROGRESS" not in os.environ,
             borrow=self.borrow and self.profile != "quick",
+            on_borrowing=self._count_borrowed,
         )
+
+    def _count_borrowed(self, values: int) -> None:
+        self._progress.record.borrowed += values
+        self._write_record()
 
     def effort(self, quick: int, published: int, paper: int) -> int:
         """How many draws this run takes, of a notebook's choices for `quick`, `published` and `paper`."""
@@ -140,17 +157,18 @@ class FigureRun:
             table = self._simulated_table(name, simulate, settings or {})
         else:
             table = self._stored_table(name, settings or {})
-        self._sources.update(zip(table["profile"], table["seed"], strict=True))
+        self._progress.sources.update(zip(table["profile"], table["seed"], strict=True))
+        self._progress.subject = figure_of(name)
         return table.drop(columns=["profile", "seed"])
 
     def _simulated_table(
         self, name: str, simulate: Callable[[], pd.DataFrame], settings: Mapping[str, Any]
     ) -> pd.DataFrame:
-        record = settings_record(settings)  # a setting that cannot be stored is refused first
+        described = settings_record(settings)  # a setting that cannot be stored is refused first
         label = f"{self.profile} ({self.draws} draws)" if self.draws else self.profile
         fresh = simulate().assign(profile=label, seed=self.seed)
         content = fresh.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()
-        self._write_table(name, content, record)
+        self._write_table(name, content, described)
         # Read back from the text, so that a redrawn figure equals the simulated one.
         return pd.read_csv(io.BytesIO(content))
 
@@ -167,37 +185,86 @@ class FigureRun:
         print(f"■ Read {path.name}, and simulated nothing. {HOW_TO_SIMULATE}")
         return table
 
-    def _write_table(self, name: str, content: bytes, record: bytes) -> None:
+    def _write_table(self, name: str, content: bytes, settings: bytes) -> None:
         self._write(f"data/{name}.csv", content)
-        if record:
-            self._write(f"data/{name}{SETTINGS_SUFFIX}", record)
+        if settings:
+            self._write(f"data/{name}{SETTINGS_SUFFIX}", settings)
+        self._progress.record.digests[f"{name}.csv"] = digest(content)
+        self._write_record()
 
     def authors(self, name: str) -> pd.DataFrame:
         """A table from the authors' own simulation, by `name`: "frames", "monte_carlo" or "oob"."""
         return pd.read_csv(PUBLISHED_DATA / f"authors_{name}.csv")
 
-    def expect(self, claim: str, condition: ArrayLike) -> None:
+    def expect(self, claim: str, condition: ArrayLike, about: str = "") -> None:
         """Back a `claim` of the notebook, which describes the published run, by a true `condition`.
 
         On that run's stored numbers this is a strict check, marked ■. Any other run only reports.
+        The claim is `about` a figure: by default the one that was last shown, or whose table was
+        read since.
         """
-        if is_true(claim, condition):
+        holds = is_true(claim, condition)
+        self._about(about).statements[claim] = holds
+        self._write_record()
+        if holds:
             print(f"✓ {claim}" if self.profile else f"■ Holds in the stored numbers: {claim}")
         elif self.profile or self.data_dir:
             print(NOT_SEEN + claim)
         else:
             raise CheckFailed(f"{claim}: this is not so")
 
+    def insist(self, claim: str, condition: ArrayLike) -> None:
+        """`expect` a `claim` whose `condition` must hold in any run, and stop the notebook if not.
+
+        Under `cawola figures` the notebook goes on, since that command gives the verdict at its end.
+        """
+        if not is_true(claim, condition) and FIGURES_ORDER not in os.environ:
+            raise CheckFailed(f"{claim}: this is not so")
+        self.expect(claim, condition)
+
+    def show_line(self, line: str, about: str = "") -> None:
+        """Print a `line` with a figure's main numbers, and keep it for the gallery. See `expect`."""
+        print(line)
+        lines = self._about(about).lines
+        if line not in lines:  # the cell may be run again
+            lines.append(line)
+        self._write_record()
+
+    def show_table(
+        self, header: Sequence[object], rows: Iterable[Sequence[object]], about: str = ""
+    ) -> None:
+        """Show a table of a figure's main numbers, and keep it for the gallery. See `expect`."""
+        table = Table(list(map(str, header)), [list(map(str, row)) for row in rows])
+        show_table(table.header, table.rows)
+        tables = self._about(about).tables
+        if table not in tables:
+            tables.append(table)
+        self._write_record()
+
+    def keep_outcomes(self, outcomes: Mapping[str, str]) -> None:
+        """Keep the `outcomes` of the paper's claims, in words and by letter, for the gallery."""
+        self._about("").outcomes.update(outcomes)
+        self._write_record()
+
+    def _about(self, name: str) -> FigureRecord:
+        return self._progress.record.figure(name or self._progress.subject)
+
     def save(self, figure: Figure, name: str, **options: Any) -> None:
         """Write a `figure` under `name` to `output_dir`, if there is one. `options` go to `savefig`."""
         if self.output_dir:
-            content = rendered(figure, self.figure_format, self.dpi, **options)
-            self._write(f"{name}.{self.figure_format}", content)
+            self._write_picture(name, rendered(figure, self.figure_format, self.dpi, **options))
+
+    def _write_picture(self, name: str, content: bytes) -> None:
+        file = f"{name}.{self.figure_format}"
+        self._write(file, content)
+        self._about(name).file = file
+        self._write_record()
 
     def show(self, figure: Figure, name: str, effort: str) -> None:
         """Mark the `figure` with its `effort`, save it under `name` if asked to, and display it."""
+        self._progress.subject = name
         self._share_axes(figure, name)
-        sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._sources))
+        sources = "; ".join(f"{p} profile, seed {s}" for p, s in sorted(self._progress.sources))
         mark = re.sub(r"\b(\d+) to \1\b", r"\1", effort)  # "30 to 30 draws" is "30 draws"
         if sources:
             mark = f"{sources}: {mark}"
@@ -214,7 +281,7 @@ class FigureRun:
         figure.text(0.995, strip / 3, mark, ha="right", color=GREY, fontsize=8, parse_math=False)
         if self.output_dir and self.figure_format == "png" and self.dpi <= 300:
             png = rendered(figure, "png", self.dpi)
-            self._write(f"{name}.png", png)
+            self._write_picture(name, png)
             show_figure(figure, png)
         else:
             self.save(figure, name)
@@ -222,12 +289,16 @@ class FigureRun:
 
     def _share_axes(self, figure: Figure, name: str) -> None:
         """Any run takes over our long run's axes. That run takes the quick one's, so both fit."""
-        is_long_run = self._sources == {("published", 1)}
+        is_long_run = self._progress.sources == {("published", 1)}
         other_run = PUBLISHED / "quick" if is_long_run else PUBLISHED
         recorded = other_run / "axes" / f"{name}.json"
         if recorded.exists():
             take_over(figure, json.loads(recorded.read_bytes()))
         self._write(f"axes/{name}.json", json.dumps(views(figure)).encode() + b"\n")
+
+    def _write_record(self) -> None:
+        if self.output_dir:
+            self._progress.record.write(Path(self.output_dir).expanduser())
 
     def _write(self, name: str, content: bytes) -> None:
         if self.output_dir:
@@ -238,5 +309,5 @@ def start_run(namespace: Mapping[str, Any]) -> FigureRun:
     """Read a notebook's parameters from its `namespace`, which is `globals()`, and set the style."""
     refuse_unknown_parameters(namespace)
     use_style()
-    names = [field.name for field in fields(FigureRun)]
+    names = [parameter.name for parameter in fields(FigureRun)]
     return FigureRun(**{name: namespace[name] for name in names if name in namespace})

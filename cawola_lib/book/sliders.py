@@ -13,6 +13,15 @@ from matplotlib.figure import Figure
 from .output import compact_png, half_size, in_notebook
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
+RUN_FOR_SLIDERS = "Run this cell to get its sliders."
+# Sliders end with their kernel. In their place JupyterLab then writes "model not found", straight into
+# the output's own box, and offers no way to choose other words. This style shows ours instead.
+_DEAD_SLIDERS = ".jp-OutputArea:has(.cawola-sliders) .jp-OutputArea-output.jupyter-widgets"
+SLIDER_STYLE = (
+    f"<style>{_DEAD_SLIDERS} {{ font-size: 0; }} "
+    f'{_DEAD_SLIDERS}::after {{ content: "{RUN_FOR_SLIDERS}"; font-size: 13px; }}</style>'
+    '<span class="cawola-sliders"></span>'
+)
 
 
 @dataclass(frozen=True)
@@ -102,7 +111,8 @@ def explore(draw: Callable[..., None], **sliders: Slider) -> None:
         box.children = controls
         picture.observe(lambda change: show(bytes(change.new), update=True), "value")
         view = {"model_id": box.model_id, "version_major": 2, "version_minor": 0}
-        display({WIDGET_VIEW: view}, raw=True)
+        display({"text/html": SLIDER_STYLE}, raw=True)
+        display({WIDGET_VIEW: view, "text/plain": RUN_FOR_SLIDERS}, raw=True)
     except ImportError:
         print("Install ipywidgets to move the sliders; this is the starting picture.")
     show(compact_png(still, 180), update=False)

@@ -1,15 +1,15 @@
 """The figures that notebooks/figures.toml lists, and the choice among them."""
 
 import re
-import tomllib
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 
-from ..book.files import NOTEBOOKS
+from ..book.listing import LISTING
+from ..book.record import record_path
 from ..campaign.cases import CASES
 from ..link.validation import checked_int, did_you_mean
 
-LISTING = tomllib.loads((NOTEBOOKS / "figures.toml").read_text("utf-8"))
 AUTHORS_FIGURE = "against_authors"
 
 
@@ -37,6 +37,10 @@ class Entry:
     def is_sketch(self) -> bool:
         """Whether it is a drawing from a derivation, with no parameters and no data."""
         return self.notebook.startswith("derivations/")
+
+    def record_in(self, folder: Path) -> Path:
+        """Where a run into this folder leaves its record."""
+        return record_path(folder, next(iter(self.figures)))
 
 
 def _listed_entries() -> list[Entry]:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import zmq
@@ -112,13 +112,17 @@ class ReusedKernel:
         use_selector_loop()
         self._manager = _ManagerOfOneClient()
 
-    def options(self) -> dict[str, Any]:
-        """What papermill needs to run a notebook here. It starts the kernel if there is none."""
+    def options(self, variables: Mapping[str, str] | None = None) -> dict[str, Any]:
+        """What papermill needs to run a notebook here, with these environment `variables`.
+
+        It starts the kernel if there is none.
+        """
         if not run_sync(self._manager.is_alive)():
             self._manager = _ManagerOfOneClient(kernel_name="python3")
 
         def clear(notebook: object) -> None:
-            self._manager.last_client.execute(CLEAR, silent=True)
+            setting = f"import os\nos.environ.update({dict(variables or {})!r})"
+            self._manager.last_client.execute(setting + CLEAR, silent=True)
 
         return {"km": self._manager, "on_notebook_start": clear, "kernel_name": "python3"}
 

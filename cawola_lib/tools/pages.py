@@ -1,17 +1,15 @@
 """The gallery of a folder of figures, as index.md and as index.html, from the templates beside this."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import jinja2
-import nbformat
 from markdown_it import MarkdownIt
 from markupsafe import Markup
 
-from ..book.figure_run import NOT_SEEN
 from ..book.files import ERRATA, PUBLISHED
-from ..book.output import FORMATS
+from ..book.record import FigureRecord, read_record
 from ..book.style import scheme_label
 from ..campaign.cases import CASES
 from ..disk import write_atomically
@@ -25,54 +23,42 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
 )
 _TEMPLATES.filters["markdown"] = lambda text: Markup(_MARKDOWN.render(text))
+_TEMPLATES.filters["inline"] = lambda text: Markup(_MARKDOWN.renderInline(text))
 _TEMPLATES.filters["scheme_label"] = scheme_label
 
 
 @dataclass
 class _Figure:
-    """One figure in a folder, and what its notebook printed of it."""
+    """One figure in a folder, with what its notebook's run recorded of it."""
 
     entry: Entry
     stem: str
-    files: list[Path]  # the newest first
-    tables: list[str]
-    not_seen: list[str] = field(default_factory=list)
-    numbers: list[tuple[str, str]] = field(default_factory=list)  # each "table" or "line" of text
+    record: FigureRecord
+    tables: list[str]  # its CSV files
 
-
-def _read_notebook(notebook: Path, figures: dict[str, _Figure]) -> None:
-    """A figure's main numbers are the first that a cell prints once the figure is drawn."""
-    current = next(iter(figures.values()))
-    drawn = None
-    for cell in nbformat.read(notebook, 4).cells:
-        current = next((f for f in figures.values() if f'"{f.stem}"' in cell.source), current)
-        if "run.show(" in cell.source:
-            drawn = current
-        numbers = []
-        for output in cell.get("outputs", []):
-            if "text/markdown" in output.get("data", {}):
-                numbers.append(("table", output.data["text/markdown"]))
-            lines = output.text.splitlines() if output.get("name") == "stdout" else []
-            current.not_seen += [line[2:] for line in lines if line.startswith(NOT_SEEN)]
-            numbers += [("line", line) for line in lines if line[:1] not in ("", "✓", "■", "?")]
-        if drawn and not drawn.numbers:
-            drawn.numbers = numbers
+    @property
+    def not_seen(self) -> list[str]:
+        """The notebook's statements on it that the run does not bear out."""
+        return [claim for claim, holds in self.record.statements.items() if not holds]
 
 
 def _figures_in(folder: Path) -> list[_Figure]:
-    found: list[_Figure] = []
+    found = []
     for entry in ENTRIES:
-        figures = {}
+        record = read_record(entry.record_in(folder))
+        if record is None:
+            continue
         for stem in entry.figures:
-            pictures = [path for kind in FORMATS for path in folder.glob(f"{stem}.{kind}")]
-            pictures.sort(key=lambda path: -path.stat().st_mtime)
-            tables = [name for name in TABLES[stem] if (folder / "data" / name).exists()]
-            figures[stem] = _Figure(entry, stem, pictures, tables)
-        executed = folder / "notebooks" / f"{entry.name}.ipynb"
-        if executed.exists():
-            _read_notebook(executed, figures)
-        found += [figure for figure in figures.values() if figure.files]
+            figure = record.figure(stem)
+            tables = [name for name in TABLES[stem] if name in record.digests]
+            if figure.file and (folder / figure.file).is_file():
+                found.append(_Figure(entry, stem, figure, tables))
     return found
+
+
+def _outcomes(figures: list[_Figure]) -> dict[str, str]:
+    """The verdict on each claim of the paper that these figures' notebooks have tested."""
+    return {letter: text for figure in figures for letter, text in figure.record.outcomes.items()}
 
 
 def _errata() -> str:
@@ -86,8 +72,12 @@ def _errata() -> str:
 
 def page(name: str, folder: Path, verdict: Verdict | None = None) -> str:
     """The text of "index.md" or "index.html", for the figures that `folder` holds."""
+    figures = _figures_in(folder)
+    of_this_run = [figure for figure in figures if verdict and figure.stem in verdict.figures]
     return _TEMPLATES.get_template(name).render(
-        figures=_figures_in(folder),
+        figures=figures,
+        outcomes=_outcomes(of_this_run),
+        long_runs_outcomes=_outcomes(_figures_in(PUBLISHED)),
         verdict=verdict,
         listing=LISTING,
         cases=CASES,
@@ -105,8 +95,10 @@ def withdraw_verdict(folder: Path) -> None:
 
 def write_pages(folder: Path, verdict: Verdict) -> None:
     """Write both pages. Our long run's pictures are copied in, so that the folder can be moved."""
+    wanted = {figure.stem for figure in _figures_in(folder)}
+    wanted |= {claim["figure"] for claim in LISTING["claim"]}
     for picture in PUBLISHED.glob("*.png"):
-        if picture.stem == "claims" or any(folder.glob(f"{picture.stem}.*")):
+        if picture.stem in wanted:
             write_atomically(folder / "published" / picture.name, picture.read_bytes())
     for name in ("index.html", "index.md"):
         write_atomically(folder / name, page(name, folder, verdict).encode())

@@ -1,26 +1,27 @@
 """Run the notebooks through papermill to make the figures."""
 
+import json
 import logging
-import re
 import sys
-import textwrap
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from queue import SimpleQueue
 
+import filelock
+import jupytext
 import nbformat
 import papermill
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from tqdm.contrib import DummyTqdmFile
 
-from ..book.figure_run import FigureRun
+from ..book.figure_run import FIGURES_ORDER, FigureRun
 from ..book.files import NOTEBOOKS
-from ..campaign.engine.spot_check import BORROWED
 from ..disk import write_atomically
 from .gallery import Entry
 from .kernel import ReusedKernel, with_restarts
@@ -31,37 +32,53 @@ from .verdict import Verdict
 _MAX_KERNELS = 8
 
 
-def _prepared(entry: Entry, run: FigureRun) -> NotebookNode:
+def _code(notebook: NotebookNode) -> list[str]:
+    cells = (cell.source.strip() for cell in notebook.cells if cell.cell_type == "code")
+    return [source for source in cells if source]
+
+
+def _require_halves_agree(name: str) -> None:
+    """Only the .ipynb is run, so an edit of the .py alone would be passed over in silence."""
+    notebook, script = NOTEBOOKS / f"{name}.ipynb", NOTEBOOKS / f"{name}.py"
+    if script.exists() and _code(jupytext.read(script)) != _code(nbformat.read(notebook, 4)):
+        raise ValueError(
+            f"the two halves of {name} differ: the .py has other code than the .ipynb, which is the "
+            "one that runs. Run `python tasks.py sync` first"
+        )
+
+
+def _for_papermill(entry: Entry) -> NotebookNode:
     """The notebook itself, since papermill would read braces in its path as a template."""
     notebook = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4)
-    place = {name: getattr(run, name) for name in ("output_dir", "figure_format", "dpi")}
-    saver = f"book.FigureRun(**{place!r})"
     for cell in notebook.cells:
         if cell.cell_type == "code":
             cell.outputs = []
         cell.metadata.setdefault("tags", [])
         cell.metadata["papermill"] = {}
-        if "verdict" in cell.metadata.tags:  # the run goes on, and gives this verdict at its end
-            checks = textwrap.indent(cell.source, "    ")
-            cell.source = f"try:\n{checks}\nexcept book.CheckFailed as failure:\n    print(failure)"
-        for stem in set(cell.metadata.tags) & set(entry.figures):  # a sketch's cell has its name
-            cell.source += f"\n{saver}.save(figure, {stem!r}, bbox_inches='tight')"
     notebook.metadata["papermill"] = {"parameters": {}, "environment_variables": {}}
     return notebook
 
 
-def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> int:
-    """Make an entry's figures, keep its executed notebook, and count the values that it borrowed."""
-    prepared = _prepared(entry, run)
-    parameters = {} if entry.is_sketch else asdict(run)
-    if not any("borrow = " in cell.source for cell in prepared.cells):
-        parameters.pop("borrow", None)  # a user's notebook may be older than this parameter
+def _parameters(entry: Entry, run: FigureRun) -> dict[str, object]:
+    if entry.is_sketch:
+        return {}
+    parameters = asdict(run)
+    if run.borrow or run.profile == "quick":  # the default will do, and an older notebook lacks it
+        del parameters["borrow"]
     if entry.case:
         parameters["case"] = entry.case
+    return parameters
+
+
+def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> None:
+    """Make an entry's figures and their record, and keep its executed notebook."""
+    place = {"output_dir": run.output_dir, "figure_format": run.figure_format, "dpi": run.dpi}
+    order = {FIGURES_ORDER: json.dumps({"figures": list(entry.figures), "place": place})}
+    prepared, parameters = _for_papermill(entry), _parameters(entry, run)
     options = {"progress_bar": False, "stderr_file": DummyTqdmFile(sys.stderr)}
     run_it = partial(papermill.execute_notebook, prepared, None, parameters, **options)
     try:
-        notebook = with_restarts(lambda: run_it(**kernel.options()))
+        notebook = with_restarts(lambda: run_it(**kernel.options(order)))
     except papermill.PapermillExecutionError as error:
         raise RuntimeError(
             f"{entry.name} failed in cell {error.exec_count} of {entry.notebook}: "
@@ -71,9 +88,6 @@ def execute(entry: Entry, run: FigureRun, kernel: ReusedKernel) -> int:
         raise RuntimeError(f"{entry.name} was stopped; the same command resumes it") from None
     executed = Path(run.output_dir, "notebooks", f"{entry.name}.ipynb")
     write_atomically(executed, nbformat.writes(notebook).encode())
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    said = "".join(output.text for output in outputs if output.get("name") == "stderr")
-    return sum(map(int, re.findall(rf"(\d+) {BORROWED}", said)))
 
 
 def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
@@ -85,9 +99,8 @@ def _kernel_count(entries: Sequence[Entry], run: FigureRun) -> int:
     return min(len(entries), _MAX_KERNELS)
 
 
-def _run_all(entries: Sequence[Entry], run: FigureRun) -> int:
-    """Run the notebooks, and count the stored values of other code that they used."""
-    borrowed = []
+def _run_all(entries: Sequence[Entry], run: FigureRun) -> None:
+    """Run the notebooks, each in the next kernel that is free."""
     cores = run.engine.cores
     count = min(cores, _kernel_count(entries, run))
     kernels = [ReusedKernel() for _ in range(count)]
@@ -101,7 +114,7 @@ def _run_all(entries: Sequence[Entry], run: FigureRun) -> int:
         kernel = idle.get()
         progress.started[entry.name] = time.monotonic()
         try:
-            borrowed.append(execute(entry, run, kernel))
+            execute(entry, run, kernel)
         finally:
             idle.put(kernel)
         return entry
@@ -122,7 +135,19 @@ def _run_all(entries: Sequence[Entry], run: FigureRun) -> int:
         progress.bar.close()
         for kernel in kernels:
             kernel.stop(now=bool(unfinished))
-    return sum(borrowed)
+
+
+@contextmanager
+def _only_run_in(folder: Path) -> Iterator[None]:
+    """Two runs would judge each other's files. The system frees the lock if a run is killed."""
+    try:
+        lock = filelock.FileLock(folder / ".lock", blocking=False).acquire()
+    except filelock.Timeout:
+        raise RuntimeError(
+            f"another run is writing to {folder}: wait for it to end, or give this one its own --output"
+        ) from None
+    with lock:
+        yield
 
 
 def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
@@ -131,9 +156,15 @@ def regenerate(entries: Sequence[Entry], run: FigureRun) -> Verdict:
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     for case in {entry.case for entry in entries if entry.case and run.draws}:
         run.case_sweep(case)  # too many draws are refused before any work
-    verdict = Verdict(entries, run)  # before the run, which may be renewing the recorded tables
-    withdraw_verdict(Path(run.output_dir))
-    verdict.borrowed = _run_all(entries, run)
-    verdict.compare()
-    write_pages(Path(run.output_dir), verdict)
+    for name in sorted({entry.notebook for entry in entries}):
+        _require_halves_agree(name)
+    folder = Path(run.output_dir)
+    with _only_run_in(folder):
+        verdict = Verdict(entries, run)  # before the run, which may be renewing the recorded tables
+        withdraw_verdict(folder)
+        for entry in entries:
+            entry.record_in(folder).unlink(missing_ok=True)  # so that any record is this run's
+        _run_all(entries, run)
+        verdict.compare()
+        write_pages(folder, verdict)
     return verdict

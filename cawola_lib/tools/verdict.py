@@ -1,5 +1,6 @@
 """A run's two verdicts: whether the authors' code agrees, and whether our recorded run is repeated."""
 
+import io
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ..book.figure_run import FigureRun
 from ..book.files import RECORDED
+from ..book.record import Record, digest, read_record
 from ..campaign.schemes import DOUBLE
 from .gallery import AUTHORS_FIGURE, TABLES, Entry
 from .tolerances import DECLARED, random_draw_digest, worst_difference
@@ -20,13 +22,8 @@ def has_record(run: FigureRun) -> bool:
     return run.profile in RECORDED and run.seed == 1 and not run.draws
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
-    """What changes whenever a file is written anew."""
-    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None
-
-
 class Verdict:
-    """Make it before the run, and call `compare` after it. Only files that the run wrote count.
+    """Make it before the run, and call `compare` after it. It judges what the run's records name.
 
     Attributes:
         differences: for each figure that does not match the recorded run, how it differs.
@@ -36,6 +33,7 @@ class Verdict:
 
     def __init__(self, entries: Sequence[Entry], run: FigureRun) -> None:
         self.run = run
+        self.entries = entries
         self.figures = [figure for entry in entries for figure in entry.figures]
         self.differences: dict[str, str] = {}
         self.borrowed = 0
@@ -43,43 +41,56 @@ class Verdict:
         self.authors_differ = False
         self.is_compared = has_record(run)
         self._folder = Path(run.output_dir)
-        self._before = {path: _stamp(path) for f in self.figures for path in self._files(f)}
         self._recorded: dict[str, pd.DataFrame] = {}  # read now, as the run may renew them
         for figure in self.figures if self.is_compared else []:
             files = [RECORDED[run.profile] / name for name in TABLES[figure]]
             self._recorded |= {file.name: pd.read_csv(file) for file in files if file.exists()}
 
-    def _files(self, figure: str) -> list[Path]:
-        tables = [self._folder / "data" / name for name in TABLES[figure]]
-        return [*tables, self._folder / f"{figure}.{self.run.figure_format}"]
+    def _record_of(self, entry: Entry) -> Record:
+        """What this run wrote for the entry. A record of other draws is somebody else's."""
+        draws = self.run.profile, self.run.draws, self.run.seed
+        record = read_record(entry.record_in(self._folder))
+        if record is None:
+            return Record(*draws)
+        if not entry.is_sketch and (record.profile, record.draws, record.seed) != draws:
+            return Record(*draws)
+        return record
 
-    def _is_new(self, path: Path) -> bool:
-        return _stamp(path) not in (None, self._before[path])
-
-    def _difference(self, path: Path) -> str | None:
-        if not self._is_new(path):
-            return "was not written by this run"
-        if path.suffix != ".csv":
+    def _table(self, record: Record, name: str) -> pd.DataFrame | None:
+        """A table, if its file is still the one that the run wrote."""
+        path = self._folder / "data" / name
+        content = path.read_bytes() if path.is_file() else b""
+        if digest(content) != record.digests.get(name):
             return None
-        if path.name not in self._recorded:
-            return "has no recorded table"
-        return worst_difference(pd.read_csv(path), self._recorded[path.name])
+        return pd.read_csv(io.BytesIO(content))
+
+    def _difference(self, record: Record, figure: str) -> str | None:
+        for name in TABLES[figure]:
+            table = self._table(record, name)
+            if table is None:
+                return f"{name} was not written by this run"
+            if name not in self._recorded:
+                return f"{name} has no recorded table"
+            if found := worst_difference(table, self._recorded[name]):
+                return f"{name} {found}"
+        if not record.figure(figure).file:
+            return f"{figure}.{self.run.figure_format} was not written by this run"
+        return None
 
     def compare(self) -> None:
         """Hold the tables that the run has written against the recorded ones, and the authors'."""
-        for figure in self.figures if self.is_compared else []:
-            for path in self._files(figure):
-                found = self._difference(path)
-                if found:
-                    self.differences.setdefault(figure, f"{path.name} {found}")
-        if AUTHORS_FIGURE in self.figures and self.run.profile:
-            self._compare_with_the_authors(self._files(AUTHORS_FIGURE)[0])
+        for entry in self.entries:
+            record = self._record_of(entry)
+            self.borrowed += record.borrowed
+            for figure in entry.figures if self.is_compared else []:
+                if found := self._difference(record, figure):
+                    self.differences[figure] = found
+            if AUTHORS_FIGURE in entry.figures and self.run.profile:
+                self._compare_with_the_authors(self._table(record, f"{AUTHORS_FIGURE}.csv"))
 
-    def _compare_with_the_authors(self, table: Path) -> None:
+    def _compare_with_the_authors(self, table: pd.DataFrame | None) -> None:
         theirs = self.run.authors("frames").set_index(_FRAME)
-        ours = theirs.iloc[:0]
-        if self._is_new(table):
-            ours = pd.read_csv(table).set_index(_FRAME)
+        ours = theirs.iloc[:0] if table is None else table.set_index(_FRAME)
         ours = ours.reindex(theirs.index)  # a frame that is missing does not agree
         bits_apart = (ours["bit_errors"] - theirs["bit_errors"]).abs()
         same_errors = bits_apart <= DOUBLE.bits

@@ -8,7 +8,7 @@ from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 from PIL import Image, ImageChops
 
-from cawola_lib.book.sliders import WIDGET_VIEW
+from cawola_lib.book.sliders import RUN_FOR_SLIDERS, WIDGET_VIEW
 from cawola_lib.tools.kernel import OwnKernelManager, with_restarts
 
 SLIDER = """
@@ -32,12 +32,19 @@ import cawola_lib as cw
 
 _ = cw.Engine(jobs=1).map(time.sleep, [0.25] * 4)
 """
+INTERRUPTED = """
+import signal
+
+cw.Engine(jobs=1, progress=False).map(signal.raise_signal, [signal.SIGINT])
+"""
 
 
 @pytest.fixture(scope="module")
 def outputs():
     cells = {"still": SLIDER, "moved": SLIDER, "move": MOVE, "progress": SLOW_WORK}
+    cells["interrupted"] = INTERRUPTED
     notebook = new_notebook(cells=[new_code_cell(source) for source in cells.values()])
+    notebook.cells[-1].metadata.tags = ["raises-exception"]
     with_restarts(lambda: NotebookClient(notebook, kernel_manager_class=OwnKernelManager).execute())
     return {name: cell.outputs for name, cell in zip(cells, notebook.cells, strict=True)}
 
@@ -47,10 +54,17 @@ def pixels(output):
 
 
 def test_a_sliders_picture_is_saved_outside_the_widget_and_follows_it(outputs):
-    sliders, picture = outputs["moved"]
+    _, sliders, picture = outputs["moved"]
     assert WIDGET_VIEW in sliders.data and WIDGET_VIEW not in picture.data
-    change = ImageChops.difference(pixels(picture), pixels(outputs["still"][1]))
+    assert sliders.data["text/plain"] == RUN_FOR_SLIDERS
+    change = ImageChops.difference(pixels(picture), pixels(outputs["still"][-1]))
     assert change.convert("L").getextrema()[1] > 100  # more than compacting changes a colour
+
+
+def test_an_interrupted_simulation_ends_in_one_line(outputs):
+    (error,) = outputs["interrupted"]
+    (line,) = error.traceback
+    assert line.startswith("Interrupted. ") and "\n" not in line
 
 
 def test_the_bar_moves_at_each_step_and_does_not_look_like_an_error(outputs):

@@ -22,13 +22,12 @@ def test_a_resumed_run_says_so_and_starts_its_bar_at_the_stored_share(tmp_path, 
     )
 
 
-def test_only_an_interrupted_run_without_a_store_says_how_to_keep_its_draws(tmp_path, monkeypatch):
+def test_an_interrupted_run_says_how_to_keep_its_draws_or_how_to_go_on(tmp_path, monkeypatch):
     def interrupt(task):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(workers, "compute_here", interrupt)
     with pytest.raises(KeyboardInterrupt, match='had no store.*store="my_draws"'):
         simulate(2, None)
-    with pytest.raises(KeyboardInterrupt) as with_store:
+    with pytest.raises(KeyboardInterrupt, match="are in the store"):
         simulate(2, tmp_path)
-    assert not hasattr(with_store.value, "__notes__")

@@ -4,7 +4,8 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import joblib
@@ -24,6 +25,31 @@ HOW_TO_KEEP_DRAWS = (
     'This run had no store, so its draws are lost. Set store="my_draws", or any other folder, to '
     "keep each finished draw: the same run then goes on from where it was interrupted."
 )
+HOW_TO_GO_ON = "The finished draws are in the store, so the same run goes on from here."
+NOTHING_KEPT = "This step keeps nothing in a store, so it starts again when you run it again."
+
+
+def _is_in_a_notebook() -> bool:
+    return type(sys.stdout).__module__.startswith("ipykernel")
+
+
+class Interrupted(KeyboardInterrupt):
+    """An interrupt that a notebook shows as one line, since no line of the code is at fault."""
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in the place of the traceback."""
+        return [f"Interrupted. {self}"]
+
+
+@contextmanager
+def _if_interrupted(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        if _is_in_a_notebook():
+            raise Interrupted(advice) from None
+        interrupt.add_note(advice)  # a script must end by the plain one, or its shell goes on
+        raise
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +62,7 @@ class Engine:
         store: a folder for finished draws, which makes a run resumable; None keeps nothing.
         progress: whether to show a bar, with the time left: on standard error, or under a cell.
         borrow: whether stored values that other code computed are used, if a sample of them agrees.
+        on_borrowing: a function that is told how many such values a sweep has used, if any.
     """
 
     jobs: int | None = None
@@ -43,6 +70,7 @@ class Engine:
     store: str | os.PathLike[str] | None = None
     progress: bool = True
     borrow: bool = True
+    on_borrowing: Callable[[int], None] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
@@ -65,6 +93,10 @@ class Engine:
 
     def run_all(self, sweeps: Sequence[Sweep]) -> list[Results]:
         """Run several sweeps on one pool of workers, under one progress bar."""
+        with _if_interrupted(HOW_TO_KEEP_DRAWS if self.store is None else HOW_TO_GO_ON):
+            return self._run_all(sweeps)
+
+    def _run_all(self, sweeps: Sequence[Sweep]) -> list[Results]:
         forget_cached_values()
         library = on_one_thread(lambda: fingerprint(with_tables=False))
         runs = [SweepRun(s, self.store, library, self.borrow) for s in sweeps]
@@ -80,13 +112,12 @@ class Engine:
         for run in runs:
             run.adopt_checked_values()
         stored = sum(run.stored_work for run in runs)
-        try:
-            self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs), stored)
-        except KeyboardInterrupt as interrupt:
-            if self.store is None:
-                interrupt.add_note(HOW_TO_KEEP_DRAWS)
-            raise
-        return [run.finish() for run in runs]
+        self._compute(workers, remaining, lambda: sum(run.work_left() for run in runs), stored)
+        results = [run.finish() for run in runs]
+        borrowed = sum(run.borrowed for run in runs)
+        if borrowed and self.on_borrowing:
+            self.on_borrowing(borrowed)
+        return results
 
     def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """`function` of each of the `items`, in order, computed in parallel. Nothing is stored."""
@@ -99,12 +130,13 @@ class Engine:
             return (Task(job, (item,), results.append) for item in listed[len(results) :])
 
         workers = Workers(self.cores, self.scheduler)
-        self._compute(workers, remaining, lambda: len(listed) - len(results))
+        with _if_interrupted(NOTHING_KEPT):
+            self._compute(workers, remaining, lambda: len(listed) - len(results))
         return results
 
     def bar(self, total: float, label: str, done: float = 0) -> "tqdm[Any]":
         """A progress bar from `done` up to `total`, named `label`. A log file gets a line every 15 s."""
-        in_notebook = type(sys.stdout).__module__.startswith("ipykernel")
+        in_notebook = _is_in_a_notebook()
         return tqdm(
             total=total,
             initial=done,

@@ -13,7 +13,6 @@ from ..sweep import Sweep
 from .fingerprint import Fingerprint
 from .store import OLD_FORMAT, OTHER_LINK
 
-BORROWED = "stored values are used although only a sample of them was checked"
 NOT_FOLLOWED = "a file, an environment variable or an installed package that it uses"
 
 
@@ -83,8 +82,8 @@ class SpotCheck:
             else:
                 self._borrowed_from[gaps, point] = self._source(origin, point)
 
-    def report(self, needed: Array) -> None:
-        """Say how many of the `needed` values were stale, and how many came from other code."""
+    def report(self, needed: Array) -> int:
+        """Say how many of the `needed` values were stale. Say and return how many came from other code."""
         stale = [source for source in self._stale_from[needed] if source]
         if stale:
             LOG.warning(
@@ -94,14 +93,15 @@ class SpotCheck:
         borrowed = [source for source in self._borrowed_from[needed] if source]
         if borrowed:
             LOG.warning(
-                f"{len(borrowed)} {BORROWED}. They came from {_listed(borrowed)}; a new store "
-                "would compute them afresh."
+                f"{len(borrowed)} stored values are used although only a sample of them was "
+                f"checked. They came from {_listed(borrowed)}; a new store would compute them afresh."
             )
         if self._resumed:
             LOG.warning(
                 f"{self._resumed} values of your receiver are resumed from the store, after a spot "
                 f"check. The store does not follow {NOT_FOLLOWED}; if one has changed, take a new store."
             )
+        return len(borrowed)
 
     def _source(self, origin: str, point: int) -> str:
         """An origin in words."""

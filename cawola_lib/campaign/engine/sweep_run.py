@@ -53,6 +53,7 @@ class SweepRun:
         self._channel_error: ValueError | None = None
         self._reached = 0  # no draw from here on has a value yet
         self._spot_check = SpotCheck(sweep, library, self.values)
+        self.borrowed = 0  # values of other code that the results use; `finish` counts them
         self._examine_the_channel()
         self._store = None if store is None else SweepStore(store, sweep, self._sampled, library)
         if self._store:
@@ -220,5 +221,5 @@ class SweepRun:
             raise self._channel_error
         self._require_repeatable()
         self.values[~needed] = np.nan
-        self._spot_check.report(needed)
+        self.borrowed = self._spot_check.report(needed)
         return Results(self.sweep, self.values[..., :-1])
