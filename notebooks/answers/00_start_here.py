@@ -38,6 +38,19 @@ EXERCISES = {
                 lambda k, size: (size * _dirichlet(k - round(k), size)) ** 2,
                 "That is the bin's power. A share is at most one.",
             ),
+            (
+                lambda k, size: np.sinc(k - round(k)) ** 2,
+                "You are nearly right: that is the text's approximation, which holds for a large M. "
+                "Use the exact left side, which depends on M.",
+            ),
+            (
+                lambda k, size: np.sinc(k - round(k)),
+                "That is the text's approximation of the magnitude. Take the exact left side, and square it.",
+            ),
+            (
+                lambda k, size: np.sinc(k) ** 2,
+                "That is the text's approximation for bin 0. Take the exact left side, at the bin nearest to k.",
+            ),
         ],
         stronger_hint="Take the FFT of the tone, and divide its largest power by the sum of all powers.",
     ),

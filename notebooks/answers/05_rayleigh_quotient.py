@@ -4,7 +4,7 @@ import numpy as np
 from marking import CodeExercise, NumberExercise
 from scipy import linalg
 
-from cawola_lib import complex_noise
+from cawola_lib import Waveform, complex_noise, energy_matrices, fold, window_basis
 
 _rng = np.random.default_rng(0)
 _vector = complex_noise(_rng, 4)
@@ -33,7 +33,33 @@ _unconjugated = [
 ]
 _unconjugated.append(lambda *given: _bare(*given).real)
 
+_waveform = Waveform(subcarriers=32, extended_prefix=10, chirp=5 / 64)
+_energies = energy_matrices([1, 0.6], [0.4, -0.85], _waveform, basis_order=2)
+_design = *_energies, window_basis(_waveform, basis_order=2), 32
+
+
+def _with_noise(noise_matrix, column=-1):
+    """An answer to 5.4 that takes `noise_matrix(basis, size)` as the form of unit noise."""
+
+    def answer(inner, total, basis, size, variance):
+        unwanted = total - inner + variance * noise_matrix(basis, size)
+        vector = linalg.eigh(inner, unwanted)[1][:, column]
+        return vector / vector[0]
+
+    return answer
+
+
+def _noise(basis, size):
+    return basis.T @ basis / size
+
+
+def _noise_added_as_amplitudes(basis, size):
+    folded = fold(basis.T, size).T
+    return _noise(folded, size)
+
+
 EXERCISES = {
+    # The notebook does not set 5.1, but students' earlier copies of it do.
     "5.1": CodeExercise(
         _right,
         [(_vector, *_matrices)],
@@ -64,5 +90,30 @@ EXERCISES = {
             ),
         ],
         stronger_hint="NumPy returns the lower triangular factor, which is the proof's Uᴴ.",
+    ),
+    "5.4": CodeExercise(
+        _with_noise(_noise),
+        [(*_design, 0.01), (*_design, 0.3)],
+        "Write the noise variance in one bin as a quadratic form in a. The ratio is then a Rayleigh quotient.",
+        [
+            (_with_noise(lambda basis, size: 0), "That is (B22), which ignores the noise."),
+            (
+                _with_noise(lambda basis, size: np.eye(basis.shape[1])),
+                "The noise depends on the window's samples Ωa, and not on the size of a itself.",
+            ),
+            (
+                _with_noise(lambda basis, size: basis.T @ basis),
+                "One bin gets the mean over the block, so divide by M.",
+            ),
+            (
+                _with_noise(_noise_added_as_amplitudes),
+                "The fold adds independent noise samples, so square the window before folding it.",
+            ),
+            (
+                _with_noise(_noise, column=0),
+                "That is the worst window. Eigenvalues come smallest first.",
+            ),
+        ],
+        stronger_hint="The variance is sigma2·Σ|W|²/M over all M + L samples, and Σ|W|² = aᴴΩᵀΩa.",
     ),
 }

@@ -23,8 +23,9 @@
 # earlier, and no slider or exercise works until the cells above it have run. Then change any number, and run all cells again.
 #
 # A line that starts with ✓ is a numerical check that has just passed. The text describes the numbers that it came with, and
-# a line that starts with ≠ tells you where yours behave differently. Cells that only set up, draw or cross-check are folded
-# away, and a click opens them. In the code, `cw` is this project's library. The [notation](notation.ipynb) has a page of its own.
+# a line that starts with ≠ tells you where yours behave differently. If a number is out of range, the run stops with a message that
+# names the cell to change. Cells that only set up, draw or cross-check are folded away, and a click opens them.
+# In the code, `cw` is this project's library. The [notation](notation.ipynb) has a page of its own.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The imports, and the limits of the parameters.
@@ -33,13 +34,15 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 16, 1024, "since larger matrices take minutes to invert")
     require_whole("K", K, 1, M - 1)
     require(K % 2 == 1, f"K = {K}: must be odd, so that a slot has a bin at its centre")
@@ -52,6 +55,11 @@ M = 256  # bins, in the small examples that follow the first section
 K = 9  # the chirp's climb in those examples, in bins per sample
 frame_count = 20  # frames to simulate in the first section
 seed = 1  # for their channels, bits and noise
+check_parameters()
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
 
 # %% [markdown]
@@ -70,7 +78,6 @@ check_parameters()
 # received samples, and tell the receiver the true channel?
 
 # %%
-check_parameters()
 schemes = {
     "cpp": "Plain AFDM",
     "perfect-csi": "Same samples, true channel",
@@ -80,6 +87,17 @@ schemes = {
 }
 snr_db = 45
 L_W = 616  # extra samples of prefix, which only the last two schemes use
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("schemes =", "A link that fails"):
+    require(len(schemes) > 0, "schemes: must hold at least one scheme")
+    for name in schemes:
+        require(name in cw.SCHEMES, f"{name!r}: a scheme must be one of {', '.join(cw.SCHEMES)}")
+    require_between("snr_db", snr_db, -100, 300)
+    require_whole("L_W", L_W, 0, 4096, "since the fold adds L_W samples onto the block's 4096")
+
+# %%
 frame = cw.numbered_frame(cw.case(19), index=0, seed=seed)
 outcomes = {name: frame.run(name, snr_db, L_W) for name in schemes}
 
@@ -118,7 +136,9 @@ plt.show()
 # The bit errors of more frames.
 frames = [cw.numbered_frame(frame.link, index, seed) for index in range(frame_count)]
 names = {*schemes, "cpp", "ps-cheb90", "wola-rc", "cawola-est"}
-errors = {n: np.array([f.run(n, snr_db, L_W).bit_errors for f in frames]) for n in names}
+errors = {}
+for name in names:
+    errors[name] = np.array([each.run(name, snr_db, L_W).bit_errors for each in frames])
 ranges = {name: f"{errors[name].min()} to {errors[name].max()}" for name in schemes}
 book.show_table(
     ["Bit errors", "Name in the code", "This frame", f"Range over {frame_count} frames"],
@@ -144,12 +164,23 @@ remark("the raised cosine always beats plain AFDM and the taper", errors["wola-r
 # %%
 sent_bin = 60
 paths = [dict(delay=0, k=0), dict(delay=1, k=1), dict(delay=3, k=-1)]
-require([0 <= path["delay"] <= M for path in paths], f"each delay must be from 0 to M = {M}")
-require_whole("sent_bin", sent_bin, 0, 4095)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("sent_bin =", "How a pilot reveals the channel"):
+    require_whole("sent_bin", sent_bin, 0, 4095)
+    require(len(paths) > 0, "paths: must hold at least one path")
+    for path in paths:
+        require(set(path) == {"delay", "k"}, f"{path}: each path must have a delay and a k")
+        require_between("delay", path["delay"], 0, M, "which is M")
+        require_between("k", path["k"], -M, M, "that is, within ±M")
+
+# %%
 l = np.arange(M)  # the sample index
 
 
 def chirp(l):
+    """The chirp at the samples l."""
     return np.exp(1j * np.pi * K * l**2 / M)
 
 
@@ -221,11 +252,25 @@ check("each echo has become a pure tone at the predicted bin", tones, pure_tones
 # %%
 strong_delay, strong_dopplers = 1, [1, 1.4]
 weak_delay, weak_doppler, weak_gain = 3, -1, 0.03
-require([0 <= strong_delay <= M, 0 <= weak_delay <= M], f"each delay must be from 0 to M = {M}")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("strong_delay,", "Why the estimate fails"):
+    require_between("strong_delay", strong_delay, 0, M, "which is M")
+    require_between("weak_delay", weak_delay, 0, M, "which is M")
+    require(np.ndim(strong_dopplers) == 1, "strong_dopplers: must be a list, such as [1, 1.4]")
+    require(len(strong_dopplers) > 0, "strong_dopplers: must hold at least one Doppler")
+    for k in strong_dopplers:
+        require_between("an entry of strong_dopplers", k, -M, M, "that is, within ±M")
+    require_between("weak_doppler", weak_doppler, -M, M, "that is, within ±M")
+    require_between("abs(weak_gain)", abs(weak_gain), 0, 1000)
+
+# %%
 spectra = {}
 for k in strong_dopplers:
     received = echo(strong_delay, k) + weak_gain * echo(weak_delay, weak_doppler)
-    spectra[k] = db(abs(np.fft.fft(received / chirp(l)) / M) ** 2)
+    dechirped = received / chirp(l)
+    spectra[k] = db(abs(np.fft.fft(dechirped) / M) ** 2)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The received bins of a strong and a weak echo, for each Doppler of the strong one.
@@ -245,7 +290,7 @@ book.legend_below(figure)
 plt.show()
 is_empty = ~np.isin(np.round((sent_bin - bins) / K), [strong_delay, weak_delay])
 loudest = np.max([*spectra.values()], axis=0)[bins % M]
-remark("the empty slot is as the text below says", np.any(loudest[is_empty] > weak_db))
+remark("an empty slot holds more than the weak path's power", np.any(loudest[is_empty] > weak_db))
 
 # %% [markdown]
 # On the left, two paths give two lines. On the right, the strong path has leaked into every slot, and even the empty slot
@@ -271,9 +316,16 @@ remark("the empty slot is as the text below says", np.any(loudest[is_empty] > we
 # **Predict.** Which of the four leaks least? Move the slider to try other Dopplers.
 
 # %%
-L = M // 4
-example_k = 0.4
-require_whole("L", L, 0, M, "since the fold adds L samples onto the block's M")
+L = M // 4  # samples in each edge of the window
+example_k = 0.4  # the Doppler at which the slider starts
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("L =", "Windows stop the leak"):
+    require_whole("L", L, 0, M, "since the fold adds L samples onto the block's M")
+    require_between("example_k", example_k, -M, M, "that is, within ±M")
+
+# %%
 plain = cw.Waveform(subcarriers=M, chirp=K / (2 * M))
 extended = cw.Waveform(subcarriers=M, chirp=K / (2 * M), extended_prefix=L)
 
@@ -289,6 +341,7 @@ def windows(powers, dopplers):
 
 
 def leakages(k):
+    """Each scheme's leakage, for one path with the Doppler k."""
     return [cw.leakage(W, [1], [k], waveform) for W, waveform in windows([1], [k]).values()]
 
 
@@ -333,6 +386,7 @@ remark("the four leak in the order described", taper < cawola < raised_cosine < 
 
 # %%
 def condition(name, paths):
+    """The condition number of H, for the scheme with this name."""
     W, waveform = windows(paths.powers, paths.dopplers)[name]
     if name == "ps-cheb90":  # pulse_span=0 gives each path one tap, as the delays are whole
         H = cw.channel_matrix(paths, waveform, tx_window=W, pulse_span=0)
@@ -341,13 +395,21 @@ def condition(name, paths):
     return np.linalg.cond(H)
 
 
+# %%
 channels = [
     cw.Paths(gains=[1], delays=[1], dopplers=[0.4]),
     cw.Paths(gains=[1], delays=[1], dopplers=[0.5]),
     cw.Paths(gains=[1, 0.9], delays=[1, 1], dopplers=[0.5, -0.5]),
 ]
-for channel in channels:
-    require(np.isin(channel.delays, range(289)), "each delay must be a whole number from 0 to 288")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("channels =", "Why the taper fails all the same"):
+    require(len(channels) > 0, "channels: must hold at least one channel")
+    for channel in channels:
+        require(channel.gains.any(), "at least one gain of each channel must differ from zero")
+        is_allowed = np.isin(channel.delays, range(289))
+        require(is_allowed, "each delay must be a whole number from 0 to 288, the prefix's length")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The table of condition numbers.
@@ -379,6 +441,21 @@ series = abs(np.sin(np.pi * offsets) / np.sin(np.pi * offsets / 100))
 check("the tail is the geometric series", tail, series)
 tapered, designed = (frame.run(name, snr_db, L_W) for name in ("ps-cheb90", "cawola-est"))
 remark("the taper's estimate of the channel beats CAWOLA's", tapered.nmse < designed.nmse)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Cross-checks of the Chebyshev window and of the library's condition number.
+chebyshev = cw.chebyshev_window(64)
+response = abs(np.fft.rfft(chebyshev, 64 * 64)) / chebyshev.sum()  # 64 points to a bin
+sidelobes = response[5 * 64 :]  # the main lobe ends before bin 5
+check("the Chebyshev window's sidelobes are at -90 dB", db(sidelobes.max() ** 2), -90, 1e-3)
+
+# On a badly conditioned channel the library itself takes the singular values, so we use a mild one.
+mild = cw.Paths(gains=[0.9j, 0.2, -0.1], delays=[1, 2, 5], dopplers=[0.2, -1.3, 0.8])
+small = cw.Waveform(subcarriers=64, chirp=9 / 128, extended_prefix=16)
+window = cw.raised_cosine_window(64, 16)
+by_shortcut = cw.condition_number(mild, small, window, pulse_span=0)
+by_singular_values = np.linalg.cond(cw.channel_matrix(mild, small, window, pulse_span=0))
+check("the library's shortcut gives the condition number", by_shortcut, by_singular_values, 1e-9)
 
 # %% [markdown]
 # ## The whole link (Fig. 1)

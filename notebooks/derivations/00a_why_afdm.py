@@ -27,13 +27,15 @@ from scipy import linalg, stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 8, 1024, "since larger matrices take minutes to multiply")
     require_whole("symbols", symbols, 2 * M, 10**7, "to fill at least two blocks")
     require_whole("seed", seed, 0, 2**32 - 1)
@@ -45,6 +47,11 @@ symbols = 48_000  # simulated for each point of a curve; a larger M leaves fewer
 seed = 1  # for the channels, the bits and the noise
 check_parameters()
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
+check_parameters()
+
 # %% [markdown]
 # ## Why OFDM is so convenient
 #
@@ -54,31 +61,38 @@ check_parameters()
 # equaliser*.
 #
 # Let us build that matrix. On the samples of a block, a path with the gain $h$ delays cyclically by a whole number of
-# samples, and then turns by its Doppler of $k$ bins. A *waveform* is a unitary matrix $\mathbf U$ that maps symbols to samples,
-# so the symbols see the matrix $\mathbf H = \mathbf U^H\mathbf H_\text{time}\mathbf U$, where the superscript is the conjugate
-# transpose. For OFDM, $\mathbf U$ is the inverse DFT.
+# samples, and then turns by its Doppler of $k$ bins. A *waveform* is a unitary matrix $\boldsymbol\Phi$ that maps symbols to samples,
+# so the symbols see the matrix $\mathbf H = \boldsymbol\Phi^H\mathbf H_\text{time}\boldsymbol\Phi$, where the superscript is the conjugate
+# transpose. For OFDM, $\boldsymbol\Phi$ is the inverse DFT.
 
 # %%
-check_parameters()
 paths = cw.Paths(
     gains=[0.7, -0.5 + 0.2j, 0.1 - 0.45j], delays=[0, 1, 2], dopplers=[0.2, -0.15, 0.1]
 )
-require(np.isin(paths.delays, range(M)), f"each delay must be a whole number below M = {M}")
-require(paths.gains.any(), "at least one gain must not be zero")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("paths =", "Why OFDM is so convenient"):
+    require(np.isin(paths.delays, range(M)), f"each delay must be a whole number below M = {M}")
+    require(paths.gains.any(), "at least one gain must differ from zero")
 
 
-def one_path(U, delay, k):
+# %%
+def one_path(Phi, delay, k):
     """H for a path of gain one."""
-    turning = np.exp(2j * np.pi * k * np.arange(len(U)) / len(U))
-    return U.conj().T @ (turning[:, None] * np.roll(U, int(delay), axis=0))
+    turning = np.exp(2j * np.pi * k * np.arange(len(Phi)) / len(Phi))
+    delayed = np.roll(Phi, int(delay), axis=0)
+    return Phi.conj().T @ (turning[:, None] * delayed)
 
 
-def all_paths(U, dopplers):
+def all_paths(Phi, dopplers):
+    """H for our paths, if they have these Dopplers."""
     each = zip(paths.gains, paths.delays, dopplers, strict=True)
-    return sum(h * one_path(U, delay, k) for h, delay, k in each)
+    return sum(h * one_path(Phi, delay, k) for h, delay, k in each)
 
 
 def ofdm(size):
+    """OFDM's matrix, the inverse DFT."""
     return linalg.dft(size, "sqrtn").conj()
 
 
@@ -119,11 +133,13 @@ plt.show()
 
 # %%
 def measure(waveforms, snr_db, **channel):
+    """Simulate the BER of these waveforms over a random channel."""
     options = dict(subcarriers=M, draws=symbols // M, seed=seed, jobs=1, progress=False)
     return cw.compare(waveforms, snr_db=snr_db, **options, **channel)
 
 
 def predicted_ber(snr_db, K_max):
+    """The BER of one-tap OFDM, with the interference counted as noise."""
     interference = min((np.pi * K_max) ** 2 / 6, 1)  # it cannot exceed the whole power
     snr = (1 - interference) / (10 ** (-snr_db / 10) + interference)
     return (1 - np.sqrt(snr / (2 + snr))) / 2
@@ -183,12 +199,22 @@ remark("a lone path stays under a tenth of the prediction", lone[0] < predicted_
 # %%
 trials = 1_000_000
 depths = np.array([0.3, 0.1, 0.03])  # powers, relative to the mean
-require_whole("trials", trials, 1, 10**7)
-require(depths > 0, "each depth must be a power above 0, and not in dB")
+path_counts = [1, 2, 3]
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("trials =", "What diversity is"):
+    require_whole("trials", trials, 1, 10**7)
+    require(isinstance(depths, np.ndarray), "depths: must be an array, so write np.array([...])")
+    require(depths > 0, "each depth must be a power above 0, and not in dB")
+    require(len(path_counts) > 0, "path_counts: must hold at least one number")
+    for P in path_counts:
+        require_whole("an entry of path_counts", P, 1, 100)
+
+# %%
 rng = np.random.default_rng(seed)
 fades = {}
-for P in (1, 2, 3):
-    require_whole("P", P, 1, 100)
+for P in path_counts:
     combined = sum(abs(cw.complex_noise(rng, trials)) ** 2 for _ in range(P)) / P
     fades[P] = np.array([np.count_nonzero(combined < depth) for depth in depths])
 
@@ -218,21 +244,31 @@ check_that("the counts agree with the gamma distribution", (fewest <= counts) & 
 
 # %%
 def afdm(size, K):
-    """Slots of K bins."""
+    """AFDM's matrix, for slots of K bins."""
     chirp = np.exp(1j * np.pi * K * np.arange(size) ** 2 / size)
     return np.diag(chirp) @ ofdm(size)
 
 
 def otfs(size, pulses):
-    """The pulses of each train carry one small OFDM block."""
-    require_whole("pulses", pulses, 1, size)
-    require(size % pulses == 0, f"pulses = {pulses}: must divide the block's {size} samples")
+    """OTFS's matrix. The pulses of each train carry one small OFDM block."""
     return np.kron(ofdm(pulses), np.eye(size // pulses))
 
 
-pulses = max(n for n in range(1, M) if M % n == 0 and n * n <= M)  # as near √M as M allows
-waveforms = {"OFDM": ofdm(M), "AFDM": afdm(M, K=7), "OTFS": otfs(M, pulses)}
-matrices = {name: all_paths(U, no_dopplers) for name, U in waveforms.items()}
+# %%
+slot_bins = 7  # AFDM's K
+divisors = [n for n in range(1, M) if M % n == 0]
+pulses = max(n for n in divisors if n * n <= M)  # in each train of OTFS; as near √M as M allows
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("slot_bins =", "What diversity is"):
+    require_between("slot_bins", slot_bins, -1024, 1024)
+    require_whole("pulses", pulses, 1, M)
+    require(M % pulses == 0, f"pulses = {pulses}: must divide the block's {M} samples")
+
+# %%
+waveforms = {"OFDM": ofdm(M), "AFDM": afdm(M, slot_bins), "OTFS": otfs(M, pulses)}
+matrices = {name: all_paths(Phi, no_dopplers) for name, Phi in waveforms.items()}
 arriving = {name: np.sum(abs(H) ** 2, axis=0) for name, H in matrices.items()}
 totals = [energies.sum() for energies in arriving.values()]
 check("every waveform delivers the same total energy", totals, np.sum(abs(still) ** 2), 1e-10)
@@ -318,18 +354,25 @@ remark("AFDM and OTFS always tie", [pair.ber_low.max() < pair.ber_high.min() for
 
 
 # %%
-def places_given_up(U):
+def places_given_up(Phi, D, K):
     """How many symbols can land where symbol 0, the pilot, can."""
-    reach = sum(abs(one_path(U, delay, k)) for delay in range(D) for k in range(K)) > 1e-6
+    reach = sum(abs(one_path(Phi, delay, k)) for delay in range(D) for k in range(K)) > 1e-6
     pilot_echoes = reach[:, 0]
     return np.count_nonzero(reach[pilot_echoes].any(axis=0))
 
 
+# %%
 D, K = 4, 5
-require_whole("D", D, 1, 128)
-require_whole("K", K, 1, 128 // D, "since the count takes minutes if D·K is larger")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("D, K =", "Why not OTFS, then?"):
+    require_whole("D", D, 1, 128)
+    require_whole("K", K, 1, 128 // D, "since the count takes minutes if D·K is larger")
+
+# %%
 size = (2 * D) * (2 * K)  # room for the region along both axes
-counted = [places_given_up(afdm(size, K)), places_given_up(otfs(size, 2 * K))]
+counted = [places_given_up(afdm(size, K), D, K), places_given_up(otfs(size, 2 * K), D, K)]
 formulas = [2 * D * K - 1, (2 * D - 1) * (2 * K - 1)]
 check(f"AFDM gives up {formulas[0]} places, and OTFS {formulas[1]}", counted, formulas, 0)
 

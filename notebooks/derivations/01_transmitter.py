@@ -33,19 +33,21 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 8, 4096)
     require_whole("L_D", L_D, 1, M, "since the prefix is a copy of part of the block")
     require_whole("L_W", L_W, 0, M - L_D, f"since the prefix L_D + L_W must fit into M = {M}")
     require_whole("L_O", L_O, 0, L_D, "since the soft edge must fit into the L_D samples")
-    require(abs(K) <= M, f"K = {K}: must be from -M to M = {M}")
-    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    require_between("K", K, -M, M, "that is, within ±M")
+    require_between("c2", c2, -1, 1, "beyond which the phases repeat")
     require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
     require_whole("seed", seed, 0, 2**32 - 1)
 
@@ -61,8 +63,12 @@ qam = 16  # points in the constellation
 seed = 1  # for the symbols
 check_parameters()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
+
+# %%
 c1 = K / (2 * M)  # the rate of the chirp
 lengths = dict(delay_prefix=L_D, extended_prefix=L_W, removed_prefix=L_D, suffix=L_O)
 waveform = cw.Waveform(subcarriers=M, chirp=c1, prechirp=c2, **lengths)
@@ -290,9 +296,15 @@ check_that("the spread is even just when both conditions hold", is_even == meets
 # which is (A8). We test it with an awkward $c_1$, for which the correction matters.
 
 # %%
+awkward = 4.37 / (2 * M)  # a chirp rate c1 for which K is not whole
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("awkward =", "The same thing as a chirp-periodic prefix"):
+    require_between("awkward", awkward, -1, 1, "beyond which the phases repeat")
+
+# %%
 prefix = lp[lp < 0]
-awkward = 4.37 / (2 * M)
-require(abs(awkward) <= 1, "the awkward rate must be from -1 to 1, beyond which the phases repeat")
 s1_cpp = s0 * turn(awkward * np.arange(M) ** 2)
 correction = turn(-awkward * (M**2 + 2 * M * prefix))
 s2_cpp = s1_cpp[prefix + M] * correction

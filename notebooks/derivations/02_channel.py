@@ -34,22 +34,24 @@ from scipy.constants import speed_of_light as c
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 8, 4096)
     require_whole("L_D", L_D, 0, 1024)
     require_whole("L_T", L_T, 0, 1024)
     require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the taps reach L_T/2 each way")
-    require(0 <= l_p <= L_D, f"l_p = {l_p}: must be from 0 to the prefix L_D = {L_D}")
-    require(abs(k_p) <= M / 2, f"k_p = {k_p}: must be within ±{M / 2:g} bins, half of the band")
-    require(0.05 <= alpha <= 1, f"alpha = {alpha}: must be from 0.05 to 1, so the pulse dies away")
-    require(Delta_F >= 100, f"Delta_F = {Delta_F}: must be in hertz, and at least 100")
-    require(M * Delta_F <= f_c <= 1e12, f"f_c = {f_c:g}: must be from M·Delta_F to 1e12 hertz")
+    require_between("l_p", l_p, 0, L_D, "which is the prefix L_D")
+    require_between("k_p", k_p, -M / 2, M / 2, "which is half of the band")
+    require_between("alpha", alpha, 0.05, 1, "so that the pulse dies away")
+    require_between("Delta_F", Delta_F, 100, 1e8, "in hertz")
+    require_between("f_c", f_c, M * Delta_F, 1e12, "in hertz, and above the band M·Delta_F")
     require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
     require_whole("seed", seed, 0, 2**32 - 1)
 
@@ -67,15 +69,29 @@ qam = 4  # points in the constellation
 seed = 2  # for the symbols
 check_parameters()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
+
+# %%
 Delta_T = 1 / (M * Delta_F)
 waveform = cw.Waveform(subcarriers=M, delay_prefix=L_D, removed_prefix=L_D, chirp=5 / (2 * M))
 lp = waveform.sent_indices
 bits = np.random.default_rng(seed).integers(0, 2, (M, int(np.log2(qam))))
 s = cw.transmit(cw.qam_modulate(bits, qam), waveform)
+
+# %%
 scene = [(l_p, k_p), (24, 0.4), (9, -0.9)]  # the delay and the Doppler of each path in the picture
-require([delay >= 0 for delay, _ in scene], "no delay may be negative")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("scene ="):
+    require(len(scene) > 0, "scene: must hold at least one path")
+    for entry in scene:
+        require(np.shape(entry) == (2,), f"{entry}: each path must be a pair, (delay, Doppler)")
+        require_between("a delay", entry[0], 0, 4096)
+        require_between("a Doppler", entry[1], -4096, 4096)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: A mast and a moving receiver from above, and each echo with its delay and its Doppler.
@@ -126,10 +142,12 @@ def g_tx(t, alpha=alpha):
 
 
 def s_T(t):
+    """The sent waveform (A12), at the times t in seconds."""
     return g_tx(t[:, None] - Delta_T * lp) @ s
 
 
 def turn(cycles):
+    """exp(j2π·cycles)."""
     return np.exp(2j * np.pi * cycles)
 
 
@@ -142,11 +160,13 @@ round_off = 1e-14 * f_c * Delta_T * (M + L_D + 200)  # it grows with the carrier
 
 
 def error_db(approximate, exact):
+    """The error's power over the exact signal's, in dB."""
     return db(np.sum(abs(approximate - exact) ** 2) / np.sum(abs(exact) ** 2))
 
 
 long_filter = 2 * cw.rrc_taps(16384, alpha)  # the 2 makes its energy 1 per sample, not per tap
-filtered = cw.shape_pulse(s, long_filter)[8192 + 4 * (L_D - 150) :][: t.size]
+first_point = long_filter.size // 2 + 4 * (L_D - 150)  # the filter's output at the time t[0]
+filtered = cw.shape_pulse(s, long_filter)[first_point : first_point + t.size]
 check("A12", "the sum of pulses equals a long digital filter", s_T(t), filtered, 1e-4)
 sampled = g_tx(Delta_T * np.arange(-64, 65) / 4, alpha=0.2)
 check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sampled, 0.01)
@@ -167,13 +187,20 @@ check("A12", "the library's filter is g_tx at 129 points", 2 * cw.rrc_taps(), sa
 # changes at the speed $v_p$, which we choose to give a Doppler of $k_p = 1.3$ bins.
 
 # %%
-beta_p = 0.8 + 0.3j
-require(beta_p != 0, "beta_p must not be zero, or nothing arrives")
+beta_p = 0.8 + 0.3j  # the path's gain
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("beta_p =", "Moving paths"):
+    require_between("abs(beta_p)", abs(beta_p), 1e-6, 1e6, "so that a signal arrives")
+
+# %%
 tau_p = l_p * Delta_T
 v_p = -k_p * Delta_F * c / f_c  # negative if the path is getting shorter
 
 
 def s_R(t, v=v_p, acceleration=0):
+    """(A13) for our path, whose length changes at the speed v."""
     tau = tau_p + (v * t + acceleration * t**2 / 2) / c
     return beta_p * s_T(t - tau) * turn(-f_c * tau)
 
@@ -200,6 +227,7 @@ nu_p = -v_p * f_c / c
 
 
 def narrowband(t, v=v_p):
+    """(A14) for our path."""
     return h_p * s_T(t - tau_p) * turn(-v * f_c / c * t)
 
 
@@ -297,7 +325,8 @@ def g_T(u):
     return cw.raised_cosine_pulse(u, alpha)
 
 
-r_A17 = h_p * turn(nu_p * Delta_T * l) * (g_T(l[:, None] - lp - tau_p / Delta_T) @ s)
+from_peak = l[:, None] - lp - tau_p / Delta_T  # a row for each ℓ, and a column for each ℓ′
+r_A17 = h_p * turn(nu_p * Delta_T * l) * (g_T(from_peak) @ s)
 print(f"The error of (A17), against (A15), is {error_db(r_A17, r):.0f} dB")
 
 
@@ -417,9 +446,10 @@ model = cw.apply_tapped_channel(s, path, waveform, L_T)[L_D + l]
 check("A20", "the tap sum is the library's tapped channel", summed, model, 1e-10)
 simulated = cw.apply_channel(s, path, waveform, cw.rrc_taps(roll_off=alpha))[L_D + l]
 remark("the library's 4× simulation is within -45 dB of (A15)", error_db(simulated, r) < -45)
+plain_form = cw.apply_oversampled_channel(s, path, waveform, cw.rrc_taps(roll_off=alpha))[L_D + l]
+check("that simulation equals its slow, literal form", simulated, plain_form, 0.01)
 outermost = g_T(taps[[0, -1]] - l_p)
 remark("the two outermost taps hold less than -65 dB", db(np.sum(outermost**2)) < -65)
-
 
 # %% [markdown]
 # The taps are the samples of the pulse that we drew above. A whole delay needs only one of them. A fractional delay makes
@@ -442,7 +472,17 @@ remark("the two outermost taps hold less than -65 dB", db(np.sum(outermost**2)) 
 # uniform from $L_T/2$ to $L_T/2+L_\text{max}$, where $L_\text{max}$ is the *delay spread*. Its Doppler is
 # $k_p = K_\text{max}\cos\theta_p$, for the largest Doppler $K_\text{max}$ and a uniform angle of arrival $\theta_p$.
 # That is called the *Jakes* distribution. Case 19 has $P = 10$, $L_\text{max} = 10$ and $K_\text{max} = 3$.
-#
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A cross-check of the library's random paths against these distributions.
+many = cw.draw_paths(np.random.default_rng(0), 20_000, max_delay=7, max_doppler=2.5, pulse_span=32)
+check("the paths' powers sum to one", many.powers.sum(), 1, 0.03)
+check("the delays have the uniform distribution's mean", many.delays.mean() - 32 / 2, 7 / 2, 0.03)
+check("the delays have its variance", many.delays.var(), 7**2 / 12, 0.03)
+check("the Dopplers have the Jakes variance, K_max²/2", many.dopplers.var(), 2.5**2 / 2, 0.03)
+
+
+# %% [markdown]
 # The paper's $K_\text{max}$ runs from 1 to 6. With subcarriers 15 kHz apart, one bin of Doppler takes about 4000 km/h at
 # 4 GHz, and 580 km/h at 28 GHz. A car or a train then stays below $k = 1$, but a fraction of a bin leaks too.
 #

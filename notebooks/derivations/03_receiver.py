@@ -26,22 +26,24 @@ from scipy import linalg
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 16, 1024, "since larger matrices take minutes to multiply")
     require_whole("L_W", L_W, 0, M, "since the fold adds L_W samples onto the block's M")
     require_whole("L_O", L_O, 0, M)
     require_whole("L_T", L_T, 0, 64)
     require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the taps reach L_T/2 each way")
-    require(abs(K) <= M, f"K = {K}: must be from -M to M = {M}")
-    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    require_between("K", K, -M, M, "that is, within ±M")
+    require_between("c2", c2, -1, 1, "beyond which the phases repeat")
     given = cw.Paths(gains, delays, dopplers)  # it refuses lists of unequal lengths
-    require(given.gains.any(), "at least one gain must not be zero")
+    require(given.gains.any(), "at least one gain must differ from zero")
     require(given.delays <= M, f"each delay must be at most M = {M} samples")
     require(abs(given.dopplers) <= M / 2, f"each Doppler must be within ±{M / 2:g} bins")
     require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
@@ -60,6 +62,11 @@ delays = [0.3, 3.6]  # in samples; as in notebook 2, we add L_T/2 to each
 dopplers = [0.4, -0.7]  # in bins
 qam = 16  # points in the constellation
 seed = 3  # for the symbols and the test window
+check_parameters()
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
 
 # %% [markdown]
@@ -90,10 +97,16 @@ check_parameters()
 # | Weighted | −¾ | −1 | −¾ | 0 | 1 | 2 | 3 | 4 | 3¾ | 3 | 1¾ |
 
 # %%
-check_parameters()
-quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4
-drifting = np.arange(-3, 8)
-require(drifting.size == quarters.size, "the signal and the window must be equally long")
+quarters = np.array([1, 2, 3, 4, 4, 4, 4, 4, 3, 2, 1]) / 4  # the window
+drifting = np.arange(-3, 8)  # the signal
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("quarters =", "One fold by hand"):
+    require(len(drifting) == len(quarters), "the signal and the window must be equally long")
+    require(8 <= len(quarters) <= 16, "the window must cover the block of 8, and at most 8 more")
+
+# %%
 folded = cw.fold(quarters * drifting, 8)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -122,12 +135,18 @@ print("The folded block:", folded)
 
 # %%
 paths = cw.Paths(gains, np.add(delays, L_T / 2), dopplers)
-require(paths.delays >= L_T / 2, "each delay must include L_T/2, so that no tap comes too early")
 least_L_R = int(np.ceil(paths.delays.max())) + L_T // 2 + L_O  # we shall see why, before (A22)
 L_R = least_L_R
 L_D = L_R  # as in the paper's simulation
-require_whole("L_R", L_R, least_L_R, 2048, "or the previous frame spoils the kept samples")
-require_whole("L_D", L_D, max(L_R - L_W, 0), L_R - L_W + M, "so that L is from 0 to M")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("paths =", "A real frame"):
+    require(paths.delays >= L_T / 2, "each delay must include L_T/2, so that no tap is early")
+    require_whole("L_R", L_R, least_L_R, 2048, "or the previous frame spoils the kept samples")
+    require_whole("L_D", L_D, max(L_R - L_W, 0), L_R - L_W + M, "so that L is from 0 to M")
+
+# %%
 L = L_D + L_W - L_R
 c1 = K / (2 * M)
 lengths = dict(delay_prefix=L_D, extended_prefix=L_W, removed_prefix=L_R, suffix=L_O)
@@ -138,6 +157,7 @@ before, x, after = (cw.qam_modulate(frame_bits, qam) for frame_bits in bits)
 
 
 def turn(cycles):
+    """exp(j2π·cycles)."""
     return np.exp(2j * np.pi * cycles)
 
 
@@ -147,7 +167,8 @@ def arrive(paths, waveform):
     stream = cw.join_symbols([cw.transmit(grid, waveform) for grid in (before, x, after)], waveform)
     # The channel counts time from the first frame, so turn the gains back by one period.
     earlier = replace(paths, gains=paths.gains * turn(-paths.dopplers * period / M))
-    return cw.apply_tapped_channel(stream, earlier, waveform, L_T)[period:][: period + L_O]
+    received = cw.apply_tapped_channel(stream, earlier, waveform, L_T)
+    return received[period : 2 * period + L_O]
 
 
 l = waveform.sent_indices
@@ -184,7 +205,8 @@ mp = np.arange(M)  # m′
 tones = []  # one entry for each path and tap; b and mu run over m′
 for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True):
     for tap in range(int(np.floor(l_p)) - L_T // 2, int(np.ceil(l_p)) + L_T // 2 + 1):
-        b = h_p * cw.raised_cosine_pulse(tap - l_p) * turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
+        phase = turn(c2 * mp**2 - mp * tap / M + c1 * tap**2)
+        b = h_p * cw.raised_cosine_pulse(tap - l_p) * phase
         mu = mp - (K * tap - k_p)
         tones.append((tap, b, mu))
 
@@ -507,13 +529,20 @@ check("the library's H has the same transmit taper", by_fft, H_ps, round_off)
 # get more noise than $\sigma^2$, or less?
 
 # %%
-sigma2 = 0.37
-require(sigma2 > 0, f"sigma2 = {sigma2}: must be above 0, since it is a variance")
+sigma2 = 0.37  # the noise's variance, σ²
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("sigma2 =", "What happens to the noise"):
+    require_between("sigma2", sigma2, 1e-30, 1e30, "since it is a variance, and not in dB")
+
+# %%
 C1 = np.diag(turn(-c1 * l**2))
 C2 = np.diag(turn(-c2 * m**2))
 
 
 def white_noise_covariance(W):
+    """R_w for the window W, if the noise at the input is white."""
     A = C2 @ F @ S @ np.diag(W) @ B @ C1
     return sigma2 * A @ A.conj().T
 
@@ -566,7 +595,10 @@ for name, channel, W in [
     predicted = cw.channel_matrix(channel, waveform, W, pulse_span=L_T) @ x
     received = np.array([cw.receive(arrive(channel, short), short, W) for short in shortened])
     errors[name] = np.linalg.norm(received - predicted, axis=1) / signal_size
-rows = [[n, *("exact" if e < round_off else f"{db(e**2):.0f}" for e in errors[n])] for n in errors]
+rows = []
+for name, sizes in errors.items():
+    entries = ["exact" if size < round_off else f"{db(size**2):.0f}" for size in sizes]
+    rows.append([name, *entries])
 book.show_table(["$L_R$", *removed], rows)
 check("A22", "the bound on L_R is enough", [row[-1] for row in errors.values()], 0, round_off)
 needs_all = [row.count("exact") == 1 for row in rows]
@@ -590,21 +622,23 @@ remark("only the first row needs all of it", needs_all == [True, False, False])
 # %%
 check_answer("3.1", None)
 
-
-# %% [markdown]
-# **3.2** Code the fold (A24) without a matrix. `weighted` holds $W_T[\ell]\,r_2[\ell]$ for $-L\le\ell<M$.
-
-
-# %%
-def my_fold(weighted, M):
-    return None
-
-
-check_answer("3.2", my_fold)
-
 # %% [markdown]
 # **3.3** Replace the raised-cosine edges by straight lines, with $L/M = 0.3$. For large $M$, what is the
 # noise variance in each bin, if $\sigma^2 = 1$?
 
 # %%
 check_answer("3.3", None)
+
+
+# %% [markdown]
+# **3.4** A tone lies exactly on a bin. With the raised cosine it fills only that bin, but with other windows it need not.
+# For any complex window `W` of $M+L$ samples, return the share of the FFT's output energy that lies in the *other* bins.
+# You need no FFT. What must a window satisfy for this share to be zero?
+
+
+# %%
+def stray_share(W, M):
+    return None
+
+
+check_answer("3.4", stray_share)

@@ -24,13 +24,15 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 4, 4096)
     require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
     require_whole("Q", Q, 0, M // 2 - 1, "so that some of the M bins lie outside the slot")
@@ -46,12 +48,17 @@ N = 4  # basis functions on each edge; the paper takes 8
 seed = 4  # for the random coefficients
 check_parameters()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
+
+# %%
 l = np.arange(-L, M)
 
 
 def geometry(L):
+    """The waveform whose window has edges of L samples."""
     return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 
 
@@ -136,16 +143,25 @@ check("C1", "the prototype folds to one", cw.fold(W_R, M), 1)
 
 # %%
 def equivalent(W, k):
+    """The equivalent window of W, for a path with the Doppler k."""
     W_eq = W[L:].astype(complex)
     W_eq[M - L :] += np.exp(-2j * np.pi * k) * W[:L]
     return W_eq
 
 
-k = 0.3
-require(abs(k) <= M, f"k = {k}: must be from -M to M = {M}")
-tone = np.exp(2j * np.pi * k * l / M)
+# %%
+k_p = 0.3  # the path's Doppler, in bins
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("k_p =", "The window that a path really sees"):
+    require_between("k_p", k_p, -M, M, "that is, within ±M")
+
+# %%
+tone = np.exp(2j * np.pi * k_p * l / M)
 folded = cw.fold(W_R * tone, M)
-check("folding a tone applies the equivalent window", folded, equivalent(W_R, k) * tone[L:], 1e-10)
+windowed = equivalent(W_R, k_p) * tone[L:]
+check("folding a tone applies the equivalent window", folded, windowed, 1e-10)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The raised cosine's equivalent window for four Dopplers, and CAWOLA's for half a bin.
@@ -183,20 +199,60 @@ plt.show()
 # window change it, so the magnitudes of their product are the singular values.
 
 # %%
-gain, delay, k = 0.6 - 0.8j, 3, 0.3
-require_whole("delay", delay, 0, waveform.removed_prefix, "since this is the case of a single tap")
-require(abs(k) <= M, f"k = {k}: must be from -M to M = {M}")
-H = cw.channel_matrix(cw.Paths([gain], [delay], [k]), waveform, W_R, pulse_span=0)
+gain, delay, doppler = 0.6 - 0.8j, 3, 0.3
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("gain,", "What the dip costs"):
+    require_between("abs(gain)", abs(gain), 1e-6, 1e6, "so that a signal arrives")
+    require_whole("delay", delay, 0, waveform.removed_prefix, "since the path is a single tap")
+    require_between("doppler", doppler, -M, M, "that is, within ±M")
+
+# %%
+H = cw.channel_matrix(cw.Paths([gain], [delay], [doppler]), waveform, W_R, pulse_span=0)
 singular_values = np.linalg.svd(H, compute_uv=False)  # two minutes at the paper's M of 4096
-magnitudes = np.sort(abs(gain * equivalent(W_R, k)))
+magnitudes = np.sort(abs(gain * equivalent(W_R, doppler)))
 check("the singular values are the magnitudes", np.sort(singular_values), magnitudes, 1e-10)
 
 
 # %% [markdown]
 # At $k_p = 0.5$ the window goes from 1 to $-1$, straight through zero. If $L$ is even, a sample falls on that point, and
 # $\mathbf H$ is singular. The rectangle escapes, because it ignores the prefix and never leaves 1, but it keeps the jump
-# and its leakage. A complex window can go round zero, as the black curve does. But the design asks only for low leakage,
-# so that detour is a side effect, and [at the paper's size](../beyond/01_conditioning.ipynb) it can pass very close to zero.
+# and its leakage. A complex window can go round zero, as the black curve does.
+#
+# **Predict.** Does CAWOLA keep its distance from zero when the edge is longer and the slot wider, as at the paper's size?
+# The table gives the condition number for one path at $k = 0.5$, with the paper's settings of the design.
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The table of condition numbers, from the magnitudes of the equivalent window.
+def condition_numbers(M, L, Q, k):
+    """Those of the rectangle, the raised cosine and CAWOLA, for one path with the Doppler k."""
+    shape = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
+    designed = cw.design_window([1], [k], shape)
+    windows = np.array([cw.rectangular_window(M, L), cw.raised_cosine_window(M, L), designed])
+    tone = np.exp(2j * np.pi * k * shape.kept_indices / M)
+    magnitudes = abs(cw.fold(windows * tone, M))
+    smallest = magnitudes.min(axis=1).clip(1e-30)
+    return magnitudes.max(axis=1) / smallest
+
+
+sizes = [(256, 64, 4), (4096, 616, 7), (4096, 1230, 7), (4096, 1230, 10)]
+conditions = np.array([condition_numbers(*size, k=0.5) for size in sizes])
+rows = []
+for size, numbers in zip(sizes, conditions, strict=True):
+    entries = ["singular" if number > 1e9 else f"{number:.1f}" for number in numbers]
+    rows.append([*size, *entries])
+book.show_table(["M", "L", "Q", "Rectangle", "Raised cosine", "CAWOLA"], rows)
+rectangle, raised_cosine, cawola = conditions.T
+remark("the raised cosine is always singular", raised_cosine > 1e9)
+remark("CAWOLA never is, but it is worse than the rectangle", (rectangle < cawola) & (cawola < 1e9))
+remark("CAWOLA's number grows from under 10 to over 100", [cawola[0] < 10, cawola[-1] > 100])
+
+
+# %% [markdown]
+# CAWOLA avoids zero in every row, but at the paper's size it can pass very close. The design asks only for low leakage, so
+# the detour is a side effect on which we cannot rely. [A later notebook](../beyond/01_conditioning.ipynb) goes further.
 #
 # ## A basis for the two edges
 #
@@ -217,6 +273,7 @@ check("the singular values are the magnitudes", np.sort(singular_values), magnit
 
 # %%
 def omega(n, l):
+    """The basis function (B1) of order n, at the samples l of an edge."""
     return l / (L - 1) * (1 - l / (L - 1)) * np.cos(n * np.pi * l / (L - 1))
 
 
@@ -257,6 +314,7 @@ a = cw.complex_noise(np.random.default_rng(seed), 2 * N + 1)
 
 
 def W_T(l):
+    """The window (B2) at the one sample l."""
     value = a[0] * W_R[l + L]
     if l < 0:
         value += sum(a[n + 1] * omega(n, l + L) for n in range(N))
@@ -336,13 +394,36 @@ check("B1", "an edge has at most L - 2 independent functions", ranks, [0, 1, 2, 
 
 # %%
 powers, dopplers = [1, 0.5], [0.4, 1.25]
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("powers,", "A preview"):
+    require(np.ndim(powers) == np.ndim(dopplers) == 1, "powers and dopplers must be lists")
+    require(len(powers) == len(dopplers), "there must be one power for each Doppler")
+    for power, shift in zip(powers, dopplers, strict=True):
+        require_between("a power", power, 0, 1e12, "and not in dB")
+        require_between("a Doppler", shift, -M, M, "that is, within ±M")
+    require(np.any(powers), "at least one power must be above zero")
+
+# %%
 W = cw.design_window(powers, dopplers, waveform, basis_order=N)
 before = cw.leakage(W_R, powers, dopplers, waveform)
 after = cw.leakage(W, powers, dopplers, waveform)
-print(f"Leakage goes from {db(before):.1f} dB to {db(after):.1f} dB.")
-# The next notebook's diagonal loading can cost up to 1e-5.
-check_that("the design leaks no more than its prototype", after < before + 1e-5)
+before_db, after_db = db([before, after]).round(1)
+print(f"Leakage goes from {before_db} dB to {after_db} dB.")
+remark("the design leaks less than its prototype", after_db < before_db)
 remark("the designed window does not fold to a constant", abs(cw.fold(W, M) - 1).max() > 0.05)
+
+# %% [markdown]
+# The design cannot always win. If every Doppler is a whole number inside the slot, each path's equivalent window is the
+# constant 1, and the prototype leaks nothing, which we print as −300 dB. The design then leaks a trace, because it also charges a little for the size of
+# its coefficients. The next notebook explains that charge, the *loading* $\epsilon = 10^{-5}$. Because of it, the design can leak more than
+# the prototype, but by at most the share $\epsilon$ of the energy, which is 0.001%.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A check of that bound.
+extra_share = after - before
+check_that("the loading lets at most a further 0.001% of the energy leak", extra_share < 1e-5)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -388,6 +469,7 @@ book.explore(draw_design, L=lengths, N=book.Slider("N", range(2 * N + 1), N))
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The best window of each kind, on three channels.
 def ladder(powers, dopplers):
+    """The leakage in dB of the prototype, and of the best window after each further freedom."""
     matrices = np.array(cw.energy_matrices(powers, dopplers, waveform, basis_order=N))
     # A window stays Nyquist if the corrections of its two edges cancel.
     tied = np.vstack([np.eye(N + 1), -np.eye(N + 1)[1:]])
@@ -400,13 +482,20 @@ def ladder(powers, dopplers):
 
 channels = ["The paths above", "One path at k = 0.5", "One path at k = 2.3"]
 levels = np.array([ladder(powers, dopplers), ladder([1], [0.5]), ladder([1], [2.3])])
+FLOOR_DB = -90  # lower levels show only the slight loading of 1e-10, and round-off
+levels = levels.round(1).clip(FLOOR_DB)
+rows = []
+for name, row in zip(channels, levels, strict=True):
+    entries = [level if level > FLOOR_DB else f"below {FLOOR_DB}" for level in row]
+    rows.append([name, *entries])
 book.show_table(
-    ["Channel", "Raised cosine", "Best real Nyquist", "Best real", "Best complex"],
-    [[name, *row] for name, row in zip(channels, levels.round(1), strict=True)],
+    ["Channel", "Raised cosine", "Best real Nyquist", "Best real", "Best complex"], rows
 )
-pace, bend, phase = -np.diff(levels).T
-remark("the pace gives the most in the first two rows", pace[:2] > np.maximum(bend, phase)[:2])
-remark("giving up the Nyquist condition gives the most in the third", bend[2] > pace[2])
+pace, bend, phase = -np.diff(levels).T  # what each freedom gains, in dB
+pace_wins = pace > np.maximum(bend, phase)
+bend_wins = bend > np.maximum(pace, phase)
+remark("the pace gives the most in the first two rows", pace_wins[:2])
+remark("giving up the Nyquist condition gives the most in the third", bend_wins[2])
 remark("complex weights give under 1.5 dB in each", phase < 1.5)
 
 # %% [markdown]

@@ -28,13 +28,15 @@ from scipy import linalg, sparse
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 4, 4096)
     require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
     require_whole("Q", Q, 1, min(32, M // 2 - 1), "so that some energy leaks out of the slot")
@@ -52,11 +54,21 @@ L_T = 8  # taps over which the pulse spreads a path
 seed = 5  # for the random coefficients and channels
 check_parameters()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
+
+# %%
 paths = cw.Paths(gains=[0.8, 0.5j, -0.3], delays=[4.2, 5.5, 7.9], dopplers=[0.4, 1.25, -0.8])
-require(paths.gains.any(), "gains: at least one must differ from zero")
-require(abs(paths.dopplers) < Q + 0.5, f"dopplers: must lie in the slot, within ±{Q + 0.5} bins")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("paths ="):
+    require(paths.gains.any(), "gains: at least one must differ from zero")
+    require(abs(paths.dopplers) < Q + 0.5, f"dopplers: must lie in the slot, within ±{Q + 0.5}")
+
+# %%
 waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 Omega = cw.window_basis(waveform, basis_order=N)
 l = np.arange(-L, M)
@@ -69,6 +81,7 @@ round_off = 1e-10  # the checks' tolerance, since a phase can reach M/2 turns
 
 
 def turn(cycles):
+    """exp(j2π·cycles)."""
     return np.exp(2j * np.pi * cycles)
 
 
@@ -113,6 +126,7 @@ for h_p, l_p, k_p in zip(paths.gains, paths.delays, paths.dopplers, strict=True)
 
 
 def g_W(bins):
+    """The spectrum (A28) of our window, at these frequencies in bins."""
     return turn(-np.outer(bins, l) / M) @ W_T / M
 
 
@@ -166,6 +180,7 @@ check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[L_T // 2], c
 
 # %%
 def Lambda(k):
+    """The matrix (B14), which turns the window's samples by the Doppler k."""
     return sparse.diags_array(turn(k * l / M))
 
 
@@ -224,6 +239,7 @@ F_Q = F[:, in_band]
 
 
 def energy_matrices(rhos, ks):
+    """(B19) and (B20), for taps with the powers rhos and the Dopplers ks."""
     R_inn = R_all = 0
     for rho, k in zip(rhos, ks, strict=True):
         V = S @ Lambda(k) @ Omega
@@ -233,6 +249,7 @@ def energy_matrices(rhos, ks):
 
 
 def form(R, a):
+    """The quadratic form aᴴRa, which is real since R is Hermitian."""
     return (a.conj() @ R @ a).real
 
 
@@ -293,13 +310,19 @@ print("The functions of an edge leak", ", ".join(f"{part:.0%}" for part in leake
 # %%
 inner = np.array([[1.3, 0.2], [0.2, 0.3]])
 total = np.array([[2.0, 0.7], [0.7, 1.0]])
-for R in (inner, total):
-    is_energy = linalg.issymmetric(R) and linalg.eigvalsh(R)[0] > 1e-6
-    require(
-        is_energy, f"{R.tolist()}: must be symmetric, with positive eigenvalues, like an energy"
-    )
-step = np.radians(0.1)
-require(1e-4 < step < 0.5, "step: must be from 0.01 to 25 degrees")
+step_degrees = 0.1  # between the directions that we try
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("inner =", "The Rayleigh quotient"):
+    for name, R in [("inner", inner), ("total", total)]:
+        require(np.shape(R) == (2, 2) and np.isrealobj(R), f"{name}: must be a real 2 × 2 matrix")
+        is_energy = linalg.issymmetric(R) and linalg.eigvalsh(R)[0] > 1e-6
+        require(is_energy, f"{name}: must be symmetric, with positive eigenvalues, like an energy")
+    require_between("step_degrees", step_degrees, 0.01, 25)
+
+# %%
+step = np.radians(step_degrees)
 angles = np.arange(0, 2 * np.pi + step, step)
 directions = np.array([np.cos(angles), np.sin(angles)])
 in_band_energy = np.array([form(inner, v) for v in directions.T])
@@ -356,8 +379,10 @@ plt.show()
 
 # %%
 # The proof inverts U, so we leave out any direction in which R_all has no energy.
-kept = linalg.orth(R_all, rcond=1e-10)
-eigenvalues, eigenvectors = linalg.eigh(kept.conj().T @ R_inn @ kept, kept.conj().T @ R_all @ kept)
+kept = linalg.orth(R_all, rcond=1e-10)  # a column for each direction that has energy
+kept_inn = kept.conj().T @ R_inn @ kept
+kept_all = kept.conj().T @ R_all @ kept
+eigenvalues, eigenvectors = linalg.eigh(kept_inn, kept_all)
 a_best = kept @ eigenvectors[:, -1]
 a_best = a_best / a_best[0]
 
@@ -439,20 +464,33 @@ check("B22", "for one path, R_all has rank N + 1", np.linalg.matrix_rank(R_one, 
 
 # %%
 def solve(R_inn, R_all, epsilon):
+    """The coefficients of (B23), scaled as in (B24)."""
     size = len(R_all)
     loaded = R_all + epsilon * np.trace(R_all).real / size * np.eye(size)
     _, vectors = linalg.eigh(R_inn, loaded)
     return vectors[:, -1] / vectors[0, -1]
 
 
-epsilon = 1e-5
-require(1e-10 <= epsilon <= 1, f"epsilon = {epsilon}: must be from 1e-10, above round-off, to 1")
+# %%
+epsilon = 1e-5  # the paper's loading
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("epsilon =", "Why loading is needed"):
+    require_between("epsilon", epsilon, 1e-10, 1, "since round-off swamps a smaller loading")
+
+# %%
 W_best = Omega @ solve(R_inn, R_all, epsilon)
 designed = cw.design_window(rhos, ks, waveform, basis_order=N, loading=epsilon)
 tolerance = max(1e-7, 1e-12 / epsilon)  # less loading magnifies round-off more
 check(
     "B23, B24, 8", "the loaded eigenvector gives the library's window", W_best, designed, tolerance
 )
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A check of the library's coefficients with a heavy loading, whose effect is large.
+from_library = cw.best_coefficients(R_inn, R_all, loading=0.03)
+check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_all, 0.03), 1e-7)
 
 # %% [markdown]
 # The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
@@ -481,48 +519,66 @@ check(
 # The largest Doppler $K_\text{max}$ is 1 in the small example and 3 at the paper's size. The *gain* is how far
 # the median leakage of 40 random channels lies below the raised cosine's.
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Picture: The design's gain over the raised cosine, against the number of functions on the left
-# and against the loading on the right.
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The random channels, and the design's gain for each number of functions and each loading.
+MOST_FUNCTIONS = 12
+CHANNEL_COUNT = 40
+orders = np.arange(0, MOST_FUNCTIONS + 1, 2)
+loadings = 10.0 ** np.arange(-9, 0, 2)
+
+# Each setting has a waveform, a largest Doppler and a number of paths.
 settings = {f"M = {M}, L = {L}, Q = {Q}, P = 10": (waveform, 1, 10)}
 for length, P in [(616, 10), (616, 3), (1230, 10), (1230, 3)]:
     settings[f"M = 4096, L = {length}, Q = 7, P = {P}"] = cw.case(19).waveform(length), 3, P
 
 
-def median_leak(matrices, order, loading=1e-5):
-    """In dB, with the first `order` of the 12 functions on each edge."""
-    used = np.r_[: order + 1, 13 : 13 + order]
+def median_leak(pairs, order, loading=1e-5):
+    """In dB, over the pairs (R_inn, R_all), with only the first `order` functions of each edge."""
+    tail_start = 1 + MOST_FUNCTIONS
+    used = [*range(1 + order), *range(tail_start, tail_start + order)]
     leaks = []
-    for pair in np.array(matrices)[:, :, used[:, None], used]:
-        a = cw.best_coefficients(*pair, loading)
-        leaks.append(1 - form(pair[0], a) / form(pair[1], a))
+    for pair in pairs:
+        in_slot, in_all = (R[np.ix_(used, used)] for R in pair)
+        a = cw.best_coefficients(in_slot, in_all, loading)
+        leaks.append(1 - form(in_slot, a) / form(in_all, a))
     return db(np.median(leaks))
 
 
-orders, loadings = np.arange(0, 13, 2), 10.0 ** np.arange(-9, 0, 2)
-by_order, by_loading = [], []
-figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.9), sharey=True)
-for (name, (shape, K_max, P)), marker in zip(settings.items(), "osD^v", strict=True):
-    drawn = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(40)]
-    pairs = [cw.energy_matrices(c.powers, c.dopplers, shape, basis_order=12) for c in drawn]
+drawn, by_order, by_loading = {}, {}, {}
+for name, (shape, K_max, P) in settings.items():
+    drawn[name] = [cw.draw_paths(rng, paths=P, max_doppler=K_max) for _ in range(CHANNEL_COUNT)]
+    pairs = [
+        cw.energy_matrices(channel.powers, channel.dopplers, shape, basis_order=MOST_FUNCTIONS)
+        for channel in drawn[name]
+    ]
     plain = median_leak(pairs, 0)
-    by_order.append([plain - median_leak(pairs, order) for order in orders])
-    by_loading.append([plain - median_leak(pairs, 8, loading) for loading in loadings])
-    left.plot(orders, by_order[-1], marker=marker, label=name)
-    right.semilogx(loadings, by_loading[-1], marker=marker)
+    by_order[name] = [plain - median_leak(pairs, order) for order in orders]
+    by_loading[name] = [plain - median_leak(pairs, 8, loading) for loading in loadings]
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The design's gain over the raised cosine, against the number of functions on the left
+# and against the loading on the right.
+figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.9), sharey=True)
+for name, marker in zip(settings, "osD^v", strict=True):
+    left.plot(orders, by_order[name], marker=marker, label=name)
+    right.semilogx(loadings, by_loading[name], marker=marker)
 left.set(xlabel="N, with ε = 1e-5", ylabel="Gain over the raised cosine (dB)", xticks=orders)
 right.set(xlabel="ε, with N = 8", xticks=loadings)
 book.legend_below(figure, 2)
 plt.show()
 
-gain = dict(zip(orders, np.transpose(by_order), strict=True))
-of_four = gain[4] / gain[8]
-more = np.array([gain[12], np.array(by_loading)[:, 0]]) - gain[8]  # from N = 12, and from ε = 1e-9
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The numbers behind the picture. Each array has one entry for each setting.
+gain_at = dict(zip(orders, np.transpose([*by_order.values()]), strict=True))
+of_four = gain_at[4] / gain_at[8]
+least_loaded = np.array([gains[0] for gains in by_loading.values()])
+more = np.array([gain_at[12], least_loaded]) - gain_at[8]  # from N = 12, and from ε = 1e-9
 print("N = 4 has", ", ".join(f"{part:.0%}" for part in of_four), "of the gain of N = 8.")
 remark("N = 4 has over 90% of it in the small example and at L = 616", of_four[:3] > 0.9)
 remark("N = 4 has under 70% of it at L = 1230", of_four[3:] < 0.7)
 remark("N = 12 or ε = 1e-9 adds over 1.5 dB in the last setting", more[:, -1] > 1.5)
 remark("neither adds that much in the others", more[:, :-1] < 1.5)
+
 
 # %% [markdown]
 # In the small example, and at the paper's main prefix of $L = 616$, four functions per edge bring nearly all of the gain.
@@ -530,8 +586,53 @@ remark("neither adds that much in the others", more[:, :-1] < 1.5)
 # to the prototype. The paper's $N$ and $\epsilon$ lie near the flat parts of all the curves but one. With three
 # paths on the longest edge, more functions or less loading would lower the leakage by a further 2 dB or so.
 #
-# If we know only $K_\text{max}$, and not the paths, we can still run the design once, on the whole Jakes distribution. That gives
-# one fixed window for all channels, `wola-jakes`. [A later notebook](../beyond/09_better_window.ipynb) measures how much of the gain it keeps.
+# ## How much does knowing the channel help?
+#
+# Suppose that we know only $K_\text{max}$, and not the paths. We can still run the same design, once, on the
+# whole Jakes distribution. That gives one fixed window for all channels, which the library calls `wola-jakes`.
+# We try it on the same random channels, with the paper's $N$ and $\epsilon$.
+#
+# **Predict.** How much of CAWOLA's gain does the fixed window keep? Does the number of paths matter?
+
+
+# %%
+def fixed_window(K_max, waveform):
+    """The design for many paths of equal power, which arrive from evenly spaced angles."""
+    theta = np.linspace(0, np.pi, 64)
+    return cw.design_window(np.ones_like(theta), K_max * np.cos(theta), waveform)
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The table of the median leakage of three windows.
+def three_medians(channels, K_max, shape):
+    """The median leakage in dB of the raised cosine, of the fixed window and of CAWOLA."""
+    raised_cosine = cw.raised_cosine_window(shape.subcarriers, shape.overlap)
+    fixed = fixed_window(K_max, shape)
+    leaks = []
+    for channel in channels:
+        taps = channel.powers, channel.dopplers
+        windows = [raised_cosine, fixed, cw.design_window(*taps, shape)]
+        leaks.append([cw.leakage(W, *taps, shape) for W in windows])
+    return db(np.median(leaks, axis=0))
+
+
+medians = [three_medians(drawn[name], K_max, shape) for name, (shape, K_max, _) in settings.items()]
+book.show_table(
+    ["Median leakage (dB)", "Raised cosine", "One fixed window", "CAWOLA, for each channel"],
+    [[name, *row] for name, row in zip(settings, np.round(medians, 1), strict=True)],
+)
+from_design, from_knowledge = -np.diff(medians).T
+retained = from_design / (from_design + from_knowledge)
+path_counts = np.array([P for _, _, P in settings.values()])
+with_ten, with_three = retained[path_counts == 10], retained[path_counts == 3]
+print("The fixed window keeps", ", ".join(f"{part:.0%}" for part in retained), "of the gain.")
+remark("with ten paths it keeps over two thirds", with_ten > 2 / 3)
+remark("with three paths it keeps less than with ten", with_three < with_ten.min())
+
+# %% [markdown]
+# With ten paths, most of the gain in dB comes from designing the window at all. Ten Dopplers are already a
+# fair sample of their distribution, so knowing them adds little. Three are not, and knowing them is worth more.
+# [A later notebook](../beyond/09_better_window.ipynb) counts the bit errors.
 #
 # ## One weight for each path is enough
 #
@@ -546,28 +647,17 @@ check_that("Σ|g_T|² is from 0.9 to 1 for any delay", abs(np.sum(pulses**2, axi
 simple = leak(solve(*energy_matrices(paths.powers, paths.dopplers), epsilon))
 remark("weights of |h|² lose under 1%", simple <= 1.01 * leak(solve(R_inn, R_all, epsilon)))
 
-
 # %% [markdown]
 # ## What we learned
 #
 # - In-band and total energy are quadratic forms in $\mathbf a$, so the best window is the top
 #   generalised eigenvector of two small matrices.
-# - The design needs only the paths' powers and Dopplers.
+# - The design needs only the paths' powers and Dopplers. With many paths, a fixed window that is designed from
+#   $K_\text{max}$ alone comes close.
 # - Loading makes the problem well posed. [Next](06_complexity.ipynb): what it all costs.
 #
 # ## Exercises
 #
-# **5.1** Code the quotient (B21) for a complex vector `a`.
-
-
-# %%
-def quotient(a, R_inn, R_all):
-    return None
-
-
-check_answer("5.1", quotient)
-
-# %% [markdown]
 # **5.2** Three paths have Dopplers 0.3, 1.3 and −0.7, and $N = 8$ on a long edge. Predict the rank of
 # $\mathbf R_\text{all}$, then try it under "Why loading is needed".
 
@@ -585,3 +675,22 @@ def best_share(R_inn, R_all):
 
 
 check_answer("5.3", best_share)
+
+
+# %% [markdown]
+# **5.4** The objective (B7) has no term for noise, so let us add one. White noise of variance `sigma2` passes through the window
+# $\boldsymbol\Omega\mathbf a$ and the fold, as in [notebook 3](03_receiver.ipynb). Return the coefficients, with $a_0 = 1$, that maximise
+#
+# $$
+# \frac{\text{energy in the slot}}{\text{energy outside the slot} + \text{noise variance in one bin}}.
+# $$
+#
+# Use no loading. Why does this problem need none, even for a single path?
+
+
+# %%
+def best_with_noise(R_inn, R_all, Omega, M, sigma2):
+    return None
+
+
+check_answer("5.4", best_with_noise)

@@ -31,12 +31,14 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, remark
+from cawola_lib.book.parameters import limits_of, require, require_whole
 
 book.use_style()
 
 
 def check_sizes(M, L, N, Q, N_taps):
+    """Refuse sizes that the counted algorithm cannot work with."""
     require_whole("M", M, 4, 4096)
     require_whole("L", L, 3, M, "since an edge has two ends and a middle, and must fit into M")
     require_whole("N", N, 1, 16)
@@ -45,8 +47,9 @@ def check_sizes(M, L, N, Q, N_taps):
     require_whole("N_taps", N_taps, 1, 30_000_000 // work, "or counting would take many minutes")
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     check_sizes(M, L, N, Q, N_taps)
     require_whole("seed", seed, 0, 2**32 - 1)
 
@@ -60,13 +63,25 @@ N_taps = 2  # taps of the channel
 seed = 6  # for the taps' powers and Dopplers
 check_parameters()
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
+
+# %%
 rng = np.random.default_rng(seed)
-rhos = rng.uniform(0.2, 1, N_taps)
-ks = rng.uniform(-1, 1, N_taps)
-require(rhos > 0, "rhos: every tap's power must be above zero")
-require(abs(ks) <= Q + 1, f"ks: the Dopplers must lie in or beside the slot, within ±{Q + 1} bins")
+rhos = rng.uniform(0.2, 1, N_taps)  # the taps' powers
+ks = rng.uniform(-1, 1, N_taps)  # their Dopplers
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("rng ="):
+    has_each_tap = np.shape(rhos) == np.shape(ks) == (N_taps,)
+    require(has_each_tap, f"rhos and ks: each must have N_taps = {N_taps} entries")
+    are_arrays = isinstance(rhos, np.ndarray) and isinstance(ks, np.ndarray)
+    require(are_arrays, "rhos and ks: must be arrays, so write np.array([...])")
+    require(rhos > 0, "rhos: every tap's power must be above zero")
+    require(abs(ks) <= Q + 1, f"ks: must lie in or beside the slot, within ±{Q + 1} bins")
 
 # %% [markdown]
 # ## Numbers that count
@@ -130,7 +145,13 @@ plain = np.vectorize(lambda number: getattr(number, "value", 0), otypes=[complex
 
 # %%
 entries = 10
-require_whole("entries", entries, 1, 100_000)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("entries =", "Numbers that count"):
+    require_whole("entries", entries, 1, 100_000)
+
+# %%
 u, v = cw.complex_noise(rng, (2, entries))
 tally.clear()
 product = counted(u) @ counted(v)
@@ -201,10 +222,12 @@ def build_matrices(Omega, F_Q, rhos, ks, step):
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The function run_counted, which is the whole design on counted numbers.
 def small_waveform(M, L, Q):
+    """The waveform with edges of L samples and slots of 2Q + 1 bins."""
     return cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))
 
 
 def run_counted(M, L, N, Q, rhos, ks):
+    """The designed window, and the cost of each step."""
     check_sizes(M, L, N, Q, len(rhos))
     costs = defaultdict(Counter)
 
@@ -246,12 +269,14 @@ printed = cw.operation_counts(M, L, N, Q, N_taps, corrected=False)
 corrected = cw.operation_counts(M, L, N, Q, N_taps)
 steps = [name for name in counts if name != "loading"]  # its row is a bound, as explained below
 formulas = [corrected[name] for name in steps]
-check("the corrected formulas equal the counts", formulas, [counts[name] for name in steps], 0)
+tallied = [counts[name] for name in steps]
+check("apart from the loading, the corrected formulas equal the counts", formulas, tallied, 0)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The table of printed, counted and corrected operations.
 def three_columns(name, kind):
+    """One step's printed, counted and corrected operations of one kind."""
     formula, mended = getattr(printed[name], kind), getattr(corrected[name], kind)
     if name == "a*":
         return [formula, "–", "–"]
@@ -269,9 +294,14 @@ book.show_table(
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# The printed entries that differ from the count, at a size of its own.
+# The same comparison at another size, and the library's copy of the printed formulas.
 def compare_with_the_tables(M, L, N, Q, N_taps):
+    """Check the corrected formulas against a count, and the printed ones against the paper."""
     _, tallies = run_counted(M, L, N, Q, np.ones(N_taps), np.linspace(-0.6, 0.3, N_taps))
+    mended = cw.operation_counts(M, L, N, Q, N_taps)
+    holds = [mended[name] == tallies[name] for name in steps]
+    check_that("the corrected formulas hold at another size too", holds)
+
     as_printed = cw.operation_counts(M, L, N, Q, N_taps, corrected=False)
     slips = {}
     for name, kind in itertools.product(steps, cw.Cost._fields):
@@ -283,7 +313,14 @@ def compare_with_the_tables(M, L, N, Q, N_taps):
         ("C6", "multiplications"): 2 * N_taps * (3 * N**2 + 1),
         ("R_all", "additions"): 2 * (N_taps - 1) * (3 * N**2 + 1),
     }
-    check_that("just four printed entries differ, as the text lists them", slips == from_the_tables)
+    check_that("apart from the loading, just four printed entries differ", slips == from_the_tables)
+
+    # No count confirms these two rows.
+    loading = cw.Cost(multiplications=2 * N + 1, additions=4 * N + 1)
+    products = round(2 * N * (2 * N + 1) * (8 * N + 3) / 3)
+    eigenvector = cw.Cost(products, products, divisions=2 * N * (2 * N + 1), square_roots=N)
+    held = [as_printed["loading"], as_printed["a*"]]
+    check("the library holds the two other rows as printed", held, [loading, eigenvector], 0)
 
 
 compare_with_the_tables(M=40, L=9, N=3, Q=2, N_taps=4)
@@ -351,6 +388,7 @@ for name, count in products.most_common(3):
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The real multiplications and additions of each step, on a logarithmic scale.
 def total(costs):
+    """The sum of the steps' costs."""
     return cw.Cost(*np.sum(list(costs.values()), axis=0))
 
 
@@ -380,16 +418,54 @@ remark("the eigenproblem takes under 0.01%", products["a*"] < 1e-4 * products.to
 
 # %%
 path_dopplers, taps_each = np.array([0.3, -0.6]), 6
-require_whole("taps_each", taps_each, 1, 66)
-tap_powers = rng.random((path_dopplers.size, taps_each))
 small = dict(M=32, L=8, N=3, Q=2)
-require(abs(path_dopplers) < small["Q"] + 1, "path_dopplers: must be below Q + 1 in size")
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("path_dopplers,", "Merging taps by Doppler"):
+    require_whole("taps_each", taps_each, 1, 66)
+    is_array = isinstance(path_dopplers, np.ndarray)
+    require(is_array, "path_dopplers: must be an array, so write np.array([...])")
+    check_sizes(**small, N_taps=path_dopplers.size * taps_each)
+    require(abs(path_dopplers) < small["Q"] + 1, "path_dopplers: must be below Q + 1 in size")
+
+# %%
+tap_powers = rng.random((path_dopplers.size, taps_each))  # a row for each path
 W_taps, by_tap = run_counted(**small, rhos=tap_powers.ravel(), ks=path_dopplers.repeat(taps_each))
 W_merged, by_path = run_counted(**small, rhos=tap_powers.sum(axis=1), ks=path_dopplers)
 print(f"C2 takes {by_tap['C2'][0]} multiplications by tap, and {by_path['C2'][0]} merged.")
 check("merging gives the same window", W_merged, W_taps, 1e-7)
 
 # %% [markdown]
+# A real receiver does not know the taps. It takes its Dopplers from the peaks of a received pilot, as the next notebook
+# explains, and rounds them to eighths of a bin. The table shows what merging saves for both kinds of list, on one frame
+# each of two of the paper's cases, at an SNR of 45 dB. Case 19 has ten paths, and case 22 has three.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The table of what merging saves.
+rows, savings = [], defaultdict(list)
+for number in (19, 22):
+    frame = cw.numbered_frame(cw.case(number), 0)
+    sounding = frame.observe("wola-rc", snr_db=45, extended_prefix=616)
+    _, of_peaks = cw.pick_peaks(sounding.y, frame.link, sounding.nominal_noise_power)
+    of_taps = frame.paths.dopplers.repeat(frame.link.pulse_span + 2)
+    sizes = dict(subcarriers=4096, overlap=616, basis_order=8)
+    sizes["half_band"] = frame.link.doppler_bins // 2
+    for source, dopplers in [("true taps", of_taps), ("estimated peaks", of_peaks)]:
+        rounds, merged_rounds = dopplers.size, np.unique(dopplers).size
+        work = total(cw.operation_counts(**sizes, taps=rounds)).multiplications
+        merged_work = total(cw.operation_counts(**sizes, taps=merged_rounds)).multiplications
+        saved = 1 - merged_work / work
+        savings[source].append(saved)
+        rows.append([number, source, rounds, merged_rounds, f"{saved:.0%}"])
+book.show_table(["Case", "Design from", "Rounds", "After merging", "Multiplications saved"], rows)
+saves_less = max(savings["estimated peaks"]) < min(savings["true taps"])
+remark("merging saves less on estimated peaks than on true taps", saves_less)
+
+# %% [markdown]
+# Merging saves less on the peaks. Besides the paths' own, there are many weak, spurious peaks, and their Dopplers are
+# scattered over the slot.
+#
 # ## A closed form for $\mathbf R_\text{all}$
 #
 # This shortcut is ours too. The product $\mathbf C_5$ can be avoided altogether. Each folded sample is either one
@@ -442,11 +518,12 @@ print(f"Windowing takes {windowing:,} multiplications, or {windowing / fft:.0%} 
 # %% [markdown]
 # The second is air time. A frame has $M$ samples and the ordinary prefix of $L_D = 288$. The window's extra prefix of
 # $L_W$ samples lengthens it by the share $L_W/(M+L_D)$, and takes $L_W/(M+L_D+L_W)$ of the rate. The table is
-# measured on transmitted frames, for the paper's prefixes.
+# measured on transmitted frames, for the paper's prefixes. Each is a share of $M$, rounded up to an even length.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The length of a frame for each of those prefixes.
-L_W = np.array([cw.prefix_for_overhead(percent / 100) for percent in range(5, 31, 5)])
+overheads = np.array([0.05, 0.1, 0.15, 0.2, 0.25, 0.3])
+L_W = np.array([cw.prefix_for_overhead(overhead) for overhead in overheads])
 base = cw.transmit(np.ones(4096), cw.Link().waveform(0)).size
 longer = np.array([cw.transmit(np.ones(4096), cw.Link().waveform(n)).size for n in L_W])
 rows = []
@@ -455,6 +532,7 @@ for extra, length in zip(L_W, longer, strict=True):
         [f"{extra / 4096:.2f}", extra, f"{length / base - 1:.1%}", f"{1 - base / length:.1%}"]
     )
 book.show_table(["L_W / M", "L_W", "More latency", "Less rate"], rows)
+check("each L_W is rounded up to an even length", L_W, 2 * np.ceil(overheads * 4096 / 2), 0)
 check("measured lengths give L_W/(M + L_D)", longer / base - 1, L_W / (4096 + 288))
 
 # %% [markdown]

@@ -27,6 +27,8 @@
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The imports, and the limits of the parameters.
+from dataclasses import replace
+from itertools import product
 from math import ceil
 
 import matplotlib.pyplot as plt
@@ -35,31 +37,32 @@ from scipy import signal
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require, require_whole
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 
 
+@limits_of("M =")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
-    for name, value in dict(K_max=K_max, c2=c2, snr_db=snr_db, P_FA=P_FA).items():
-        require(np.isreal(value), f"{name} = {value!r}: must be a real number")
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("M", M, 8, 4096)
     require_whole("M_schd", M_schd, 1, M)
     require_whole("L_W", L_W, 0, M, "since the kept prefix is folded onto the block")
     require_whole("L_max", L_max, 0, 100)
     require_whole("L_T", L_T, 0, 64)
     require(L_T % 2 == 0, f"L_T = {L_T}: must be even, since the pulse reaches L_T/2 taps each way")
-    require(0 <= K_max <= 20, f"K_max = {K_max}: must be from 0 to 20 bins")
+    require_between("K_max", K_max, 0, 20)
     require_whole("K_res", K_res, 0, 20)
     require(K_max + K_res > 0, "K_max + K_res: must be above 0, to leave room for a Doppler")
-    needed = M_schd + 2 * (2 * (ceil(K_max) + K_res) + 1) * (L_max + L_T + 1) - 1
+    slot_bins = 2 * (ceil(K_max) + K_res) + 1
+    needed = M_schd + 2 * slot_bins * (L_max + L_T + 1) - 1
     advice = "or else lower M_schd, L_max, L_T, K_max or K_res"
     require(needed <= M, f"M = {M}: must be at least {needed} to hold data and guards, {advice}")
-    require(abs(c2) <= 1, f"c2 = {c2}: must be from -1 to 1, beyond which the phases repeat")
+    require_between("c2", c2, -1, 1, "beyond which the phases repeat")
     require(qam in (4, 16, 64, 256, 1024), f"qam = {qam}: must be 4, 16, 64, 256 or 1024")
-    require(-20 <= snr_db <= 100, f"snr_db = {snr_db}: must be from -20 to 100")
-    require(0 < P_FA <= 1, f"P_FA = {P_FA}: must be above 0 and at most 1")
+    require_between("snr_db", snr_db, -20, 100)
+    require_between("P_FA", P_FA, 1e-300, 1, "since it is a probability above zero")
     require_whole("seed", seed, 0, 2**32 - 1)
 
 
@@ -75,11 +78,15 @@ c2 = 0.0141  # the rate of the prechirp
 qam = 64  # points in the constellation
 snr_db = 45  # the signal-to-noise ratio (SNR)
 P_FA = 1e-4  # how often noise alone may pass for a tap
-seed = 7  # for the bits, the noise and the last section's channel
+seed = 7  # for the bits, the noise and the last section's channels
+check_parameters()
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
 check_parameters()
 
 # %%
-check_parameters()
 Q = ceil(K_max) + K_res
 K = 2 * Q + 1
 D = L_max + L_T + 1
@@ -114,6 +121,7 @@ round_off = 1e-14 * M**2  # the checks' tolerance, since a phase can reach M² t
 
 # %%
 def reached(bins):
+    """The received bins on which these sent bins can land."""
     return {(m - K * tap + q) % M for m in bins for tap in range(D) for q in range(-Q, Q + 1)}
 
 
@@ -164,7 +172,11 @@ plt.show()
 # and the last tap, at least 16 samples from any path, and are almost empty.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Checks of the library's regions, and of the cases that overrun.
+# Checks of the library's grid and regions, and of the cases that overrun.
+check("C2", "the data come first", x[:M_schd], d, 0)
+check("C2", "all other bins but the pilot's are empty", np.delete(x, m_pilot)[M_schd:], 0, 0)
+slower = replace(link, max_doppler=0.4, doppler_guard=0)
+check("a K_max of 0.4 is rounded up to 1, so its slot has three bins", slower.doppler_bins, 3, 0)
 check_that("the pilot region is what the pilot reaches", set(pilot_region) == reached([m_pilot]))
 check_that("the data region is what the data reach", set(data_region) == from_data)
 overruns = {n: case.layout.shared_bins for n, case in cw.CASES.items() if case.layout.shared_bins}
@@ -190,16 +202,26 @@ check_that("C2", "only cases 1 and 9 overrun, by 13 bins", overruns == {1: 13, 9
 
 # %%
 def noise_gain(W):
+    """The factor by which the window W multiplies the noise power in a bin."""
     return np.sum(abs(W) ** 2) / M
 
 
+# %%
+rate = 0.01  # of false alarms
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("rate =", "Telling taps from noise"):
+    require_between("rate", rate, 1e-4, 1, "or we would see too few alarms")
+
+# %%
 RC = cw.raised_cosine_window(M, L_W)
 length = waveform.prefix + M
-rate = 0.01
-require(1e-4 <= rate <= 1, f"rate = {rate}: must be from 1e-4 to 1, or we would see too few alarms")
-noises = cw.complex_noise(rng, (ceil(500_000 / M), length))
+noise_frames = ceil(500_000 / M)  # half a million bins in all
+noises = cw.complex_noise(rng, (noise_frames, length))
 noise_bins = np.abs([cw.receive(noise, waveform, RC) for noise in noises])
-alarms = np.mean(noise_bins > np.sqrt(-noise_gain(RC) * np.log(rate)))
+threshold = np.sqrt(-noise_gain(RC) * np.log(rate))
+alarms = np.mean(noise_bins > threshold)
 chance = 6 / np.sqrt(rate * noise_bins.size)  # six standard deviations of the count
 check("the natural logarithm gives the rate that we asked for", alarms, rate, round(chance, 3))
 
@@ -232,7 +254,17 @@ check("the natural logarithm gives the rate that we asked for", alarms, rate, ro
 # %%
 delays = L_T / 2 + L_max * np.array([0.07, 0.87])  # the pulse's lead, plus shares of the spread
 paths = cw.Paths(gains=[0.85, 0.5j], delays=delays, dopplers=[0.4, -0.75])
-link.require_covers(paths)
+tap, q = L_T // 2, 1  # the gain that we work out by hand
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("delays =", "The on-grid estimate"):
+    require(paths.gains.any(), "gains: at least one must differ from zero")
+    link.require_covers(paths)
+    require_whole("tap", tap, 0, D - 1, "since it is one of the D taps")
+    require_whole("q", q, -Q, Q, "so that it lies in the slot")
+
+# %%
 arrived = cw.apply_tapped_channel(cw.transmit(x, waveform), paths, waveform, L_T)
 sigma = 10 ** (-snr_db / 20)
 first_noise, second_noise = cw.complex_noise(rng, length), cw.complex_noise(rng, length)
@@ -242,15 +274,13 @@ gamma = np.sqrt(-noise_power * np.log(P_FA))
 h_hat = cw.estimate_taps(y, link, noise_power)  # row ℓ′, column q + Q
 print(f"{np.count_nonzero(h_hat)} of the {Z} bins pass the threshold.")
 
-tap, q = L_T // 2, 1
-require_whole("tap", tap, 0, D - 1)
-require_whole("q", q, -Q, Q)
 m = (m_pilot - K * tap + q) % M
 cycles = c2 * (m_pilot**2 - m**2) - m_pilot * tap / M + c1 * tap**2
-by_hand = np.where(abs(y[m]) > gamma, y[m] / x[m_pilot] * np.exp(-2j * np.pi * cycles), 0)
-check(
-    f"the formula gives the gain for ℓ′ = {tap} and q = {q}", by_hand, h_hat[tap, q + Q], round_off
-)
+by_hand = y[m] / x[m_pilot] * np.exp(-2j * np.pi * cycles)
+if abs(y[m]) <= gamma:
+    by_hand = 0
+from_library = h_hat[tap, q + Q]
+check(f"the formula gives the gain for ℓ′ = {tap} and q = {q}", by_hand, from_library, round_off)
 
 
 # %% [markdown]
@@ -263,6 +293,7 @@ check(
 
 # %%
 def matrix_of(gains):
+    """Ĥ for on-grid gains, which have a row for each tap and a column for each Doppler."""
     taps, qs = np.mgrid[0:D, -Q : Q + 1]
     pretended = cw.Paths(gains.ravel(), taps.ravel(), qs.ravel())
     return cw.channel_matrix(pretended, waveform, RC, pulse_span=0)
@@ -324,17 +355,25 @@ def column_errors(H):
     return np.sum(abs(H - matrix_of(gains)) ** 2, axis=0), gains
 
 
-delay, doppler = (D - 1) // 2, 0.4
-require_whole("delay", delay, 0, D - 1, "since it is one of the D taps")
-require(abs(doppler) <= Q, f"doppler = {doppler}: must lie in the slot, from -{Q} to {Q}")
+# %%
+delay, doppler = (D - 1) // 2, 0.4  # of the single tap
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("delay, doppler =", "Why there is an error floor"):
+    require_whole("delay", delay, 0, D - 1, "since it is one of the D taps")
+    require_between("doppler", doppler, -Q, Q, "so that it lies in the slot")
+
+# %%
 one_tap = cw.Paths([np.exp(1j)], [delay], [doppler])
 H_one = cw.channel_matrix(one_tap, waveform, RC, pulse_span=0)
 measured, tap_gains = column_errors(H_one)
-e_slot = np.sum(abs(tap_gains) ** 2, axis=1)
+e_slot = np.sum(abs(tap_gains) ** 2, axis=1)  # e_Δ, for each slot
 e_outside = np.sum(abs(np.delete(H_one[:, m_pilot], pilot_region)) ** 2)
 Delta = np.arange(D) - delay
 distance = (np.arange(M) - m_pilot) % M
-E = 4 * np.sin(np.pi * np.outer(distance, Delta) / M) ** 2 @ e_slot + e_outside
+angles = 2 * np.pi * np.outer(distance, Delta) / M  # a row for each m′, and a column for each Δ
+E = (2 * np.sin(angles / 2)) ** 2 @ e_slot + e_outside
 check("the formula for E gives one tap's error in every column", E - measured, 0, 1e-12)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -354,7 +393,8 @@ axes.set_xticks(np.linspace(0, M, 5), ["0", "M/4", "M/2", "3M/4", "M"])
 book.legend_below(figure)
 plt.show()
 worst = distance[[measured.argmax(), all_paths.argmax()]]
-remark("both errors peak within M/16 of M/2", abs(worst - M / 2) <= M / 16)
+both_leak = min(measured.max(), all_paths.max()) > 1e-12  # or the peaks would be round-off
+remark("both errors peak within M/16 of M/2", both_leak and np.all(abs(worst - M / 2) <= M / 16))
 H_flat = cw.channel_matrix(one_tap, waveform, cw.chebyshev_window(M, L_W), pulse_span=0)
 worst_flat = distance[column_errors(H_flat)[0].argmax()]
 remark("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2) > M / 8)
@@ -381,20 +421,73 @@ remark("a Chebyshev window's error peaks elsewhere", abs(worst_flat - M / 2) > M
 # 4. A tone that stops abruptly has sidelobes only 13 dB down, and each would pass for a path. A Chebyshev taper lowers them to 70 dB down.
 # 5. A DFT padded to eight times the length measures the tones at every eighth of a bin, so rounding costs at most 1/16 of a bin.
 #
-# Each local maximum counts as a tap. Its height gives the power, and its place within its slot gives the Doppler.
+# Each local maximum counts as a tap, and its height gives the power. To find its Doppler, we work out where the peak of a
+# tap $\ell'$ with the Doppler $k$ must lie, and then solve for $k$.
+#
+# That tap moves the pilot to the bin $m_\text{pilot}-K\ell'+k$. The pilot region starts at the lowest bin that the pilot can reach, which is
+# $m_\text{pilot}-K(D-1)-Q$. The difference of the two is the peak's distance from the region's start. The padded DFT takes eight
+# steps for each bin, so the peak has the index
+#
+# $$
+# n = 8\,\big(K(D-1-\ell') + Q + k\big).
+# $$
+#
+# The first term is a whole number of slots, each $8K$ steps long. The rest, $8(Q+k)$, is less than one slot, because
+# $-Q\le k\le Q$. So the remainder of $n$ modulo $8K$ has lost the delay and kept the Doppler:
+#
+# $$
+# k = \frac{\langle n\rangle_{8K}}{8} - Q.
+# $$
+#
+# Our link has $K = 9$, $D = 8$ and $Q = 4$, so a slot is 72 steps long. A peak at $n = 395 = 5\cdot72+35$ lies five whole slots from
+# the start, in that of tap 2. Its Doppler is $35/8-4 = 0.375$.
 
 # %%
-steps, attenuation_db = 8, 70
-require_whole("steps", steps, 1, 256)
-kept = np.where(abs(y[pilot_region]) > gamma, y[pilot_region], 0)
-in_time = np.fft.ifft(kept * np.exp(2j * np.pi * c2 * pilot_region**2))
+steps = 8  # of the padded DFT, for each bin
+attenuation_db = 70  # of the taper's sidelobes
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("steps =", "Dopplers for the window"):
+    require_whole("steps", steps, 1, 256)
+    require_between("attenuation_db", attenuation_db, 45, 300)
+
+# %%
 taper = cw.chebyshev_window(Z, attenuation_db=attenuation_db)
-fine = abs(np.fft.fft(in_time * taper, steps * Z))
+
+
+def interpolate(region):
+    """Steps 2 to 5: the magnitude of the curve through these bins of the pilot region."""
+    smooth = region * np.exp(2j * np.pi * c2 * pilot_region**2)
+    in_time = np.fft.ifft(smooth)
+    return abs(np.fft.fft(in_time * taper, steps * Z))
+
+
+def doppler_at(n):
+    """The Doppler of a peak at the index n of that curve."""
+    steps_into_slot = n % (steps * K)
+    return steps_into_slot / steps - Q
+
+
+# A path on the grid has one known peak, so it tests both formulas.
+H_known = cw.channel_matrix(cw.Paths([1j], [tap], [q]), waveform, RC, pulse_span=0)
+n = interpolate(H_known[pilot_region, m_pilot]).argmax()
+predicted_n = steps * (K * (D - 1 - tap) + Q + q)
+check(f"tap {tap} with the Doppler {q} peaks at n = {predicted_n}", n, predicted_n, 0)
+check("that index gives the Doppler back", doppler_at(n), q)
+
+# %% [markdown]
+# Now we apply it to the received pilot, whose paths lie off the grid.
+
+# %%
+kept = np.where(abs(y[pilot_region]) > gamma, y[pilot_region], 0)
+fine = interpolate(kept)
 peaks, _ = signal.find_peaks(fine)
 powers = fine[peaks] ** 2
-dopplers = peaks % (steps * K) / steps - Q
+dopplers = doppler_at(peaks)
 
-strongest = dopplers[np.argsort(-powers)[: paths.dopplers.size]]
+strongest_first = np.argsort(-powers)
+strongest = dopplers[strongest_first[: paths.dopplers.size]]
 print("True Dopplers:", paths.dopplers, " Strongest peaks:", strongest)
 found = [np.any(abs(strongest - k_p) <= 1 / 8) for k_p in paths.dopplers]
 remark("the strongest peaks are within 1/8 bin of the true Dopplers", found)
@@ -473,9 +566,11 @@ x_hat = {}
 for name, W in windows.items():
     y_W = cw.receive(arrived + sigma * second_noise, waveform, W)
     power_W = sigma**2 * noise_gain(W)
-    H_W = cw.estimated_matrix(cw.estimate_taps(y_W, link, power_W), link)
+    gains_W = cw.estimate_taps(y_W, link, power_W)
+    H_W = cw.estimated_matrix(gains_W, link)
     x_hat[name] = cw.lmmse(H_W, y_W[data_region], power_W)
 
+# The library used the second form. We try the first, on the last window.
 covariance = H_W @ H_W.conj().T + power_W * np.eye(data_region.size)
 first_form = H_W.conj().T @ np.linalg.solve(covariance, y_W[data_region])
 tolerance = 1e-13 * np.linalg.norm(covariance, 1) / power_W  # less noise magnifies round-off more
@@ -486,7 +581,7 @@ check("the two forms of the equaliser agree", first_form, x_hat[name], tolerance
 figure, panels = plt.subplots(1, 3, figsize=(8, 3), sharex=True, sharey=True)
 errors = []
 for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
-    errors.append(db(np.mean(abs(estimate - d) ** 2)))
+    errors.append(db(np.mean(abs(estimate - d) ** 2)).round())
     wrong = np.sum(cw.qam_demodulate(estimate, qam) != bits)
     print(f"{name:11} mean squared error {errors[-1]:.0f} dB, {wrong} of {bits.size} bits wrong")
     axes.plot(d.real, d.imag, "+", color="0.7")
@@ -495,6 +590,25 @@ for axes, (name, estimate) in zip(panels, x_hat.items(), strict=True):
 panels[0].set_ylabel("Quadrature")
 plt.show()
 remark("each window improves on the last", np.diff(errors) < 0)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Checks of the library's fast equaliser, of its QAM mapping and of its decisions.
+loud = 0.1  # a noise power so high that ignoring it would show
+fast = cw.equalise(y_W, gains_W, link, noise_power=loud)
+literal = cw.lmmse(H_W, y_W[data_region], noise_power=loud)
+check("the fast equaliser, which never forms Ĥ, agrees with the formula", fast, literal, 1e-7)
+
+labels = np.array(list(product([0, 1], repeat=6)))  # the bits of every point of 64-QAM
+points = cw.qam_modulate(labels, 64)
+sign = 1 - 2 * labels.T  # one row for each bit, as 3GPP TS 38.211 §5.1 writes the mapping
+in_phase = sign[0] * (4 - sign[2] * (2 - sign[4]))
+quadrature = sign[1] * (4 - sign[3] * (2 - sign[5]))
+check("the library's QAM is that of 3GPP", points, (in_phase + 1j * quadrature) / np.sqrt(42))
+
+anywhere = cw.complex_noise(np.random.default_rng(seed), 1000)
+nearest = abs(anywhere[:, None] - points).argmin(axis=1)
+decided = cw.qam_demodulate(anywhere, 64)
+check("the library decides for the nearest point", decided, labels[nearest], 0)
 
 # %% [markdown]
 # Grey crosses are what was sent. The received samples are the same in all three panels; only the window differs.
@@ -512,61 +626,124 @@ remark("each window improves on the last", np.diff(errors) < 0)
 #   $\Vert\bar{\mathbf y}-\hat{\mathbf H}\mathbf x\Vert^2/\Vert\bar{\mathbf y}\Vert^2$ on the data
 #   region, where $\bar{\mathbf y}$ is the received grid without noise.
 #
-# We run one frame of case 19, which has $M = 4096$, ten paths and 1024-QAM. The schemes named `ps-` send a Hamming or Chebyshev
-# taper, `cpp` is plain AFDM, and the paper's other schemes use a receive window. The last, `bem` (basis expansion model), is
+# We run ten frames of case 19, which has $M = 4096$, ten paths and 1024-QAM. The schemes named `ps-` send a Hamming or Chebyshev
+# taper, `cpp` is plain AFDM, and the paper's other schemes use a receive window; the [notation](notation.ipynb) lists them. The last, `bem` (basis expansion model), is
 # not in the paper. It has no window, so it leaks as much as `cpp`, but it has the better estimator.
 #
 # **Predict.** Will the schemes with the lowest NMSE also make the fewest bit errors?
 
 # %%
-frame = cw.draw_frame(rng, cw.case(19))
+frame_count = 10
+case = 19
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The limits of the numbers in the cell above.
+with limits_of("frame_count =", "The same at the paper's size"):
+    require_whole("frame_count", frame_count, 1, 1000)
+    require_whole("case", case, 1, 42)
+
+# %%
+large_link = cw.case(case)
 schemes = [*cw.PAPER_SCHEMES, "bem"]
-outcomes = {name: frame.run(name, snr_db, extended_prefix=616) for name in schemes}
+nmse = {name: np.zeros(frame_count) for name in schemes}
+wrong_bits = {name: np.zeros(frame_count, int) for name in schemes}
+for index in range(frame_count):
+    frame = cw.numbered_frame(large_link, index, seed)
+    for name in schemes:
+        outcome = frame.run(name, snr_db, extended_prefix=616)
+        nmse[name][index] = outcome.nmse
+        wrong_bits[name][index] = outcome.bit_errors
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The table of the schemes' errors.
-book.show_table(
-    ["Scheme", "NMSE (dB)", f"Wrong bits of {frame.bits.size}"],
-    [[f"`{name}`", f"{db(o.nmse):.0f}", o.bit_errors] for name, o in outcomes.items()],
-)
-tapered, cawola, bem = (outcomes[name] for name in ("ps-cheb90", "cawola-est", "bem"))
-lesson = [tapered.nmse < cawola.nmse, tapered.bit_errors > cawola.bit_errors]
-remark("the Chebyshev taper estimates better than CAWOLA, yet errs more", lesson)
-remark("bem estimates better than CAWOLA with no window", bem.nmse < cawola.nmse)
+frame_bits = large_link.bits_per_frame
+rows = []
+for name, counts in wrong_bits.items():
+    mean_nmse = f"{db(nmse[name].mean()):.0f}"
+    rows.append([f"`{name}`", mean_nmse, f"{counts.mean():.0f}", counts.min(), counts.max()])
+header = ["Scheme", "Mean NMSE (dB)", f"Mean wrong bits, of {frame_bits}", "Fewest", "Most"]
+book.show_table(header, rows)
+
+estimates_better = nmse["ps-cheb90"] < nmse["cawola-est"]
+errs_more = wrong_bits["ps-cheb90"] > wrong_bits["cawola-est"]
+remark("in every frame, ps-cheb90 estimates better than CAWOLA", estimates_better)
+remark("in every frame, it makes more bit errors all the same", errs_more)
+unfolded = ["cpp", "ps-hamming", "ps-cheb70", "ps-cheb90"]
+shares = np.array([wrong_bits[name].mean() / frame_bits for name in unfolded])
+remark("cpp and each taper get 20% to 40% of the bits wrong", (shares > 0.2) & (shares < 0.4))
+worse_than_cpp = [wrong_bits[name].mean() > wrong_bits["cpp"].mean() for name in unfolded[2:]]
+remark("on average, both Chebyshev tapers make more errors than cpp", worse_than_cpp)
+remark("in every frame, bem estimates better than CAWOLA", nmse["bem"] < nmse["cawola-est"])
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Checks of Frame against the steps of this notebook, on a link of their own.
-def check_frame(link, L_W, sigma):
-    frame, waveform = cw.numbered_frame(link, 0), link.waveform(L_W)
-    r = cw.apply_channel(cw.transmit(frame.grid, waveform), frame.paths, waveform)
+def check_steps(frame, name, waveform, W, sigma, W_PS=None):
+    """Receive the frame with the window W, step by step, and compare with the named scheme."""
+    link = frame.link
+    y_bar, w = received_bins(frame, waveform, W, sigma * frame.noise, W_PS)
+    y = y_bar + w
     on_pilot, on_data = link.layout.pilot_region, link.layout.data_region
+    gains = cw.estimate_taps(y, link, np.mean(abs(w[on_pilot]) ** 2))
+    H = cw.estimated_matrix(gains, link)
+    symbols = cw.lmmse(H, y[on_data], np.mean(abs(w[on_data]) ** 2))
+    clean = y_bar[on_data]
+    nmse = np.sum(abs(clean - H @ frame.symbols) ** 2) / np.sum(abs(clean) ** 2)
+    wrong = np.sum(cw.qam_demodulate(symbols, link.qam) != frame.bits)
+    scaled = W / abs(W).max()
+    noise_power = sigma**2 * np.sum(abs(scaled) ** 2) / link.subcarriers
 
-    def bins(W, noise):
-        return cw.receive(r, waveform, W), cw.receive(sigma * noise[-r.size :], waveform, W)
+    snr_db, L_W = -db(sigma**2), waveform.extended_prefix
+    outcome = frame.run(name, snr_db, L_W)
+    nominal = frame.observe(name, snr_db, L_W).nominal_noise_power
+    check(f"{name}: Frame gives the symbols of our steps", outcome.symbols, symbols, 1e-8)
+    check(f"{name}: it gives their NMSE", outcome.nmse, nmse, 1e-8)
+    check(f"{name}: it counts their wrong bits", outcome.bit_errors, wrong, 0)
+    check(f"{name}: it gives their noise power", nominal, noise_power, 1e-8)
 
-    y_bar, w = bins(cw.raised_cosine_window(link.subcarriers, L_W), frame.sounding_noise)
-    sounded = cw.pick_peaks(y_bar + w, link, np.mean(abs(w[on_pilot]) ** 2))
-    known = frame.paths.powers, frame.paths.dopplers
-    for name, taps in [("cawola-true", known), ("cawola-est", sounded)]:
-        W = cw.design_window(*taps, waveform)
-        y_bar, w = bins(W / abs(W).max(), frame.noise)
-        gains = cw.estimate_taps(y_bar + w, link, np.mean(abs(w[on_pilot]) ** 2))
-        H = cw.estimated_matrix(gains, link)
-        symbols = cw.lmmse(H, (y_bar + w)[on_data], np.mean(abs(w[on_data]) ** 2))
-        clean = y_bar[on_data]
-        nmse = np.sum(abs(clean - H @ frame.symbols) ** 2) / np.sum(abs(clean) ** 2)
-        outcome = frame.run(name, -db(sigma**2), L_W)
-        check(f"{name}: Frame gives the symbols of our steps", outcome.symbols, symbols, 1e-8)
-        check(f"{name}: it gives their NMSE", outcome.nmse, nmse, 1e-8)
+    noises = frame.noise, frame.sounding_noise
+    plain = cw.run_frame(link, cw.SCHEMES[name], frame.paths, frame.bits, noises, snr_db, L_W)
+    check(f"{name}: run_frame, the plain form of Frame, agrees", plain.symbols, symbols, 1e-8)
 
 
-check_frame(cw.Link(subcarriers=1024, scheduled=40, max_doppler=1, prechirp=0.0141), 160, 0.07)
+def received_bins(frame, waveform, W, noise, W_PS=None):
+    """The signal's bins and the noise's. As in the library, the window is scaled to a peak of 1."""
+    sent = cw.transmit(frame.grid, waveform, W_PS)
+    r = cw.apply_channel(sent, frame.paths, waveform)
+    scaled = W / abs(W).max()
+    return cw.receive(r, waveform, scaled), cw.receive(noise[-r.size :], waveform, scaled)
+
+
+def check_frame(link, L_W, sigma):
+    """Check a taper, and CAWOLA from the true paths and from a sounding frame."""
+    frame = cw.numbered_frame(link, 0)
+    check_that("the sounding frame has noise of its own", frame.noise != frame.sounding_noise)
+
+    hamming = np.hamming(link.subcarriers)
+    hamming /= np.sqrt(np.mean(hamming**2))  # a taper keeps the mean power
+    check_steps(frame, "ps-hamming", link.waveform(0), np.ones(link.subcarriers), sigma, hamming)
+
+    waveform = link.waveform(L_W)
+    from_paths = cw.design_window(frame.paths.powers, frame.paths.dopplers, waveform)
+    check_steps(frame, "cawola-true", waveform, from_paths, sigma)
+
+    RC = cw.raised_cosine_window(link.subcarriers, L_W)
+    y_bar, w = received_bins(frame, waveform, RC, sigma * frame.sounding_noise)
+    on_pilot = np.mean(abs(w[link.layout.pilot_region]) ** 2)
+    powers, dopplers = cw.pick_peaks(y_bar + w, link, on_pilot)
+    check_steps(frame, "cawola-est", waveform, cw.design_window(powers, dopplers, waveform), sigma)
+
+
+own_link = cw.Link(subcarriers=1024, scheduled=40, max_doppler=1, prechirp=0.0141)
+check_frame(own_link, L_W=160, sigma=0.07)
 
 # %% [markdown]
-# Not always. The Chebyshev tapers estimate well and yet make the most errors, because the channel must also be
-# invertible. And `bem` shows that the floor belongs to the on-grid estimator, since it has all the leakage of `cpp`.
-# One frame is only an anecdote, and the [results](../results/01_headline.ipynb) average over hundreds.
+# Not always. The 90 dB Chebyshev taper estimates the channel better than CAWOLA in every frame, and still gets about 30% of the bits wrong.
+# All three tapers lower the NMSE, yet none does much better than plain AFDM, and the two Chebyshev tapers do worse on average. A good
+# estimate is not enough, because the channel must also be invertible, and a taper all but erases the ends of the block.
+#
+# The last row shows that the floor belongs to the on-grid estimator, since `bem` has all the leakage of `cpp` and makes almost no errors.
+# The counts vary widely from frame to frame, and the [results](../results/01_headline.ipynb) average over hundreds.
 #
 # ## What we learned
 #

@@ -35,14 +35,16 @@ from scipy import linalg  # noqa: F401  (stage 9 needs it)
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check_answer, db, remark, require, require_whole
+from cawola_lib.book import check_answer, db, remark
 from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.book.parameters import limits_of, require, require_between, require_whole
 
 book.use_style()
 g_T = cw.raised_cosine_pulse
 
 
 def turn(cycles):
+    """exp(j2π·cycles)."""
     return np.exp(2j * np.pi * cycles)
 
 
@@ -266,12 +268,13 @@ check_answer("8.9", my_window)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The limits of the parameters.
+@limits_of("case =", "One frame, from bits to bits")
 def check_parameters():
-    book.refuse_unknown_parameters(globals())
+    """Refuse a parameter that the cells below cannot work with."""
     require_whole("case", case, 1, 42)
     require_whole("L_W", L_W, 4, 4096, "since an edge needs a few samples, and must fit into M")
     require(L_W % 2 == 0, f"L_W = {L_W}: must be even, as the engine's prefixes are")
-    require(np.isreal(snr_db) and abs(snr_db) <= 100, f"snr_db = {snr_db!r}: must be within ±100")
+    require_between("snr_db", snr_db, -100, 100)
     require_whole("draws", draws, 2, 1000)
     require_whole("seed", seed, 0, 2**32 - 1)
 
@@ -284,12 +287,16 @@ draws = 40  # random channels for the curve
 seed = 1  # for the bits, the channels and the noise
 check_parameters()
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The same limits, for parameters that the tool papermill passes in from a command line.
+book.refuse_unknown_parameters(globals())
+check_parameters()
+
 # %% [markdown]
 # **Predict.** The same received samples go through three windows. With no window, will you lose a few of
 # case 19's 6000 bits, or thousands?
 
 # %%
-check_parameters()
 stages = [my_grid, my_transmitter, my_channel]
 stages += [my_fold, my_bins, my_taps, my_matrix, my_equaliser, my_window]
 unsolved = [n for n, stage in enumerate(stages, 1) if not book.is_solved(f"8.{n}", stage)]
@@ -299,6 +306,7 @@ sigma = 10 ** (-snr_db / 20)
 
 
 def detect(y, noise_power, link):
+    """Your stages 6 to 8: the estimated symbols and Ĥ, from the received bins."""
     H_hat = my_matrix(my_taps(y, noise_power, link), link)
     return my_equaliser(H_hat, y[link.layout.data_region], noise_power), H_hat
 
@@ -344,6 +352,7 @@ else:
 
 # %%
 def my_receiver(seen):
+    """Your receiver, in the form that the engine calls."""
     return detect(seen.y, seen.noise_power, seen.link)
 
 

@@ -36,6 +36,40 @@ def test_the_worked_solutions_beyond_the_paper_pass_theirs(solution, capsys):
     assert capsys.readouterr().out.splitlines() == [f"Exercise {n}: correct." for n in asked]
 
 
+def test_the_exercises_of_students_earlier_copies_are_still_marked(capsys):
+    def my_fold(weighted, M):
+        L = len(weighted) - M
+        return weighted[L:] + np.pad(weighted[:L], (M - L, 0))
+
+    def quotient(a, R_inn, R_all):
+        return np.vdot(a, R_inn @ a).real / np.vdot(a, R_all @ a).real
+
+    check_answer("3.2", my_fold)
+    check_answer("5.1", quotient)
+    assert capsys.readouterr().out == "Exercise 3.2: correct.\nExercise 5.1: correct.\n"
+    assert not is_solved("3.2", lambda weighted, M: weighted[-M:])
+    assert not is_solved("5.1", lambda *given: 1 / quotient(*given))
+
+
+def test_the_noise_stands_in_for_the_loading_as_the_solution_says():
+    solution = runpy.run_path(str(NOTEBOOKS / "solutions" / "05_rayleigh_quotient.py"))
+    waveform = cw.Waveform(subcarriers=64, extended_prefix=16, chirp=9 / 128)
+    Omega = cw.window_basis(waveform, basis_order=4)
+    R_inn, R_all = cw.energy_matrices([1], [0.4], waveform, basis_order=4)
+    assert np.linalg.matrix_rank(R_all, rtol=1e-10) == 5
+
+    def unwanted(W):
+        """Leakage and noise over the energy in the slot, measured on the window itself."""
+        tone = np.exp(2j * np.pi * 0.4 * waveform.kept_indices / 64)
+        powers = abs(np.fft.fft(cw.fold(W * tone, 64)) / 64) ** 2
+        in_slot = powers[np.arange(-4, 5)].sum()
+        return (powers.sum() - in_slot + 0.01 * np.sum(abs(W) ** 2) / 64) / in_slot
+
+    best = solution["best_with_noise"](R_inn, R_all, Omega, 64, 0.01)
+    nearby = best + 0.01 * cw.complex_noise(np.random.default_rng(0), (200, 9))
+    assert unwanted(Omega @ best) < min(unwanted(Omega @ a) for a in nearby)
+
+
 @pytest.mark.parametrize("number", EXERCISES)
 def test_each_likely_slip_gets_its_own_hint(number):
     exercise = EXERCISES[number]

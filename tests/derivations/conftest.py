@@ -1,3 +1,5 @@
+import re
+
 import jupytext
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -5,6 +7,7 @@ import pytest
 
 from cawola_lib import book
 from cawola_lib.book.files import NOTEBOOKS
+from cawola_lib.book.parameters import NumberRefused
 
 
 def edited(text, edits):
@@ -47,3 +50,20 @@ def run_lesson(monkeypatch):
 
     with mpl.rc_context():
         yield run
+
+
+@pytest.fixture
+def refused(run_lesson):
+    """The message that an edit from `old` to `new` gets. It must name the edited cell."""
+
+    def run(name, old, new, **parameters):
+        with pytest.raises(NumberRefused) as refusal:
+            run_lesson(name, {old: new}, **parameters)
+        message = str(refusal.value)
+        start = re.search('Change the cell that begins with "(.+?)"', message)[1]
+        cells = jupytext.read(NOTEBOOKS / "derivations" / f"{name}.py").cells
+        (edited_cell,) = (cell for cell in cells if old in cell.source)
+        assert edited_cell.source.startswith(start)
+        return message
+
+    return run

@@ -83,8 +83,15 @@ def test_a_contradicted_remark_says_so_and_the_lesson_goes_on(run_lesson, capsys
     [
         (START, "K = 9  #", "K = 8  #", "must be odd"),
         (START, "L = M // 4", "L = 300", "from 0 to 256"),
+        (START, "dict(delay=3, k=-1)", "dict(delay=3)", "must have a delay and a k"),
+        (START, "-1, 0.03", "-1, '-30 dB'", "such as text where a number belongs"),
+        (WHY, "[0.3, 0.1, 0.03]", "[-5, -10]", "not in dB"),
+        (WHY, "D, K = 4, 5", "D, K = 4, 500", "K = 500: must be"),
+        (TRANSMITTER, "4.37 / (2 * M)", "4.37", "from -1 to 1"),
+        (CHANNEL, "0.8 + 0.3j", "0", "so that a signal arrives"),
+        (RECEIVER, "sigma2 = 0.37", "sigma2 = -20", "not in dB"),
         (WHY, "M = 32  #", "M = 4096  #", "from 8 to 1024"),
-        (WHY, "-0.15, 0.1]", "-0.15]", "one for each gain"),
+        (WHY, "0.45j], delays=[0, 1, 2]", "0.45j], delays=[0, 1, 2.5]", "a whole number"),
         (TRANSMITTER, "L_O = 6  #", "L_O = 13  #", "from 0 to 12"),
         (CHANNEL, "f_c = 4e9", "f_c = 4", "hertz"),
         (CHANNEL, "L_T = 32  #", "L_T = 31  #", "must be even"),
@@ -92,11 +99,15 @@ def test_a_contradicted_remark_says_so_and_the_lesson_goes_on(run_lesson, capsys
         (RECEIVER, "L_R = least_L_R", "L_R = 9", "from 10 to"),
     ],
 )
-def test_a_bad_number_is_refused_where_it_was_typed(run_lesson, name, old, new, rule):
+def test_a_bad_number_is_refused_with_the_name_of_its_cell(refused, name, old, new, rule):
     quick = {"frame_count": 1} if name == START else {}
-    with pytest.raises(ValueError, match=rule) as refusal:
-        run_lesson(name, {old: new}, **quick)
-    assert new in refusal.value.cell
+    assert rule in refused(name, old, new, **quick)
+
+
+def test_lists_of_unequal_length_are_refused_in_their_own_cell(run_lesson):
+    with pytest.raises(ValueError, match="one for each gain") as refusal:
+        run_lesson(WHY, {"-0.15, 0.1]": "-0.15]"})
+    assert "-0.15]" in refusal.value.cell
 
 
 @pytest.mark.parametrize("name", [START, WHY, TRANSMITTER, CHANNEL, RECEIVER])

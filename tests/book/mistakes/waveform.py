@@ -9,6 +9,11 @@ def turn(cycles):
     return np.exp(2j * np.pi * cycles)
 
 
+def approximate_magnitudes(k, M):
+    q = np.arange(-M // 2, M // 2)
+    return abs(np.sin(np.pi * k)) / (np.pi * abs(q - k))
+
+
 def tone_powers(k, M):
     return abs(np.fft.fft(turn(k * np.arange(M) / M)) / M) ** 2
 
@@ -35,6 +40,10 @@ MISTAKES = [  # the exercise, a wrong answer, and words of the hint that it must
     ("0.3", lambda k, M: np.sqrt(tone_powers(k, M).max()), "squared magnitude"),
     ("0.3", lambda k, M: tone_powers(k, M)[0], "nearest to k"),
     ("0.3", lambda k, M: tone_powers(k, M).max() * M**2, "A share is at most one"),
+    ("0.3", lambda k, M: np.sinc(k - round(k)) ** 2, "nearly right"),
+    ("0.3", lambda k, M: approximate_magnitudes(k, M).max() ** 2, "nearly right"),
+    ("0.3", lambda k, M: approximate_magnitudes(k, M).max(), "and square it"),
+    ("0.3", lambda k, M: (np.sin(np.pi * k) / (np.pi * k)) ** 2, "for bin 0"),
     ("0.3", lambda k, M: tone_powers(k, M).mean(), "powers in its bins"),
     ("0a.1", math.sqrt(6 * 10 ** (-20 / 20)) / math.pi, "That gives −10 dB"),
     ("0a.1", math.sqrt(3 * 0.01) / math.pi, "all directions"),
