@@ -33,10 +33,13 @@ html_theme_options = {
     "footer_content_items": [],
     "navbar_persistent": [],
 }
-html_context = {"default_mode": "light"}
+html_context = {"default_mode": "auto"}
 html_copy_source = False
 html_static_path = ["static"]
 html_css_files = ["book.css"]
+html_js_files = ["search.js"]
+# A centred equation leaves as much room on its left as its number takes on its right.
+mathjax3_config = {"chtml": {"displayAlign": "left"}}
 
 _PARTS = {
     "Derivations": "notebooks/derivations/*",
@@ -114,6 +117,20 @@ def _keep_equations_whole(_app: Any, doctree: nodes.document) -> None:
         block[0] = nodes.Text(f"\\[{block.astext()}\\]")
 
 
+def _add_search_entries(app: Any, doctree: nodes.document) -> None:
+    """The search skips formulas and bare numbers, so "A24" and "Fig. 9" need entries of their own."""
+    places = {}
+    for block in doctree.findall(nodes.math_block):
+        for tag in re.findall(r"\\tag\{(\w+)\}", block.astext()):
+            places |= dict.fromkeys([tag, f"({tag})", f"equation {tag}"], f"equation-{tag}")
+    for section in doctree.findall(nodes.section) if app.env.docname == "figures/index" else []:
+        if numbered := re.match(r"(Fig\.|Case) (\d+):", section[0].astext()):
+            words = ["Case "] if numbered[1] == "Case" else ["Fig. ", "Fig.", "Fig ", "Figure "]
+            places |= {word + numbered[2]: section["ids"][0] for word in words}
+    entries = app.env.domaindata["index"]["entries"].setdefault(app.env.docname, [])
+    entries += [("single", name, anchor, "main", None) for name, anchor in places.items()]
+
+
 def _add_front_page(app: Any, error: Exception | None) -> None:
     if error is None:
         shutil.copyfile(Path(app.outdir, "README.html"), Path(app.outdir, "index.html"))
@@ -124,4 +141,5 @@ def setup(app: Any) -> None:
     app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("autodoc-process-docstring", _drop_field_types, priority=600)
     app.connect("doctree-read", _keep_equations_whole)
+    app.connect("doctree-read", _add_search_entries)
     app.connect("build-finished", _add_front_page)

@@ -51,7 +51,9 @@ run = book.start_run(globals())
 # We want to send four data bits, $b_0$ to $b_3$. We add three *parity bits*, $b_4$ to $b_6$, and choose them so that each of these three sums is even:
 #
 # $$
-# \text{A:}\;\; b_0+b_1+b_3+b_4,\qquad \text{B:}\;\; b_0+b_2+b_3+b_5,\qquad \text{C:}\;\; b_1+b_2+b_3+b_6.
+# \begin{aligned} &\text{A:}\;\; b_0+b_1+b_3+b_4,\\
+# &\text{B:}\;\; b_0+b_2+b_3+b_5,\\
+# &\text{C:}\;\; b_1+b_2+b_3+b_6. \end{aligned}
 # $$
 #
 # Each such rule is a *parity check*, and seven bits that meet all three are a *code word*. This is Hamming's code. Its *rate* is 4/7, the share of the bits that are data.
@@ -152,7 +154,10 @@ plt.show()
 # Describe a bit by its *sureness* $t = P(0)-P(1)$, which lies between −1 and 1. From $P(0)/P(1) = e^\lambda$ it follows that $t = \tanh(\lambda/2)$. The sum of two independent bits is even if both are 0 or both are 1, so
 #
 # $$
-# P(\text{even})-P(\text{odd}) = \big(P_a(0)P_b(0)+P_a(1)P_b(1)\big)-\big(P_a(0)P_b(1)+P_a(1)P_b(0)\big) = t_a\,t_b.
+# \begin{aligned} &P(\text{even})-P(\text{odd})\\
+# &\quad{}= \big(P_a(0)P_b(0)+P_a(1)P_b(1)\big)\\
+# &\quad{}-\big(P_a(0)P_b(1)+P_a(1)P_b(0)\big)\\
+# &\quad{}= t_a\,t_b. \end{aligned}
 # $$
 #
 # The surenesses simply multiply, and that goes on for any number of bits. Turned back into an LLR, the check's *answer* to bit $i$ is
@@ -196,8 +201,8 @@ check(
 # Better beliefs allow better answers, so we repeat. One rule keeps this honest: a check must not hear its own words back as if they were news. So it takes its last answer off each belief before it answers again:
 #
 # $$
-# \mu_{c\to i} = 2\operatorname{artanh}\prod_{j\in c,\;j\ne i}\tanh\frac{\Lambda_j-\mu_{c\to j}}{2},\qquad
-# \Lambda_i = \lambda_i+\sum_{c\ni i}\mu_{c\to i}.
+# \begin{aligned} &\mu_{c\to i} = 2\operatorname{artanh}\prod_{j\in c,\;j\ne i}\tanh\frac{\Lambda_j-\mu_{c\to j}}{2},\\
+# &\Lambda_i = \lambda_i+\sum_{c\ni i}\mu_{c\to i}. \end{aligned}
 # $$
 #
 # That is *belief propagation*. All answers start at zero, and the decoder stops as soon as the signs of the beliefs meet every check.
@@ -326,7 +331,8 @@ plt.show()
 # all $N$ symbols, and let $a_k$ be the levels of one axis. We weigh each level by its likelihood, and average the squared distances with those weights:
 #
 # $$
-# w_{nk} = \frac{e^{-(u_n-a_k)^2/v}}{\sum_{k'}e^{-(u_n-a_{k'})^2/v}},\qquad v_\text{new} = \frac1N\sum_n\sum_k w_{nk}\,(u_n-a_k)^2.
+# \begin{aligned} &w_{nk} = \frac{e^{-(u_n-a_k)^2/v}}{\sum_{k'}e^{-(u_n-a_{k'})^2/v}},\\
+# &v_\text{new} = \frac1N\sum_n\sum_k w_{nk}\,(u_n-a_k)^2. \end{aligned}
 # $$
 #
 # Then we repeat with the new $v$. This method is called *expectation maximisation*.

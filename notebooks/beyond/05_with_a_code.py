@@ -81,7 +81,8 @@ print(f"A 0 that is sure and wrong costs {cost(-5, 0):.2f} bits.")
 # A symbol holds $m$ bits. What is left of them, once their mean cost is paid, is the *achievable rate*:
 #
 # $$
-# R = m - \sum_{i=1}^m\mathbb E\,\log_2\!\big(1+e^{-(1-2b_i)\lambda_i}\big)\quad\text{bits per symbol.}
+# \begin{aligned} &R = m - \sum_{i=1}^m\mathbb E\,\log_2\!\big(1+e^{-(1-2b_i)\lambda_i}\big)\\
+# &\quad \text{bits per symbol.} \end{aligned}
 # $$
 #
 # Its name in the literature is the *generalised mutual information* (GMI). An ideal code, of unlimited length, can carry that many data bits in each symbol

@@ -464,7 +464,7 @@ check("the library's shortcut gives the condition number", by_shortcut, by_singu
 # AFDM, and $L_R$ is the part of the prefix that the receiver drops. The *prechirp* only turns each sent symbol $x[m']$
 # by a known phase. The bottom branch uses the pilot of an earlier frame to design the window for later ones.
 
-# %% jupyter={"source_hidden": true} tags=["fig01_block_diagram", "hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The link as a chain of blocks, from the sent symbols to their estimates (Fig. 1).
 rows = [
     ["Prechirp\n(A1)", "Inverse FFT\n(A2)", "Prefix, suffix\n(A3)", "*Soft edges\n(A6)", "Chirp\n(A8)"],
@@ -494,6 +494,7 @@ side = [rx[3], box(3, 3, "*Powers and\nDopplers"), box(1, 3, "*Design window\n(B
 for route in (chain, side):
     for start, end in zip(route, route[1:], strict=False):
         arrow(start, end)
+book.keep_sketch(figure, "fig01_block_diagram")
 plt.show()
 
 # %% [markdown]

@@ -97,7 +97,8 @@ def turn(cycles):
 # The second step is OFDM's inverse DFT, scaled to keep energy:
 #
 # $$
-# s_0[\ell'] = \frac{1}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}\right)}, \qquad 0\le\ell'<M \tag{A2}
+# \begin{aligned} &s_0[\ell'] = \frac{1}{\sqrt M}\sum_{m'=0}^{M-1} x[m']\,e^{j2\pi\left(c_2m'^2+\frac{m'\ell'}{M}\right)},\\
+# &\quad 0\le\ell'<M \end{aligned} \tag{A2}
 # $$
 
 # %%
@@ -123,7 +124,8 @@ check("A1, A2", "the sum is the inverse FFT of x0", s0, np.fft.ifft(x0, norm="or
 # $\langle\cdot\rangle_M$ for the remainder modulo $M$,
 #
 # $$
-# s_1[\ell'] = s_0\big[\langle\ell'\rangle_M\big], \qquad -(L_D+L_W)\le\ell'<M+L_O \tag{A3}
+# \begin{aligned} &s_1[\ell'] = s_0\big[\langle\ell'\rangle_M\big],\\
+# &\quad{}-(L_D+L_W)\le\ell'<M+L_O \end{aligned} \tag{A3}
 # $$
 #
 # A modulo is awkward in algebra, but here it drops out. It changes $\ell'$ by a multiple of $M$, which
@@ -168,7 +170,8 @@ check("A4", "the phase ignores the modulo", turn(7 * (lp % M) / M), turn(7 * lp 
 # It may touch only the first and the last $L_O$ samples:
 #
 # $$
-# W_\text{tx}[\ell'] = 1 \quad\text{for}\quad -(L_D+L_W-L_O)\le\ell'<M \tag{A7}
+# \begin{aligned} &W_\text{tx}[\ell'] = 1\\
+# &\quad \text{for}\quad -(L_D+L_W-L_O)\le\ell'<M \end{aligned} \tag{A7}
 # $$
 #
 # The receiver will drop both soft edges, so this window leaves the channel matrix as it is. That sets it apart
@@ -185,7 +188,7 @@ check("A7", "the window is one on this range", W_tx[(lp >= -(L_D + L_W - L_O)) &
 # The suffix costs no air time. It is *added onto* the first $L_O$ samples of the next frame's prefix,
 # so a new frame still starts every $L_D + L_W + M$ samples (Fig. 3).
 
-# %% jupyter={"source_hidden": true} tags=["fig03_transmit_overlap", "hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The transmit windows of two consecutive frames, and the strip where they overlap (Fig. 3).
 period = L_D + L_W + M
 figure, axes = plt.subplots(figsize=(8, 2.6))
@@ -201,6 +204,7 @@ axes.axvspan(M, M + L_O, color="k", alpha=0.1, label="overlap: the two are added
 axes.set(xlabel="Sample $\\ell'$", ylabel="$W_\\mathrm{tx}$", ylim=(0, 1.4))
 axes.set_title(f"Two frames with $M$ = {M}, $L_D$ = {L_D}, $L_W$ = {L_W}, $L_O$ = {L_O}")
 book.legend_below(figure)
+book.keep_sketch(figure, "fig03_transmit_overlap")
 plt.show()
 added = cw.join_symbols([W_tx, W_tx], waveform)[L_O : 2 * period]
 remark("the falling edge and the next rising edge sum to one", np.isclose(added, 1))
@@ -281,7 +285,8 @@ check_that("the spread is even just when both conditions hold", is_even == meets
 # and then make a *chirp-periodic prefix* (CPP) by copying its tail with a phase correction:
 #
 # $$
-# s_{2,\text{CPP}}[\ell'] = s_{1,\text{CPP}}[\ell'+M]\,e^{-j2\pi c_1(M^2+2M\ell')}, \qquad \ell'<0 \tag{A10}
+# \begin{aligned} &s_{2,\text{CPP}}[\ell'] = s_{1,\text{CPP}}[\ell'+M]\,e^{-j2\pi c_1(M^2+2M\ell')},\\
+# &\quad \ell'<0 \end{aligned} \tag{A10}
 # $$
 #
 # Why that phase? The copied sample carries the chirp of its old position,

@@ -291,7 +291,8 @@ print(f"M = 4096 and k = 3: slide {slide:.3f} samples, error {db((np.pi * slide)
 #
 # $$
 # \begin{aligned} r(t) &= s_R(t) * g_{T,\text{rx}}(t)\\
-# &= \sum_p h_p\sum_{\ell'} s[\ell']\;\Big(g_{T,\text{rx}}(t) * \big(g_{T,\text{tx}}(t-\Delta_T\ell'-\tau_p)\,e^{j2\pi\nu_pt}\big)\Big) \end{aligned} \tag{A15}
+# &= \sum_p h_p\sum_{\ell'} s[\ell']\;\Big(g_{T,\text{rx}}(t)\\
+# &\quad{}\ast\big(g_{T,\text{tx}}(t-\Delta_T\ell'-\tau_p)\,e^{j2\pi\nu_pt}\big)\Big) \end{aligned} \tag{A15}
 # $$
 #
 # We evaluate the integral as a sum on the fine grid, which is exact for band-limited signals, at the
@@ -315,7 +316,8 @@ check("A15", "this equals filtering the whole waveform", r, receive_filter @ nar
 # $$
 #
 # $$
-# r(t) \approx \sum_p h_p\,e^{j2\pi\nu_pt}\sum_{\ell'} s[\ell']\;g_T(t-\Delta_T\ell'-\tau_p) \tag{A17}
+# \begin{aligned} &r(t) \approx \sum_p h_p\,e^{j2\pi\nu_pt}\\
+# &\quad\times\sum_{\ell'} s[\ell']\;g_T(t-\Delta_T\ell'-\tau_p) \end{aligned} \tag{A17}
 # $$
 
 
@@ -398,14 +400,16 @@ check("A16", "without Doppler, the two sides are equal", *both_sides(0, 16.3), 1
 # $k_p = \nu_p/\Delta_F$. Neither need be a whole number. Since $\Delta_T\Delta_F = 1/M$,
 #
 # $$
-# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'} s[\ell']\;g_T\big(\Delta_T(\ell-\ell'-\ell_p)\big) \tag{A18}
+# \begin{aligned} &r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\\
+# &\quad\times\sum_{\ell'} s[\ell']\;g_T\big(\Delta_T(\ell-\ell'-\ell_p)\big) \end{aligned} \tag{A18}
 # $$
 #
 # The pulse depends only on the lag $\ell'' = \ell-\ell'$. Summing over that instead shows a filter.
 # The limits are the ends of notebook 1's frame, with its prefix of $L_D+L_W$ samples and its suffix of $L_O$:
 #
 # $$
-# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell''=\ell-M-L_O+1}^{\ell+L_D+L_W} g_T\big(\Delta_T(\ell''-\ell_p)\big)\,s[\ell-\ell''] \tag{A19}
+# \begin{aligned} &r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\\
+# &\;\times\sum_{\ell''=\ell-M-L_O+1}^{\ell+L_D+L_W} g_T\big(\Delta_T(\ell''-\ell_p)\big)\,s[\ell-\ell''] \end{aligned} \tag{A19}
 # $$
 
 
@@ -427,7 +431,9 @@ check("A17, A18, A19", "the three sums are equal", [r_A18, r_A19], [r_A17, r_A17
 # From here on the paper renames the lag $\ell'$, so **$\ell'$ now means a tap**. Noise $n[\ell]$ is added at the sampler.
 #
 # $$
-# r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell'] + n[\ell] \tag{A20}
+# \begin{aligned} &r[\ell] = \sum_p h_p\,e^{j\frac{2\pi}{M}k_p\ell}\\
+# &\;\times\sum_{\ell'=\lfloor\ell_p\rfloor-L_T/2}^{\lceil\ell_p\rceil+L_T/2} g_T\big(\Delta_T(\ell'-\ell_p)\big)\,s[\ell-\ell']\\
+# &\;{}+ n[\ell] \end{aligned} \tag{A20}
 # $$
 #
 # To keep every tap causal, we add $L_T/2$ samples to every delay. That is why the paper's

@@ -197,7 +197,8 @@ round_off = 1e-14 * l.size**2  # the checks' tolerance, since a chirp's phase gr
 #
 # $$
 # \begin{aligned} r_1[\ell] &= r[\ell]\,e^{-j2\pi c_1\ell^2}\\
-# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,b_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
+# &= \frac1{\sqrt M}\sum_{p,\ell',m'} W_\text{tx}[\ell-\ell']\,b_{p\ell'm'}\\
+# &\quad\times x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_1[\ell] \end{aligned} \tag{A21}
 # $$
 
 # %%
@@ -244,7 +245,8 @@ check("A21", "a lone frame is a sum of tones from end to end", alone, softened, 
 # takes $L_R = L_D$, so there $L = L_W$. For $-L\le\ell<M$,
 #
 # $$
-# r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + n_2[\ell] \tag{A22}
+# \begin{aligned} &r_2[\ell] = \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell}\\
+# &\quad{}+ n_2[\ell] \end{aligned} \tag{A22}
 # $$
 #
 # As a matrix, the selection is
@@ -266,7 +268,8 @@ check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept), round_o
 # and adds the prefix onto the block's tail, exactly $M$ samples later:
 #
 # $$
-# r_3[\ell] = W_T[\ell-M]\,r_2[\ell-M] + W_T[\ell]\,r_2[\ell], \qquad 0\le\ell<M \tag{A24}
+# \begin{aligned} &r_3[\ell] = W_T[\ell-M]\,r_2[\ell-M]\\
+# &\quad{}+ W_T[\ell]\,r_2[\ell], \qquad 0\le\ell<M \end{aligned} \tag{A24}
 # $$
 #
 # The window is zero before $-L$, so the first term acts only on the last $L$ samples. The fold is the
@@ -279,8 +282,10 @@ check("A22, A23", "the kept samples are pure tones", r2, tone_sum(kept), round_o
 # Applied to the tones of (A22), it gives
 #
 # $$
-# \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,W'_{T}[\ell] + n_3[\ell]\\
-# W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
+# \begin{aligned} r_3[\ell] &= \frac1{\sqrt M}\sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\,W'_{T}[\ell]\\
+# &\quad{}+ n_3[\ell]\\
+# W'_{T}[\ell] &= W_T[\ell]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}\ell}\\
+# &\quad{}+ W_T[\ell-M]\,e^{j\frac{2\pi}{M}\mu_{p\ell'm'}(\ell-M)} \end{aligned} \tag{A25}
 # $$
 #
 # The paper writes $W'_{T,p}$, though it depends on $\ell'$ and $m'$ too. Nothing here needs a
@@ -313,7 +318,7 @@ def W_folded(mu):
 folded_tones = sum(W_folded(mu) @ (b * x) for _, b, mu in tones) / np.sqrt(M)
 check("A25", "the fold acts on each tone", r3, folded_tones, round_off)
 
-# %% jupyter={"source_hidden": true} tags=["fig04_folding", "hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The raised cosine and a CAWOLA window at the paper's size, before and after the fold (Fig. 4).
 frame = cw.numbered_frame(cw.case(19), 0)  # a channel at the paper's size
 large = frame.link.waveform(616)
@@ -337,6 +342,7 @@ for axes, step in [(top, lambda W: W), (bottom, lambda W: cw.fold(W, 4096))]:
 top.set(ylabel="Before folding", title="$M$ = 4096, $L$ = 616; designed for one channel of case 19")
 bottom.set(ylabel="After folding", xlabel="Sample $\\ell$")
 book.legend_below(figure, 3)
+book.keep_sketch(figure, "fig04_folding")
 plt.show()
 
 # %% [markdown]
@@ -375,7 +381,8 @@ plt.show()
 # So each tone appears as a copy of $g_W$, centred on its own frequency, and $w_0$ is the DFT of the noise:
 #
 # $$
-# y_0[m] = \sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\;g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \tag{A30}
+# \begin{aligned} &y_0[m] = \sum_{p,\ell',m'} b_{p\ell'm'}\,x[m']\\
+# &\quad\times g_W\big(\Delta_F(m-\mu_{p\ell'm'})\big) + w_0[m] \end{aligned} \tag{A30}
 # $$
 
 # %%
@@ -404,7 +411,7 @@ check("A28, A29", "the DFT of a folded tone samples g_W", F @ W_folded(mu), samp
 # **Predict.** A tone lies exactly on a bin. A window with soft edges usually widens the peak. How many bins
 # will this tone fill after the raised cosine and the fold?
 
-# %% jupyter={"source_hidden": true} tags=["fig05_sampled_spectrum", "hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The spectra of two windows and the FFT's samples of them, for a tone on a bin and one between bins (Fig. 5).
 fine, q = np.linspace(-12, 12, 1500), np.arange(-12, 13)
 figure, panels = plt.subplots(1, 2, sharey=True)
@@ -419,6 +426,7 @@ for axes, k in zip(panels, (0, 0.4), strict=True):
     axes.set(title=f"A tone at $k$ = {k}, for $M$ = {M}, $L$ = {L}", xlabel="Bin", ylim=(-75, 3))
 panels[0].set_ylabel("Power (dB)")
 book.legend_below(figure)
+book.keep_sketch(figure, "fig05_sampled_spectrum")
 plt.show()
 
 # %% [markdown]

@@ -129,7 +129,8 @@ check("C1", "the prototype folds to one", cw.fold(W_R, M), 1)
 # follow the two arrows along the whole edge of a window $W_T$, take their common rotation out of the fold (A24):
 #
 # $$
-# W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)} = \widetilde W_{T,p}[\ell]\;e^{j\frac{2\pi}{M}k_p\ell}
+# \begin{aligned} &W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell} + W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)}\\
+# &\quad{}= \widetilde W_{T,p}[\ell]\;e^{j\frac{2\pi}{M}k_p\ell} \end{aligned}
 # $$
 #
 # What is left is the *equivalent window*, $M$ samples long:
@@ -261,7 +262,8 @@ remark("CAWOLA's number grows from under 10 to over 100", [cawola[0] < 10, cawol
 # parabola in front pins each to zero at both ends, so that no jump is introduced. For $0\le n<N$,
 #
 # $$
-# \omega_n[\ell] = \frac{\ell}{L-1}\left(1-\frac{\ell}{L-1}\right)\cos\left(n\pi\frac{\ell}{L-1}\right), \qquad 0\le\ell<L \tag{B1}
+# \begin{aligned} &\omega_n[\ell] = \frac{\ell}{L-1}\left(1-\frac{\ell}{L-1}\right)\\
+# &\quad\times\cos\left(n\pi\frac{\ell}{L-1}\right), \qquad 0\le\ell<L \end{aligned} \tag{B1}
 # $$
 #
 # The main text states the same function; with $u = \ell/(L-1)$ it reads
@@ -306,7 +308,8 @@ plt.show()
 # The main text repeats it. If $\omega_n$ is read as zero outside its edge, it fits on one line:
 #
 # $$
-# W_T[\ell] = a_0W_T^{\mathfrak R}[\ell] + \sum_{n=0}^{N-1}\big(a_{n+1}\,\omega_n[\ell+L] + a_{n+N+1}\,\omega_n[\ell+L-M]\big) \tag{3}
+# \begin{aligned} &W_T[\ell] = a_0W_T^{\mathfrak R}[\ell] + \sum_{n=0}^{N-1}\big(a_{n+1}\,\omega_n[\ell+L]\\
+# &\quad{}+ a_{n+N+1}\,\omega_n[\ell+L-M]\big) \end{aligned} \tag{3}
 # $$
 
 # %%
@@ -348,7 +351,8 @@ piecewise = np.array([W_T(sample) for sample in l])
 # \begin{aligned} \omega_{\text{prefix},n'} &= W_T^{\mathfrak R}[n'-L], & 0&\le n'<L\\
 # \omega_{\text{main},n'} &= W_T^{\mathfrak R}[n'], & 0&\le n'<M-L\\
 # \omega_{\text{tail},n'} &= W_T^{\mathfrak R}[n'+M-L], & 0&\le n'<L\\
-# \Omega_{\text{prefix},n',n} = \Omega_{\text{tail},n',n} &= \omega_n[n'], & 0&\le n'<L \end{aligned} \tag{B5}
+# \Omega_{\text{prefix},n',n} &= \omega_n[n'], & 0&\le n'<L\\
+# \Omega_{\text{tail},n',n} &= \omega_n[n'], & 0&\le n'<L \end{aligned} \tag{B5}
 # $$
 
 # %%

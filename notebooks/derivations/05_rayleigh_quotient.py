@@ -93,7 +93,8 @@ def turn(cycles):
 # slot with the power
 #
 # $$
-# G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\;\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{B6}
+# \begin{aligned} &G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\\
+# &\quad\times\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \end{aligned} \tag{B6}
 # $$
 #
 # Here $h_p$, $\ell_p$ and $k_p$ are the path's gain, delay and Doppler, $g_T$ is the filters' pulse and $g_W$ is
@@ -151,8 +152,8 @@ check("B6, B8, B9, 5", "G is the power of one tap's column of H", G[L_T // 2], c
 # sum can be folded: this is (A29) read backwards.
 #
 # $$
-# \begin{aligned} g_W(\Delta_F(q-k_p)) = \frac1M\sum_{\ell=0}^{M-1}\Big(&W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell}\\
-# &{}+ W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)}\Big)\,e^{-j\frac{2\pi}{M}q\ell} \end{aligned} \tag{B10}
+# \begin{aligned} &g_W(\Delta_F(q-k_p)) = \frac1M\sum_{\ell=0}^{M-1}\Big(W_T[\ell]\,e^{j\frac{2\pi}{M}k_p\ell}\\
+# &\quad{}+ W_T[\ell-M]\,e^{j\frac{2\pi}{M}k_p(\ell-M)}\Big)\,e^{-j\frac{2\pi}{M}q\ell} \end{aligned} \tag{B10}
 # $$
 #
 # That is three operations on the window: turn it by the Doppler, fold it, and take one DFT bin. The
@@ -215,13 +216,15 @@ check("B11, B12, B13, B14", "the product of the matrices gives g_W", by_matrices
 # and the sum over the slot becomes the projector $\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H$:
 #
 # $$
-# \sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf V_p\Big)\mathbf a \tag{B16}
+# \begin{aligned} &\sum_{p,\ell'}\sum_{q=-Q}^{Q}G_{p,\ell'}[q]\\
+# &\quad{}= \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\widetilde{\mathbf F}_Q\widetilde{\mathbf F}_Q^H\mathbf V_p\Big)\mathbf a \end{aligned} \tag{B16}
 # $$
 #
 # Over *all* $M$ bins the projector is the identity, which is Parseval's theorem:
 #
 # $$
-# \sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q] = \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\mathbf V_p\Big)\mathbf a \tag{B18}
+# \begin{aligned} &\sum_{p,\ell'}\sum_{q=-M/2}^{M/2-1}G_{p,\ell'}[q]\\
+# &\quad{}= \mathbf a^H\Big(\sum_{p,\ell'}\frac{\rho_{p,\ell'}}{M}\mathbf V_p^H\mathbf V_p\Big)\mathbf a \end{aligned} \tag{B18}
 # $$
 #
 # Name the two brackets. Each is only $(2N+1)\times(2N+1)$, however large $M$ is.
@@ -496,11 +499,12 @@ check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_al
 # The main text tells this story in four equations, the same as (B6), (B7), (B21) and (B23):
 #
 # $$
-# G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\,\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \tag{5}
+# \begin{aligned} &G_{p,\ell'}[q] = \big\vert h_p\,g_T(\Delta_T(\ell'-\ell_p))\big\vert^2\\
+# &\quad\times\big\vert g_W(\Delta_F(q-k_p))\big\vert^2 \end{aligned} \tag{5}
 # $$
 #
 # $$
-# \mathbf a^\star = \arg\max_{\mathbf a}\;\sum_{p,\ell'}\sum_{\vert q\vert\le(2Mc_1-1)/2}G_{p,\ell'}[q]\;\Big/\;\sum_{p,\ell'}\sum_qG_{p,\ell'}[q] \tag{6}
+# \mathbf a^\star = \arg\max_{\mathbf a}\;\frac{\sum_{p,\ell'}\sum_{\vert q\vert\le(2Mc_1-1)/2}G_{p,\ell'}[q]}{\sum_{p,\ell'}\sum_qG_{p,\ell'}[q]} \tag{6}
 # $$
 #
 # $$
@@ -508,7 +512,8 @@ check("B23", "the library agrees for ε = 0.03", from_library, solve(R_inn, R_al
 # $$
 #
 # $$
-# \mathbf a^\star = \text{top eigenvector of }\Big\{\mathbf R_\text{inn},\;\mathbf R_\text{all}+\tfrac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\mathbf I\Big\} \tag{8}
+# \begin{aligned} &\mathbf a^\star = \text{top eigenvector of }\\
+# &\quad \Big\{\mathbf R_\text{inn},\;\mathbf R_\text{all}+\tfrac{\epsilon\operatorname{Tr}\{\mathbf R_\text{all}\}}{2N+1}\mathbf I\Big\} \end{aligned} \tag{8}
 # $$
 #
 # ## How many functions, and how much loading?

@@ -474,8 +474,9 @@ remark("merging saves less on estimated peaks than on true taps", saves_less)
 #
 # $$
 # \begin{aligned}
-# \big\vert W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]\big\vert^2 ={}& \vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2 \\
-# &+ 2\,\mathrm{Re}\big(e^{-j2\pi k}\,W_T^*[\ell]\,W_T[\ell-M]\big)
+# &\big\vert W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]\big\vert^2\\
+# &\quad{}= \vert W_T[\ell]\vert^2 + \vert W_T[\ell-M]\vert^2 \\
+# &\qquad{}+ 2\,\mathrm{Re}\big(e^{-j2\pi k}\,W_T^*[\ell]\,W_T[\ell-M]\big)
 # \end{aligned}
 # $$
 #
@@ -483,7 +484,8 @@ remark("merging saves less on estimated peaks than on true taps", saves_less)
 # transposed, times its first $L$ rows. Then
 #
 # $$
-# M\,\mathbf R_\text{all} = \Big(\sum\rho\Big)\,\boldsymbol\Omega^T\boldsymbol\Omega + c\,\mathbf X + c^*\,\mathbf X^T, \qquad c = \sum\rho\,e^{-j2\pi k}.
+# \begin{aligned} &M\,\mathbf R_\text{all} = \Big(\sum\rho\Big)\,\boldsymbol\Omega^T\boldsymbol\Omega + c\,\mathbf X + c^*\,\mathbf X^T,\\
+# &c = \sum\rho\,e^{-j2\pi k}. \end{aligned}
 # $$
 #
 # Both matrices are known offline, so the channel enters only through its total power and the number $c$.

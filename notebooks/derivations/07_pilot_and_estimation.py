@@ -143,7 +143,7 @@ x = cw.pilot_grid(d, link.layout)
 pilot_region, data_region = link.layout.pilot_region, link.layout.data_region
 check("C2", "the pilot has this amplitude, in bin -Z", x[m_pilot], np.sqrt(4 * M * c1 * D - 1))
 
-# %% jupyter={"source_hidden": true} tags=["fig06_pilot_layout", "hide-input"]
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The sent bins, where guards surround the pilot, and below them the received bins, where
 # the pilot region and the data region meet without overlapping.
 figure, axes = plt.subplots(figsize=(8, 2.4))
@@ -162,6 +162,7 @@ axes.set(yticks=[0, 1], yticklabels=["Received", "Sent"])
 axes.set(xlabel="Bin, modulo $M$", ylim=(-0.5, 1.7))
 axes.set_title(f"$M$ = {M}, $M_\\mathrm{{schd}}$ = {M_schd}, $Z$ = {Z}")
 axes.grid(False)
+book.keep_sketch(figure, "fig06_pilot_layout")
 plt.show()
 
 # %% [markdown]
@@ -234,8 +235,8 @@ check("the natural logarithm gives the rate that we asked for", alarms, rate, ro
 # So each column $m'$ has a single entry:
 #
 # $$
-# [\mathbf H]_{m,m'} = h_{\ell',q}\;e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}
-# \quad\text{in the row}\quad m = \langle m'-K\ell'+q\rangle_M
+# \begin{aligned} &[\mathbf H]_{m,m'} = h_{\ell',q}\;e^{j2\pi\left(c_2(m'^2-m^2)-\frac{m'\ell'}{M}+c_1\ell'^2\right)}\\
+# &\quad \text{in the row}\quad m = \langle m'-K\ell'+q\rangle_M \end{aligned}
 # $$
 #
 # Now take the pilot's column, $m' = m_\text{pilot}$. The guards keep the data away, so apart from noise $y[m]$ is that entry
@@ -548,8 +549,8 @@ if (steps, attenuation_db) == (8, 70) and peaks.size > 0:
 # $\mathbf G = \mathbb E[\mathbf x\mathbf y^H]\,\mathbb E[\mathbf y\mathbf y^H]^{-1}$ and
 #
 # $$
-# \hat{\mathbf x} = \hat{\mathbf H}^H\big(\hat{\mathbf H}\hat{\mathbf H}^H + \sigma_w^2\mathbf I\big)^{-1}\mathbf y
-# = \big(\hat{\mathbf H}^H\hat{\mathbf H} + \sigma_w^2\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf y.
+# \begin{aligned} &\hat{\mathbf x} = \hat{\mathbf H}^H\big(\hat{\mathbf H}\hat{\mathbf H}^H + \sigma_w^2\mathbf I\big)^{-1}\mathbf y\\
+# &\quad{}= \big(\hat{\mathbf H}^H\hat{\mathbf H} + \sigma_w^2\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf y. \end{aligned}
 # $$
 #
 # The two forms agree because $(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma_w^2\mathbf I)\,\hat{\mathbf H}^H = \hat{\mathbf H}^H(\hat{\mathbf H}\hat{\mathbf H}^H+\sigma_w^2\mathbf I)$.
