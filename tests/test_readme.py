@@ -1,4 +1,4 @@
-"""The README stays short, and each number in its findings comes from a published table."""
+"""Each number in the README's findings comes from a published table."""
 
 import re
 
@@ -22,20 +22,29 @@ def table(name):
 
 
 def reproduction():
-    both = table("authors_frames").merge(table("against_authors"), on=["case", "draw", "scheme"])
-    return [f"in {sum(both.bit_errors_x == both.bit_errors_y)} of {len(both)} frames"]
+    keys = ["case", "draw", "scheme"]
+    both = table("authors_frames").merge(table("against_authors"), on=keys, suffixes=("", "_ours"))
+    shift = both.bit_errors_default.sum() / both.bit_errors.sum() - 1
+    return [
+        f"in {sum(both.bit_errors == both.bit_errors_ours)} of {len(both)} frames",
+        f"our defaults {sum(both.bit_errors == both.bit_errors_default)} frames agree",
+        f"differ by {abs(shift):.2%}",
+    ]
 
 
 def window():
-    shares = table("claims").query("claim.str.startswith('I.')").ratio
-    fixed = table("beyond_fixed_windows").query("reference == 'wola-rc'")
-    pooled = fixed.groupby("scheme").ratio.agg(stats.gmean)
+    claims = table("claims")
+    shares = claims.query("claim.str.startswith('I.')").ratio
+    long_prefix = claims.query("claim.str.startswith('I′.') and 0 < ratio < inf").ratio
+    assert 0.7 < stats.gmean(long_prefix) < 1
+    rates = table("beyond_rate_settings").query("scheme == 'wola-rc'")
     return [
         f"in all {sum(shares < 1)} cases",
-        f"from {shares.min():.1%} to {shares.max():.0%} of the errors",
+        "at 45 dB and 15% overhead",
+        f"from {shares.min():.1%} to {shares.max():.0%} of",
         f"a median of {shares.median():.0%}",
-        f"has {pooled['wola-jakes']:.0%} of the raised cosine's errors",
-        f"and CAWOLA {pooled['cawola-est']:.0%}",
+        "At 30% overhead its gain is small",
+        f"at most {1 / rates.ratio.min() - 1:.0%} more",
     ]
 
 
@@ -43,56 +52,36 @@ def design():
     timings = table("beyond_design").groupby(["design", "setting", "snr_db"])[["early", "late"]]
     bits = timings.mean().min(axis=1)
     gain = bits["Fixed window, all tuned"] / bits["The paper's CAWOLA"] - 1
-    shape = bits["No extended prefix: CAWOLA"] / bits["No extended prefix: raised cosine"] - 1
     snrs = gain.index.unique("snr_db")
     return [
         f"{gain.min():.0%} to {gain.max():.0%} more than the paper's design",
         f"from {snrs.min()} to {snrs.max()} dB",
-        f"up to {shape.max():.0%} more than the raised cosine",
     ]
-
-
-def guards():
-    ber = table("beyond_sizing_split-idle").set_index(["scheme", "kind", "case"]).ber.sort_index()
-    wins = ber["wola-rc", "best"] < ber["cawola-est", "paper"]
-    for link in map(cw.case, wins.index[~wins]):
-        assert link.max_delay == 100 and cw.fill_band(link).scheduled <= link.scheduled
-    return [f"CAWOLA in {sum(wins)} cases", f"The other {sum(~wins)} have"]
 
 
 def running_link():
-    usual = table("beyond_running").query("snr_db == 45 and drift == 0.1 and kind == 'fitted'")
-    lost = usual.set_index(["rule", "case"]).lost
-    ours, plain = lost["Triggered"], lost["Raised cosine"]
-    assert all(lost["Fixed Jakes design"] <= ours)
-    assert not lost["Raised cosine, better guards"].any()
+    rows = table("beyond_running").query("case == 26 and kind == 'fitted'")
+    lost = rows.pivot(index=["snr_db", "drift"], columns="rule", values="lost")
+    fixed_ones_excess = lost["Fixed Jakes design"] - lost["Triggered"]
+    assert cw.case(26).paths == 3 and fixed_ones_excess[36, 0.1] > 0 > fixed_ones_excess[45, 1]
+    usual = lost.loc[45, 0.1]
     return [
-        "a drift of 0.1 bin",
-        f"none of {10 * usual.groupby('case').draws.max().sum()} blocks",
-        f"loses {ours[19]:.0%} of its blocks in case 19 and {ours[26]:.0%} in case 26",
-        f"the raised cosine loses {plain[19]:.0%} and {plain[26]:.0%}",
-    ]
-
-
-def ideal_code():
-    rows = table("beyond_rate_settings").query("scheme == 'wola-rc' and setting != 'Satellite'")
-    return [
-        f"at most {1 / rows.ratio.min() - 1:.0%} more",
-        f"in {rows.setting.nunique()} settings from {rows.snr_db.min():g} to {rows.snr_db.max():g}",
+        f"at 45 dB, it loses {usual['Triggered']:.0%} of its blocks",
+        f"the raised cosine loses {usual['Raised cosine']:.0%}",
+        "behind CAWOLA there at 36 dB",
     ]
 
 
 def estimator():
     rows = table("beyond_adaptive_gaps").query("scheme == 'adaptive' and reference != 'bem'")
-    is_case = rows.setting.str.isdigit()
-    within = sum(rows.gap_db[is_case] < 0.25)
+    within = sum(rows.gap_db[rows.setting.str.isdigit()] < 0.25)
+    assert (table("beyond_adaptive_gaps-hardest").query("scheme == 'adaptive'").ber > 0.01).all()
     return [
-        f"within 0.25 dB of perfect channel knowledge in all {within} cases, at an error rate of 1%",
-        f"up to {rows.gap_db[~is_case].max():.1f} dB away",
+        f"within 0.25 dB of perfect channel knowledge in all {within} cases, at an error rate of 1%"
     ]
 
 
-SOURCES = [reproduction, window, design, guards, running_link, ideal_code, estimator]
+SOURCES = [reproduction, window, design, running_link, estimator]
 
 
 @pytest.mark.parametrize(("finding", "source"), list(zip(FINDINGS, SOURCES, strict=True)))
