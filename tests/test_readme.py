@@ -24,10 +24,11 @@ def table(name):
 def reproduction():
     keys = ["case", "draw", "scheme"]
     both = table("authors_frames").merge(table("against_authors"), on=keys, suffixes=("", "_ours"))
+    bits_apart = abs(both.bit_errors_default - both.bit_errors)
     shift = both.bit_errors_default.sum() / both.bit_errors.sum() - 1
     return [
         f"in {sum(both.bit_errors == both.bit_errors_ours)} of {len(both)} frames",
-        f"our defaults {sum(both.bit_errors == both.bit_errors_default)} frames agree",
+        f"our defaults {sum(bits_apart <= 1)} frames agree to within one bit",
         f"differ by {abs(shift):.2%}",
     ]
 

@@ -19,6 +19,8 @@ OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clie
 BROKEN_PICTURES = (
     "[...document.images].filter(image => !image.naturalWidth).map(image => image.src)"
 )
+HIDDEN_WIDTHS = """[...document.querySelectorAll("div.math")].map(
+    block => block.scrollWidth - block.clientWidth)"""
 CLIPPED_EQUATIONS = """[...document.querySelectorAll("div.math")].filter(block =>
     [...block.querySelectorAll("mjx-c")].some(letter =>
         letter.getBoundingClientRect().left < block.getBoundingClientRect().left - 1)).length"""
@@ -78,15 +80,17 @@ def test_a_reviewer_finds_the_way_through_the_gallery(page, long_run_gallery):
     assert page.evaluate(OVERFLOW) == 0 and page.evaluate(BROKEN_PICTURES) == []
     for words in ("Overlap-Summation", "Reproduced: ", "Repeated: ", "The central ones hold"):
         assert is_on_screen(page, f"text={words}"), words
-    assert is_on_screen(page, "#evidence")
+    assert is_on_screen(page, "#evidence") and is_on_screen(page, "text=Nothing was compared")
+    assert page.locator("#case-grid").evaluate("table => table.scrollWidth <= table.clientWidth")
     for link, heading in [
+        ("#claim-Q", "#claim-Q"),
         ("#errata", "#errata"),
         ("#case32", "#case32 h3"),
         ("#claims", "#claims h3"),
     ]:
         page.click(f"a[href='{link}']")
         assert is_on_screen(page, heading), link
-        page.click("#to-top")
+        page.get_by_role("link", name="Back to the top").last.click()
         assert is_on_screen(page, "h1")
 
 
@@ -102,6 +106,34 @@ def test_the_book_shows_its_pictures_and_equations(page, html_book):
     page.wait_for_selector("div.math mjx-container")
     assert page.locator("mjx-merror").count() == 0
     assert page.evaluate(CLIPPED_EQUATIONS) == 0
+
+
+def test_few_equations_need_a_swipe_on_a_phone_and_none_on_a_laptop(page, html_book):
+    hidden = []
+    for name in ("01_transmitter", "02_channel", "03_receiver", "05_rayleigh_quotient"):
+        page.goto((html_book / f"notebooks/derivations/{name}.html").as_uri())
+        page.wait_for_selector("div.math mjx-container")
+        page.evaluate("MathJax.startup.promise")
+        hidden += page.evaluate(HIDDEN_WIDTHS)
+    too_wide = sum(width > 2 for width in hidden) / len(hidden)
+    assert too_wide <= (0.25 if page.viewport_size == SCREENS["phone"] else 0)
+
+
+@pytest.mark.parametrize(
+    ("query", "anchor"), [("A24", "equation-A24"), ("Fig. 9", "fig-9-condition-numbers")]
+)
+def test_a_search_leads_to_an_equation_or_a_figure(page, html_book, query, anchor):
+    page.goto(f"{(html_book / 'search.html').as_uri()}?q={query}")
+    page.locator("ul.search a").first.click()
+    page.wait_for_url(re.compile(f"#{anchor}$"))
+    expect(page.locator(f"#{anchor}")).to_be_in_viewport()
+
+
+def test_the_book_follows_the_dark_setting_and_folds_the_parameters(page, html_book):
+    page.emulate_media(color_scheme="dark")
+    page.goto((html_book / "notebooks/results/05_nmse.html").as_uri())
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    expect(page.locator("pre", has_text="figure_format =")).to_be_hidden()
 
 
 def test_the_index_lands_on_the_equation(page, html_book):

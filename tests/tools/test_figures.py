@@ -13,6 +13,7 @@ from PIL import Image
 
 import cawola_lib as cw
 from cawola_lib import book, cli
+from cawola_lib.book.figure_run import FIGURES_ORDER
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA, ROOT
 from cawola_lib.book.output import rendered
 from cawola_lib.tools.gallery import ENTRIES, LISTING, select
@@ -46,14 +47,20 @@ def test_statements_that_a_run_does_not_bear_out_are_in_the_gallery(tmp_path, ca
     assert Image.open(tmp_path / "out" / "fig07_out_of_band.png").width == 10 * 77
 
 
-@pytest.mark.parametrize("entry", [e for e in ENTRIES if e.is_sketch], ids=lambda e: e.name)
-def test_one_cell_of_a_derivation_makes_each_sketch(entry):
-    """nbval runs these cells, and test_surroundings.py saves one of them."""
-    cells = nbformat.read(NOTEBOOKS / f"{entry.notebook}.ipynb", 4).cells
-    for stem in entry.figures:
-        (cell,) = (cell for cell in cells if stem in cell.metadata.get("tags", []))
-        assert re.search(r"^figure\b.* = plt\.", cell.source, re.M)
-        assert any("image/png" in output.get("data", {}) for output in cell.outputs)
+def test_a_derivation_saves_a_sketch_only_when_it_is_asked_for(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    book.keep_sketch(Figure(), "fig04_folding")
+    assert not list(tmp_path.iterdir())
+    assert figures(tmp_path, "--only=fig5", "--dpi=30", "--check") == 0
+    assert [file.stem for file in tmp_path.glob("out/*.png")] == ["fig05_sampled_spectrum"]
+
+
+def test_what_a_notebook_insists_on_stops_it_unless_the_command_gives_the_verdict(monkeypatch):
+    run = book.FigureRun(profile="quick")
+    with pytest.raises(book.CheckFailed):
+        run.insist("so", False)
+    monkeypatch.setenv(FIGURES_ORDER, "{}")
+    run.insist("so", False)
 
 
 def test_the_published_gallery_is_complete():
@@ -89,13 +96,14 @@ def test_a_bad_papermill_parameter_is_an_error_that_names_it(parameters, message
 def test_only_takes_names_as_people_write_them():
     chosen = select(["Fig. 2", "figure07", " CASE 04", "fig10_nmse.png"])
     assert [entry.name for entry in chosen] == ["fig2", "fig7", "fig10", "case4"]
-    assert [entry.name for entry in select(["coded"])] == ["coded", "window"]
+    assert [entry.name for entry in select(["coded"])] == ["coded", "frame", "window"]
     assert len(select(["cases"])) == 42 and select([]) == ENTRIES
 
 
 def test_a_sentence_is_checked_strictly_on_the_published_numbers_only(capsys):
     published, quick = book.FigureRun(), book.FigureRun(profile="quick")
     published.table("fig10_nmse", pd.DataFrame)
+    capsys.readouterr()
     quick.table("any", lambda: pd.DataFrame({"x": [1]}))
     with pytest.raises(book.CheckFailed):
         published.expect("so", False)

@@ -2,16 +2,16 @@
 
 import json
 import re
-import shutil
 
-import nbformat
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
 from cawola_lib import book
 from cawola_lib.book.common_axes import take_over, views
-from cawola_lib.book.files import NOTEBOOKS, PUBLISHED, PUBLISHED_DATA
-from cawola_lib.tools.gallery import ENTRIES, TABLES
+from cawola_lib.book.files import PUBLISHED, PUBLISHED_DATA
+from cawola_lib.book.record import read_record
+from cawola_lib.tools.gallery import ENTRIES, LISTING, TABLES
 from cawola_lib.tools.pages import write_pages
 from cawola_lib.tools.verdict import Verdict
 
@@ -42,19 +42,57 @@ def test_every_link_leads_somewhere_and_every_figure_has_one(gallery, long_run_g
         assert target.endswith(".png") or text.startswith("Download"), target
 
 
-def test_each_simulated_figure_shows_its_main_numbers(gallery):
-    by_formula = "beyond_rate_ldpc", "beyond_sizing_trade"
-    for stem, section in sections(gallery).items():
-        assert ("The main numbers" in section) == (bool(TABLES[stem]) or stem in by_formula)
-    assert "<th>Claimed ratio</th>" in sections(gallery)["claims"]
+def recorded_figures():
+    records = [read_record(entry.record_in(PUBLISHED)) for entry in ENTRIES]
+    return [item for record in records for item in record.figures.items()]
+
+
+def test_each_figure_is_in_one_record_and_a_simulated_one_has_its_main_numbers():
+    assert sorted(stem for stem, _ in recorded_figures()) == sorted(TABLES)
+    for stem, figure in recorded_figures():
+        assert figure.file == f"{stem}.png"
+        assert figure.lines or figure.tables or not TABLES[stem], stem
+
+
+def test_a_statement_on_simulated_numbers_hangs_on_a_figure_that_has_a_table():
+    assert [
+        stem for stem, figure in recorded_figures() if figure.statements and not TABLES[stem]
+    ] == []
+
+
+def test_a_statement_belongs_to_the_last_figure_or_table_unless_it_names_one(tmp_path):
+    run = book.FigureRun(profile="quick", output_dir=str(tmp_path), dpi=30)
+    run.show(Figure(), "beyond_sizing_trade", "no draws")
+    run.expect("first", True)
+    run.table("beyond_sizing_floor-trials", lambda: pd.DataFrame({"x": [1]}))
+    run.expect("second", False)
+    run.expect("third", False, about="beyond_sizing_trade")
+    figures = read_record(tmp_path / "records" / "beyond_sizing_trade.json").figures
+    assert figures["beyond_sizing_trade"].statements == {"first": True, "third": False}
+    assert figures["beyond_sizing_floor"].statements == {"second": False}
+
+
+def test_every_claim_of_the_paper_has_a_row_with_its_outcome_and_its_figure(gallery):
+    tested = {label.split(".")[0] for label in pd.read_csv(PUBLISHED_DATA / "claims.csv").claim}
+    assert {claim["letter"] for claim in LISTING["claim"]} == tested - {"X"}
+    rows = dict(re.findall(r'<tr id="claim-([\w-]+)"(.*?)</tr>', gallery, re.DOTALL))
+    assert len(rows) == len(LISTING["claim"])
+    for name, row in rows.items():
+        assert re.search("[Ss]upported|[Uu]ndecided", row) and 'href="#' in row
+        assert ("Contradicted" in row) == (name in ("P-prime", "Q"))
+
+
+def test_each_case_names_its_best_scheme_and_the_conditions(gallery):
+    visible = sections(gallery)["case19"].partition("<details")[0]
+    assert re.search("At 45 dB and 15% overhead, .*CAWOLA, (true|estimated) Dopplers", visible)
+    assert re.search("At 55 dB, .*WOLA, Chebyshev 90 dB", visible)
 
 
 def test_what_a_notebook_or_a_table_holds_stays_text(tmp_path):
-    shutil.copy(PUBLISHED / "fig10_nmse.png", tmp_path)
-    notebook = nbformat.read(NOTEBOOKS / "results" / "05_nmse.ipynb", 4)
-    (tmp_path / "notebooks").mkdir()
-    text = nbformat.writes(notebook).replace("| L_W |", "| <script>L_W |")
-    (tmp_path / "notebooks" / "fig10.ipynb").write_text(text, encoding="utf-8")
+    run = book.FigureRun(output_dir=str(tmp_path), dpi=30)
+    run.show(Figure(), "fig10_nmse", "no draws")
+    run.show_table(["<script>L_W"], [["<script>"]])
+    run.show_line("<script>")
     verdict = Verdict(ENTRIES, book.FigureRun(profile="quick", output_dir=str(tmp_path)))
     verdict.differences["fig10_nmse"] = "<script>"
     write_pages(tmp_path, verdict)
@@ -65,7 +103,9 @@ def test_what_a_notebook_or_a_table_holds_stays_text(tmp_path):
 def test_the_listed_tables_are_the_recorded_ones_and_each_has_its_axes():
     listed = {name for names in TABLES.values() for name in names}
     outside = ("authors_", "sionna_")
-    assert {f.name for f in PUBLISHED_DATA.iterdir() if not f.name.startswith(outside)} == listed
+    assert {
+        f.name for f in PUBLISHED_DATA.glob("*.csv") if not f.name.startswith(outside)
+    } == listed
     assert {f.stem for f in PUBLISHED.glob("axes/*")} >= {s for s in TABLES if TABLES[s]}
 
 

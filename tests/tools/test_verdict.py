@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 from cawola_lib import book, cli
-from cawola_lib.book.files import RECORDED, ROOT
+from cawola_lib.book.files import NOTEBOOKS, RECORDED, ROOT
 from cawola_lib.campaign.engine.fingerprint import fingerprint
 from cawola_lib.tools import regenerate
 from cawola_lib.tools.gallery import ENTRIES, select
@@ -23,13 +24,13 @@ REPRODUCED = (
 REPEATED = "Repeated: 1 of 1 figures match this project's recorded run (quick profile)."
 
 
-def write_outputs(folder, stem, edit=lambda table: None):
+def write_outputs(folder, stem, edit=lambda table: None, seed=1):
     """What a notebook would write: the recorded table, perhaps edited, and a picture."""
-    table = pd.read_csv(RECORDED["quick"] / f"{stem}.csv")
+    table = pd.read_csv(RECORDED["quick"] / f"{stem}.csv").drop(columns=["profile", "seed"])
     edit(table)
-    (folder / "data").mkdir(exist_ok=True)
-    table.to_csv(folder / "data" / f"{stem}.csv", index=False)
-    shutil.copy(ROOT / "figures" / f"{stem}.png", folder)
+    run = book.FigureRun(profile="quick", seed=seed, output_dir=str(folder), dpi=30)
+    run.table(stem, lambda: table)
+    run.save(Figure(), stem)
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def figures(tmp_path, monkeypatch, capfd):
     """The command's status and verdicts, with `work` in the place of the notebooks."""
 
     def call(work, *options):
-        monkeypatch.setattr(regenerate, "_run_all", lambda *_: work(tmp_path) or 0)
+        monkeypatch.setattr(regenerate, "_run_all", lambda *_: work(tmp_path))
         status = cli.main(["figures", f"--output={tmp_path}", *options])
         return status, capfd.readouterr().err.splitlines()
 
@@ -93,6 +94,49 @@ def test_only_what_this_run_wrote_is_judged(figures, tmp_path):
     assert "case04 differs: case04.csv was not written by this run." in lines
 
 
+def test_a_second_run_into_the_folder_is_refused_and_spoils_nothing(figures, tmp_path):
+    refusals = []
+
+    def with_a_second_run(folder):
+        write_outputs(folder, "case16")
+        command = [sys.executable, "-m", "cawola_lib.cli", "figures", "--only=case16", "--seed=2"]
+        places = [f"--output={folder}", f"--store={folder / 'store'}"]
+        refusals.append(subprocess.run([*command, *places], capture_output=True, encoding="utf-8"))
+
+    status, lines = figures(with_a_second_run, "--only=case16", "--check")
+    assert (status, lines[0]) == (0, REPEATED)
+    assert refusals[0].returncode == 1 and "another run is writing" in refusals[0].stderr
+    assert figures(lambda f: write_outputs(f, "case16"), "--only=case16", "--check")[0] == 0
+
+
+def test_a_table_that_is_swapped_behind_the_run_passes_no_edited_library(figures):
+    def edit(table):
+        table["bit_errors"] += 9
+
+    def swapped(folder):
+        write_outputs(folder, "case16", edit)
+        shutil.copy(RECORDED["quick"] / "case16.csv", folder / "data")
+
+    for work in (swapped, lambda folder: write_outputs(folder, "case16", seed=2)):
+        status, lines = figures(work, "--only=case16", "--check")
+        assert status == 1 and "case16 differs: case16.csv was not written by this run." in lines
+
+
+@pytest.mark.parametrize(
+    ("edit", "status"), [("# %%\ncase = 3", 2), ("# %% [markdown]\n# Words.", 0)]
+)
+def test_a_script_with_other_code_than_its_notebook_is_refused(
+    figures, tmp_path_factory, monkeypatch, edit, status
+):
+    copy = tmp_path_factory.mktemp("notebooks")
+    shutil.copytree(NOTEBOOKS / "results", copy / "results")
+    with (copy / "results" / "06_case.py").open("a", encoding="utf-8") as script:
+        script.write(f"\n{edit}\n")
+    monkeypatch.setattr(regenerate, "NOTEBOOKS", copy)
+    found, lines = figures(lambda f: write_outputs(f, "case16"), "--only=case16", "--check")
+    assert found == status and ("halves of results/06_case differ" in lines[0]) == bool(status)
+
+
 def test_a_failed_notebook_withdraws_the_earlier_verdict(figures, tmp_path):
     def fail(_):
         raise RuntimeError("authors failed in cell 3")
@@ -139,7 +183,7 @@ def numbered_paths(link, index, seed, channel):
 def test_a_warm_store_hides_no_edit_and_spoils_no_later_run(tmp_path, capfd):
     options = ["figures", "--only=case16", "--dpi=30", "--jobs=1", f"--store={tmp_path / 'store'}"]
     healthy = [*options, "--check", f"--output={tmp_path / 'out'}"]
-    for part in ("cawola_lib", "notebooks", "figures/quick/data"):
+    for part in ("cawola_lib", "notebooks", "figures/quick/data", "figures/records"):
         shutil.copytree(ROOT / part, tmp_path / part)
     with (tmp_path / "cawola_lib" / "campaign" / "frames.py").open("a", encoding="utf-8") as source:
         source.write(RARE_EDIT)
