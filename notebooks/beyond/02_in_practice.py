@@ -6,18 +6,19 @@
 # ---
 
 # %% [markdown]
-# # Beyond 2. Using CAWOLA in practice
+# # Beyond 2. How fast does a window age?
 #
-# *This notebook is not in the paper, and its experiments are ours. The Jakes spectrum and LMMSE in coloured noise are
-# textbook material. The embedded pilot for AFDM is due to A. Bemani, N. Ksairi and M. Kountouris, "Affine frequency division
-# multiplexing for next generation wireless communications", IEEE Trans. Wireless Commun. 22(11), 2023; see also H. Yin and
-# Y. Tang, "Pilot aided channel estimation for AFDM in doubly dispersive channels", IEEE/CIC ICCC, 2022.*
+# *This notebook is not in the paper, and its experiments are ours.*
 #
-# **The questions.** How fast does a window age, which prefix carries the most error-free frames, and does it matter that
-# the paper simulates with a noise power that no receiver could know?
+# **The question.** CAWOLA designs its window for the paths that it has seen, but the paths move on. The paper expects that
+# the window seldom needs an update, because the design uses only the paths' powers and Dopplers, and not their phases.
+# It does not say how far those may drift. We shall measure that.
 #
-# **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb) and
-# [the headline result](../results/01_headline.ipynb).
+# **Read first:** [The best window is an eigenvector](../derivations/05_rayleigh_quotient.ipynb) and
+# [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
+#
+# The small examples are computed as you run them. The long experiment is read from a stored table, so a change to its code
+# shows only if you set `profile = "quick"` below, which simulates a few draws.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -32,340 +33,414 @@ scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports.
 from dataclasses import replace
+from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import linalg, stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check
+from cawola_lib.book import check, check_answer, db, remark, require
 
 run = book.start_run(globals())
 
 # %% [markdown]
-# ## 1. How stale may the window be?
+# We shall compare four receive windows. Only the first two ever knew the paths.
 #
-# We design a window from the true paths, let one property of the paths drift, and go on using the
-# old window. Each path drifts independently, by a Gaussian amount with the given standard
-# deviation. Dopplers bounce back at $\pm K_\text{max}$, and the total power is kept. The channel
-# estimate is always fresh; only the window is old. The SNR is 45 dB and $L_W = 616$.
+# | Window | What it is designed for |
+# |---|---|
+# | *stale* | The paths as they were before they drifted. |
+# | *redesigned* | The paths as they are after the drift. |
+# | *fixed* | All the Dopplers that the channel model can produce, which follow the Jakes distribution. It needs only the largest Doppler $K_\text{max}$, so it never ages. |
+# | *raised cosine* | Nothing. It is the prototype from which the other three start. |
 #
-# We compare with a redesigned window, and with one that is *never* updated: designed once for the Jakes
-# distribution of Dopplers, with no knowledge of the paths at all.
+# A stale window is worth keeping only while it beats the fixed one, since the receiver could use that one at no cost.
 #
-# **Predict.** Which drift ages a window fastest? And will the window that is never updated beat the raised cosine?
+# ## 1. One path that moves
+#
+# We take the waveform of case 19, the paper's main case, with an extended prefix of 15%. We design a window for a single
+# path, and then ask how much that window would leak if the path had some other Doppler.
 
 # %%
-drifts = {
+EXTENDED_PREFIX = 616  # L_W, in samples
+DESIGN_DOPPLER = 2.2  # in bins
+
+link = cw.case(19)
+waveform = link.waveform(EXTENDED_PREFIX)
+M, L, Q = waveform.subcarriers, waveform.overlap, waveform.half_band()
+
+raised_cosine = cw.raised_cosine_window(M, L)
+fixed_window = cw.design_window(*cw.jakes_spectrum(link), waveform)
+stale_window = cw.design_window([1], [DESIGN_DOPPLER], waveform)
+
+
+# %% [markdown]
+# A path with the Doppler $k$ turns a symbol into a tone $k$ bins from the centre of its slot. The window, the fold and the FFT
+# spread that tone over the bins $q$, with the energies $\vert g_W(q-k)\vert^2$. The *leakage* is the share that misses the slot,
+# which holds the bins $-Q$ to $Q$:
+#
+# $$
+# \text{leakage}(k) = \frac{\sum_{\vert q\vert>Q}\vert g_W(q-k)\vert^2}{\sum_{q}\vert g_W(q-k)\vert^2}.
+# $$
+
+
+# %%
+def leakage_at(k, window):
+    """The share of a path's energy that misses its slot, if its Doppler is k bins."""
+    tone = np.exp(2j * np.pi * k * waveform.kept_indices / M)
+    folded = cw.fold(window * tone, M)
+    energy = abs(np.fft.fft(folded)) ** 2
+    q = np.fft.fftfreq(M, 1 / M)  # the number of each bin, with the upper half negative
+    return energy[abs(q) > Q].sum() / energy.sum()
+
+
+by_library = cw.leakage(stale_window, [1], [1.37], waveform)
+check("this is the library's leakage", leakage_at(1.37, stale_window), by_library, 1e-9)
+
+# %% [markdown]
+# **Predict.** The raised cosine leaks nothing when the Doppler is a whole number of bins, because the tone then fills one bin.
+# What might the design do for a path at 2.2 bins? And how far can that path move before the gain is lost?
+
+# %%
+dopplers = np.linspace(-link.max_doppler, link.max_doppler, 121)
+example_windows = {"rc": raised_cosine, "jakes": fixed_window, "stale": stale_window}
+leakages_db = pd.DataFrame(index=dopplers)
+for name, window in example_windows.items():
+    leakages_db[name] = [db(leakage_at(k, window)) for k in dopplers]
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The leakage of three windows against the path's Doppler, and the part near the designed Doppler enlarged.
+LOOKS = {
+    "stale": dict(color="#999933", marker="d", linestyle="-", label="CAWOLA, not updated"),
+    "fresh": book.scheme_style("cawola-true") | {"label": "CAWOLA, redesigned"},
+    "jakes": dict(color="#44AA99", marker="p", linestyle=":", label="Fixed Jakes design"),
+    "rc": book.scheme_style("wola-rc", markers=False),
+}
+figure, (whole, near) = plt.subplots(1, 2, figsize=(9.6, 3.6), sharey=True, width_ratios=[2, 1])
+for axes in (whole, near):
+    for name, curve in leakages_db.items():
+        axes.plot(curve, **LOOKS[name] | {"marker": ""})
+    axes.axvline(DESIGN_DOPPLER, color="k", lw=0.8, label="The Doppler of the design")
+    axes.set_xlabel("The path's Doppler $k$ (bins)")
+whole.set(ylabel="Leakage (dB)", ylim=(-60, -20), title="All the Dopplers of case 19")
+near.set(xlim=(DESIGN_DOPPLER - 0.5, DESIGN_DOPPLER + 0.5), title="Enlarged")
+book.legend_below(figure)
+plt.show()
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the leakage as the path moves up.
+moved_db = pd.DataFrame(index=[0, 0.1, 0.2, 0.3])
+for name, window in example_windows.items():
+    moved_db[name] = [db(leakage_at(DESIGN_DOPPLER + move, window)) for move in moved_db.index]
+book.show_table(
+    ["The path has moved by (bins)", "Raised cosine (dB)", "Fixed (dB)", "Stale (dB)"],
+    moved_db.round(1).itertuples(),
+)
+lead_db = moved_db.jakes - moved_db.stale
+remark("the design starts about 8 dB ahead of the fixed window", abs(lead_db[0] - 8) < 1)
+remark(
+    "at −2.5 bins, the design leaks more than the raised cosine",
+    leakage_at(-2.5, stale_window) > leakage_at(-2.5, raised_cosine),
+)
+remark("it is level with the fixed window after a move of 0.2 bin", abs(lead_db[0.2]) < 1)
+
+
+# %% [markdown]
+# The raised cosine's curve has a narrow *notch* at each whole Doppler. The design has moved such a notch from 2 to 2.2, right
+# under the path, and there it leaks 8 dB less than the fixed window. But the notch has steep sides. When the path has moved up by
+# 0.2 bin, that whole lead is gone. The design also paid for its notch elsewhere: at the far end, near $k = -2.5$, it leaks
+# more than the raised cosine.
+#
+# The same picture tells us what to expect of the other two kinds of drift. The leakage of several paths is very nearly the mean of their
+# single leakages, weighted by their powers. A change of *phase* does not enter that mean at all. A change of *power* alters the weights,
+# but it leaves each path where it was on the curve.
+#
+# ## 2. Three kinds of drift
+#
+# We let one property of the paths drift at a time. Each path $p$ takes its own random step $d_p$, which is Gaussian with zero
+# mean. We call the standard deviation of that step the *amount* of drift. With the gain $h_p$ and the Doppler $k_p$,
+#
+# | Drift | What changes | Unit of $d_p$ |
+# |---|---|---|
+# | phase | $h_p \to h_p\,e^{jd_p}$ | radians |
+# | power | $h_p \to h_p\,10^{d_p/20}$ | dB |
+# | Doppler | $k_p \to k_p + d_p$ | bins |
+#
+# Two details keep the comparison fair. After a drift of power we scale all the gains back to their old total power, so that the SNR
+# stays as it was. And a Doppler that passes $\pm K_\text{max}$ is reflected back, like a ball between two walls. If we stopped it at the
+# wall, many paths would pile up on that whole Doppler, where the raised cosine leaks nothing.
+
+
+# %%
+def reflected(k, limit):
+    """The Dopplers k, folded back into the range from −limit to limit."""
+    round_trip = 4 * limit  # from the upper wall to the lower one, and back
+    travelled = (k - limit) % round_trip
+    return abs(travelled - round_trip / 2) - limit
+
+
+def drifted(paths, kind, steps, max_doppler):
+    """The paths after each has taken its step in "phase", "power" or "doppler"."""
+    if kind == "phase":
+        return replace(paths, gains=paths.gains * np.exp(1j * steps))
+    if kind == "power":
+        gains = paths.gains * 10 ** (steps / 20)
+        return replace(paths, gains=gains * np.linalg.norm(paths.gains) / np.linalg.norm(gains))
+    if kind == "doppler":
+        return replace(paths, dopplers=reflected(paths.dopplers + steps, max_doppler))
+    raise ValueError(f'kind = {kind!r}: must be "phase", "power" or "doppler"')
+
+
+# %% [markdown]
+# We try both details on two paths, whose powers are 0.8 and 0.2. If the first loses 10 dB and the second gains 10 dB, their
+# powers become 0.08 and 2, which we must divide by 2.08. If a Doppler of 2.7 rises by 0.5, it passes the wall at 3 by 0.2, and so ends at 2.8.
+
+# %%
+two_paths = cw.Paths(gains=np.sqrt([0.8, 0.2]), delays=[16, 20], dopplers=[2.7, -1.2])
+new_powers = drifted(two_paths, "power", np.array([-10, 10]), max_doppler=3).powers
+check("a drift of power keeps the total", new_powers, [0.08 / 2.08, 2 / 2.08])
+new_dopplers = drifted(two_paths, "doppler", np.array([0.5, -2.4]), max_doppler=3).dopplers
+check("a Doppler is reflected at either wall", new_dopplers, [2.8, -2.4])
+
+# %% [markdown]
+# ## 3. Counting the errors
+#
+# Leakage explains, but a user counts wrong bits. So we draw a channel and design the stale window from its true paths. We let the
+# paths drift, and send one frame over the drifted channel. Then we receive that same frame, with the same noise, through each of the four
+# windows. The channel *estimate* is always fresh, since it comes from the frame's own pilot. Only the window is old.
+#
+# We do this in cases 19 and 26, which differ only in their number of paths $P$: ten and three.
+
+# %%
+CASES = [19, 26]
+SNR_DB = 45
+DRIFTS = {  # the amounts of each kind of drift
     "phase": [0.3, 1, 3],
     "power": [3, 6, 12, 24],
     "doppler": [0.03, 0.1, 0.2, 0.3, 0.5, 1, 2, 4],
 }
 
 
-def drifted(paths, kind, amount, rng):
-    step = amount * rng.standard_normal(paths.gains.size)
-    if kind == "doppler":
-        # Reflect at ±3. Clipping would pile paths on a whole Doppler, where nothing leaks.
-        return replace(paths, dopplers=abs((paths.dopplers + step - 3) % 12 - 6) - 3)
-    gains = paths.gains * (np.exp(1j * step) if kind == "phase" else 10 ** (step / 20))
-    return replace(paths, gains=gains * np.linalg.norm(paths.gains) / np.linalg.norm(gains))
+def unit_steps(case, draw):
+    """One Gaussian step of unit size for each path. Every drift of this draw is a multiple of it."""
+    rng = np.random.default_rng([seed, case, draw])
+    return rng.standard_normal(cw.case(case).paths)
 
 
-def ageing(job):
-    case, index = job
-    frame = cw.numbered_frame(cw.case(case), index, seed)
-    waveform = frame.link.waveform(616)
-    jakes_dopplers = 3 * np.cos(np.pi * (np.arange(32) + 0.5) / 32)
+def errors_after_drifts(job):
+    """One row for each drift of one channel, with the bit errors through each window."""
+    case, draw = job
+    frame = cw.numbered_frame(cw.case(case), draw, seed)
+    its_link = frame.link
+    its_waveform = its_link.waveform(EXTENDED_PREFIX)
     windows = {
-        "rc": cw.raised_cosine_window(4096, 616),
-        "stale": cw.design_window(frame.paths.powers, frame.paths.dopplers, waveform),
-        "jakes": cw.design_window(np.ones(32), jakes_dopplers, waveform),
+        "rc": cw.raised_cosine_window(its_link.subcarriers, its_waveform.overlap),
+        "jakes": cw.design_window(*cw.jakes_spectrum(its_link), its_waveform),
+        "stale": cw.design_window(frame.paths.powers, frame.paths.dopplers, its_waveform),
     }
+    steps = unit_steps(case, draw)
     rows = []
-    for kind, amounts in drifts.items():
+    for kind, amounts in DRIFTS.items():
         for amount in amounts:
-            paths = drifted(frame.paths, kind, amount, np.random.default_rng([seed, case, index]))
-            later = cw.Frame(frame.link, paths, frame.bits, frame.noise)
-            windows["fresh"] = cw.design_window(paths.powers, paths.dopplers, waveform)
-            row = dict(paths=frame.link.paths, kind=kind, amount=amount)
+            paths = drifted(frame.paths, kind, amount * steps, its_link.max_doppler)
+            windows["fresh"] = cw.design_window(paths.powers, paths.dopplers, its_waveform)
+            later = cw.Frame(its_link, paths, frame.bits, frame.noise)
+            row = dict(paths=its_link.paths, kind=kind, amount=amount)
             for name, window in windows.items():
-                row[name] = later.run("wola-rc", 45, 616, rx_window=window).bit_errors
+                # The scheme supplies the receiver, and rx_window takes the place of its window.
+                outcome = later.run("wola-rc", SNR_DB, EXTENDED_PREFIX, rx_window=window)
+                row[name] = outcome.bit_errors
             rows.append(row)
     return rows
 
 
+# %% [markdown]
+# We repeat that for many channels, and divide each window's total errors by the raised cosine's. A ratio of 0.2 therefore means a
+# fifth of the raised cosine's errors. `cw.ratio_interval` also gives the ratio's 95% interval, which
+# [the notebook on the claims](../results/09_claims.ipynb) explains.
+#
+# **Predict.** Which drift ages a window fastest? And will it age faster with ten paths, or with three?
+
+
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Repeat that over many draws, and divide each window's errors by the raised cosine's.
+# Simulate many channels, and divide each window's errors by the raised cosine's.
 def simulate_ageing():
-    count = run.effort(quick=8, published=200, paper=1000)
-    jobs = [(case, index) for case in (19, 26) for index in range(count)]
-    errors = pd.DataFrame([row for rows in run.engine.map(ageing, jobs) for row in rows])
+    """One row for each number of paths, drift and window."""
+    path_counts = {cw.case(case).paths for case in CASES}
+    require(
+        len(path_counts) == len(CASES),
+        f"CASES = {CASES}: the table names a case by its number of paths, so those must differ",
+    )
+    for kind, amounts in DRIFTS.items():
+        require(min(amounts) > 0, f"DRIFTS[{kind!r}]: must be above 0, for a logarithmic axis")
+    count = run.effort(quick=4, published=200, paper=1000)
+    channels = run.engine.map(errors_after_drifts, product(CASES, range(count)))
+    errors = pd.concat(map(pd.DataFrame, channels))
     rows = []
-    for key, part in errors.groupby(["paths", "kind", "amount"]):
+    for (paths, kind, amount), part in errors.groupby(["paths", "kind", "amount"]):
         for window in ("stale", "fresh", "jakes"):
-            rows.append((*key, window, count, *cw.ratio_interval(part[window], part.rc)))
-    columns = ["paths", "kind", "amount", "window", "draws", "ratio", "low", "high"]
-    return pd.DataFrame(rows, columns=columns)
+            ratio, low, high = cw.ratio_interval(part[window], part.rc)
+            setting = dict(paths=paths, kind=kind, amount=amount, window=window)
+            rows.append(setting | dict(draws=count, ratio=ratio, low=low, high=high))
+    return pd.DataFrame(rows)
 
 
-aged = run.table("beyond_stale_window", simulate_ageing)
+settings = dict(CASES=CASES, SNR_DB=SNR_DB, EXTENDED_PREFIX=EXTENDED_PREFIX, DRIFTS=DRIFTS)
+aged = run.table("beyond_stale_window", simulate_ageing, settings)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw each window's errors against each kind of drift.
-units = {
+# Picture: Each window's errors over the raised cosine's, against the amount of each kind of drift.
+AXIS_LABELS = {
     "phase": "Phase drift (rad)",
     "power": "Power drift (dB)",
     "doppler": "Doppler drift (bins)",
 }
-looks = {
-    "stale": dict(color="#999933", marker="d", linestyle="-", label="CAWOLA, not updated"),
-    "fresh": book.scheme_style("cawola-true") | {"label": "CAWOLA, redesigned"},
-    "jakes": dict(color="#44AA99", marker="p", linestyle=":", label="Fixed Jakes design"),
-}
 figure, panels = plt.subplots(
-    2, 3, figsize=(9.6, 5.6), sharex="col", sharey=True, width_ratios=[2, 2, 3]
+    len(CASES),
+    len(DRIFTS),
+    figsize=(9.6, 1 + 2.3 * len(CASES)),
+    sharex="col",
+    sharey=True,
+    squeeze=False,
+    width_ratios=[3 if kind == "doppler" else 2 for kind in DRIFTS],
 )
-for row, P in zip(panels, (10, 3), strict=True):
-    for axes, kind in zip(row, drifts, strict=True):
-        for window, look in looks.items():
-            part = aged[(aged.paths == P) & (aged.kind == kind) & (aged.window == window)]
-            axes.loglog(part.amount, part.ratio, **look)
-            axes.vlines(part.amount, part.low, part.high, color=look["color"], lw=0.9)
-        axes.axhline(1, **book.scheme_style("wola-rc", markers=False))
-        axes.set(xlabel=units[kind], ylim=(0.01, 4))
-        axes.set_ylabel(f"BER over the raised cosine's\n$P$ = {P}")
-        axes.set_xticks(drifts[kind], [f"{amount:g}" for amount in drifts[kind]])
+for row_of_panels, case in zip(panels, CASES, strict=True):
+    P = cw.case(case).paths
+    for axes, (kind, amounts) in zip(row_of_panels, DRIFTS.items(), strict=True):
+        axes.set(xscale="log", yscale="log")
+        of_panel = aged[(aged.paths == P) & (aged.kind == kind)]
+        for window, curve in of_panel.groupby("window", sort=False):
+            axes.plot(curve.amount, curve.ratio, **LOOKS[window])
+            axes.vlines(curve.amount, curve.low, curve.high, color=LOOKS[window]["color"], lw=0.9)
+        axes.axhline(1, **LOOKS["rc"])
+        axes.set(ylim=(0.01, 4), xlabel=AXIS_LABELS[kind])
+        axes.set_ylabel(f"BER over the raised cosine's\nCase {case}, $P$ = {P}")
+        axes.set_xticks(amounts, [f"{amount:g}" for amount in amounts])
         axes.set_xticks([], minor=True)
         axes.label_outer()
-figure.suptitle(
-    "Cases 19 and 26 at 45 dB SNR: $M_\\mathrm{schd}$ = 600, $L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3, 1024-QAM, $L_W$ = 616"
-)
+figure.suptitle(f"Windows after the paths have drifted: {SNR_DB} dB SNR, $L_W$ = {EXTENDED_PREFIX}")
 book.legend_below(figure)
 run.show(figure, "beyond_stale_window", f"{aged.draws.max()} draws")
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the ratios at the largest drifts, and check what the text says.
-stale, jakes = (aged[aged.window == window] for window in ("stale", "jakes"))
-largest = stale.groupby(["paths", "kind"]).tail(1)
-rows = [[r.paths, units[r.kind], f"{r.amount:g}", f"{r.ratio:.2f}"] for r in largest.itertuples()]
-book.show_table(["Paths", "Drift", "Amount", "The stale window's errors over RC's"], rows)
-print(f"The fixed design has {jakes.ratio.min():.2f} to {jakes.ratio.max():.2f} of RC's errors.")
-others = stale[stale.kind != "doppler"]
-run.expect("after a drift of phase or power, a stale window still beats RC", others.high < 1)
-doppler = stale[stale.kind == "doppler"].set_index(["paths", "amount"]).ratio
-fixed = jakes[jakes.kind == "doppler"].set_index(["paths", "amount"]).ratio
-run.expect("from 0.2 bin on, a stale window loses to the fixed one", (doppler > fixed).loc[:, 0.2:])
-
-
 # %% [markdown]
-# Below the dashed line a window beats the raised cosine. As the paper says, drifts of phase and power cost little. Dopplers age a
-# window quickly, though. After a drift of 0.2 bin it already loses to the fixed design, the dotted line, which needs only $K_\text{max}$.
-# With three paths it even falls behind the raised cosine, at about two bins. [The link, running](08_running_link.ipynb) decides by itself when to redesign.
-#
-# ## 2. How long should the prefix be?
-#
-# A longer $L_W$ lowers the error floor, but takes air time. We count only frames with no wrong bit:
-#
-# $$
-# \text{throughput} = (1-\text{FER})\;\frac{M_\text{schd}\log_2(\text{QAM order})}{M+L_D+L_W}\quad\text{bits per sample}
-# $$
-#
-# where FER is the share of frames with an error. There is no channel code, so this is a strict measure.
-#
-# Appendix B sketches two strategies. *Low sidelobes first* sets aside a long $L_W$. *Low overhead first*
-# keeps $L_W$ near zero, and drops only as much prefix as the channel needs. In case 19 that is $L_R = 42$
-# of 288 samples, which leaves $L = 246$ at no cost. We sweep $L_W$ for both values of $L_R$; the second
-# strategy is the left end of the $L_R = 42$ curve.
-#
-# **Predict.** Which costs more throughput: a prefix of half the best length, or one of twice the best length?
-
-
-# %%
-def simulate_throughput():
-    overheads, snrs = [0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8], [35, 45, 55]
-    links = [
-        cw.case(19, qam=qam, removed_prefix=L_R) for qam in (64, 256, 1024) for L_R in (288, 42)
-    ]
-    count = run.effort(quick=8, published=200, paper=1000)
-    sweeps = [
-        cw.Sweep(link, cw.grid_points(link, "cawola-est", overheads, snrs), count, seed=seed)
-        for link in links
-    ]
-    parts = []
-    for link, results in zip(links, run.engine.run_all(sweeps), strict=True):
-        rows = results.summary().assign(qam=link.qam, removed_prefix=link.removed_prefix)
-        peak = link.bits_per_frame / (link.subcarriers + link.delay_prefix + rows.extended_prefix)
-        good = rows.draws - rows.frame_errors
-        intervals = [stats.binomtest(k, count).proportion_ci(method="wilson") for k in good]
-        low, high = np.transpose(intervals)
-        rate = peak * good / count
-        parts.append(rows.assign(rate=rate, rate_low=peak * low, rate_high=peak * high))
-    return pd.concat(parts)
-
-
-rates = run.table("beyond_throughput", simulate_throughput)
+# Lower is better, and the dashed line at 1 is the raised cosine. The gap between the stale and the redesigned window is what an update
+# would gain. Where the stale window rises above the dotted line, the receiver would do better never to have looked at the paths.
+# The table gives both comparisons, for the drifts that we shall discuss.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the throughput against the overhead.
-figure, panels = plt.subplots(2, 3, figsize=(9.6, 5.6), sharex=True, sharey=True)
-for row, L_R in zip(panels, (288, 42), strict=True):
-    by_snr = rates[rates.removed_prefix == L_R].groupby("snr_db")
-    for axes, (snr, part) in zip(row, by_snr, strict=True):
-        for marker, (qam, curve) in zip("pXd", part.groupby("qam"), strict=True):
-            overhead = curve.extended_prefix / 4096
-            (line,) = axes.plot(overhead, curve.rate, marker=marker, label=f"{qam}-QAM")
-            band = dict(color=line.get_color(), alpha=0.15, lw=0)
-            axes.fill_between(overhead, curve.rate_low, curve.rate_high, **band)
-        axes.set_title(f"{snr:g} dB, $L_R$ = {L_R}")
-        axes.set(xlabel="Overhead $L_W/M$", ylabel="Error-free bits per sample")
-        axes.label_outer()
-figure.suptitle(
-    "CAWOLA, estimated Dopplers, uncoded, in case 19: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, $L_\\mathrm{max}$ = 10, $K_\\mathrm{max}$ = 3"
+# Tabulate the stale window's errors over those of each other window.
+ratios = aged.pivot(index=["kind", "amount", "paths"], columns="window", values="ratio")
+stale_over = pd.DataFrame(
+    {"fresh": ratios.stale / ratios.fresh, "jakes": ratios.stale / ratios.jakes, "rc": ratios.stale}
 )
-book.legend_below(figure)
-run.show(figure, "beyond_throughput", f"{rates.draws.max()} draws")
+DISCUSSED = {"phase": [3], "power": [3, 12, 24], "doppler": [0.1, 0.2, 4]}
+lines = []
+for (kind, amount, P), row in stale_over.sort_index(ascending=[False, True, False]).iterrows():
+    if amount in DISCUSSED[kind]:
+        lines.append([AXIS_LABELS[kind], f"{amount:g}", P, *row.map("{:.2f}".format)])
+compared = ["Stale over redesigned", "Stale over fixed", "Stale over raised cosine"]
+book.show_table(["Drift", "Amount", "Paths", *compared], lines)
+
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the best L_W with its throughput, and check what the text says.
-best = rates.loc[rates.groupby(["snr_db", "qam", "removed_prefix"]).rate.idxmax()]
+# Check what the text below says of these ratios.
+def after(kind, amounts, paths=(10, 3)):
+    """The rows of `stale_over` for these drifts, with NaN for one that was not simulated."""
+    return stale_over.reindex(list(product([kind], amounts, paths)))
 
 
-def peak(snr, qam, L_R):
-    row = best[(best.snr_db == snr) & (best.qam == qam) & (best.removed_prefix == L_R)].iloc[0]
-    return f"{row.extended_prefix} ({row.rate:.2f})" if row.rate else "no frame is clean"
-
-
-no_overhead = rates.query("removed_prefix == 42 and extended_prefix == 0")
-free = no_overhead.set_index(["snr_db", "qam"]).rate
-lines = []
-for (snr, qam), rate in free.sort_index().items():
-    lines.append([f"{snr:g}", qam, peak(snr, qam, 288), peak(snr, qam, 42), f"{rate:.2f}"])
-header = ["Best L_W (rate), L_R = 288", "Best L_W (rate), L_R = 42", "Rate at L_W = 0, L_R = 42"]
-book.show_table(["SNR", "QAM", *header], lines)
-top = best.groupby(["removed_prefix", "snr_db"]).rate.max()
-run.expect("dropping less prefix raises the best throughput at every SNR", top[42] > top[288])
-chosen = best.query("snr_db == 55 and removed_prefix == 288").sort_values("qam").extended_prefix
-run.expect("at 55 dB, the best L_W grows with the constellation", np.diff(chosen) > 0)
-run.expect("L_W = 0 gives under a fifth of the best throughput", free.max() < top.min() / 5)
+run.expect(
+    "after a drift of phase, a redesign changes nothing",
+    abs(after("phase", [0.3, 1, 3]).fresh - 1) < 0.001,
+)
+run.expect(
+    "after 12 dB of power drift, the stale window has about twice the errors of a redesigned one",
+    after("power", [12]).fresh.between(1.7, 2.3),
+)
+run.expect(
+    "after 24 dB it has three to four times as many", after("power", [24]).fresh.between(2.9, 4)
+)
+run.expect(
+    "from 3 to 12 dB of power drift, its share of the raised cosine's errors moves by under 5%",
+    abs(after("power", [12]).rc.to_numpy() / after("power", [3]).rc.to_numpy() - 1) < 0.05,
+)
+run.expect(
+    "after every drift of power, it has fewer errors than the fixed window",
+    after("power", [3, 6, 12, 24]).jakes < 1,
+)
+run.expect(
+    "with three paths, 0.1 bin of Doppler drift brings it level with the fixed window",
+    after("doppler", [0.1], paths=[3]).jakes.between(0.9, 1.1),
+)
+run.expect(
+    "from 0.2 bin on, it loses to the fixed window in both cases",
+    after("doppler", [0.2, 0.3, 0.5, 1, 2, 4]).jakes > 1,
+)
+run.expect(
+    "after 4 bins, it loses to the raised cosine with three paths, but not with ten",
+    (after("doppler", [4], paths=[3]).rc.item() > 1 > after("doppler", [4], paths=[10]).rc.item()),
+)
 
 
 # %% [markdown]
-# Each curve climbs while the floor still spoils frames, and then falls with the overhead. The best $L_W$
-# grows with the constellation: about $0.15M$ for 64-QAM, $0.2M$ for 256-QAM and $0.3M$ for 1024-QAM, once
-# the SNR is high enough. Too long a prefix costs little, and too short a one costs nearly everything.
+# **Phases do not age a window.** The stale and the redesigned curves coincide, as the paper expects, because the two windows are the same.
 #
-# Dropping only the prefix that the channel needs is a free gain, worth about one step of the grid. With $L_W = 0$ it leaves hardly a frame
-# free of errors, but that is with the paper's guards and with no code. A real link has a code and can choose its guards, and then a far shorter prefix is best.
-# So take the prefix for a design from [What to build](00_what_to_build.ipynb).
+# **Dopplers age it quickly.** From a drift of 0.2 bin on, the stale window loses to the fixed one, much as our single path did.
+# With three paths it is level with the fixed window at 0.1 bin already, and in the end it even loses to the raised cosine. A design for three paths
+# is fitted closely to a few Dopplers, and it pays for that at all the others. A design for ten paths must suit Dopplers all over the range.
+# It is then not far from the fixed window, so it has less to gain and less to lose.
 #
-# ## 3. What does the receiver need to know about the noise?
+# **Powers age it slowly.** After a drift of 12 dB, the stale window has about twice the errors of a redesigned one, and after 24 dB three to four times as many.
+# It still has fewer errors than the fixed window, although at 24 dB with ten paths the two intervals overlap.
 #
-# The authors' simulation measures $\sigma_w^2$ on the very noise of each frame, like a genie. A
-# real receiver knows at best its expected value. The simulation also equalises as if the noise were
-# white, although the window colours it. With $\mathbf R_w$ the noise's covariance on the data
-# region, the true LMMSE equaliser first whitens:
-#
-# $$
-# \hat{\mathbf x} = \big(\hat{\mathbf H}^H\mathbf R_w^{-1}\hat{\mathbf H}+\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf R_w^{-1}\mathbf y
-# $$
-#
-# For $c_2 = 0$, $\mathbf R_w$ is circulant, so its block on adjacent bins is Toeplitz.
-#
-# **Predict.** We take the genie away, and separately we whiten the noise. Which change matters, and for which window?
+# Look at how that gap opens: the stale curve stays flat, and the redesigned one *falls*. A large drift of power tends to leave one path much
+# stronger than all the others, and a new design can then spend everything on that path. We can see this in the channels themselves.
 
 
 # %%
-def region_covariance(window, link):
-    profile = cw.fold(abs(window) ** 2, link.subcarriers)
-    return linalg.toeplitz(np.fft.fft(profile, norm="forward")[: link.layout.data_region.size])
+def strongest_share(case, draw, amount_db):
+    """The strongest path's share of the total power, after this amount of power drift."""
+    frame = cw.numbered_frame(cw.case(case), draw, seed)
+    steps = amount_db * unit_steps(case, draw)
+    powers = drifted(frame.paths, "power", steps, frame.link.max_doppler).powers
+    return powers.max() / powers.sum()
 
 
-small = cw.Link(subcarriers=512, scheduled=40, max_delay=1, max_doppler=0, doppler_guard=2)
-window, region = cw.chebyshev_window(512, 80), small.layout.data_region
-full = cw.noise_covariance(small.waveform(80), window)
-check("this is R_w on the data region", region_covariance(window, small), full[region][:, region])
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Count each frame's errors with the genie, with the nominal noise power, and with whitening.
-def noise_knowledge(index):
-    frame = cw.numbered_frame(cw.case(19), index, seed)
-    link, layout, rows = frame.link, frame.link.layout, []
-    for name in ("wola-rc", "wola-cheb90", "cawola-true"):
-        R_w = region_covariance(frame.observe(name, 0, 616).rx_window, link)
-        root = linalg.cholesky(R_w, lower=True)
-        without_genie = replace(cw.SCHEMES[name], genie_noise=False)
-        for snr in (30, 45, 55):
-            seen = frame.observe(name, snr, 616)
-            taps = cw.estimate_taps(seen.y, link, seen.noise_power(layout.pilot_region))
-            stacked = np.column_stack([seen.y[layout.data_region], cw.estimated_matrix(taps, link)])
-            white = linalg.solve_triangular(root, stacked, lower=True)
-            x_hat = cw.lmmse(white[:, 1:], white[:, 0], 10 ** (-snr / 10))
-            row = dict(scheme=name, snr_db=snr)
-            row["genie"] = frame.run(name, snr, 616).bit_errors
-            row["nominal"] = frame.run(without_genie, snr, 616).bit_errors
-            row["whitened"] = np.sum(cw.qam_demodulate(x_hat) != frame.bits)
-            rows.append(row)
-    return rows
-
-
-def simulate_knowledge():
-    count = run.effort(quick=6, published=150, paper=1000)
-    frames = run.engine.map(noise_knowledge, range(count))
-    errors = pd.DataFrame([row for rows in frames for row in rows])
-    rows = []
-    for key, part in errors.groupby(["scheme", "snr_db"], sort=False):
-        for change in ("nominal", "whitened"):
-            rows.append((*key, change, count, *cw.ratio_interval(part[change], part.genie)))
-    columns = ["scheme", "snr_db", "change", "draws", "ratio", "low", "high"]
-    return pd.DataFrame(rows, columns=columns)
-
-
-knowledge = run.table("beyond_noise_knowledge", simulate_knowledge)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw and print the ratios, and check what the text says of them.
-titles = {"nominal": "Nominal noise power in place of the genie's", "whitened": "LMMSE with $R_w$"}
-figure, panels = plt.subplots(1, 2, figsize=(9, 4))
-for axes, (change, title) in zip(panels, titles.items(), strict=True):
-    for name, part in knowledge[knowledge.change == change].groupby("scheme", sort=False):
-        style = book.scheme_style(name)
-        axes.plot(part.snr_db, part.ratio, **style)
-        axes.vlines(part.snr_db, part.low, part.high, color=style["color"], lw=0.9)
-    axes.axhline(1, color="k", lw=0.8)
-    axes.set(title=title, xlabel="SNR (dB)", ylabel="BER ratio to the authors' receiver")
-figure.suptitle(f"Case 19: {book.setting_title(cw.case(19))}, $L_W$ = 616")
-book.legend_below(figure)
-run.show(figure, "beyond_noise_knowledge", f"{knowledge.draws.max()} draws")
-
-ratio = knowledge.set_index(["change", "scheme", "snr_db"]).ratio.sort_index()
-cells = ratio.map("{:.2f}".format).groupby(["scheme", "change"]).agg(", ".join).unstack()
-book.show_table(["BER ratio at 30, 45, 55 dB", "Nominal noise", "With R_w"], cells.itertuples())
-run.expect("the genie changes the BER by under 2%", abs(ratio["nominal"] - 1) < 0.02)
-change = ratio["whitened"] - 1
-mild = change[["wola-rc", "cawola-true"]]
-run.expect("R_w changes RC's and CAWOLA's BER by under 2%", abs(mild) < 0.02)
-run.expect("R_w saves Chebyshev WOLA over a quarter of its errors", change["wola-cheb90"] < -0.25)
+shares = {}
+for amount_db in (0, 12):
+    shares[amount_db] = np.mean([strongest_share(19, draw, amount_db) for draw in range(40)])
+    print(f"After {amount_db} dB, the strongest of ten paths holds {shares[amount_db]:.0%}.")
+remark("the drift about doubles the strongest path's share", 1.7 < shares[12] / shares[0] < 2.5)
 
 # %% [markdown]
-# Neither simplification changes CAWOLA's own BER. The genie averages over hundreds of bins, so it
-# learns almost nothing beyond the nominal value. The raised cosine colours the noise too little for
-# $\mathbf R_w$ to matter. The Chebyshev receive window is the exception: ignoring $\mathbf R_w$
-# handicaps it, by up to a factor of two in BER, which flatters CAWOLA in that one comparison.
-#
 # ## What we learned
 #
-# - In these two cases, only Doppler drift aged a window, and 0.2 bin of it was enough to lose to a fixed design.
-# - A frame with no error at all needs a long prefix, if it has no code and the paper's guards. [What to build](00_what_to_build.ipynb) gives the prefix for a real link.
-# - A receiver needs neither the genie's noise power nor, with a raised-cosine prototype, $\mathbf R_w$.
+# These results are for cases 19 and 26, at 45 dB and 15% overhead, with windows that are designed from the true paths.
+#
+# - A design can gain by moving a narrow notch under a strong path, so a small drift of the Dopplers undoes it. From 0.2 bin on, a fixed window is better.
+# - A drift of power ages a window too. After 12 dB, a redesign would halve the errors, but the stale window still beats the fixed one.
+# - A drift of phase does nothing to the window.
+#
+# A real receiver is not told how far the paths have drifted. [Beyond 8](08_running_link.ipynb) lets it decide for itself when to redesign.
+# Two other practical questions have notebooks of their own: [how long the prefix should be](02a_prefix_without_a_code.ipynb), and
+# [what the receiver must know about the noise](02b_knowing_the_noise.ipynb).
 #
 # ## Exercises
 #
-# 1. Add a one-path case to section 1. Predict first: will its window age faster or slower?
-# 2. The throughput counts a frame with one wrong bit as lost. How would a code that corrects ten errors
-#    move the best $L_W$? `Results.samples` gives each frame's count.
+# **B2.1** Does every design sit in a narrow notch? Set `DESIGN_DOPPLER` to 2.5, halfway between two bins, and look at the first picture again.
+# By how many dB does this window leak *less* than the fixed one, after its path has moved up by 0.2 bin? Run only section 1 for this.
+
+# %%
+check_answer("B2.1", None)
+
+# %% [markdown]
+# **B2.2** Here is a drastic drift of power. Two paths have the Dopplers 2.2 and −1.6, and the window is designed when their powers are 1 and 0.01.
+# Then they swap their powers. How many times as much does the stale window leak as a redesigned one? Use `cw.design_window` and `cw.leakage`
+# with this notebook's `waveform`. Predict first whether the stale window still beats the fixed one.
+
+# %%
+check_answer("B2.2", None)
