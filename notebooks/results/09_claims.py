@@ -13,29 +13,11 @@
 # **Read first:** [The headline result](01_headline.ipynb). **Covers:** the claims of Section IV and
 # Appendix C, in our words.
 #
-# ## The method
+# The paper supports its claims with curves. We turn each claim into a number with an interval, and let a fixed rule give the verdict.
+# We first work through that method for one claim on a few frames, and then apply it to all the claims.
 #
-# Each claim becomes a ratio of two means, such as CAWOLA's bit errors over the raised cosine's. Both are
-# measured on *the same draws*. That pairing cancels the luck of the channel, so small differences can be
-# seen. The claim names a range for its ratio, and each setting gets one of four outcomes.
-#
-# | Outcome | Meaning |
-# |---|---|
-# | supported | The ratio is significantly inside the claimed range. |
-# | contradicted | It is significantly outside. |
-# | undecided | The draws cannot tell. This speaks of our effort, and is no evidence against the claim. |
-# | too few errors | Fewer than 30 frames have an error under either scheme, so we do not test. |
-#
-# A claim is tested in up to 42 cases, and at the usual 5% level some would be significant by chance.
-# Holm's correction keeps the chance of *any* false verdict on a claim to about 5%.
-#
-# A small effect can be undecided in each case and still be plain in all of them together. So we also
-# *pool* each claim. The pooled ratio is the geometric mean over the cases, and its interval treats each
-# case as one sample. It is a statement about the typical case, not about every case.
-#
-# The paper's words are qualitative. The operating points and the margins are ours: "significantly"
-# or "considerably" is a factor of 2, "comparable" is within 1.5, and "no appreciable difference" is
-# within 0.5 dB. RC stands for the raised cosine.
+# The small example is computed as you run it. The long experiments are read from a stored table, so a change to their code
+# shows only if you set `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -50,324 +32,776 @@ scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports.
+from typing import NamedTuple
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import cawola_lib as cw
 from cawola_lib import book
+from cawola_lib.book import check, check_that, remark, require_whole
 from cawola_lib.campaign import experiments, verdicts
 
 run = book.start_run(globals())
-MUCH_LOWER, LOWER, HIGHER, MUCH_HIGHER = (0, 0.5), (0, 1), (1, np.inf), (2, np.inf)
-COMPARABLE, UNCHANGED = (1 / 1.5, 1.5), (10**-0.05, 10**0.05)
+
+# %% [markdown]
+# ## 1. The method, on one claim
+#
+# ### A claim becomes a ratio
+#
+# Take the claim that CAWOLA makes fewer bit errors than the raised cosine. A *draw* is one random choice of channel, bits and noise. We give
+# each draw to both schemes, so the two counts of errors come in *pairs*. Here are 40 draws of case 19, at 45 dB and an overhead of 15%.
+
+# %%
+EXAMPLE_DRAWS = 40
+require_whole("EXAMPLE_DRAWS", EXAMPLE_DRAWS, 10, 10_000)
+frames = [cw.numbered_frame(cw.case(19), draw, seed) for draw in range(EXAMPLE_DRAWS)]
 
 
-def test(claim, setting, first, second, allowed, interval=None):
-    common = min(len(first), len(second))  # the stopping rule may end one side sooner
-    first, second = np.asarray(first[:common]), np.asarray(second[:common])
-    ratio, low, high = interval or cw.ratio_interval(first, second)
-    row = dict(claim=claim, setting=setting, draws=common, ratio=ratio, low=low, high=high)
-    bad_frames = np.count_nonzero(first + second)  # for an NMSE, every frame counts
-    return row | dict(allowed_low=allowed[0], allowed_high=allowed[1], bad_frames=bad_frames)
+def bit_errors(scheme):
+    """The scheme's bit errors in each of the example's frames."""
+    outcomes = [frame.run(scheme, snr_db=45, extended_prefix=616) for frame in frames]
+    return np.array([outcome.bit_errors for outcome in outcomes])
+
+
+a = bit_errors("cawola-est")
+b = bit_errors("wola-rc")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the first draws, and the means over all of them.
+book.show_table(
+    ["Bit errors in draw", *range(len(a[:8])), f"Mean of all {EXAMPLE_DRAWS}"],
+    [["CAWOLA, a", *a[:8], f"{a.mean():.1f}"], ["Raised cosine, b", *b[:8], f"{b.mean():.1f}"]],
+)
 
 
 # %% [markdown]
-# ## Claims about BER and NMSE, in all 42 cases
+# The counts vary a great deal, but they vary together: a channel that is hard for one scheme is hard for the other. We sum them up in the
+# *ratio* of the two means, $r = \bar a/\bar b$. The claim then says that $r$ is below 1.
 #
-# Each row gives the quantity, the SNR, the two (scheme, $L_W$) that are compared, and the claimed range.
-# The overhead is $0.15M$, and a primed letter repeats a claim at $0.3M$. Row X is not a claim of the paper. We
-# add it to show where CAWOLA's lead ends.
+# ### The ratio has an interval
+#
+# Other draws would give another ratio. To see by how much, we ask how hard each draw $i$ pulls on it. A draw raises the ratio if its $a_i$ is
+# further above the mean than its $b_i$ is, each as a share of its mean:
+#
+# $$
+# d_i = \frac{a_i}{\bar a} - \frac{b_i}{\bar b}.
+# $$
+#
+# A hard channel, on which both counts are twice their means, has $d_i = 0$. That is the merit of pairing: the luck of the channel cancels. With $n$ draws, whose $d_i$ have the standard
+# deviation $s$, the ratio's relative error is about $s/\sqrt n$. A small relative error is also the error of the logarithm, so the *95% interval* runs
+#
+# $$
+# \text{from}\quad r\,e^{-ts/\sqrt n}\quad\text{to}\quad r\,e^{+ts/\sqrt n}.
+# $$
+#
+# The factor $t$ comes from Student's distribution, and is close to 2. An interval that is made in this way holds the true ratio, that of endlessly many draws, in about 95 of 100 runs.
+
 
 # %%
-PLAIN, PS = ("cpp", 0), ("ps-cheb90", 0)
-RC, LONG_RC = ("wola-rc", 616), ("wola-rc", 1230)
-CHEB, LONG_CHEB = ("wola-cheb90", 616), ("wola-cheb90", 1230)
-TRUE, LONG_TRUE = ("cawola-true", 616), ("cawola-true", 1230)
-EST, LONG_EST = ("cawola-est", 616), ("cawola-est", 1230)
-BER, NMSE = "bit_errors", "nmse"
-per_case = {
-    "A. PS-AFDM estimates better than plain AFDM": (NMSE, 55, PS, PLAIN, LOWER),
-    "B. PS-AFDM has a higher BER than RC WOLA": (BER, 45, PS, RC, HIGHER),
-    "C. More overhead cuts Chebyshev WOLA's BER a lot": (BER, 45, LONG_CHEB, CHEB, MUCH_LOWER),
-    "D. At low SNR, Chebyshev WOLA errs far more than RC": (BER, 30, CHEB, RC, MUCH_HIGHER),
-    "E. At very high SNR, it errs less than RC": (BER, 55, CHEB, RC, LOWER),
-    "E′. The same at L_W = 0.3M": (BER, 55, LONG_CHEB, LONG_RC, LOWER),
-    "F. More overhead lowers RC WOLA's NMSE": (NMSE, 55, LONG_RC, RC, LOWER),
-    "G. CAWOLA has a lower NMSE than RC WOLA": (NMSE, 45, TRUE, RC, LOWER),
-    "G′. The same at L_W = 0.3M": (NMSE, 45, LONG_TRUE, LONG_RC, LOWER),
-    "H. CAWOLA has a lower BER than RC WOLA": (BER, 45, TRUE, RC, LOWER),
-    "I. That stays so with estimated Dopplers": (BER, 45, EST, RC, LOWER),
-    "I′. The same at L_W = 0.3M": (BER, 45, LONG_EST, LONG_RC, LOWER),
-    "X. At 55 dB, Chebyshev WOLA errs less than CAWOLA": (BER, 55, CHEB, EST, LOWER),
+def paired_interval(a, b):
+    """The ratio of the two means, and the lower and upper ends of its 95% interval."""
+    n = len(a)
+    ratio = a.mean() / b.mean()
+    d = a / a.mean() - b / b.mean()
+    relative_error = d.std(ddof=1) / np.sqrt(n)
+    t = stats.t.ppf(0.975, n - 1)  # 2.5% is left out on each side
+    return ratio, ratio * np.exp(-t * relative_error), ratio * np.exp(t * relative_error)
+
+
+example_ratio, example_low, example_high = paired_interval(a, b)
+print(f"The ratio is {example_ratio:.2f}, from {example_low:.2f} to {example_high:.2f}.")
+check("this is the library's interval", paired_interval(a, b), cw.ratio_interval(a, b), 1e-9)
+
+# %% [markdown]
+# **Predict.** We break the pairs, by setting each of CAWOLA's counts against the raised cosine's count in another draw. The means stay the same. What happens to the interval?
+
+# %%
+_, unpaired_low, unpaired_high = paired_interval(np.roll(a, 1), b)
+print(f"Without the pairing, it runs from {unpaired_low:.2f} to {unpaired_high:.2f}.")
+widening = np.log(unpaired_high / unpaired_low) / np.log(example_high / example_low)
+remark("the interval is then about twice as wide", 1.7 < widening < 2.3)
+
+
+# %% [markdown]
+# The interval is twice as wide, and making up for that would take four times as many draws.
+#
+# ### The interval gives a verdict
+#
+# A claim names a *range* for its ratio, such as "below 1". We compare the interval with that range.
+#
+# | Verdict | When it is given |
+# |---|---|
+# | supported | The whole interval lies inside the claimed range. |
+# | contradicted | The whole interval lies outside it. |
+# | undecided | The interval reaches across an end of the range. We would need more draws, so this is no evidence against the claim. |
+# | too few errors | Fewer than 30 frames have an error under either scheme. An interval on so few cannot be trusted, so we do not test. |
+#
+# For a quantity such as a channel estimate's error, which is never zero, the last row simply asks for 30 draws. Most tests of a quick run have fewer.
+#
+# A *test* is one such comparison. The next function gathers all that a verdict needs, as one row of a table.
+
+
+# %%
+def make_test(claim, setting, first, second, allowed):
+    """One row: the ratio of `first` to `second`, its interval, and the claimed range `allowed`."""
+    count = min(len(first), len(second))  # a long run may stop one scheme sooner than the other
+    first, second = np.asarray(first[:count]), np.asarray(second[:count])
+    ratio, low, high = cw.ratio_interval(first, second)
+    return dict(
+        claim=claim,
+        setting=setting,
+        draws=count,
+        ratio=ratio,
+        low=low,
+        high=high,
+        allowed_low=allowed[0],
+        allowed_high=allowed[1],
+        bad_frames=np.count_nonzero(first + second),  # for an NMSE, every frame counts
+    )
+
+
+def verdict_on(test):
+    """The verdict on a single test, by the table above."""
+    if test["bad_frames"] < verdicts.ENOUGH_BAD_FRAMES:
+        return "too few errors"
+    if test["allowed_low"] < test["low"] and test["high"] < test["allowed_high"]:
+        return "supported"
+    if test["high"] < test["allowed_low"] or test["allowed_high"] < test["low"]:
+        return "contradicted"
+    return "undecided"
+
+
+# %% [markdown]
+# To see each verdict once, we test our claim and two bolder ones, which the paper does not make. Then we test ours again on only ten draws.
+
+# %%
+example_tests = [
+    make_test("CAWOLA has fewer errors", "all draws", a, b, allowed=(0, 1)),
+    make_test("It has under a fifth of the errors", "all draws", a, b, allowed=(0, 0.2)),
+    make_test("It has under a tenth of the errors", "all draws", a, b, allowed=(0, 0.1)),
+    make_test("CAWOLA has fewer errors", "ten draws", a[:10], b[:10], allowed=(0, 1)),
+]
+by_hand = [verdict_on(test) for test in example_tests]
+by_library = [verdicts.outcomes(pd.DataFrame([test]))[0] for test in example_tests]
+check_that("the library gives each of these tests the same verdict", by_hand == by_library)
+remark("each of the four verdicts occurs", len(set(by_hand)) == 4)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: For four tests, the measured interval against the claimed range, with the verdict.
+figure, axes = plt.subplots(figsize=(9, 2.8))
+for place, test in enumerate(example_tests):
+    width = test["allowed_high"] - test["allowed_low"]
+    axes.barh(
+        place, width, left=test["allowed_low"], height=0.6, color="0.85", label="Claimed range"
+    )
+    axes.plot([test["low"], test["high"]], [place, place], "k|-", label="95% interval")
+    axes.plot(test["ratio"], place, "ko", label="Measured ratio")
+    axes.text(1.03, place, verdict_on(test), va="center")
+names = [f"{test['claim']} ({test['setting']})" for test in example_tests]
+axes.set_yticks(range(len(names)), names)
+axes.set(xlabel="CAWOLA's bit errors over the raised cosine's", xlim=(0, 1.25))
+axes.grid(visible=False)
+axes.invert_yaxis()
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# ### Many tests need a stricter rule
+#
+# We shall test a claim in each of the paper's 42 cases. If each interval misses the truth 5 times in 100, then about two of the 42 will miss, and they may give false verdicts.
+# *Holm's correction* guards against that, by asking for more evidence.
+#
+# It measures evidence by the *p-value*: the chance of a ratio at least this far from the end of the range, if the true ratio lay right on that end. A 95% interval that
+# just touches the end has a p-value of 5%, and one that lies further away has a smaller one. For $k$ tests, Holm sorts the p-values. The smallest must be under $5\%/k$,
+# the next under $5\%/(k-1)$, and so on. The first test that fails stays undecided, and so do all that follow it. The chance of *any* false verdict among the $k$ is then at most 5%.
+#
+# **Predict.** Four tests have the p-values below, and each would be decided if it stood alone. How many are decided together?
+
+# %%
+p_values = np.array([0.03, 0.001, 0.04, 0.015])
+
+decided = np.zeros(p_values.size, bool)
+for rank, index in enumerate(np.argsort(p_values)):
+    limit = 0.05 / (p_values.size - rank)
+    print(f"p = {p_values[index]:g}, against a limit of {limit:.4f}")
+    if p_values[index] > limit:
+        break
+    decided[index] = True
+
+print(f"{decided.sum()} of the {p_values.size} tests are decided.")
+check_that("the library's correction decides the same ones", decided == verdicts.holm(p_values))
+
+
+# %% [markdown]
+# We apply the correction to all the tests of one claim together. So a test can be undecided although its own interval just clears the end of the range.
+#
+# ### Pooling the cases
+#
+# A small effect can be undecided in each case, and still be plain in all of them together. So we also *pool* the cases. The pooled ratio is the
+# *geometric mean* of theirs, $\exp(\text{mean of }\log r)$. That suits ratios, because half the errors in one case and twice the errors in another then average to 1.
+# For its interval we treat each case's $\log r$ as one sample. The pooled verdict speaks of the typical case, and not of every case.
+
+
+# %%
+def pooled_interval(ratios):
+    """The geometric mean of the cases' ratios, and the ends of its 95% interval."""
+    logs = np.log(ratios)
+    t = stats.t.ppf(0.975, len(logs) - 1)
+    half_width = t * logs.std(ddof=1) / np.sqrt(len(logs))
+    return np.exp([logs.mean(), logs.mean() - half_width, logs.mean() + half_width])
+
+
+# %% [markdown]
+# ## 2. The claims
+#
+# The paper's words are qualitative, so the SNRs and the ranges are our choice. We read "significantly" or "considerably" as a factor of 2, "comparable" as within a factor of 1.5,
+# and "no appreciable difference" as within 0.5 dB.
+
+# %%
+LARGE_FACTOR = 2
+COMPARABLE_FACTOR = 1.5
+UNCHANGED_DB = 0.5
+
+LOWER = (0, 1)
+HIGHER = (1, np.inf)
+MUCH_LOWER = (0, 1 / LARGE_FACTOR)
+MUCH_HIGHER = (LARGE_FACTOR, np.inf)
+COMPARABLE = (1 / COMPARABLE_FACTOR, COMPARABLE_FACTOR)
+UNCHANGED = (10 ** (-UNCHANGED_DB / 10), 10 ** (UNCHANGED_DB / 10))
+
+# %% [markdown]
+# A claim compares two *sides*. A side is a scheme together with its extended prefix $L_W$. The usual overhead is 15%, and a *long* prefix has 30%. RC stands for the raised cosine.
+
+# %%
+USUAL, LONG = 616, 1230  # L_W, in samples
+
+PLAIN = ("cpp", 0)  # plain AFDM, with no window
+PS = ("ps-cheb90", 0)  # pulse-shaped AFDM, with a Chebyshev taper at the transmitter
+RC, LONG_RC = ("wola-rc", USUAL), ("wola-rc", LONG)
+CHEB, LONG_CHEB = ("wola-cheb90", USUAL), ("wola-cheb90", LONG)  # a Chebyshev receive window
+TRUE, LONG_TRUE = ("cawola-true", USUAL), ("cawola-true", LONG)  # CAWOLA from the true paths
+EST, LONG_EST = ("cawola-est", USUAL), ("cawola-est", LONG)  # and from estimated Dopplers
+
+
+# %% [markdown]
+# ### Claims that we test in all 42 cases
+#
+# These concern the bit error rate (BER) and the normalised mean squared error (NMSE) of the channel estimate. The overhead is 15% unless the claim says otherwise.
+#
+# | Letter | The claim | SNR |
+# |---|---|---|
+# | A | Pulse-shaped AFDM (PS-AFDM) estimates the channel better than plain AFDM does. | 55 dB |
+# | B | PS-AFDM nevertheless makes more bit errors than WOLA with the raised cosine. | 45 dB |
+# | C | With the Chebyshev receive window, doubling the overhead to 30% at least halves the BER. | 45 dB |
+# | D | At a low SNR, the Chebyshev receive window makes at least twice the errors of the raised cosine. | 30 dB |
+# | E | At a very high SNR it makes fewer errors than the raised cosine. | 55 dB |
+# | E′ | Claim E also holds at an overhead of 30%. | 55 dB |
+# | F | With the raised cosine, doubling the overhead lowers the NMSE. | 55 dB |
+# | G | CAWOLA, designed from the true paths, has a lower NMSE than the raised cosine. | 45 dB |
+# | G′ | Claim G also holds at an overhead of 30%. | 45 dB |
+# | H | CAWOLA, designed from the true paths, has a lower BER than the raised cosine. | 45 dB |
+# | I | CAWOLA also has a lower BER than the raised cosine when it must estimate the Dopplers. | 45 dB |
+# | I′ | Claim I also holds at an overhead of 30%. | 45 dB |
+# | X | At a very high SNR, the Chebyshev receive window makes fewer errors than CAWOLA with estimated Dopplers. | 55 dB |
+#
+# Row X is not a claim of the paper. We add it to show where CAWOLA's lead ends. In code, each claim has a short label for the figure and the tables.
+# You can add a claim of your own, on any SNR and sides that [a case's sweep](06_case.ipynb) holds.
+
+
+# %%
+class Claim(NamedTuple):
+    """At this SNR, the mean `quantity` of the `first` side over that of the `second` is `allowed`."""
+
+    quantity: str
+    snr_db: float
+    first: tuple
+    second: tuple
+    allowed: tuple
+
+
+BER, NMSE = (
+    "bit_errors",
+    "nmse",
+)  # both sides send the same bits, so the counts give the BERs' ratio
+CASE_CLAIMS = {
+    "A. PS-AFDM estimates better than plain AFDM": Claim(NMSE, 55, PS, PLAIN, LOWER),
+    "B. PS-AFDM has a higher BER than RC WOLA": Claim(BER, 45, PS, RC, HIGHER),
+    "C. More overhead cuts Chebyshev WOLA's BER a lot": Claim(BER, 45, LONG_CHEB, CHEB, MUCH_LOWER),
+    "D. At low SNR, Chebyshev WOLA errs far more than RC": Claim(BER, 30, CHEB, RC, MUCH_HIGHER),
+    "E. At very high SNR, it errs less than RC": Claim(BER, 55, CHEB, RC, LOWER),
+    "E′. The same at L_W = 0.3M": Claim(BER, 55, LONG_CHEB, LONG_RC, LOWER),
+    "F. More overhead lowers RC WOLA's NMSE": Claim(NMSE, 55, LONG_RC, RC, LOWER),
+    "G. CAWOLA has a lower NMSE than RC WOLA": Claim(NMSE, 45, TRUE, RC, LOWER),
+    "G′. The same at L_W = 0.3M": Claim(NMSE, 45, LONG_TRUE, LONG_RC, LOWER),
+    "H. CAWOLA has a lower BER than RC WOLA": Claim(BER, 45, TRUE, RC, LOWER),
+    "I. That stays so with estimated Dopplers": Claim(BER, 45, EST, RC, LOWER),
+    "I′. The same at L_W = 0.3M": Claim(BER, 45, LONG_EST, LONG_RC, LOWER),
+    "X. At 55 dB, Chebyshev WOLA errs less than CAWOLA": Claim(BER, 55, CHEB, EST, LOWER),
 }
 
 
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Define how these claims are tested, on the same sweeps that give each case's figure.
+def samples_of(results, quantity, side, snr_db):
+    """One side's value of the quantity in each draw."""
+    scheme, prefix = side
+    return results.samples(quantity, scheme, snr_db, prefix)
+
+
 def is_compared(point):
-    setting = point.scheme.name, point.extended_prefix
-    return any(point.snr_db == snr and setting in pair for _, snr, *pair, _ in per_case.values())
+    """Whether a claim needs this point of a case's sweep. The other points are not simulated."""
+    side = point.scheme.name, point.extended_prefix
+    at_its_snr = [claim for claim in CASE_CLAIMS.values() if claim.snr_db == point.snr_db]
+    return any(side in (claim.first, claim.second) for claim in at_its_snr)
 
 
 def case_tests():
+    """One test for each claim in each case."""
     for number in cw.CASES:
         results = run.case_results(number, only=is_compared)
-        for claim, (quantity, snr, *pair, allowed) in per_case.items():
-            first, second = (results.samples(quantity, name, snr, prefix) for name, prefix in pair)
-            yield test(claim, f"case {number}", first, second, allowed)
+        for label, claim in CASE_CLAIMS.items():
+            first = samples_of(results, claim.quantity, claim.first, claim.snr_db)
+            second = samples_of(results, claim.quantity, claim.second, claim.snr_db)
+            yield make_test(label, f"case {number}", first, second, claim.allowed)
 
 
 # %% [markdown]
-# ## Claims that the paper makes for case 19
+# ### Claims that the paper makes for one setting
 #
-# Condition numbers have a heavy tail, so we average each draw's own ratio. Leakage is the share of a
-# path's energy outside its slot, and the main lobe is measured between its half-power points. For claim O we
-# take the whole range of the NMSE over the seven overheads: the highest over the lowest.
+# The paper makes the other claims for case 19 alone, except for Q, which involves no channel. Each has a folded cell below that measures it.
+#
+# | Letter | The claim | What we divide |
+# |---|---|---|
+# | J | A transmit taper, or a receive window that does not fold to one (a *non-Nyquist* window), at least doubles the channel's condition number. | Its condition number by plain AFDM's. |
+# | K | The raised cosine and CAWOLA keep the condition number comparable to plain AFDM's. | The same. |
+# | L | With the Chebyshev receive window, more overhead lowers the condition number. | That at 30% by that at 15%. |
+# | M | CAWOLA leaks less than the raised cosine, and its main lobe is as wide, to within 5%. | CAWOLA's leakage, and its width, by the raised cosine's. |
+# | N | The Chebyshev receive window leaks less still, but it has a wider main lobe. | Its leakage by CAWOLA's, and its width by the raised cosine's. |
+# | O | The overhead makes no appreciable difference to the Chebyshev receive window's NMSE. | The highest NMSE by the lowest, over seven overheads from 0 to 30%. |
+# | P | A small prechirp rate $c_2$ makes no appreciable difference to CAWOLA's NMSE. | The NMSE with that rate by the NMSE with $c_2 = 0$. |
+# | P′ | Nor does a large rate. | The same. |
+# | Q | The transmit window at least halves the power that is emitted outside the band. | Plain AFDM's emission by WOLA's. |
+#
+# A few channels have a far higher condition number than the rest, and they would decide a ratio of means. So for J, K and L we divide within each draw, and take the mean of those ratios.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
-# Simulate claims J to Q, and judge every claim.
+# Define the tests of claims J, K and L, on the sweep of Fig. 9.
 def condition_tests():
-    sweep = experiments.condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+    """One test for each window that these claims name."""
+    count = run.effort(quick=8, published=200, paper=1000)
+    sweep = experiments.condition_sweep(count, seed)
     results = run.engine.run(sweep)
-    tapers = [("ps-hamming", 0), ("ps-cheb70", 0), PS, CHEB]
-    for claim, settings, baseline, allowed in [
-        ("J. Non-Nyquist windows raise the condition number", tapers, PLAIN, MUCH_HIGHER),
-        ("K. RC WOLA and CAWOLA keep it near plain AFDM's", [RC, TRUE, EST], PLAIN, COMPARABLE),
-        ("L. More overhead lowers it for Chebyshev WOLA", [LONG_CHEB], CHEB, LOWER),
-    ]:
-        reference = results.samples("condition_number", baseline[0], 45, baseline[1])
-        for name, prefix in settings:
-            ratios = results.samples("condition_number", name, 45, prefix) / reference
-            yield test(claim, name, ratios, np.ones(len(ratios)), allowed)
+    snr_db = sweep.points[0].snr_db  # the sweep has only one
+
+    def compare(label, sides, baseline, allowed):
+        """Test the mean of each side's condition number over the baseline's in the same draw."""
+        reference = samples_of(results, "condition_number", baseline, snr_db)
+        for side in sides:
+            ratios = samples_of(results, "condition_number", side, snr_db) / reference
+            yield make_test(label, side[0], ratios, np.ones(count), allowed)
+
+    label = "J. Non-Nyquist windows raise the condition number"
+    yield from compare(label, [("ps-hamming", 0), ("ps-cheb70", 0), PS, CHEB], PLAIN, MUCH_HIGHER)
+    label = "K. RC WOLA and CAWOLA keep it near plain AFDM's"
+    yield from compare(label, [RC, TRUE, EST], PLAIN, COMPARABLE)
+    label = "L. More overhead lowers it for Chebyshev WOLA"
+    yield from compare(label, [LONG_CHEB], CHEB, LOWER)
 
 
-def lobes(index):
-    """Leakage and main-lobe width of three windows on one draw."""
-    frame = cw.numbered_frame(cw.case(19), index, seed)
-    waveform, bins, measures = frame.link.waveform(616), np.linspace(-2, 2, 401), []
-    for name in ("wola-rc", "cawola-true", "wola-cheb90"):
-        window = frame.observe(name, 45, 616).rx_window
+# %% [markdown]
+# For M and N, the *leakage* is the share of a path's energy that misses its slot. The *main lobe* is the central peak of the window's spectrum, and we measure its width where the power has fallen to half.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Define the tests of claims M and N.
+SAME_WIDTH = (0.95, 1.05)
+
+
+def leakage_and_width(draw):
+    """One row for each of three windows, on one channel of case 19."""
+    frame = cw.numbered_frame(cw.case(19), draw, seed)
+    waveform = frame.link.waveform(USUAL)
+    bins = np.linspace(-2, 2, 401)
+    rows = []
+    for scheme in ("wola-rc", "cawola-true", "wola-cheb90"):
+        window = frame.observe(scheme, snr_db=45, extended_prefix=USUAL).rx_window
+        leakage = cw.leakage(window, frame.paths.powers, frame.paths.dopplers, waveform)
         power = abs(cw.window_spectrum(window, waveform, bins)) ** 2
-        leaked = cw.leakage(window, frame.paths.powers, frame.paths.dopplers, waveform)
-        measures.append((leaked, np.ptp(bins[power >= power.max() / 2])))
-    return measures
+        main_lobe = bins[power >= power.max() / 2]
+        rows.append(dict(scheme=scheme, leakage=leakage, width=main_lobe[-1] - main_lobe[0]))
+    return pd.DataFrame(rows)
 
 
 def lobe_tests():
-    measured = run.engine.map(lobes, range(run.effort(quick=16, published=200, paper=1000)))
-    rc, designed, chebyshev = np.transpose(measured, (1, 2, 0))
-    claim = "M. CAWOLA leaks less than RC, with the same main lobe"
-    yield test(claim, "leakage", designed[0], rc[0], LOWER)
-    yield test(claim, "width", designed[1], rc[1], (0.95, 1.05))
-    claim = "N. A Chebyshev window leaks less, but widens the main lobe"
-    yield test(claim, "leakage", chebyshev[0], designed[0], LOWER)
-    yield test(claim, "width", chebyshev[1], rc[1], HIGHER)
+    """Two tests for each claim: one of the leakage, and one of the width."""
+    count = run.effort(quick=16, published=200, paper=1000)
+    by_scheme = pd.concat(run.engine.map(leakage_and_width, range(count))).groupby("scheme")
+    rc = by_scheme.get_group("wola-rc")
+    cawola = by_scheme.get_group("cawola-true")
+    chebyshev = by_scheme.get_group("wola-cheb90")
+    label = "M. CAWOLA leaks less than RC, with the same main lobe"
+    yield make_test(label, "leakage", cawola.leakage, rc.leakage, LOWER)
+    yield make_test(label, "width", cawola.width, rc.width, SAME_WIDTH)
+    label = "N. A Chebyshev window leaks less, but widens the main lobe"
+    yield make_test(label, "leakage", chebyshev.leakage, cawola.leakage, LOWER)
+    yield make_test(label, "width", chebyshev.width, rc.width, HIGHER)
+
+
+# %% [markdown]
+# Claim O needs a wider interval than the others, because any of the seven overheads may be the highest or the lowest by chance. `verdicts.range_interval` allows for that.
+# For P and P′ we try two peak pickers: the authors' one, in which the prechirp is "left in", and ours, in which it is "undone". The rates are our own choice.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Define the tests of claims O, P and P′.
+FLOOR_SNR_DB = 55  # so high that leakage, and not noise, sets the NMSE
+OVERHEADS = [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3]
 
 
 def overhead_tests():
+    """The one test of claim O."""
     link = cw.case(19)
-    points = cw.grid_points(link, "wola-cheb90", np.arange(7) / 20, 55)
-    draws = run.effort(quick=30, published=2000, paper=2000)
-    nmse = run.engine.run(cw.Sweep(link, points, draws, seed=seed)).values[..., 1].T
-    claim = "O. Overhead leaves Chebyshev WOLA's NMSE unchanged"
-    yield test(claim, "range", nmse[0], nmse[1], (0, UNCHANGED[1]), verdicts.range_interval(nmse))
+    points = cw.grid_points(link, "wola-cheb90", OVERHEADS, FLOOR_SNR_DB)
+    count = run.effort(quick=30, published=2000, paper=2000)
+    results = run.engine.run(cw.Sweep(link, points, count, seed=seed))
+    sides = [("wola-cheb90", point.extended_prefix) for point in points]
+    nmse = np.array([samples_of(results, NMSE, side, FLOOR_SNR_DB) for side in sides])
+    highest = nmse[nmse.mean(axis=1).argmax()]
+    lowest = nmse[nmse.mean(axis=1).argmin()]
+    label = "O. Overhead leaves Chebyshev WOLA's NMSE unchanged"
+    test = make_test(label, "range", highest, lowest, allowed=(0, UNCHANGED[1]))
+    _, test["low"], test["high"] = verdicts.range_interval(nmse)
+    yield test
 
 
 def prechirp_tests():
+    """One test for each picker and each rate, against the same picker with no prechirp."""
     count = run.effort(quick=20, published=200, paper=2000)
-    zero, *others = run.engine.run_all(experiments.prechirp_sweeps((55,), count, seed))
-    small, large = "P. A small prechirp rate makes no difference", "P′. Nor does a large one"
+    sweeps = experiments.prechirp_sweeps((FLOOR_SNR_DB,), count, seed)
+    by_rate = dict(zip(experiments.PRECHIRPS, run.engine.run_all(sweeps), strict=True))
+    without = by_rate.pop("0")
     for scheme, picker in [("cawola-est", "undone"), ("c2-ignored", "left in")]:
-        for label, result in zip(list(experiments.PRECHIRPS)[1:], others, strict=True):
-            first, second = (r.samples("nmse", scheme, 55) for r in (result, zero))
-            claim = small if label == "1e-6" else large
-            yield test(claim, f"{label}, {picker}", first, second, UNCHANGED)
+        for rate, results in by_rate.items():
+            if experiments.PRECHIRPS[rate] <= 1e-6:
+                label = "P. A small prechirp rate makes no difference"
+            else:
+                label = "P′. Nor does a large one"
+            first = results.samples(NMSE, scheme, FLOOR_SNR_DB)
+            second = without.samples(NMSE, scheme, FLOOR_SNR_DB)
+            yield make_test(label, f"{rate}, {picker}", first, second, UNCHANGED)
+
+
+# %% [markdown]
+# For Q, a draw is a burst of six symbols. We filter it in two ways. The authors' simulation filters each symbol alone, and cuts off the filter's tails ("symbols cut").
+# The paper's equation (A12) filters the whole stream ("stream filtered").
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Define the tests of claim Q.
+BURST_SYMBOLS = 6
+INSIDE_BAND = 1000  # in bins from the centre; the band ends at 2048
+# A filtered stream has nothing measurable past the filter's edge, so we look just inside that edge.
+OUTSIDE_BAND = {"symbols cut": 3000, "stream filtered": 2400}
+
+
+def emission(burst, emitter, cut_tails, outside):
+    """One burst's power density at the frequency `outside`, over that inside the band."""
+    rng = np.random.default_rng([seed, burst])
+    samples = experiments.emitted_signal(rng, emitter, BURST_SYMBOLS, cut_tails=cut_tails)
+    densities = experiments.emission_spectrum(samples, [outside, INSIDE_BAND], "blackmanharris")
+    return densities[0] / densities[1]
 
 
 def emission_tests():
-    def level(burst, emitter, cut_tails):
-        rng = np.random.default_rng([seed, burst])
-        samples = experiments.emitted_signal(rng, emitter, 6, cut_tails=cut_tails)
-        # A filtered stream has nothing measurable past the filter's edge, so take it just inside.
-        frequencies = [3000 if cut_tails else 2400, 1000]
-        outside, inside = experiments.emission_spectrum(samples, frequencies, "blackmanharris")
-        return outside / inside
-
+    """One test for each way of filtering. WOLA's transmit window has edges of 32 samples."""
     bursts = range(run.effort(quick=8, published=30, paper=30))
-    claim = "Q. The transmit window lowers out-of-band emission"
-    for cut_tails, setting in [(True, "symbols cut"), (False, "stream filtered")]:
-        first, second = ([level(b, e, cut_tails) for b in bursts] for e in ("cpp", "wola L_O=32"))
-        yield test(claim, setting, first, second, MUCH_HIGHER)
+    label = "Q. The transmit window lowers out-of-band emission"
+    for setting, cut_tails in [("symbols cut", True), ("stream filtered", False)]:
+        outside = OUTSIDE_BAND[setting]
+        plain = [emission(burst, "cpp", cut_tails, outside) for burst in bursts]
+        windowed = [emission(burst, "wola L_O=32", cut_tails, outside) for burst in bursts]
+        yield make_test(label, setting, plain, windowed, MUCH_HIGHER)
 
-
-def with_outcomes(tests):
-    """The tests and their pooled forms, judged claim by claim."""
-    by_claim = tests[tests.claim.isin(per_case)].groupby("claim")
-    pools = [verdicts.pooled(rows) for _, rows in by_claim]
-    both = pd.concat([tests, pd.DataFrame(pools)], ignore_index=True)
-    judged = [rows.assign(outcome=verdicts.outcomes(rows)) for _, rows in both.groupby("claim")]
-    return pd.concat(judged).sort_index()
-
-
-def all_tests():
-    groups = case_tests, condition_tests, lobe_tests, overhead_tests, prechirp_tests, emission_tests
-    tests = pd.DataFrame([row for group in groups for row in group()])
-    return with_outcomes(tests).query("setting != 'pooled'")
-
-
-tests = run.table("claims", all_tests)
-if "bad_frames" not in tests:
-    print("This file does not count the frames with errors, so no test is held back for too few.")
-    tests["bad_frames"] = tests.draws
-tests = with_outcomes(tests)
-pools = tests[tests.setting == "pooled"].set_index("claim")
-grid = tests[tests.setting.str.startswith("case ")]
 
 # %% [markdown]
-# ## The verdicts over the 42 cases
+# ## 3. The verdicts
 #
-# **Predict.** At 45 dB, CAWOLA beats the raised cosine (claim I). At 55 dB, does it beat Chebyshev WOLA too (row X)?
+# We gather all the tests in one table. We add a pooled test for each claim that has cases, and then judge each claim's tests together, with Holm's correction.
+
+
+# %%
+def judged(tests):
+    """The tests and the pooled ones, with each verdict in the column `outcome`."""
+    in_cases = tests[tests.setting.str.startswith("case ")]
+    pooled = [verdicts.pooled(rows) for _, rows in in_cases.groupby("claim")]
+    both = pd.concat([tests, pd.DataFrame(pooled)], ignore_index=True)
+    both["outcome"] = ""
+    for _, rows in both.groupby("claim"):
+        both.loc[rows.index, "outcome"] = verdicts.outcomes(rows)
+    return both
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Run all the tests, or read them from the stored table.
+def simulate_tests():
+    """Every test with its verdict. The pooled ones follow from these, so they are not stored."""
+    groups = case_tests, condition_tests, lobe_tests, overhead_tests, prechirp_tests, emission_tests
+    rows = [test for group in groups for test in group()]
+    return judged(pd.DataFrame(rows)).query("setting != 'pooled'")
+
+
+settings = dict(
+    LARGE_FACTOR=LARGE_FACTOR,
+    COMPARABLE_FACTOR=COMPARABLE_FACTOR,
+    UNCHANGED_DB=UNCHANGED_DB,
+    USUAL=USUAL,
+    LONG=LONG,
+    COMPARABLE=COMPARABLE,
+    UNCHANGED=np.round(UNCHANGED, 6),
+    SAME_WIDTH=SAME_WIDTH,
+    FLOOR_SNR_DB=FLOOR_SNR_DB,
+    OVERHEADS=OVERHEADS,
+    BURST_SYMBOLS=BURST_SYMBOLS,
+    INSIDE_BAND=INSIDE_BAND,
+    OUTSIDE_BAND=OUTSIDE_BAND,
+)
+for label, claim in CASE_CLAIMS.items():
+    lower, upper = claim.allowed
+    settings[label] = claim._replace(allowed=f"{lower:g} to {upper:g}")  # JSON has no infinity
+stored = run.table("claims", simulate_tests, settings)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Judge the tests, and sort them into those of single cases, the pooled ones and the others.
+if "bad_frames" not in stored:
+    print("This file does not count the frames with errors, so no test is held back for too few.")
+    stored["bad_frames"] = stored.draws
+tests = judged(stored)
+is_of_a_case = tests.setting.str.startswith("case ")
+is_pooled = tests.setting == "pooled"
+of_cases = tests[is_of_a_case]
+pools = tests[is_pooled].set_index("claim")
+others = tests[~is_of_a_case & ~is_pooled]
+
+# %% [markdown]
+# ### In the 42 cases
+#
+# In the figure, each row is a claim and each column a case. The last column is the pooled test.
+#
+# **Predict.** At 45 dB, CAWOLA beats the raised cosine (claim I). At 55 dB, does it beat the Chebyshev receive window too (row X)?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the verdict on each claim in each case.
-marks = {
+# Picture: The verdict on each claim in each case, and over all the cases.
+MARKS = {
     "supported": dict(marker="o", color="#0072B2"),
     "undecided": dict(marker="o", color="0.45", mfc="none"),
     "too few errors": dict(marker=".", color="0.45", markersize=4),
     "contradicted": dict(marker="X", color="#D55E00"),
 }
-shown = pd.concat([grid, pools.reset_index().assign(setting="case 44")])
-names = list(grid.claim.unique())
+POOLED_COLUMN = 44
+BORDERS = (16.5, 30.5, 42.8)  # after the cases with 120, 600 and 1800 symbols
+
+case_numbers = of_cases.setting.str.removeprefix("case ").astype(int)
+shown = pd.concat(
+    [of_cases.assign(column=case_numbers), pools.reset_index().assign(column=POOLED_COLUMN)]
+)
+labels = list(of_cases.claim.unique())
 figure, axes = plt.subplots(figsize=(12, 4.6))
-for outcome, mark in marks.items():
+for outcome, mark in MARKS.items():
     rows = shown[shown.outcome == outcome]
     look = dict(linestyle="", markersize=7, label=outcome.capitalize()) | mark
-    axes.plot(rows.setting.str[5:].astype(int), rows.claim.map(names.index), **look)
-for border in (16.5, 30.5, 42.8):
+    axes.plot(rows.column, rows.claim.map(labels.index), **look)
+for border in BORDERS:
     axes.axvline(border, color="k", lw=0.8)
-axes.set_yticks(range(len(names)), [name.replace("L_W = 0.3M", "$L_W = 0.3M$") for name in names])
-axes.set_xticks([*range(1, 43), 44], [*range(1, 43), "Pooled"], fontsize=7)
+typeset = [label.replace("L_W = 0.3M", "$L_W = 0.3M$") for label in labels]
+axes.set_yticks(range(len(labels)), typeset)
+axes.set_xticks([*cw.CASES, POOLED_COLUMN], [*cw.CASES, "Pooled"], fontsize=7)
 axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
-axes.set(xlim=(0.3, 45.2), ylim=(len(names) - 0.5, -0.5))
+axes.set(xlim=(0.3, POOLED_COLUMN + 1.2), ylim=(len(labels) - 0.5, -0.5))
 axes.set_title(
-    "Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = 0.15M$ unless stated"
+    f"Verdicts after Holm's correction: $M$ = 4096, 1024-QAM, $L_W = {USUAL / 4096:.2f}M$ unless stated"
 )
 book.legend_below(figure)
-run.show(figure, "claims", f"{grid.draws.min()} to {grid.draws.max()} paired draws per test")
+effort = f"{of_cases.draws.min()} to {of_cases.draws.max()} paired draws per test"
+run.show(figure, "claims", effort)
 
 
 # %% [markdown]
-# In the table, "In range" counts the cases whose measured ratio lies in the claimed range, whether or not that is
-# significant. The last column counts the verdicts on single cases.
+# Most rows are supported from end to end. Rows E′ and I′ are mostly grey, because at an overhead of 30% both of their sides make very few errors.
+#
+# A verdict does not say how large an effect is, so the table gives the pooled ratios. "In range" counts the cases whose measured ratio lies in the claimed range,
+# whatever its interval. It leaves out a case in which neither side made an error. The last column counts the marks of the figure.
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the verdicts.
+# Tabulate each claim over its cases.
 def in_range(rows):
+    """Whether each test's measured ratio lies in its claimed range."""
     return rows.ratio.between(rows.allowed_low, rows.allowed_high)
 
 
-def claimed(row):
-    if row.allowed_high == np.inf:
-        return f"above {row.allowed_low:.3g}"
-    if row.allowed_low == 0:
-        return f"below {row.allowed_high:.3g}"
-    return f"{row.allowed_low:.3g} to {row.allowed_high:.3g}"
+def claimed(test):
+    """The claimed range in words, such as "below 1"."""
+    if test.allowed_high == np.inf:
+        return f"above {test.allowed_low:.3g}"
+    if test.allowed_low == 0:
+        return f"below {test.allowed_high:.3g}"
+    return f"{test.allowed_low:.3g} to {test.allowed_high:.3g}"
 
 
-def measured(row):
-    return f"{row.ratio:.3g} ({row.low:.3g} to {row.high:.3g})"
+def measured(test):
+    """The ratio, with its interval in brackets."""
+    return f"{test.ratio:.3g} ({test.low:.3g} to {test.high:.3g})"
 
 
 lines = []
-for claim, rows in grid.groupby("claim", sort=False):
-    pool = pools.loc[claim]
+for label, rows in of_cases.groupby("claim", sort=False):
+    pool = pools.loc[label]
     inside = f"{in_range(rows).sum()} of {rows.ratio.count()}"
     counts = ", ".join(f"{n} {outcome}" for outcome, n in rows.outcome.value_counts().items())
-    lines.append([claim, claimed(pool), measured(pool), f"**{pool.outcome}**", inside, counts])
+    lines.append([label, claimed(pool), measured(pool), f"**{pool.outcome}**", inside, counts])
 header = ["Claim", "Claimed ratio", "Geometric mean (95%)", "Pooled", "In range", "Single cases"]
 book.show_table(header, lines)
 
 # %% [markdown]
-# A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. Here is
-# claim I in more detail.
+# A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. So here is claim I, the one from our example, in more detail.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the centre and the range of claim I's ratios.
-shares = grid[grid.claim.str.startswith("I.")].set_index("setting").ratio
-geometric_mean = pools.ratio["I. That stays so with estimated Dopplers"]
-print("CAWOLA's bit errors as a share of the raised cosine's, at 45 dB and L_W = 0.15M:")
-print(f"geometric mean {geometric_mean:.0%}, median {shares.median():.0%},")
+# Print the centre and the range of claim I's ratios, and check the pooling on them.
+DETAILED = "I. That stays so with estimated Dopplers"
+shares = of_cases[of_cases.claim == DETAILED].set_index("setting").ratio
+pooled_share = pools.loc[DETAILED]
+print("CAWOLA's bit errors as a share of the raised cosine's:")
+print(f"geometric mean {pooled_share.ratio:.0%}, median {shares.median():.0%},")
 print(f"from {shares.min():.1%} in {shares.idxmin()} to {shares.max():.0%} in {shares.idxmax()}.")
 
+has_logarithm = shares.between(0, np.inf, inclusive="neither")  # both sides made errors
+check(
+    "the library pools these as in section 1",
+    pooled_interval(shares[has_logarithm]),
+    [pooled_share.ratio, pooled_share.low, pooled_share.high],
+    1e-9,
+)
+
 # %% [markdown]
-# ## The verdicts on case 19
+# ### In one setting
 #
-# These claims rest on a few ratios each, so here they are in full. The prechirp rates are our own choice;
-# "left in" is the authors' peak picker, and "undone" is ours.
+# These claims rest on a few tests each, so here they are in full. For P and P′, the setting names the rate $c_2$ and the picker.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the verdicts on case 19.
-others = tests[~tests.claim.isin(per_case)].sort_values("claim", kind="stable")
-lines = [[r.claim, r.setting, claimed(r), measured(r), r.outcome] for r in others.itertuples()]
+# Tabulate the tests of claims J to Q.
+lines = []
+for test in others.sort_values("claim", kind="stable").itertuples():
+    lines.append([test.claim, test.setting, claimed(test), measured(test), test.outcome])
 book.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], lines)
 
 
 # %% [markdown]
 # Claim O gives all seven overheads the same draws. [Fig. 10](05_nmse.ipynb) shows a wider range, because there each point stops
 # after its own number of draws, so the luck of the channels does not cancel.
+#
+# We corrected for the number of tests within each claim. A stricter reader might correct for all the tests of this notebook at once. That would hardly touch the central claims, G, H and I:
+# all of their tests but one keep their verdict.
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Judge all the tests as one family, and count the central ones that lose their verdict.
+def of(rows, *letters):
+    """Those of the `rows` that belong to the claims with these letters."""
+    return rows[rows.claim.str.split(".").str[0].isin(letters)]
+
+
+central = of(tests.assign(strict=verdicts.outcomes(tests)), "G", "H", "I")
+lost = np.sum(central.strict != "supported")
+print(
+    f"One correction over all {len(tests)} tests would leave {lost} of those {len(central)} undecided."
+)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Check what the text says of the verdicts.
-def of(*letters):
-    return tests[tests.claim.str.split(".").str[0].isin(letters)]
+def all_are(rows, outcome):
+    """Whether there are such tests, and each of them has this verdict."""
+    return set(rows.outcome) == {outcome}
 
 
-central = of("G", "H", "I")
-run.expect("claims G, H and I are supported in every case", central.outcome == "supported")
-strict = verdicts.outcomes(tests) == "supported"
-lost = central.index.difference(tests.index[strict])
-print(f"One correction over all {len(tests)} tests would leave {len(lost)} of these undecided.")
-run.expect("claims J, K, O and P are supported", of("J", "K", "O", "P").outcome == "supported")
-run.expect("claim C points the right way in every case", of("C").high <= 1)
-run.expect("claim D points the right way in every case", of("D").low > 1)
-run.expect("claim I′ is contradicted in no case", of("I′").outcome != "contradicted")
-longer = of("I′").query("setting == 'pooled'")
-run.expect("claim I′ is supported when the cases are pooled", longer.outcome == "supported")
-run.expect("the pooled ratio of claim I′ is 70% to 80%", longer.ratio.between(0.7, 0.8))
-run.expect("row X holds in 40% to 60% of the cases", 0.4 < in_range(of("X")).mean() < 0.6)
+run.expect("claims G, H and I are supported in every case", all_are(central, "supported"))
+run.expect("one correction over all tests costs them a single verdict", lost == 1)
+run.expect(
+    "claim I's ratios have a geometric mean of 19% and a median of 26%, and run from 0.8% to 75%",
+    np.isclose(
+        [pooled_share.ratio, shares.median(), shares.min(), shares.max()],
+        [0.19, 0.26, 0.008, 0.75],
+        rtol=0.05,
+    ),
+)
+run.expect(
+    "claims A, B, C, E, F and G′ are supported in every case",
+    all_are(of(tests, "A", "B", "C", "E", "F", "G′"), "supported"),
+)
+run.expect(
+    "claims J to P are supported",
+    all_are(of(tests, "J", "K", "L", "M", "N", "O", "P"), "supported"),
+)
+
+run.expect(
+    "claim I′ is contradicted in no case", "contradicted" not in set(of(tests, "I′").outcome)
+)
+pooled_long = of(pools.reset_index(), "I′")
+run.expect("claim I′ is supported when the cases are pooled", all_are(pooled_long, "supported"))
+run.expect("the pooled ratio of claim I′ is 70% to 80%", 0.7 < pooled_long.ratio.mean() < 0.8)
+
+low_snr = of(of_cases, "D")
+run.expect("claim D points the right way in every case", low_snr.low.min() > 1)
+run.expect("its ratio is under 2 in five cases", np.sum(low_snr.ratio < 2) == 5)
+run.expect("it is contradicted in two of them", np.sum(low_snr.outcome == "contradicted") == 2)
+run.expect("row X holds in 40% to 60% of the cases", 0.4 < in_range(of(of_cases, "X")).mean() < 0.6)
+run.expect("claim O's ratio is 0.4 dB", 0.35 < book.db(of(tests, "O").ratio.mean()) < 0.45)
+
+large_rates = of(tests, "P′")
+is_undone = large_rates.setting.str.endswith("undone")
+run.expect("claim P′ is supported with our picker", all_are(large_rates[is_undone], "supported"))
+run.expect(
+    "with the authors' picker, it is out of range", not in_range(large_rates[~is_undone]).any()
+)
+run.expect(
+    "claim Q is supported for cut symbols, and contradicted for a filtered stream",
+    list(of(tests, "Q").outcome) == ["supported", "contradicted"],
+)
 
 # %% [markdown]
-# ## The statements of Appendix B
+# ## 4. The statements of Appendix B
 #
 # These concern the method's use, and other notebooks test them.
 #
 # | The paper expects that | We find | Where |
 # |---|---|---|
-# | the design needs no phases, so the window seldom needs updating | This holds for phases and powers. After a Doppler drift of 0.2 bin, a fixed window is better. | [Beyond 2](../beyond/02_in_practice.ipynb) |
+# | the design needs no phases, so the window needs an update only when the powers or the Dopplers change appreciably | Phases do not age a window. Powers do, slowly: after a drift of 12 dB, an old window has twice the errors of a redesigned one, though it still beats a fixed one. Dopplers age it quickly: after a drift of 0.2 bin, the fixed window is better. | [Beyond 2](../beyond/02_in_practice.ipynb) |
 # | a receiver can start with a real window, and redesign when triggered | It can. We give such a rule, and count its cost. | [Beyond 8](../beyond/08_running_link.ipynb) |
 # | $L_W$ must be found by many simulations | For a fixed window, a formula gives the error floor. | [Beyond 7](../beyond/07_sizing_the_link.ipynb) |
-# | one may put either low overhead or low sidelobes first | Both work. Low overhead first needs guards that suit it, and a short delay spread: on case 19's channel, with a code, it then carries more than the paper's 15% design. With the paper's guards it carries less from 30 dB on. | [Beyond 0](../beyond/00_what_to_build.ipynb) |
+# | one may put either low overhead or low sidelobes first | Both work. Low overhead first needs guards that suit it, and a short delay spread: on case 19's channel, with a code, it then carries more than the paper's 15% design. With the paper's guards it carries less from 30 dB on. | [Beyond 0](../beyond/00_what_to_build.ipynb), [Beyond 2a](../beyond/02a_prefix_without_a_code.ipynb) |
 # | the design costs what Tables IV to VI say | Four entries are miscounted, and merging taps by Doppler saves most of the work. | [Notebook 6](../derivations/06_complexity.ipynb) |
 #
 # ## What we learned
 #
-# **The central claims hold.** At 45 dB and an overhead of $0.15M$, CAWOLA has a lower NMSE and a lower BER than
+# **The central claims hold (G, H, I and K).** At 45 dB and an overhead of 15%, CAWOLA has a lower NMSE and a lower BER than
 # the raised cosine in all 42 cases. With estimated Dopplers it has 19% of the errors as a geometric mean; the median
 # is 26%, and the range is 0.8% to 75%. In case 19 it also keeps the condition number of plain AFDM.
 # All of this is for the paper's pilot guards. [What to build](../beyond/00_what_to_build.ipynb) compares the windows when each has its best ones.
 #
-# **At $0.3M$ the gain in BER is small, but it is there.** Pooled, CAWOLA has about three quarters of the raised
+# **At an overhead of 30% the gain in BER is small, but it is there (I′).** Pooled, CAWOLA has about three quarters of the raised
 # cosine's errors, and no case contradicts the claim. Both schemes then make so few errors that most single
 # cases would need many more draws for a verdict of their own.
 #
-# **The Chebyshev window behaves as the paper says.** At 30 dB it always errs more than the raised cosine,
-# in five cases by less than our factor of 2. At 55 dB and $0.15M$ it errs less, and is then level with
-# CAWOLA: each of the two is ahead in about half of the cases. At $0.3M$ and 55 dB there are too few errors to
-# rank it against the raised cosine. On paired draws of case 19, overhead moves its NMSE by 0.4 dB, just inside our margin.
+# **The Chebyshev receive window behaves as the paper says (C, D, E and O).** At 30 dB it always makes more errors than the raised cosine. In five cases it does so by less than
+# a factor of 2, and two of those are marked as contradicted. That factor is our reading of the paper's word, and not a figure of the paper's.
+# At 55 dB and 15% overhead it makes fewer errors than the raised cosine, and it is then level with
+# CAWOLA: each of the two is ahead in about half of the cases. At 30% overhead and 55 dB there are too few errors to
+# rank it against the raised cosine. On paired draws of case 19, the overhead moves its NMSE by 0.4 dB, just inside our margin.
+# Like the authors, we equalise as if its noise were white, which [handicaps this window](../beyond/02b_knowing_the_noise.ipynb).
 #
-# **Two claims need a condition.** A large prechirp rate is harmless only if the peak picker undoes it, and the
+# **Two claims need a condition (P′ and Q).** A large prechirp rate is harmless only if the peak picker undoes it, and the
 # transmit window lowers the emission only if symbols are filtered one by one. The
 # [prechirp](08_prechirp.ipynb) and [out-of-band](02_out_of_band.ipynb) notebooks explain both.
