@@ -45,7 +45,8 @@ small = cw.Waveform(subcarriers=64, chirp=5 / 128)
 half_sample = cw.condition_number(cw.Paths([1], [16.5], [0]), small)
 book.check_that("a half-sample delay makes the square matrix singular", half_sample > 1e12)
 
-sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+# The headline result, the claims and Beyond 1 take the same draws, so a store simulates them once.
+sweep = condition_sweep(run.effort(quick=8, published=200, paper=1000), seed)
 table = run.table("fig09_condition_numbers", lambda: run.engine.run(sweep).per_draw())
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
