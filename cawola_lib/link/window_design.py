@@ -224,6 +224,10 @@ def leakage(
     """The share of energy that `rx_window` lets out of a `waveform`'s bins −Q..Q: one minus (B7).
 
     The paths have these linear `powers`, and these `dopplers` in subcarrier spacings.
+
+    >>> waveform = cw.Waveform(extended_prefix=616)
+    >>> f"{cw.leakage(cw.raised_cosine_window(4096, 616), [1], [2.4], waveform):.0e}"
+    '1e-03'
     """
     window = checked_rx_window(rx_window, waveform)
     weights, shifts = checked_taps(powers, dopplers)
