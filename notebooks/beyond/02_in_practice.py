@@ -343,7 +343,7 @@ for (kind, amount, P), row in stale_over.sort_index(ascending=[False, True, Fals
     if amount in DISCUSSED[kind]:
         lines.append([AXIS_LABELS[kind], f"{amount:g}", P, *row.map("{:.2f}".format)])
 compared = ["Stale over redesigned", "Stale over fixed", "Stale over raised cosine"]
-book.show_table(["Drift", "Amount", "Paths", *compared], lines)
+run.show_table(["Drift", "Amount", "Paths", *compared], lines)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

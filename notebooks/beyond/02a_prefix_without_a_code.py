@@ -286,7 +286,7 @@ for snr_db, qam in product(SNRS_DB, CONSTELLATIONS):
         line.append(f"{peak.rate:.2f} at {peak.overhead:.0%}" if peak.rate else "no frame is clean")
     lines.append(line)
 headers = [f"Best throughput, and its overhead, for L_R = {drop}" for drop in DROPS]
-book.show_table(["SNR (dB)", "QAM", *headers], lines)
+run.show_table(["SNR (dB)", "QAM", *headers], lines)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

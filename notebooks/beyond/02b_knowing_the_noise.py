@@ -358,7 +358,7 @@ run.show(figure, "beyond_noise_knowledge", f"{knowledge.draws.max()} draws")
 # Tabulate the ratios.
 ratios = knowledge.pivot(index=["change", "scheme"], columns="snr_db", values="ratio")
 lines = [[*names, *row.map("{:.3f}".format)] for names, row in ratios.iterrows()]
-book.show_table(["Receiver", "Scheme", *(f"Ratio at {snr_db:g} dB" for snr_db in ratios)], lines)
+run.show_table(["Receiver", "Scheme", *(f"Ratio at {snr_db:g} dB" for snr_db in ratios)], lines)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check what the text below says of them.

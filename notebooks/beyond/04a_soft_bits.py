@@ -440,7 +440,9 @@ def snr_for_the_target(snrs_db, shares):
 
 our_snr = snr_for_the_target(ours.snr_db, share_lost)
 their_snr = snr_for_the_target(theirs.esn0_db, theirs.bler)
-print(f"Our code loses one block in ten at {our_snr:.1f} dB, the 5G code at {their_snr:.1f} dB.")
+run.show_line(
+    f"Our code loses one block in ten at {our_snr:.1f} dB, the 5G code at {their_snr:.1f} dB."
+)
 run.expect("our code is within half a decibel of the 5G code", 0 < our_snr - their_snr < 0.5)
 
 # %% [markdown]

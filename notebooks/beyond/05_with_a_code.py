@@ -201,7 +201,7 @@ columns = {
     "Loss (dB)": loss_db,
     "Loss (bits)": codes.loss_bits,
 }
-book.show_table(list(columns), pd.DataFrame(columns).round(1).itertuples(index=False))
+run.show_table(list(columns), pd.DataFrame(columns).round(1).itertuples(index=False))
 check_that("the real code loses between 1 and 1.5 dB", loss_db.between(1, 1.5))
 
 # %% [markdown]
@@ -425,7 +425,7 @@ for name in ["cpp", *WITH_A_WINDOW, *WITHOUT_A_FLOOR]:
     cells = [f"{row.net_rate:.2f} ({row.qam}, {row.extended_prefix})" for row in rows]
     lines.append([f"`{name}`", *cells])
 snr_titles = [f"{snr_db:g} dB" for snr_db in chosen.index.unique("snr_db")]
-book.show_table(["Net rate (QAM order, L_W)", *snr_titles], lines)
+run.show_table(["Net rate (QAM order, L_W)", *snr_titles], lines)
 
 best_prefix = chosen.extended_prefix["cawola-est"]
 run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
@@ -505,7 +505,7 @@ for name in relative.columns.intersection(["bem", "adaptive"]):
 lines = []
 for label, gain in gains.items():
     lines.append([label, f"{gain.min():.1f}", f"{gain.median():.1f}", f"{gain.max():.1f}"])
-book.show_table(
+run.show_table(
     ["Gain in net rate (%), over the settings and SNRs", "Least", "Median", "Most"], lines
 )
 

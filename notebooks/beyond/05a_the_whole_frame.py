@@ -265,7 +265,7 @@ indexed = frames.set_index(["guards", "scheme", "snr_db"]).sort_index()
 papers_cawola = indexed.per_sample["paper", "cawola-est"]
 if PLAIN_SNR_DB in papers_cawola.index:
     window_gain = papers_cawola[PLAIN_SNR_DB] / plain.per_sample.max() - 1
-    print(
+    run.show_line(
         f"At {PLAIN_SNR_DB} dB, the paper's CAWOLA carries {window_gain:.0%} more than plain AFDM."
     )
     run.expect("at 30 dB a window about doubles the bits of plain AFDM", 0.9 < window_gain < 1.1)
@@ -274,8 +274,10 @@ tuned = indexed.loc["best"]
 shape_gain = tuned.per_sample["cawola-est"] / tuned.per_sample["wola-rc"] - 1
 for snr_db, row in tuned.loc["cawola-est"].iterrows():
     interval = f"{row.low - 1:.0%} to {row.high - 1:.0%}"
-    print(f"At {snr_db} dB, better guards add {row.ratio - 1:.0%} to CAWOLA ({interval}).")
-    print(f"With such guards, it carries {shape_gain[snr_db]:.0%} more than the raised cosine.")
+    run.show_line(f"At {snr_db} dB, better guards add {row.ratio - 1:.0%} to CAWOLA ({interval}).")
+    run.show_line(
+        f"With such guards at {snr_db} dB, it carries {shape_gain[snr_db]:.0%} more than the raised cosine."
+    )
 run.expect("the best guards let every scheme carry over a fifth more bits", tuned.ratio > 1.2)
 run.expect("with the best guards, the window's shape adds 2% to 3%", shape_gain.between(0.02, 0.03))
 

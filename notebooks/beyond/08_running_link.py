@@ -374,7 +374,7 @@ lost_pictures = dict.fromkeys(SYSTEMS, 0)
 for (_, name), decoded in arrivals.items():
     lost_pictures[name] += count_lost(decoded, picture_blocks)
 for name, count in lost_pictures.items():
-    print(f"{name} loses {count} of {PICTURE_CHANNELS * (FRAMES - 1)} blocks.")
+    run.show_line(f"{name} loses {count} of {PICTURE_CHANNELS * (FRAMES - 1)} blocks.")
 remark(
     "CAWOLA loses the fewest blocks, and plain AFDM the most",
     lost_pictures["CAWOLA"] < lost_pictures["Raised cosine"] < lost_pictures["Plain AFDM"],
@@ -565,7 +565,7 @@ usual = table[is_usual].set_index(["kind", "rule", "case"]).sort_index()
 case_titles = [f"Case {case}" for case in usual.index.unique("case")]
 lines = [[name, *usual.lost["fitted", name].map("{:.1%}".format)] for name in RECEIVERS]
 title = f"Blocks lost at {USUAL_SNR_DB} dB and a drift of {USUAL_DRIFT}"
-book.show_table([title, *case_titles], lines)
+run.show_table([title, *case_titles], lines)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Check what the text below says. It is about the six receivers above, so others skip this.

@@ -71,7 +71,7 @@ lines = []
 for name, part in median.groupby("scheme", sort=False):
     prefixes = ", ".join(str(prefix) for _, prefix in part.index)
     lines.append([f"`{name}`", prefixes, ", ".join(f"{value:.0f}" for value in part)])
-book.show_table(["Scheme", "L_W", "Median condition number"], lines)
+run.show_table(["Scheme", "L_W", "Median condition number"], lines)
 median = median.sort_index()
 plain = median["cpp", 0]
 tapers = median[["cpp", "ps-hamming", "ps-cheb70", "ps-cheb90"]]

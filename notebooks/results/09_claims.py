@@ -588,7 +588,7 @@ others = tests[~is_of_a_case & ~is_pooled]
 # %% [markdown]
 # ### In the 42 cases
 #
-# In the figure, each row is a claim and each column a case. The last column is the pooled test.
+# In the figure, each row is a claim and each column a case. The last column is the pooled test. Row X is our own question, so it is set apart in grey.
 #
 # **Predict.** At 45 dB, CAWOLA beats the raised cosine (claim I). At 55 dB, does it beat the Chebyshev receive window too (row X)?
 
@@ -611,11 +611,18 @@ labels = list(of_cases.claim.unique())
 figure, axes = plt.subplots(figsize=(12, 4.6))
 for outcome, mark in MARKS.items():
     rows = shown[shown.outcome == outcome]
-    look = dict(linestyle="", markersize=7, label=outcome.capitalize()) | mark
-    axes.plot(rows.column, rows.claim.map(labels.index), **look)
+    is_ours = rows.claim.str.startswith("X.")
+    places = rows.claim.map(labels.index)
+    look = dict(linestyle="", markersize=7) | mark
+    axes.plot(rows.column[~is_ours], places[~is_ours], **look, label=outcome.capitalize())
+    axes.plot(rows.column[is_ours], places[is_ours], **look | {"color": "0.45"})
+for place, label in enumerate(labels):
+    if label.startswith("X."):  # our own question is set apart, in grey
+        axes.axhspan(place - 0.5, place + 0.5, color="0.92", lw=0, zorder=0)
 for border in BORDERS:
     axes.axvline(border, color="k", lw=0.8)
 typeset = [label.replace("L_W = 0.3M", "$L_W = 0.3M$") for label in labels]
+typeset = [label.replace("X. ", "X (ours, not the paper's). ") for label in typeset]
 axes.set_yticks(range(len(labels)), typeset)
 axes.set_xticks([*cw.CASES, POOLED_COLUMN], [*cw.CASES, "Pooled"], fontsize=7)
 axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
@@ -663,7 +670,7 @@ for label, rows in of_cases.groupby("claim", sort=False):
     counts = ", ".join(f"{n} {outcome}" for outcome, n in rows.outcome.value_counts().items())
     lines.append([label, claimed(pool), measured(pool), f"**{pool.outcome}**", inside, counts])
 header = ["Claim", "Claimed ratio", "Geometric mean (95%)", "Pooled", "In range", "Single cases"]
-book.show_table(header, lines)
+run.show_table(header, lines)
 
 # %% [markdown]
 # A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. So here is claim I, the one from our example, in more detail.
@@ -695,7 +702,45 @@ check(
 lines = []
 for test in others.sort_values("claim", kind="stable").itertuples():
     lines.append([test.claim, test.setting, claimed(test), measured(test), test.outcome])
-book.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], lines)
+run.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], lines)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# Put each claim's outcome into words, for the gallery.
+CONDITIONS = {  # by the end of a test's setting
+    "undone": "if the peak picker undoes the prechirp",
+    "left in": "with the authors' picker, which does not",
+    "symbols cut": "if symbols are filtered one by one, as in the authors' simulation",
+    "stream filtered": "if the whole stream is filtered, as in the paper's equation (A12)",
+}
+
+
+def over_the_cases(label):
+    """The outcome of a claim that is tested in every case."""
+    counts = of_cases.outcome[of_cases.claim == label].value_counts()
+    if list(counts.index) == ["supported"]:
+        return f"Supported in all {counts.sum()} cases."
+    single = ", ".join(f"{n} {outcome}" for outcome, n in counts.items())
+    single = single.replace("too few errors", "with too few errors")
+    return f"Pooled over the cases: {pools.outcome[label]}. Single cases: {single}."
+
+
+def either_of(outcomes):
+    """Such as "Supported", or "Contradicted or undecided"."""
+    return " or ".join(sorted(set(outcomes))).capitalize()
+
+
+def in_its_settings(rows):
+    """The outcome of any other claim. It names a condition if the verdicts depend on one."""
+    conditions = rows.setting.str.split(", ").str[-1].map(CONDITIONS)
+    if rows.outcome.nunique() == 1 or conditions.isna().any():
+        return f"{either_of(rows.outcome)}."
+    groups = rows.outcome.groupby(conditions, sort=False)
+    return " ".join(f"{either_of(outcomes)} {condition}." for condition, outcomes in groups)
+
+
+in_words = {label: over_the_cases(label) for label in pools.index}
+in_words |= {label: in_its_settings(rows) for label, rows in others.groupby("claim")}
+run.keep_outcomes({label.split(".")[0]: words for label, words in in_words.items()})
 
 
 # %% [markdown]
