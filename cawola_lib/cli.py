@@ -23,7 +23,7 @@ from .campaign.schemes import PAPER_SCHEMES, SCHEMES
 from .campaign.simulation import TEXTBOOK_DELAYS, TEXTBOOK_DOPPLER, compare, simulate
 from .disk import allow_narrow_streams, write_atomically
 from .link.parameters import paper_channel
-from .link.validation import checked_int
+from .link.validation import checked_float, checked_int
 from .tools import options, settings
 
 _OPTIONS = tomllib.loads(Path(options.__file__).with_suffix(".toml").read_text("utf-8"))
@@ -42,14 +42,18 @@ def _options(*groups: str) -> list[click.Parameter]:
     return found
 
 
-def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, *setting: Any) -> None:
+def _print_csv(text: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(newline="\n")  # the same bytes on Windows
+        sys.stdout.reconfigure(encoding="utf-8", newline="\n")  # the same bytes on Windows
     try:
-        click.echo(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"), nl=False)
+        click.echo(text, nl=False)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python would try again
         raise RuntimeError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def _report(table: pd.DataFrame, plot: tuple[Path, int] | None, *setting: Any) -> None:
+    _print_csv(table.to_csv(index=False, float_format="%.6g", lineterminator="\n"))
     if plot:
         from .book import plot_results, setting_title
         from .book.output import rendered
@@ -160,6 +164,82 @@ def notebooks_command(folder: str, solutions: bool) -> None:
     click.echo("Open derivations/00_start_here.ipynb there in JupyterLab.")
 
 
+def _roster(given: settings.Given) -> list[str]:
+    from .tools.homework.roster import read_roster
+
+    if "roster" not in given:
+        if "id_column" in given:
+            raise ValueError("--id-column is given: it needs a --roster")
+        return []
+    students = read_roster(settings.path("roster", given["roster"]), given.get("id_column"))
+    ends = f"starts with {students[0]!r} and ends with {students[-1]!r}"
+    click.echo(f"The roster of {len(students)} {ends}.", err=True)
+    return students
+
+
+@cawola.command("homework", params=_options("class", "homework"))
+@click.argument("name", metavar="SET")
+def homework_command(name: str, solutions: bool, **typed: Any) -> None:
+    """Write a homework notebook for each student, with numbers of their own.
+
+    SET is 1, 2, 3 or 4, or the path of your own set. Files already there are never overwritten.
+    """
+    from .tools.homework.hand_out import hand_out
+    from .tools.homework.problem_set import copy_set, load_set
+
+    given = settings.last_of_each(typed, _LISTS)
+    if "copy" in given:
+        if solutions or len(given) > 1:
+            raise ValueError("--copy only copies the set's file: it takes no other option")
+        copy_set(name, settings.path("copy", given["copy"]))
+        click.echo(f"Wrote {given['copy']}. It holds the keys, so keep it from the students.")
+        return
+    problem_set = load_set(name)
+    if "roster" not in given:
+        raise ValueError("--roster is missing: give a file with one student's ID on each line")
+    students = _roster(given)
+    output = settings.path("output", given.get("output", problem_set.path.stem))
+    written = hand_out(problem_set, students, given.get("seed", ""), output, solutions)
+    for folder, count in written.items():
+        kept = len(students) - count
+        click.echo(f"Wrote {count} notebooks to {folder} and left {kept} as they were.")
+
+
+@cawola.command("grade", params=_options("class", "grade"))
+@click.argument("name", metavar="SET")
+@click.argument("handed_in", metavar="SUBMISSIONS")
+def grade_command(name: str, handed_in: str, **typed: Any) -> None:
+    """Mark a folder or a zip of notebooks: print the marks as CSV, and write pages of feedback.
+
+    WARNING: this runs the students' code with your rights, and is no sandbox. Use a throwaway account
+    or a container.
+    """
+    from joblib import cpu_count
+
+    from .tools.homework import reports
+    from .tools.homework.marking import mark_all
+    from .tools.homework.notebook import CELL_SECONDS
+    from .tools.homework.problem_set import load_set
+    from .tools.homework.submissions import read_submissions
+
+    given = {"time_limit": CELL_SECONDS, "jobs": cpu_count()} | settings.last_of_each(typed, _LISTS)
+    seconds = checked_float(
+        "time_limit", options.number("time_limit", given["time_limit"]), 1, 3600
+    )
+    jobs = checked_int("jobs", options.number("jobs", given["jobs"]), 1)
+    problem_set = load_set(name)
+    source = settings.path("SUBMISSIONS", handed_in)
+    feedback = settings.path("feedback", given.get("feedback", f"{problem_set.path.stem}-feedback"))
+    files = read_submissions(source)
+    roster = _roster(given)
+    reports.prepare_folder(feedback, source)
+    seed = given.get("seed", "")
+    rows = mark_all(problem_set, files, seed=seed, roster=roster, seconds=seconds, jobs=jobs)
+    _print_csv(reports.table_of_marks(problem_set, rows))
+    reports.write_feedback(problem_set, rows, feedback)
+    click.echo(f"{reports.summary(rows)} The feedback is in {feedback}.", err=True)
+
+
 def _require_one_word_a_value(arguments: Sequence[str]) -> None:
     """Show how to write a value that the shell has split at a space, such as `--carrier 28 GHz`."""
     words = []
@@ -196,11 +276,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. A mistake gives one line on standard error."""
     allow_narrow_streams()
     tqdm.set_lock(threading.RLock())  # its own lock can start a process that imports stray files
+    typed = list(sys.argv[1:] if arguments is None else arguments)
+    # These two take no lists or units, and an argument may follow the value of an option.
+    is_for_a_class = typed[:1] in (["homework"], ["grade"])
     try:
-        typed = _rejoined(sys.argv[1:] if arguments is None else arguments)
-        _require_one_word_a_value(typed)
+        if not is_for_a_class:
+            typed = _rejoined(typed)
+            _require_one_word_a_value(typed)
         return int(cawola.main(typed or ["--help"], "cawola", standalone_mode=False) or 0)
     except click.Abort:
+        if is_for_a_class:
+            return _failed(130, "interrupted; run the same command again")
         return _failed(130, "interrupted; with a store, the same command goes on from here")
     except click.ClickException as error:
         return _failed(2, error.format_message())

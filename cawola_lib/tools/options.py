@@ -111,7 +111,8 @@ def numbers(name: str, value: Any) -> list[Any]:
     return result
 
 
-def _decode(path: Path) -> str:
+def decoded(path: Path, name: str, errors: str = "strict") -> str:
+    """The text of the file that the option `name` gives, whichever kind of Unicode it is in."""
     raw = path.read_bytes()
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
@@ -122,17 +123,17 @@ def _decode(path: Path) -> str:
     else:
         encoding = "utf-8"
     try:
-        text = raw.decode(encoding)
+        text = raw.decode(encoding, errors)
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
         raise ValueError(
-            f"config = {str(path)!r}: line {line} is not {encoding.upper()} text; save it as UTF-8"
+            f"{name} = {str(path)!r}: line {line} is not {encoding.upper()} text; save it as UTF-8"
         ) from None
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 
 def _parse(path: Path) -> dict[str, Any]:
-    text = _decode(path)
+    text = decoded(path, "config")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
