@@ -315,7 +315,7 @@ TWIN = Function(
 
 # ---- 5. Size the link
 
-NO_POINTS_BELOW = 0.97  # of the target
+NO_POINTS_BELOW = 0.98  # of the target
 
 
 def symbols_per_sample(sizes, L_D, D):

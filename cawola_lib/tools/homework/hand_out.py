@@ -33,6 +33,12 @@ def _students_served(problem_set: ProblemSet, seed: str, folder: Path) -> set[st
     return students
 
 
+def _require_repeatable(problem_set: ProblemSet, student: str, seed: str) -> None:
+    """Numbers that come out differently a second time could never be marked."""
+    if Paper(problem_set, student, seed).stamp != Paper(problem_set, student, seed).stamp:
+        raise ValueError(f"{problem_set.path}: given must take all its randomness from rng")
+
+
 def missing_papers(
     problem_set: ProblemSet, students: Sequence[str], seed: str, folder: Path, solved: bool
 ) -> dict[Path, bytes]:
@@ -57,6 +63,7 @@ def hand_out(
     problem_set: ProblemSet, students: Sequence[str], seed: str, output: Path, solutions: bool
 ) -> dict[Path, int]:
     """Write the papers, and count the new ones by folder. A mistake stops it before any is written."""
+    _require_repeatable(problem_set, students[0], seed)
     folders = {output: missing_papers(problem_set, students, seed, output, solved=False)}
     if solutions:
         beside = solutions_folder(output)

@@ -28,6 +28,6 @@ def literal(value: object) -> str:
     )
 
 
-def evaluated(source: str, given: dict[str, Any] | None = None) -> Any:
+def evaluated(source: str) -> Any:
     """The value of an expression that comes from the teacher's set, and never from a student."""
-    return eval(source, {"np": np, **(given or {})})
+    return eval(source, {"np": np})

@@ -104,7 +104,8 @@ def _run_all(work: Sequence[tuple[Row, Paper, NotebookRun]], jobs: int) -> None:
     futures = {pool.submit(run.run): (row, paper, run) for row, paper, run in work}
     try:
         finished = as_completed(futures)
-        for future in tqdm(finished, "Marking", len(futures), unit="notebook", leave=False):
+        bar = tqdm(finished, "Marking", len(futures), unit="notebook", disable=None, leave=False)
+        for future in bar:
             row, paper, run = futures[future]
             error = future.exception()
             if error is None:

@@ -10,7 +10,6 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from .excerpt import Excerpts
 from .form import as_numbers, kind_of
-from .literals import evaluated
 from .paper import Paper
 from .problem_set import AnyProblem
 from .problems import Design, Function, Number, with_given
@@ -49,7 +48,9 @@ def _points(points: float) -> str:
 def _key(paper: Paper, problem: AnyProblem) -> Any:
     """The solution's answer, or for a function what it returns for the example."""
     if isinstance(problem, Function):
-        key = problem.solution(*evaluated(f"[{problem.example}]", paper.given))
+        namespace: dict[str, Any] = {}
+        exec(paper.given_source, namespace)  # the example may use what the student's notebook has
+        key = problem.solution(*eval(f"[{problem.example}]", namespace))
     else:
         key = with_given(problem.solution, paper.given)
     try:

@@ -69,6 +69,9 @@ def write_feedback(problem_set: ProblemSet, rows: Sequence[Row], folder: Path) -
         used[stem.casefold()] += 1
         if used[stem.casefold()] > 1:
             stem += f"~{used[stem.casefold()]}"
+        else:
+            for stale in folder.glob(f"{stem}~*.html"):  # of files that were since taken out
+                stale.unlink()
         page = template.render(title=problem_set.title, row=row, most=most, points=_as_points)
         write_atomically(folder / f"{stem}.html", page.encode(errors="replace"))
 

@@ -88,7 +88,8 @@ def _named_column(lines: list[_Line], name: str) -> tuple[int, int]:
 
 
 def _is_title(line: _Line, header: _Line) -> bool:
-    return line.filled < header.filled or " " in next(filter(None, line.cells))
+    first = next(filter(None, line.cells))
+    return line.filled < header.filled or " " in first or first.endswith(":")
 
 
 def _find_header(lines: list[_Line]) -> int | None:

@@ -1,5 +1,7 @@
 """A kernel for one student's code, in a folder of its own. It leaves nothing behind."""
 
+import asyncio
+import logging
 import os
 import signal
 import subprocess
@@ -18,6 +20,7 @@ from ..kernel import OwnKernelManager, with_restarts
 HELPER = "__import__('cawola_lib.tools.homework.in_kernel', fromlist=['send'])"
 SHELL = "__import__('IPython').get_ipython()"
 _STARTING_SECONDS = 120
+_SILENT = logging.Logger("cawola.homework", logging.CRITICAL)  # the notes report what went wrong
 
 
 class Stopped(Exception):
@@ -31,6 +34,14 @@ class _Client(NotebookClient):
         if msg["msg_type"] == "status":
             return super().process_message(msg, cell, cell_index)
         return None
+
+
+async def _cancel_other_tasks() -> None:
+    """After a timeout, nbclient leaves a task on this thread's loop that waits for more output."""
+    others = asyncio.all_tasks() - {asyncio.current_task()}
+    for task in others:
+        task.cancel()
+    await asyncio.gather(*others, return_exceptions=True)
 
 
 class StudentKernel:
@@ -60,6 +71,7 @@ class StudentKernel:
             new_notebook(cells=[new_code_cell()]),
             kernel_name="python3",
             kernel_manager_class=OwnKernelManager,
+            log=_SILENT,
             allow_errors=True,
             record_timing=False,
             shutdown_kernel="immediate",
@@ -101,6 +113,7 @@ class StudentKernel:
         self.kill()
         self._pid = None
         if self._client is not None and self._client.km is not None:
+            run_sync(_cancel_other_tasks)()
             run_sync(self._client.km.shutdown_kernel)(now=True)
             if self._client.kc is not None:
                 self._client.kc.stop_channels()
