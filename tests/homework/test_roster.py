@@ -46,6 +46,11 @@ def test_a_column_is_found_by_its_heading_in_any_language(read):
     assert read(content, " matrikelnummer") == IDS
 
 
+def test_ids_in_a_later_column_are_pointed_out(read, caplog):
+    assert read("Name,SIS User ID\nA B,007\nC D,008\n") == ["A B", "C D"]
+    assert '--id-column "SIS User ID"' in caplog.text
+
+
 def test_names_and_logins_can_be_ids(read):
     assert read("ab\ncd\n") == ["ab", "cd"]
     assert read("Zoe\u0308 B\nC D\n") == ["Zoë B", "C D"]
@@ -63,6 +68,7 @@ def test_names_and_logins_can_be_ids(read):
         ("Spring 2027\n007\n008\n", None, "line 1, 'Spring 2027', does not look like"),
         ("ID\n007\n008\n2 students\n", None, "line 4"),
         ("ID,Name\n007,A\n,B\n", None, "line 3 has no ID"),
+        ("007\n008\n---\n", None, "line 3 has no ID"),
         ("ID\n1.23457E+11\n", None, "taken for a number"),
         ("ID\nZoë\n".encode("cp1252"), None, "save it as UTF-8"),
         ('ID,Name\n007,"A\n008,B\n', None, "never closed"),

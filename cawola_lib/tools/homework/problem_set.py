@@ -3,6 +3,7 @@
 import sys
 import traceback
 import types
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -100,12 +101,12 @@ def load_set(name: str) -> ProblemSet:
                 raise ValueError(
                     f"a set must define TITLE, given and PROBLEMS, and {needed} is missing"
                 )
-        if not isinstance(module.TITLE, str) or not module.TITLE.strip():
-            raise ValueError("TITLE must be a line of text")
+        if not isinstance(module.TITLE, str) or not 0 < len(module.TITLE.strip()) <= 200:
+            raise ValueError("TITLE must be a line of text, of at most 200 characters")
         return ProblemSet(
             path=path,
             source=source,
-            title=" ".join(module.TITLE.split()),
+            title=" ".join(unicodedata.normalize("NFC", module.TITLE).split()),
             introduction=str(getattr(module, "INTRODUCTION", "")),
             given=module.given,
             problems=_checked_problems(module.PROBLEMS),

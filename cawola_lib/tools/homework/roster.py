@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from ...link.validation import LOG
 from ..options import decoded
 
 _LONGEST_ID = 100
@@ -119,8 +120,9 @@ def _require_a_student_first(lines: list[_Line], column: int) -> None:
     is_suspect = is_table or others_have_digits or (others_are_lower and not student.islower())
     if is_suspect and not _has_digit(student):
         raise ValueError(
-            f"line {first.number}, {student!r}, could be a heading or a student: name the heading of "
-            "the IDs with --id-column, or else add a first line with the heading ID"
+            f"line {first.number}, {student!r}, could be a heading or a student. If it is a heading, "
+            "name the column with --id-column; if a student, add the heading ID above; if a title, "
+            "delete it"
         )
 
 
@@ -141,7 +143,7 @@ def _require_only_students(lines: list[_Line], column: int) -> None:
 
 def _checked_id(line: _Line, column: int) -> str:
     student = line.cell(column)
-    if not student:
+    if not any(map(str.isalnum, student)) and _UNREADABLE not in student:
         raise ValueError(f"line {line.number} has no ID in column {column + 1}")
     if _UNREADABLE in student:
         raise ValueError(f"line {line.number} has an ID that is not UTF-8 text; save it as UTF-8")
@@ -170,6 +172,16 @@ def _students(lines: list[_Line], column: int) -> list[str]:
     return [line.cell(column) for line in lines]
 
 
+def _warn_of_another_id_column(heading: _Line, column: int) -> None:
+    """Platforms often put the names first."""
+    with_ids = [cell for cell in heading.cells if re.search(r"\bid\b", cell, re.IGNORECASE)]
+    if with_ids and heading.cell(column) not in with_ids:
+        LOG.warning(
+            f"The IDs are taken from the first column, {heading.cell(column)!r}. "
+            f'For another, write --id-column "{with_ids[0]}".'
+        )
+
+
 def _read(text: str, id_column: str | None) -> list[str]:
     lines = _table(text)
     if not lines:
@@ -185,6 +197,8 @@ def _read(text: str, id_column: str | None) -> list[str]:
         _require_a_student_first(lines, column)
     else:
         heading, *lines = lines[header:]
+        if id_column is None:
+            _warn_of_another_id_column(heading, column)
         if not lines:
             raise ValueError(f"has no student below the header in line {heading.number}")
         for line in lines:
