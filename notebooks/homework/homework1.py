@@ -157,7 +157,7 @@ BLOCK = Number(
     An aircraft flies straight towards a mast at `speed` m/s, and gains `acceleration` m/s². The carrier is `f_c` hertz, and the
     speed of light is `c` m/s. The one path has a delay of `path_delay` samples, and the pulse $g_T$ is `cw.raised_cosine_pulse`.
     The band, $M\Delta_F$, is fixed at `bandwidth` hertz, but you may choose how long a block of $M$ samples lasts. Here $M$
-    need not be a whole number.
+    need not be a whole number, and it is not your `M`, which the later problems still need.
 
     Notebook 2 gives a law for the error of each of its three approximations. Take the laws as exact, with the Doppler that
     `speed` gives, and with at least 100 samples on each side of the pulse's peak. The three error powers together may be at most
@@ -280,7 +280,7 @@ def kept_share(gains, delays, dopplers, M):
 
 def ofdm_channels(rng):
     trials = []
-    for size, count in [(24, 3), (45, 5), (32768, 3)]:
+    for size, count in [(45, 5), (32768, 3), (32768, 4), (30001, 3)]:
         delays = rng.randint(0, 12, count)
         delays[0] = delays[1]
         delays[2] = delays[1] + rng.randint(1, 6)
@@ -309,7 +309,7 @@ INTERFERENCE = Function(
     For each sent bin $m'$, return the share of its arriving energy that stays in its own bin:
     $$\frac{\vert H_{m',m'}\vert^2}{\sum_m\vert H_{m,m'}\vert^2}.$$
 
-    One of the three trials has $M = 32768$. Its matrix would fill 17 GB, so find a way that does not form $\mathbf H$, not even column by column.
+    In three of the four trials $M$ is about 32,000. Such a matrix would fill 17 GB, so find a way that does not form $\mathbf H$, not even column by column.
     """,
     solution=kept_share,
     trials=ofdm_channels,

@@ -8,7 +8,7 @@ from cawola_lib.tools.homework import Design, Function, Number
 TITLE = "Homework 3: the receiver"
 INTRODUCTION = r"""
 These problems rest on notebook 7, and on the notebooks 3 to 5 that lead to it. They use its symbols, signs and layout. Your link has `M` bins,
-and `D` taps with a slot of $K = 2Q+1$ bins each, where $Q$ is `Q`. The `M_schd` data symbols start at bin 0, and the pilot has notebook 7's
+and `D` taps, each with a slot that reaches `Q` bins to both sides, so $K = 2Q+1$ and $Z = KD$. The `M_schd` data symbols start at bin 0, and the pilot has notebook 7's
 amplitude and its corrected place, $m_\text{pilot} = M-Z$. The receiver keeps `L` samples of the prefix.
 
 A window is an array of $M+L$ values, for $\ell = -L,\dots,M-1$, and the raised cosine is `cw.raised_cosine_window(M, L)`.
@@ -366,29 +366,34 @@ def lowest_floor_window(M, L, Q, D, M_schd, tap_delays, tap_dopplers, tap_powers
     return Omega @ cw.best_coefficients(R_all - R_error, R_all)
 
 
+def obvious_windows(M, L, Q, tap_dopplers, tap_powers):
+    """Straight edges, the raised cosine, and two of the paper's designs."""
+    ramp = np.arange(L) / L
+    yield np.concatenate([ramp, np.ones(M - L), 1 - ramp])
+    yield cw.raised_cosine_window(M, L)
+    for loading in (1e-5, 1e-2):
+        yield cw.design_window(tap_powers, tap_dopplers, waveform_of(M, L, Q), loading=loading)
+
+
 def link_and_channel(rng):
-    """A link on which both the raised cosine and the paper's design miss the target by far."""
+    """Taps at one end of the pilot region, for which the obvious windows all miss the target by far."""
     while True:
-        M = 2 * rng.randint(400, 600)
-        L = rng.randint(M // 12, M // 7)
-        Q = rng.randint(2, 4)
-        D = rng.randint(6, 9)
-        M_schd = rng.randint(20, 50)
-        delays = np.sort(rng.permutation(np.arange(1, D - 1))[:3])
-        dopplers = rng.uniform(1 - Q, Q - 1, 3).round(2)
-        powers = rng.uniform(0.2, 1, 3).round(2)
+        M = 2 * rng.randint(300, 500)
+        L = rng.randint(M // 12, M // 6)
+        Q = rng.randint(1, 3)
+        D = rng.randint(5, 8)
+        M_schd = rng.randint(10, 24)
+        delays = np.arange(3) if rng.randint(2) else D - 1 - np.arange(3)
+        dopplers = rng.uniform(0.5 - Q, Q - 0.5, 3).round(2)
+        powers = np.sort(rng.uniform(0.2, 1, 3))[::-1].round(2)
         setting = Q, D, M_schd, delays, dopplers, powers
         best = floor_db(lowest_floor_window(M, L, *setting), M, *setting)
-        target = np.ceil(20 * best + 1) / 20
-        obvious = (
-            cw.raised_cosine_window(M, L),
-            cw.design_window(powers, dopplers, waveform_of(M, L, Q)),
-        )
+        target = np.ceil(10 * best + 0.5) / 10
+        obvious = obvious_windows(M, L, Q, dopplers, powers)
         if all(floor_db(W, M, *setting) > target + NO_POINTS_DB for W in obvious):
             link = dict(M=M, L=L, Q=Q, D=D, M_schd=M_schd)
-            return link, dict(
-                tap_delays=delays, tap_dopplers=dopplers, tap_powers=powers, target_db=target
-            )
+            taps = dict(tap_delays=delays, tap_dopplers=dopplers, tap_powers=powers)
+            return link, taps | dict(target_db=target)
 
 
 def score_window(W, M, L, Q, D, M_schd, tap_delays, tap_dopplers, tap_powers, target_db):
@@ -410,7 +415,7 @@ FLOOR = Design(
     For each tap at gain 1, take notebook 7's error energy $E[m']$, as a mean over the `M_schd` data columns, and also the tap's whole energy in a column, over all $M$ bins.
     Sum each of the two over the taps, weighted by their powers. The *floor* is the first sum over the second, in dB.
 
-    Give a window of $M+L$ real or complex values whose floor is at most `target_db`. It must be 1 for $0\le\ell<M-L$, and you are free to choose its two edges.
+    Give a window of $M+L$ values, which may be complex, whose floor is at most `target_db`. It must be 1 for $0\le\ell<M-L$, and you are free to choose its two edges.
     The points fall in a straight line, from all at the target to none at {NO_POINTS_DB} dB above it. The raised cosine and `cw.design_window` both lie above that, which is a first check of your own measure.
     """,
     solution=lowest_floor_window,
@@ -418,9 +423,10 @@ FLOOR = Design(
     explanation=r"""
     $E$ is a weighted sum of the energies in the bins. A bin of the own slot has the weight 0, one that lies $\Delta$ slots away has the mean of $4\sin^2(\pi\Delta(m'-m_\text{pilot})/M)$, and
     one outside the pilot region has 1. So the error is a quadratic form in $\mathbf a$, and the floor is a Rayleigh quotient, as in notebook 5.
-    Your data lie close to the pilot, so the neighbouring slots are cheap. The paper's design works hardest on just those, and pushes energy further out, where it costs more.
+    Your data lie close to the pilot, so the neighbouring slots are cheap. But your strongest tap is at an end of the pilot region, so on one side its leakage leaves the region, at the full cost.
+    The best window is complex, and leaks to the cheap side. The paper's design cannot tell the two sides apart.
     """,
-    hint="The error is a weighted sum of the bins' energies, so it is a quadratic form in the coefficients of notebook 4's basis.",
+    hint="The error is a weighted sum of the bins' energies, so it is a quadratic form in the coefficients of notebook 4's basis. Mind on which side the longer delays lie.",
 )
 
 PROBLEMS = [THRESHOLD, COLUMNS, EQUALISER, FIT, FLOOR]

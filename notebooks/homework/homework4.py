@@ -65,7 +65,7 @@ COUNT = Number(
     title="Count a leaner algorithm",
     points=4,
     question=r"""
-    Here is another way to $\mathbf R_\text{inn}$, which never turns or folds the basis. The window has `L` samples and `N` functions on each edge, and a slot has $K = 2Q+1$ bins, where $Q$ is `Q`.
+    Here is another way to $\mathbf R_\text{inn}$, which never turns or folds the basis. The window has `L` samples and `N` functions on each edge, and a slot reaches `Q` bins to each side, so it has $K = 2Q+1$.
     For each of `P` paths, with its real power $\rho$ and its Doppler $k$:
 
     1. Look up the complex $K\times(M+L)$ matrix $\mathbf T$ with the entries $e^{-j2\pi(q-k)\ell/M}$, which costs nothing.

@@ -94,8 +94,12 @@ def lazy_coefficients(M, L, Q, user_dopplers):
 
 
 def lazy_windows(M, L, Q, tap_powers, tap_dopplers):
-    designed = cw.design_window(tap_powers, tap_dopplers, waveform_of(M, L, Q))
-    return [cw.rectangular_window(M, L), cw.raised_cosine_window(M, L), designed, np.hanning(M + L)]
+    waveform = waveform_of(M, L, Q)
+    designs = [
+        cw.design_window(tap_powers, tap_dopplers, waveform, basis_order=N) for N in (0, 2, 8)
+    ]
+    straight = np.interp(np.arange(M + L), [0, L, M, M + L], [0, 1, 1, 0])
+    return [cw.rectangular_window(M, L), straight, np.hanning(M + L), *designs]
 
 
 def lazy_sizes(L_D, longest_frame):

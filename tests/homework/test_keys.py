@@ -69,7 +69,7 @@ def test_symbols_come_back_from_the_librarys_link(problem):
 
 def test_the_kept_share_is_that_of_ofdms_matrix(problem):
     trials, kept_share = problem(1, "kept_share")
-    for gains, delays, dopplers, M in trials[:2]:
+    for (gains, delays, dopplers, _), M in zip(trials, [45, 24, 32, 17], strict=True):
         powers = (
             abs(matrix(cw.Waveform(subcarriers=M, chirp=0), None, gains, delays, dopplers)) ** 2
         )
@@ -159,7 +159,7 @@ def test_a_simulated_estimator_has_the_expected_errors(problem):
     W = cw.raised_cosine_window(g.M, g.L)
     noise_power = cw.noise_covariance(waveform, W, 10 ** (-g.snr_db / 10))[0, 0].real
     clean = np.zeros(g.M)
-    clean[link.layout.pilot_region[: 3 * g.path_count : 3]] = 10
+    clean[link.layout.pilot_region[: g.path_count]] = 10
     truth = cw.estimate_taps(clean, link, 0)
     rng = np.random.default_rng(1)
     errors = []

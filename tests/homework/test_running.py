@@ -95,10 +95,11 @@ def test_a_function_that_never_returns_keeps_its_earlier_trials(grade, handed_in
     assert "That is the share that stays." in page and "Right in 1 of 2 trials." in page
 
 
-def test_a_notebook_that_keeps_dying_is_cut_short(grade, handed_in, monkeypatch):
+def test_a_notebook_that_is_stopped_too_often_is_cut_short(grade, handed_in, monkeypatch):
     monkeypatch.setattr(running, "MOST_STOPS", 1)
-    row, _ = grade(handed_in("1", "shift = -k", "import os; os._exit(1)", TONE))
-    assert points(row) == ["0", "0", "1"] and "nothing from cell 10 on was run" in row["note"]
+    row, _ = grade(handed_in("1", "shift = -k", "bytearray(2**60)", TONE))
+    assert points(row) == ["0", "0", "1"]
+    assert "cell 10 ran out of memory" in row["note"] and "nothing from cell 10 on" in row["note"]
 
 
 @pytest.mark.parametrize(

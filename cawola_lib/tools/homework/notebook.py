@@ -30,6 +30,7 @@ and each answer is read at the end. A cell, or one call of your function, is sto
 name, and not a PDF."""
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _LONGEST_SHOWN = 8
+_LONGEST_LINE = 88
 _excerpts = cache(Excerpts)
 
 
@@ -83,15 +84,18 @@ def _terms(problem: AnyProblem, key: Any) -> str:
         )
     if problem.tolerance == 0:
         return "*The answer must be exact.*"
-    subject = "Each number" if np.size(key) > 1 else "The answer"
-    return f"*{subject} may have a relative error of {problem.tolerance:g}, so do not round on the way.*"
+    subject = "Each of the numbers" if np.size(key) > 1 else "The answer"
+    return f"*{subject} must be within a relative error of {problem.tolerance:g}, so do not round.*"
 
 
 def _check(problem: AnyProblem, key: Any) -> str:
     parts = [problem.name, f"shape={np.shape(key)}", f'kind="{kind_of(key)}"']
     if isinstance(problem, Function):
         parts.append(f"arguments=[{problem.example}]")
-    return f"check_form({', '.join(parts)})"
+    line = f"check_form({', '.join(parts)})"
+    if len(line) <= _LONGEST_LINE:
+        return line
+    return "\n".join(["check_form(", *(f"    {part}," for part in parts), ")"])
 
 
 def _blank(problem: AnyProblem) -> str:

@@ -1,6 +1,6 @@
 """Run one notebook afresh, and fetch its answers.
 
-Code that overruns its time or kills the kernel is struck out, and the rest runs again in a new kernel.
+Code that runs out of time or memory, or kills the kernel, is struck out, and the rest runs in a new one.
 No interrupt is sent, so it makes no difference whether the code would heed one.
 """
 
@@ -31,8 +31,9 @@ class _Question(NamedTuple):
 
 def _error_in(reply: dict[str, Any]) -> str:
     if reply.get("ename") == "StdinNotImplementedError":
-        return "an error, since nobody is there to answer input()"
-    return f"{reply.get('ename')}: {reply.get('evalue')}"[:_LONGEST_MESSAGE]
+        return "an error, since nobody is there to answer input()."
+    error = f"{reply.get('ename')}: {reply.get('evalue')}"[:_LONGEST_MESSAGE]
+    return error.rstrip(".: \n") + "."
 
 
 def _answer_in(reply: dict[str, Any]) -> Answer:

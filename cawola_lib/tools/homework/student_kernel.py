@@ -97,6 +97,8 @@ class StudentKernel:
             raise Stopped("ran out of time") from None
         except DeadKernelError:
             raise Stopped("killed the kernel") from None
+        if self._reply.get("ename") == "MemoryError":  # what it still holds would starve the rest
+            raise Stopped("ran out of memory")
         return self._reply
 
     def kill(self) -> None:
