@@ -1,4 +1,4 @@
-"""The public interface as plain data. It runs on any release, so a snapshot can be frozen."""
+"""The public interface as plain data. Run on a release, it prints a snapshot to freeze."""
 
 import dataclasses
 import inspect
@@ -10,6 +10,7 @@ import cawola_lib
 from cawola_lib import book, cli
 from cawola_lib.book.files import notebook_pairs
 from cawola_lib.campaign import experiments
+from cawola_lib.tools import homework
 
 
 def arguments(function):
@@ -40,6 +41,7 @@ def interface():
     for module, names in [
         (cawola_lib, cawola_lib.__all__),
         (book, book.__all__),
+        (homework, homework.__all__),
         (experiments, [*own, "EMITTERS", "PRECHIRPS"]),
     ]:
         for name in names:

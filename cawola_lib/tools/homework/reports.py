@@ -71,7 +71,8 @@ def write_feedback(problem_set: ProblemSet, rows: Sequence[Row], folder: Path) -
             stem += f"~{used[stem.casefold()]}"
         else:
             for stale in folder.glob(f"{stem}~*.html"):  # of files that were since taken out
-                stale.unlink()
+                if stale.stem.removeprefix(f"{stem}~").isdigit():  # any other is not ours
+                    stale.unlink()
         page = template.render(title=problem_set.title, row=row, most=most, points=_as_points)
         write_atomically(folder / f"{stem}.html", page.encode(errors="replace"))
 
