@@ -11,15 +11,15 @@
 # *This notebook is not in the paper. Its tools are textbook facts about singular values and Toeplitz matrices.
 # Applying them to the folded window is our own work.*
 #
-# **The question.** The paper observes that tapers ruin the conditioning of $\mathbf H$ and that Nyquist
-# windows do not. It leaves the reason to future work. What can be proved?
+# **The question.** The paper observes that tapers ruin the conditioning of $\mathbf H$, and that Nyquist windows, whose two edges add up to one,
+# do not. It leaves the reason to future work. What can be proved about it?
 #
 # **Read first:** [The receiver](../derivations/03_receiver.ipynb) and
 # [The window and its basis](../derivations/04_window_basis.ipynb).
 #
-# Write $\operatorname{cond}\mathbf A$ for $\sigma_\text{max}/\sigma_\text{min}$, and
-# $\kappa(V) = \max\vert V\vert/\min\vert V\vert$ for how far a window is from flat. The number of bins in a delay's
-# slot, $K = 2Mc_1$, is a whole number throughout.
+# The idea behind everything here is simple. A window that is small somewhere nearly erases whatever arrives at that time, and
+# the equaliser then has to amplify what is left, with all its errors. Results 1 and 2 make that exact for one path. Results 3 to 6 carry
+# it as far as we can towards real channels, and at the end we try them on the paper's own.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -34,171 +34,419 @@ scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports.
+from dataclasses import replace
 from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from numpy.linalg import cond
 from scipy.linalg import eigvalsh, svdvals, toeplitz
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_that
-from cawola_lib.campaign.experiments import condition_sweep
+from cawola_lib.book import check, check_answer, check_that, remark, require, require_whole
 
 run = book.start_run(globals())
-rng = np.random.default_rng(8)
-M, L = 128, 24
-waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=9 / (2 * M), prechirp=0.01)
+
+# %% [markdown]
+# ## Three facts, and a small example
+#
+# The *condition number* of a matrix is its largest singular value over its smallest,
+# $\operatorname{cond}\mathbf A = \sigma_\text{max}/\sigma_\text{min}$. It is 1 at best, and infinite for a *singular* matrix, which cannot be inverted.
+# The proofs use three facts of linear algebra again and again.
+#
+# - **Fact A.** Among all vectors $\mathbf x$ of length 1, the largest $\Vert\mathbf A\mathbf x\Vert$ is $\sigma_\text{max}$ and the smallest is $\sigma_\text{min}$.
+#   The squares of the singular values are the eigenvalues of $\mathbf A^H\mathbf A$.
+# - **Fact B.** A *unitary* matrix keeps the length of every vector. The scaled DFT is one, and so are a cyclic shift and a turn of each sample by some phase.
+#   Multiplying by a unitary matrix, on either side, changes no singular value.
+# - **Fact C.** The singular values of a diagonal matrix are the magnitudes of its entries.
+#
+# Applying a window $V$ is multiplying by the diagonal matrix $\operatorname{diag}(V)$. By Fact C, its condition number is
+#
+# $$
+# \kappa(V) = \frac{\max\vert V\vert}{\min\vert V\vert},
+# $$
+#
+# which says how far the window is from flat. We check each result on a small block, whose matrices are quick to form. The number of bins in a delay's slot,
+# $K = 2Mc_1$, is a whole number throughout.
+
+# %%
+M = 128  # subcarriers
+L = 24  # samples in each edge of the window
+K = 9  # bins in a slot
+c2 = 0.01  # the rate of the prechirp
+
+require_whole("M", M, 32, 512, "since larger matrices take minutes")
+require_whole("L", L, 2, M - 1, "so that the window has edges and a flat middle")
+require_whole("K", K, 1, M // 2)
+require(K % 2 == 1, f"K = {K}: must be odd, since CAWOLA's design needs a slot with a middle bin")
+c1 = K / (2 * M)
+waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=c1, prechirp=c2)
 RC = cw.raised_cosine_window(M, L)
-cond = np.linalg.cond
-
-
-def equivalent(W, k, M=M):
-    in_prefix = np.arange(len(W)) < len(W) - M
-    return cw.fold(W * np.where(in_prefix, np.exp(-2j * np.pi * k), 1), M)
+rng = np.random.default_rng(8)
 
 
 def kappa(V):
+    """How far a window is from flat: its largest magnitude over its smallest."""
     return abs(V).max() / abs(V).min()
 
 
-def one_path(k, W=None, w=None, waveform=waveform, **options):
-    return cw.channel_matrix(cw.Paths([1], [3], [k]), waveform, W, w, pulse_span=0, **options)
+def turn(cycles):
+    """The phase factor of so many whole turns."""
+    return np.exp(2j * np.pi * cycles)
 
+
+# %% [markdown]
+# One unitary matrix will appear in most of the proofs. We write $\mathbf\Phi$ for the transmitter's prechirp and inverse DFT, (A1) and (A2), which turn the symbols into the
+# block $\mathbf s_0 = \mathbf\Phi\mathbf x$. The receiver's last two steps, (A27) and (A31), undo exactly those, so they are $\mathbf\Phi^H$.
+
+# %%
+n = np.arange(M)  # counts the samples of a block, or the bins
+inverse_dft = turn(np.outer(n, n) / M) / np.sqrt(M)
+Phi = inverse_dft @ np.diag(turn(c2 * n**2))
+check("Φ is unitary", Phi.conj().T @ Phi, np.eye(M), 1e-10)
 
 # %% [markdown]
 # ## Result 1: for one path, the singular values are the folded window
 #
-# **Statement.** Take one path with gain $h$, a whole delay and Doppler $k$, and use all $M$ bins. The
-# singular values of $\mathbf H$ are $\vert h\vert\,\vert V[\ell]\vert$, where
-# $V[\ell] = W_T[\ell] + e^{-j2\pi k}W_T[\ell-M]$ is the equivalent window.
+# **The idea.** Follow a block over one path. It is shifted and turned, and it passes through transforms, but none of that changes its energy. Only one step
+# makes some samples weaker than others, and that is the window. So the window alone must decide the singular values.
 #
-# **Proof.** A whole delay $\ell_0$ leaves one tap in (A25). Its tones have frequencies
-# $m'-K\ell_0+k$, whose fractional part is that of $k$, so the fold multiplies them all by the same $V$:
+# **Statement.** Take one path with the gain $h$, a whole delay $\ell_0$ and the Doppler $k$, and use all $M$ bins. The
+# singular values of $\mathbf H$ are $\vert h\vert\,\vert V[\ell]\vert$, for $0\le\ell<M$, where
 #
 # $$
-# r_3[\ell] = h\,V[\ell]\;e^{j2\pi\left(c_1\ell_0^2+\frac{(k-K\ell_0)\ell}{M}\right)}\;s_0\big[\langle\ell-\ell_0\rangle_M\big]
+# V[\ell] = W_T[\ell] + e^{-j2\pi k}\,W_T[\ell-M]
 # $$
 #
-# The prechirps, the two DFTs, the cyclic shift and the phase factor are all unitary. Collect them in $\mathbf\Phi_1$ and $\mathbf\Phi_2$. Then
-# $\mathbf H = h\,\mathbf\Phi_1\operatorname{diag}(V)\,\mathbf\Phi_2$, which is a singular value decomposition
-# once the phases of $V$ are moved into $\mathbf\Phi_1$. ∎
+# is the *equivalent window*, which notebook 4 calls $\widetilde W_{T,p}$. Therefore $\operatorname{cond}\mathbf H = \kappa(V)$.
+#
+# **Proof.**
+#
+# 1. A whole delay makes only one tap. So after the dechirp, by (A22), the symbol $x[m']$ has become a single tone, whose frequency is $\mu = m'-K\ell_0+k$ bins and whose amplitude is
+#    $b = h\,e^{j2\pi(c_2m'^2-m'\ell_0/M+c_1\ell_0^2)}$.
+# 2. By (A25), the window and the fold turn that tone into
+#
+#    $$
+#    W_T[\ell]\,e^{j2\pi\mu\ell/M} + W_T[\ell-M]\,e^{j2\pi\mu(\ell-M)/M} = \big(W_T[\ell]+e^{-j2\pi\mu}\,W_T[\ell-M]\big)\,e^{j2\pi\mu\ell/M}.
+#    $$
+#
+#    Since $m'$ and $K\ell_0$ are whole numbers, $e^{-j2\pi\mu} = e^{-j2\pi k}$. So the bracket is $V[\ell]$, and it is the same for every symbol.
+# 3. Add up the tones of all the symbols, and take out every factor that does not depend on $m'$:
+#
+#    $$
+#    r_3[\ell] = h\,V[\ell]\;\underbrace{e^{j2\pi\left(c_1\ell_0^2+(k-K\ell_0)\ell/M\right)}}_{\theta[\ell]}\;\frac1{\sqrt M}\sum_{m'}x[m']\,e^{j2\pi\left(c_2m'^2+m'(\ell-\ell_0)/M\right)}.
+#    $$
+#
+#    By (A2), the sum with its factor $1/\sqrt M$ is the sent block $\mathbf s_0$, shifted cyclically by $\ell_0$ samples.
+# 4. Write $\mathbf\Pi$ for that shift, and let the receiver apply $\mathbf\Phi^H$. Read from the right, the whole link is
+#
+#    $$
+#    \mathbf H = h\;\mathbf\Phi^H\operatorname{diag}(V)\,\operatorname{diag}(\theta)\,\mathbf\Pi\,\mathbf\Phi.
+#    $$
+#
+# 5. Every matrix here but $\operatorname{diag}(V)$ is unitary. By Fact B, $\mathbf H$ has the singular values of $h\operatorname{diag}(V)$, and by Fact C those are
+#    $\vert h\vert\,\vert V[\ell]\vert$. ∎
+#
+# The proof holds for any window. So we check step 4 and the statement on a raised cosine with random complex errors, in which no symmetry can hide a mistake.
 
 # %%
+h, l0, k = 0.9 - 0.5j, 3, 0.37  # the path's gain, delay and Doppler
+require(h != 0, "h = 0: a path without a gain has no condition number")
+require_whole("l0", l0, 0, M, "since the result is for a single tap")
 W = RC + 0.2 * cw.complex_noise(rng, M + L)
-singular_values = np.sort(svdvals(one_path(0.37, W)))
-check("for a random complex window, σ = |V|", singular_values, np.sort(abs(equivalent(W, 0.37))))
+
+
+def equivalent(window, doppler, M):
+    """V: the window's last M samples, with its prefix turned by the Doppler and folded onto them."""
+    L = window.size - M
+    V = window[L:].astype(complex)
+    V[M - L :] += turn(-doppler) * window[:L]
+    return V
+
+
+def one_path(doppler, window):
+    """The library's H for one path with the gain h, the delay l0 and this Doppler."""
+    path = cw.Paths([h], [l0], [doppler])
+    return cw.channel_matrix(path, waveform, window, pulse_span=0)
+
+
+# %%
+V = equivalent(W, k, M)
+theta = turn(c1 * l0**2 + (k - K * l0) * n / M)
+Pi = np.roll(np.eye(M), l0, axis=0)
+factored = h * Phi.conj().T @ np.diag(V) @ np.diag(theta) @ Pi @ Phi
+
+H_one = one_path(k, W)
+check("H is the product of step 4", factored, H_one, 1e-10)
+check("its singular values are |h||V|", np.sort(svdvals(H_one)), np.sort(abs(h * V)), 1e-10)
 
 # %% [markdown]
-# So conditioning is about *flatness in time*. Sidelobes and main-lobe width come into it only because a
-# window with low sidelobes is usually far from flat. This also explains why overhead helps the Chebyshev
-# receive window: the fold lifts its tiny edge values, as the figure below will show.
+# So conditioning is about *flatness in time*. Sidelobes come into it only because a window with low sidelobes is usually far from flat.
+#
+# **Predict.** The Chebyshev receive window is tiny at both ends. Does a longer prefix make its fold flatter, or less flat?
+
+# %%
+folded_chebyshev = {}  # by the overlap L, for a path without Doppler
+for overhead in (0, 0.05, 0.15, 0.3):
+    overlap = cw.prefix_for_overhead(overhead, M)
+    folded_chebyshev[overlap] = abs(equivalent(cw.chebyshev_window(M, overlap), 0, M))
+
+kappas = [kappa(folded) for folded in folded_chebyshev.values()]
+book.show_table(["L", *folded_chebyshev], [["κ of the fold", *(f"{x:.0f}" for x in kappas)]])
+remark("a longer overlap flattens the folded Chebyshev window", np.diff(kappas) < 0)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The folded Chebyshev window for four overlaps, and the folded raised cosine.
+figure, axes = plt.subplots(figsize=(8, 3.2))
+for overlap, folded in folded_chebyshev.items():
+    axes.semilogy(folded / folded.max(), marker="", label=f"Chebyshev, $L$ = {overlap}")
+axes.semilogy(abs(equivalent(RC, 0, M)), "k-", lw=1, label="Raised cosine")
+axes.set(xlabel="Sample $\\ell$", ylabel="$|V|$ over its peak", title="One path, without Doppler")
+book.legend_below(figure, 3)
+plt.show()
+
+# %% [markdown]
+# By Result 1, the values of each curve are the singular values of $\mathbf H$ over the largest, so its lowest point is one over the condition number. With a longer prefix, the window's two tiny ends
+# are folded onto samples where it is larger. That is why overhead helps the Chebyshev receive window. The raised cosine folds to a constant, and so has a condition number of 1.
 #
 # ## Result 2: Nyquist is not enough
 #
-# **Predict.** Without Doppler the raised cosine folds to a constant. What happens to its fold at $k = \frac12$?
+# **The idea.** A Nyquist window folds to a constant only if the prefix and the tail arrive in phase. A Doppler of $k$ turns them against each other by $k$ whole turns. In the middle of the
+# edge they have equal weights, so that is where they cancel most.
 #
-# **Statement.** For that path and the raised cosine with an even $L$,
-# $\operatorname{cond}\mathbf H = 1/\vert\cos\pi k\vert$, whatever $L$ is. At half-integer Doppler
-# $\mathbf H$ is singular.
+# **Predict.** What happens there at $k = \frac12$? Does a longer edge help?
 #
-# **Proof.** In the overlap a real Nyquist window has $V = W + (1-W)e^{-j2\pi k}$, so
+# **Statement.** For the path of Result 1 and the raised cosine with an even $L$,
 #
 # $$
-# \vert V\vert^2 = 1 - 4W(1-W)\sin^2\pi k
+# \operatorname{cond}\mathbf H = \frac1{\vert\cos\pi k\vert},
 # $$
 #
-# This is 1 where $W$ is 0 or 1, and is least where $W = \frac12$, which an even $L$ samples
-# exactly. There it is $\cos^2\pi k$. ∎
+# however long the edge is. At a half-integer Doppler, $\mathbf H$ is singular.
 #
-# Any real Nyquist window that passes through one half has the same trouble.
+# **Proof.**
+#
+# 1. Before the overlap, the window is 1 and nothing is folded onto it, so $V = 1$.
+# 2. In the overlap, write $a$ for the tail's weight $W_T[\ell]$. The window is real and Nyquist, so the prefix has the weight $1-a$, and $V = a+(1-a)\,e^{-j2\pi k}$.
+# 3. Multiply $V$ by its conjugate. Then use $a^2+(1-a)^2 = 1-2a(1-a)$, and $1-\cos2\pi k = 2\sin^2\pi k$:
+#
+#    $$
+#    \vert V\vert^2 = a^2+(1-a)^2+2a(1-a)\cos2\pi k = 1-4a(1-a)\sin^2\pi k.
+#    $$
+#
+# 4. As $a$ falls from 1 to 0, the factor $4a(1-a)$ rises from 0 to 1, which it reaches at $a = \frac12$, and falls back to 0. So $\vert V\vert^2$ is at most 1, and at least $1-\sin^2\pi k = \cos^2\pi k$.
+# 5. With an even $L$, the edge's middle sample has exactly $a = \frac12$. So both limits are reached, and Result 1 gives $\operatorname{cond}\mathbf H = \kappa(V) = 1/\vert\cos\pi k\vert$. ∎
+#
+# We used nothing of the raised cosine's shape. Any real Nyquist window with values from 0 to 1 has the same trouble, if one of its samples is a half.
 
 # %%
-ks = np.linspace(0.025, 0.475, 10)
-measured = [cond(one_path(k, RC)) for k in ks]
-check("the raised cosine gives 1/|cos πk|", measured, 1 / np.cos(np.pi * ks))
-check("at k = 1/2 the smallest singular value is zero", svdvals(one_path(0.5, RC))[-1], 0)
+a = RC[L:]
+by_step_3 = 1 - 4 * a * (1 - a) * np.sin(np.pi * k) ** 2
+check("step 3 gives |V|²", by_step_3, abs(equivalent(RC, k, M)) ** 2)
+
+dopplers = np.linspace(0.025, 0.475, 10)
+with_raised_cosine = [cond(one_path(doppler, RC)) for doppler in dopplers]
+by_statement = 1 / np.cos(np.pi * dopplers)
+remark("the condition number is 1/|cos πk|", np.isclose(with_raised_cosine, by_statement, 1e-10))
+remark("H is singular at k = 1/2", svdvals(one_path(0.5, RC)).min() < 1e-10)
+
 
 # %% [markdown]
-# The CAWOLA window is complex, so it can pass beside that zero. But its design aims at leakage, and not at conditioning.
-# [Start here](../derivations/00_start_here.ipynb) has channels on which it does worse than no window. By Result 1, a single
-# path at $k = \frac12$ can be enough.
+# A CAWOLA window is complex, so its $V$ can pass beside zero. But its design aims at leakage, and not at conditioning, so nothing says how close it will pass.
+# Result 1 lets us find out even at the paper's size, without forming a matrix. Here is the window that CAWOLA designs for one path at $k = \frac12$.
+
 
 # %%
-wide = cw.Waveform(subcarriers=4096, extended_prefix=1230, chirp=21 / 8192)
-V = equivalent(cw.design_window([1], [0.5], wide), 0.5, 4096)
-check_that(
-    "at M = 4096, L = 1230 and K = 21, CAWOLA's condition number is over 100", kappa(V) > 100
-)
+def cawola_at_half_a_bin(M, L, K):
+    """The condition number for one path at k = 1/2, with the window that is designed for it."""
+    its_waveform = cw.Waveform(subcarriers=M, extended_prefix=L, chirp=K / (2 * M))
+    window = cw.design_window(powers=[1], dopplers=[0.5], waveform=its_waveform)
+    return kappa(equivalent(window, 0.5, M))
+
+
+sizes = [(256, 64, 9), (4096, 616, 15), (4096, 1230, 15), (4096, 1230, 21)]  # M, L and K
+conditions = {size: cawola_at_half_a_bin(*size) for size in sizes}
+lines = [[*size, f"{condition:.0f}"] for size, condition in conditions.items()]
+book.show_table(["M", "L", "K", "CAWOLA's condition number"], lines)
+remark("one path can give CAWOLA a condition number over 100", max(conditions.values()) > 100)
 
 # %% [markdown]
+# With no window, every row would be 1. So CAWOLA avoids the raised cosine's exact zero, but it can come close.
+#
 # ## Result 3: a transmit taper, on any channel
 #
-# **Statement.** For any channel and receive window, a transmit taper $w$ gives
+# **The idea.** A transmit taper acts before the channel does. It weakens the ends of the block, and a channel can undo that only as far as it is uneven itself.
+# So on a mild channel, a steep taper must leave a large condition number.
+#
+# **Statement.** Take any channel and any receive window, and use all $M$ bins. Let $\mathbf H_0$ be the matrix without a taper, and let it be invertible. A transmit taper $w$ gives
 #
 # $$
-# \frac{\kappa(w)}{\operatorname{cond}\mathbf H_0} \le \operatorname{cond}\mathbf H \le \kappa(w)\,\operatorname{cond}\mathbf H_0
+# \frac{\kappa(w)}{\operatorname{cond}\mathbf H_0} \le \operatorname{cond}\mathbf H \le \kappa(w)\,\operatorname{cond}\mathbf H_0.
 # $$
 #
-# where $\mathbf H_0$ is the matrix without the taper.
+# **Proof.**
 #
-# **Proof.** Tapering the block is the same as sending other symbols, $\mathbf G\mathbf x$, with
-# $\mathbf G = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$ and $\mathbf\Phi$ the unitary map (A2).
-# So $\mathbf H = \mathbf H_0\mathbf G$, with $\operatorname{cond}\mathbf G = \kappa(w)$. For square
-# matrices the condition number of a product is at most the product of theirs. That is the upper
-# bound; applied to $\mathbf G = \mathbf H_0^{-1}\mathbf H$, it gives the lower. ∎
+# 1. The tapered block is $\operatorname{diag}(w)\,\mathbf\Phi\mathbf x$. A transmitter without a taper would send that same block if it were given the symbols $\mathbf G\mathbf x$, where
+#    $\mathbf G = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$. Everything after that is the same for both, so $\mathbf H = \mathbf H_0\mathbf G$.
+# 2. By Facts B and C, $\operatorname{cond}\mathbf G = \kappa(w)$.
+# 3. By Fact A, a product $\mathbf A\mathbf B$ stretches a vector by at most $\sigma_\text{max}(\mathbf A)\,\sigma_\text{max}(\mathbf B)$, and by at least $\sigma_\text{min}(\mathbf A)\,\sigma_\text{min}(\mathbf B)$.
+#    Dividing the one by the other gives $\operatorname{cond}(\mathbf A\mathbf B)\le\operatorname{cond}\mathbf A\,\operatorname{cond}\mathbf B$. For $\mathbf H_0\mathbf G$, that is the upper bound.
+# 4. The inverse $\mathbf H_0^{-1}$ has the reciprocals of the singular values of $\mathbf H_0$, and so the same condition number. Step 3, applied to $\mathbf G = \mathbf H_0^{-1}\mathbf H$, therefore gives
+#    $\kappa(w)\le\operatorname{cond}\mathbf H_0\,\operatorname{cond}\mathbf H$. That is the lower bound. ∎
+
+# %%
+PULSE_SPAN = 8  # L_T, for the random channels
+
+
+def random_channel(count):
+    """So many paths, with random gains, fractional delays and Dopplers."""
+    return cw.draw_paths(rng, paths=count, max_delay=5, max_doppler=2, pulse_span=PULSE_SPAN)
+
+
+def matrix_of(paths, rx_window=None, taper=None):
+    """The library's H for such a channel. Without a window or a taper, it is plain AFDM's."""
+    return cw.channel_matrix(paths, waveform, rx_window, taper, pulse_span=PULSE_SPAN)
+
 
 # %%
 w = cw.chebyshev_window(M, attenuation_db=70)
-within = []
+G = Phi.conj().T @ np.diag(w) @ Phi
+example = random_channel(4)
+check("H is H0 times G", matrix_of(example) @ G, matrix_of(example, taper=w), 1e-10)
+
+within_bounds, plain_conditions = [], []
 for _ in range(20):
-    paths = cw.draw_paths(rng, paths=4, max_delay=5, max_doppler=2, pulse_span=8)
-    H0 = cw.channel_matrix(paths, waveform, pulse_span=8)
-    H = cw.channel_matrix(paths, waveform, tx_window=w, pulse_span=8)
-    within.append(kappa(w) / cond(H0) <= cond(H) <= kappa(w) * cond(H0))
-check_that("both bounds hold on 20 random channels", within)
-prechirp = np.exp(2j * np.pi * waveform.prechirp * np.arange(M) ** 2)
-Phi = np.fft.ifft(np.diag(prechirp), axis=0, norm="ortho")
-check("on the last of them, H is H0 times G", H, H0 @ Phi.conj().T @ np.diag(w) @ Phi)
+    paths = random_channel(4)
+    without_taper = cond(matrix_of(paths))
+    with_taper = cond(matrix_of(paths, taper=w))
+    within_bounds.append(kappa(w) / without_taper <= with_taper <= kappa(w) * without_taper)
+    plain_conditions.append(without_taper)
+check_that("both bounds hold on 20 random channels", within_bounds)
+print(f"κ(w) is {kappa(w):.0f}, and the median of cond H0 is {np.median(plain_conditions):.0f}.")
+
+# %% [markdown]
+# The two bounds lie a factor of $\operatorname{cond}\mathbf H_0$ on either side of $\kappa(w)$. So they say much on a mild channel, and little on one whose paths nearly cancel somewhere, as these often do.
+#
+# Why does this not work for a *receive* window? Each path has its own $V$, so there is no single matrix to take out of the sum over the paths. There is one exception. If all the Dopplers have
+# the same fractional part, all paths share one $V$. Then $\mathbf H = \mathbf\Phi^H\operatorname{diag}(V)\,\mathbf\Phi\,\mathbf H_0$, where $\mathbf H_0$ is now the matrix without the window, and the same bounds hold with $\kappa(V)$.
+
+# %%
+aligned = replace(example, dopplers=np.round(example.dopplers) + k)  # V was made for this k
+window_as_a_matrix = Phi.conj().T @ np.diag(V) @ Phi
+check(
+    "with one fractional Doppler, a receive window factors out too",
+    window_as_a_matrix @ matrix_of(aligned),
+    matrix_of(aligned, rx_window=W),
+    1e-10,
+)
 
 
 # %% [markdown]
 # ## Result 4: using fewer bins helps
 #
-# **Statement.** Keeping $M_\text{schd}$ columns of any $\mathbf H$ cannot raise its condition number. For one
-# path and adjacent columns, the squared singular values are the eigenvalues of the $M_\text{schd}\times M_\text{schd}$
-# Toeplitz matrix whose first column is the DFT of $\vert V\vert^2/M$.
+# **The idea.** The input that suffers most is one that puts all its energy where the window is smallest. So short a pulse needs all the subcarriers. The paper fills only $M_\text{schd}$ adjacent
+# ones, and those cannot make a pulse shorter than about $M/M_\text{schd}$ samples. So they cannot hide in a notch that is narrower than that.
 #
-# **Proof.** $\sigma_\text{max}$ and $\sigma_\text{min}$ are the extremes of
-# $\Vert\mathbf H\mathbf x\Vert$ over unit vectors, and fewer columns mean fewer vectors to choose
-# from. For one path,
-# $\mathbf H^H\mathbf H = \mathbf\Phi_2^H\operatorname{diag}(\vert V\vert^2)\,\mathbf\Phi_2$ is
-# circulant apart from phases, and we keep its leading block. ∎
+# **Statement.** Keeping only $M_\text{schd}$ columns of any $\mathbf H$ cannot raise its condition number. For the path of Result 1 and adjacent columns, the squared singular values are
+# $\vert h\vert^2$ times the eigenvalues of the $M_\text{schd}\times M_\text{schd}$ matrix $\mathbf T$ with
 #
-# In words: $M_\text{schd}$ adjacent subcarriers cannot focus their energy into less than about $M/M_\text{schd}$ samples,
-# so they cannot hide in a notch narrower than that.
+# $$
+# [\mathbf T]_{m,m'} = t[m-m'],\qquad t[i] = \frac1M\sum_{\ell=0}^{M-1}\vert V[\ell]\vert^2\,e^{-j2\pi i\ell/M}.
+# $$
+#
+# A matrix like this, which is constant along each diagonal, is called *Toeplitz*. Its first column is the start of the DFT of $\vert V\vert^2/M$.
+#
+# **Proof.**
+#
+# 1. Dropping columns is the same as allowing only the vectors $\mathbf x$ that are zero in those bins. With fewer vectors to choose from in Fact A, the largest $\Vert\mathbf H\mathbf x\Vert$ cannot rise,
+#    and the smallest cannot fall. That proves the first sentence.
+# 2. For the second, we need the entries of $\mathbf H^H\mathbf H$, which are the inner products of the columns of $\mathbf H$. The receiver's $\mathbf\Phi^H$ is unitary and changes no inner product, so we can take the columns before it.
+#    By step 3 of Result 1, column $m'$ is then
+#
+#    $$
+#    \frac h{\sqrt M}\,V[\ell]\,\theta[\ell]\;d[m']\,e^{j2\pi m'\ell/M},\qquad d[m'] = e^{j2\pi(c_2m'^2-m'\ell_0/M)}.
+#    $$
+#
+# 3. Multiply that by the conjugate of column $m$, and sum over $\ell$. Since $\vert\theta\vert = 1$, the result is $\vert h\vert^2\,d^*[m]\,t[m-m']\,d[m']$.
+# 4. So for the columns that we keep, $\mathbf H^H\mathbf H = \vert h\vert^2\operatorname{diag}(d)^H\,\mathbf T\operatorname{diag}(d)$. The matrix $\operatorname{diag}(d)$ is unitary, so this has the eigenvalues of $\vert h\vert^2\mathbf T$.
+#    By Fact A, those are the squared singular values. ∎
 
 
 # %%
+def toeplitz_of(V, M_schd):
+    """The matrix T, for an equivalent window and so many adjacent bins."""
+    t = np.fft.fft(abs(V) ** 2) / V.size
+    return toeplitz(t[:M_schd])  # SciPy takes the conjugate of this column as the first row
+
+
 def partial_condition(V, M_schd):
-    squared = eigvalsh(toeplitz(np.fft.fft(abs(V) ** 2)[:M_schd]))
-    return np.sqrt(squared[-1] / squared[0])
+    """The condition number for one path, if only M_schd adjacent bins carry data."""
+    eigenvalues = eigvalsh(toeplitz_of(V, M_schd))
+    return np.sqrt(eigenvalues.max() / eigenvalues.min())
 
 
-predicted = partial_condition(equivalent(W, 0.37), 40)
-check("the Toeplitz form is right", predicted, cond(one_path(0.37, W, columns=40)), 1e-10)
-by_columns = [cond(H[:, :M_schd]) for M_schd in range(8, M + 1, 8)]
-check_that("the condition number grows with the number of columns", np.diff(by_columns) >= 0)
+# %%
+M_schd = M // 3
+squared = np.sort(svdvals(H_one[:, :M_schd]) ** 2)
+by_toeplitz = abs(h) ** 2 * eigvalsh(toeplitz_of(V, M_schd))
+check("T gives the squared singular values", by_toeplitz, squared, 1e-10)
+
+H_tapered = matrix_of(example, taper=w)
+by_columns = [cond(H_tapered[:, :columns]) for columns in range(8, M + 1, 8)]
+check_that("on four paths too, fewer columns never hurt", np.diff(by_columns) >= 0)
+
+# %% [markdown]
+# Let us look at the input that suffers most, in the worst case of Result 2: the raised cosine at $k = \frac12$. Apart from the phases $d$, that input is the eigenvector of $\mathbf T$ with the smallest eigenvalue, and its
+# inverse DFT shows when it arrives.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The raised cosine's notch at half a bin of Doppler, and the weakest input for three numbers of bins.
+notched = equivalent(RC, 0.5, M)
+figure, axes = plt.subplots(figsize=(8, 3.2))
+axes.plot(abs(notched), "k-", label="$|V|$")
+for bins in (M // 16, M // 8, M // 2):
+    _, eigenvectors = np.linalg.eigh(toeplitz_of(notched, bins))
+    pulse = abs(np.fft.ifft(eigenvectors[:, 0], M))
+    label = f"{bins} bins: cond = {partial_condition(notched, bins):.1f}"
+    axes.plot(pulse / pulse.max(), marker="", label=label)
+axes.set(
+    xlabel="Sample $\\ell$", ylabel="Magnitude, over its peak", xlim=(max(M - 2 * L, 0), M - 1)
+)
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# With half of the bins, the pulse fits into the bottom of the notch, and little of it survives. With a few bins it is as wide as the notch, so much of it gets through.
+#
+# The picture suggests an estimate, which is not a proof. At $k = \frac12$ we have $V = 2a-1$, which for the raised cosine is about $\pi u/L$ in magnitude at $u$ samples from the notch's centre. The narrowest pulse
+# from $M_\text{schd}$ bins has a root-mean-square width of about $u = M/(2M_\text{schd})$. So $\sigma_\text{min}$ is about $\pi M/(2LM_\text{schd})$, while $\sigma_\text{max}$ stays near 1, and
+#
+# $$
+# \operatorname{cond}\mathbf H\approx\frac{2LM_\text{schd}}{\pi M}.
+# $$
+#
+# This needs a pulse that is much narrower than the edge. We try it at the paper's size.
+
+# %%
+paper_M, paper_L, paper_M_schd = 4096, 616, 600
+paper_V = equivalent(cw.raised_cosine_window(paper_M, paper_L), 0.5, paper_M)
+exact = partial_condition(paper_V, paper_M_schd)
+estimate = 2 * paper_L * paper_M_schd / (np.pi * paper_M)
+print(f"The condition number is {exact:.1f}, and the estimate is {estimate:.1f}.")
+remark("the estimate is right within 5%", abs(estimate / exact - 1) < 0.05)
+
 
 # %% [markdown]
 # ## Result 5: on average, many paths fill each other's nulls
 #
-# Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. The last two results suggest why real
-# channels, which have many paths, are kinder. Both are for a real Nyquist window with values from 0 to 1, such as the raised cosine.
+# **The idea.** Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. But a real channel has many paths, each with its own Doppler. What one path's notch erases,
+# the other paths still deliver. If their gains are independent, their energies add on average.
 #
-# **Statement.** Take any number of paths, with whole delays and fixed Dopplers $k_p$. Let their gains $h_p$ be independent, with zero
+# **Statement.** Take a real Nyquist window with values from 0 to 1, such as the raised cosine. Take any number of paths, with whole delays and fixed Dopplers $k_p$. Let their gains $h_p$ be independent, with zero
 # mean and with powers $P_p = \mathbb E\vert h_p\vert^2$ that sum to 1. Then every eigenvalue $\lambda$ of the mean matrix
 # $\mathbb E[\mathbf H^H\mathbf H]$ obeys
 #
@@ -206,48 +454,52 @@ check_that("the condition number grows with the number of columns", np.diff(by_c
 # \sum_pP_p\cos^2\pi k_p\;\le\;\lambda\;\le\;1.
 # $$
 #
-# **Proof.** The channel is a sum of paths, $\mathbf H = \sum_ph_p\mathbf H_p$, where $\mathbf H_p$ is the matrix of path $p$ with a gain of 1.
-# For two different paths $\mathbb E[h_p^*h_q] = 0$, so all the cross terms drop out of the mean:
+# **Proof.**
 #
-# $$
-# \mathbb E[\mathbf H^H\mathbf H] = \sum_pP_p\,\mathbf H_p^H\mathbf H_p.
-# $$
+# 1. The channel is a sum of paths, $\mathbf H = \sum_ph_p\mathbf H_p$, where $\mathbf H_p$ is the matrix of path $p$ with a gain of 1.
+# 2. So $\mathbf H^H\mathbf H = \sum_{p,q}h_p^*h_q\,\mathbf H_p^H\mathbf H_q$. For two different paths $\mathbb E[h_p^*h_q] = 0$, because their gains are independent and have zero mean. Only the terms with $p = q$ are left in the mean:
 #
-# An eigenvalue of this matrix equals $\sum_pP_p\Vert\mathbf H_p\mathbf x\Vert^2$ for its eigenvector $\mathbf x$ of unit length. By Result 1, each
-# $\Vert\mathbf H_p\mathbf x\Vert^2$ lies between the least and the largest $\vert V\vert^2$ of that path. Result 2 gave
-# $\vert V\vert^2 = 1-4W(1-W)\sin^2\pi k_p$, and for $W$ from 0 to 1 the factor $4W(1-W)$ is from 0 to 1 too. Outside the overlap $V = 1$. So $\vert V\vert^2$ lies
-# between $\cos^2\pi k_p$ and 1. Weighting these limits by $P_p$ and adding them gives the statement. ∎
+#    $$
+#    \mathbb E[\mathbf H^H\mathbf H] = \sum_pP_p\,\mathbf H_p^H\mathbf H_p.
+#    $$
 #
-# The lower limit is zero only if *every* path has a half-integer Doppler. Otherwise the other paths supply the energy that one path's null lacks.
-# We check this with three paths, one of them at $k = \frac12$. Gains with random signs have zero mean, and there are only eight patterns of
-# signs, so we can take the mean exactly.
+# 3. Let $\mathbf x$ be an eigenvector of this matrix, with length 1. Multiplying by $\mathbf x^H$ on the left and by $\mathbf x$ on the right gives its eigenvalue, $\lambda = \sum_pP_p\Vert\mathbf H_p\mathbf x\Vert^2$.
+# 4. By Fact A and Result 1, each $\Vert\mathbf H_p\mathbf x\Vert^2$ lies between the least and the largest $\vert V\vert^2$ of that path. By step 4 of Result 2, those lie between $\cos^2\pi k_p$ and 1.
+# 5. Weight these limits by $P_p$, and add them. Since the powers sum to 1, that gives the statement. ∎
+#
+# The lower limit is zero only if *every* path has a half-integer Doppler. We check it with three paths, of which the strongest is at $k = \frac12$. Gains of $\pm\sqrt{P_p}$ with random signs have zero mean,
+# and there are only eight patterns of signs, so we can take the mean exactly.
+
 
 # %%
+def mean_eigenvalues(powers, delays, dopplers, window):
+    """The eigenvalues of the mean of HᴴH, over all the patterns of signs of the gains."""
+    products = []
+    for signs in product([1, -1], repeat=len(powers)):
+        paths = cw.Paths(np.sqrt(powers) * signs, delays, dopplers)
+        H = cw.channel_matrix(paths, waveform, window, pulse_span=0)
+        products.append(H.conj().T @ H)
+    return eigvalsh(np.mean(products, axis=0))
+
+
+def lower_limit(powers, dopplers):
+    """The left side of Result 5."""
+    return np.sum(powers * np.cos(np.pi * dopplers) ** 2)
+
+
+# %%
+ROUND_OFF = 1e-10  # what a computed value may exceed a limit by
 P = np.array([0.5, 0.3, 0.2])
-whole_delays, path_dopplers = [1, 3, 4], np.array([0.5, 0.13, -1.2])
+whole_delays = np.array([1, 3, 4])
+path_dopplers = np.array([0.5, 0.13, -1.2])
+require(np.isclose(P.sum(), 1), "the powers P must sum to 1")
+require(whole_delays % 1 == 0, "whole_delays must be whole numbers of samples")
 
-
-def mean_gram(P, delays, dopplers, W):
-    """E[HᴴH] for gains ±√P, over all the patterns of signs."""
-    grams = []
-    for signs in product([1, -1], repeat=len(P)):
-        paths = cw.Paths(np.sqrt(P) * signs, delays, dopplers)
-        H = cw.channel_matrix(paths, waveform, W, pulse_span=0)
-        grams.append(H.conj().T @ H)
-    return np.mean(grams, axis=0)
-
-
-def obeys_result_5(P, delays, dopplers, W):
-    """Whether all the eigenvalues lie within the two limits, give or take round-off."""
-    eigenvalues = eigvalsh(mean_gram(P, delays, dopplers, W))
-    lower_limit = P @ np.cos(np.pi * dopplers) ** 2
-    return lower_limit - 1e-10 <= eigenvalues.min() and eigenvalues.max() <= 1 + 1e-10
-
-
-smallest = eigvalsh(mean_gram(P, whole_delays, path_dopplers, RC))[0]
-print(f"The lower limit is {P @ np.cos(np.pi * path_dopplers) ** 2:.3f}.")
-print(f"The smallest eigenvalue is {smallest:.3f}.")
-check_that("the eigenvalues obey both limits", obeys_result_5(P, whole_delays, path_dopplers, RC))
+eigenvalues = mean_eigenvalues(P, whole_delays, path_dopplers, RC)
+limit = lower_limit(P, path_dopplers)
+print(f"The lower limit is {limit:.3f}, and the smallest eigenvalue is {eigenvalues.min():.3f}.")
+check_that("no eigenvalue is below the lower limit", eigenvalues >= limit - ROUND_OFF)
+check_that("no eigenvalue is above 1", eigenvalues <= 1 + ROUND_OFF)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -258,20 +510,31 @@ def random_nyquist_window():
     return np.concatenate([rising, np.ones(M - L), 1 - rising])
 
 
-obeyed = []
-for _ in range(10):
-    drawn = rng.dirichlet(np.ones(3)), rng.integers(0, 8, 3), rng.uniform(-3, 3, 3)
-    obeyed.append(obeys_result_5(*drawn, random_nyquist_window()))
-check_that("both limits hold for 10 random channels and windows", obeyed)
+def obeys_result_5():
+    """Whether one random channel of three paths, with a random window, obeys both limits."""
+    powers = rng.dirichlet(np.ones(3))  # three shares that sum to 1
+    delays = rng.integers(0, 8, 3)
+    dopplers = rng.uniform(-3, 3, 3)
+    values = mean_eigenvalues(powers, delays, dopplers, random_nyquist_window())
+    is_above = values.min() >= lower_limit(powers, dopplers) - ROUND_OFF
+    is_below = values.max() <= 1 + ROUND_OFF
+    return is_above and is_below
+
+
+check_that("both limits hold for 10 random channels", [obeys_result_5() for _ in range(10)])
+
 
 # %% [markdown]
 # **This bounds the mean matrix, and not each draw.** In a single draw the paths can still cancel one another, with or without a window,
-# and $\mathbf H$ can be as close to singular as you like. The result says that the window leaves no direction weak in *all* draws.
+# and $\mathbf H$ can be as close to singular as you like. The result says that the window leaves no input weak in *all* draws.
 #
 # ## Result 6: in each draw, at most $L$ singular values leave plain AFDM's range at each end
 #
+# **The idea.** A window with a flat middle changes only $L$ samples of the folded block. The other $M-L$ are exactly what a receiver without a window would have. A change to $L$ samples
+# can spoil only $L$ independent inputs, however the paths happen to fall.
+#
 # **Statement.** Take any channel, with any delays, and no transmit taper. Let $\mathbf H_0$ be its matrix for plain AFDM, and $\mathbf H$ that for a window that is 1 between two edges
-# of $L$ samples. Then $\mathbf H-\mathbf H_0$ has a rank of $L$ at most. With the singular values numbered from the largest down, they *interlace*:
+# of $L$ samples. Then $\mathbf H-\mathbf H_0$ has a rank of $L$ at most. Number the singular values from the largest down. They *interlace*, which means that none moves by more than $L$ places in the list:
 #
 # $$
 # \sigma_{i+L}(\mathbf H_0)\;\le\;\sigma_i(\mathbf H)\;\le\;\sigma_{i-L}(\mathbf H_0),
@@ -279,91 +542,157 @@ check_that("both limits hold for 10 random channels and windows", obeyed)
 #
 # wherever those numbers exist.
 #
-# **Proof.** Between its edges the window is 1, so windowing and folding leave the first $M-L$ samples of the block as they are. The two receivers
-# differ only in the last $L$ samples. Whatever is sent, the difference of their outputs is therefore the transform of a block that is zero outside its last $L$ samples,
-# and such blocks make up a space of $L$ dimensions. That is the rank.
+# **Proof.** We need one more textbook fact, the theorem of Eckart and Young. Measure the distance between two matrices by the largest singular value of their difference. Then $\sigma_i(\mathbf A)$ is the
+# distance from $\mathbf A$ to the nearest matrix whose rank is below $i$.
 #
-# For the interlacing, we use the theorem of Eckart and Young: $\sigma_i(\mathbf A)$ is the distance from $\mathbf A$ to the nearest matrix of a rank below $i$, in the
-# spectral norm. Let $\mathbf B$ be that nearest matrix for $\mathbf H$. Then $\mathbf B+\mathbf H_0-\mathbf H$ has a rank below $i+L$, and its distance from
-# $\mathbf H_0$ is $\Vert\mathbf H-\mathbf B\Vert = \sigma_i(\mathbf H)$. So $\sigma_{i+L}(\mathbf H_0)\le\sigma_i(\mathbf H)$. Exchanging the two matrices
-# gives the other inequality. ∎
+# 1. On the block's first $M-L$ samples the window is 1, and nothing is folded onto them. So the two receivers' blocks differ only in the last $L$ samples.
+# 2. Whatever is sent, the difference of their outputs is therefore $\mathbf\Phi^H$ times a block that is zero outside those samples. Such blocks make up a space of $L$ dimensions. The rank of a matrix is the dimension of its outputs, so
+#    $\mathbf H-\mathbf H_0$ has a rank of $L$ at most.
+# 3. Let $\mathbf B$ be the nearest matrix to $\mathbf H$ whose rank is below $i$. By the theorem, its distance from $\mathbf H$ is $\sigma_i(\mathbf H)$.
+# 4. Let $\mathbf B_0 = \mathbf B+(\mathbf H_0-\mathbf H)$. The rank of a sum is at most the sum of the ranks, so the rank of $\mathbf B_0$ is below $i+L$.
+# 5. Since $\mathbf H_0-\mathbf B_0 = \mathbf H-\mathbf B$, the distance from $\mathbf B_0$ to $\mathbf H_0$ is $\sigma_i(\mathbf H)$ too. The *nearest* matrix of a rank below $i+L$ can only be closer, so by the theorem
+#    $\sigma_{i+L}(\mathbf H_0)\le\sigma_i(\mathbf H)$.
+# 6. Exchanging the two matrices in steps 3 to 5 gives $\sigma_{i+L}(\mathbf H)\le\sigma_i(\mathbf H_0)$. With $i-L$ in the place of $i$, that is the other inequality. ∎
 #
 # The proof used only the flat middle of the window. So it also holds for CAWOLA's complex window, which we include in the check.
 
+
 # %%
+def interlace(H, H_0):
+    """Whether the singular values of two matrices obey both inequalities."""
+    sigma = svdvals(H)
+    sigma_0 = svdvals(H_0)
+    from_below = sigma_0[L:] <= sigma[:-L] + ROUND_OFF
+    from_above = sigma[L:] <= sigma_0[:-L] + ROUND_OFF
+    return from_below.all() and from_above.all()
+
+
 ranks, interlaced = [], []
 for _ in range(10):
-    paths = cw.draw_paths(rng, paths=10, max_delay=5, max_doppler=2, pulse_span=8)
-    plain = cw.channel_matrix(paths, waveform, pulse_span=8)
+    paths = random_channel(10)
+    H_0 = matrix_of(paths)
     cawola = cw.design_window(paths.powers, paths.dopplers, waveform)
     for window in (RC, random_nyquist_window(), cawola):
-        windowed = cw.channel_matrix(paths, waveform, window, pulse_span=8)
-        ranks.append(np.linalg.matrix_rank(windowed - plain, tol=1e-10))
-        sigma, sigma_0 = svdvals(windowed), svdvals(plain)
-        from_below = sigma_0[L:] <= sigma[:-L] + 1e-10
-        from_above = sigma[L:] <= sigma_0[:-L] + 1e-10
-        interlaced.append(from_below.all() and from_above.all())
+        H = matrix_of(paths, rx_window=window)
+        ranks.append(np.linalg.matrix_rank(H - H_0, tol=ROUND_OFF))
+        interlaced.append(interlace(H, H_0))
 print(f"The largest rank of the difference is {max(ranks)}, and L is {L}.")
 check_that("the rank is at most L on 10 channels, with three windows each", max(ranks) <= L)
 check_that("the singular values interlace on all of them", interlaced)
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The singular values of one channel without a window, with the raised cosine and with a taper, and the range that Result 6 allows.
+sigma_0 = svdvals(matrix_of(example))
+sigma_cosine = svdvals(matrix_of(example, rx_window=RC))
+sigma_taper = svdvals(matrix_of(example, taper=w / w.max()))
+BOTTOM, TOP = sigma_taper.min() / 2, 2 * sigma_0.max()  # the picture's own limits
+lowest = np.concatenate([sigma_0[L:], np.full(L, BOTTOM)])
+highest = np.concatenate([np.full(L, TOP), sigma_0[:-L]])
+
+figure, axes = plt.subplots(figsize=(8, 3.6))
+places = n + 1
+axes.fill_between(places, lowest, highest, color="0.9", lw=0, label="Allowed by Result 6")
+for name, sigma in [("cpp", sigma_0), ("wola-rc", sigma_cosine), ("ps-cheb70", sigma_taper)]:
+    axes.semilogy(places, sigma, **book.scheme_style(name, markers=False))
+axes.set(xlabel="Place in the list, $i$", ylabel="Singular value $\\sigma_i$", ylim=(BOTTOM, TOP))
+book.legend_below(figure, 2)
+plt.show()
+remark("the taper leaves the range that holds the window", not np.all(sigma_taper >= lowest))
 
 # %% [markdown]
-# So at most $L$ singular values can fall below plain AFDM's smallest, and at most $L$ can rise above its largest. A taper has no such limit,
-# because it changes every sample.
+# Even plain AFDM's curve plunges at its end, because this channel's paths nearly cancel for a few inputs. The grey range is that curve, moved $L$ places each way. The raised cosine must stay inside it. So at most $L$ of its singular values can fall below plain AFDM's smallest, and at most $L$ can rise above the largest.
+# The taper has no such limit, because it changes every sample.
 #
-# The result has two limits of its own. It does not say *how far* those $L$ values move, so it does not bound the condition number. And it says
+# The result has two limits of its own. It does not say *how far* the last $L$ values fall, so it does not bound the condition number. And it says
 # nothing if the data use $L$ bins or fewer, as in case 19, which has 600 columns and $L = 616$. It is informative when the band is well filled.
 #
 # ## Against the ten-path channels of Fig. 9
 #
-# None of the results gives the condition numbers of Fig. 9, which are those of single draws with ten paths *and* a partial allocation.
-# We try them as predictions. For each scheme, Result 4 gives the window's own condition number, for
-# one path at $k = 0$. Fading alone gives that of `cpp`. If the two simply compounded, we would see
-# their product; if the worse one decided, their maximum.
+# [Fig. 9](../results/04_condition_numbers.ipynb) shows the condition numbers of case 19. Those are single draws, with ten paths *and* only 600 of the bins in use, and none of our results covers that.
+# But they suggest a prediction, from two numbers.
 #
-# **Predict.** Which of the two will the measured condition numbers follow?
+# - The **window alone** has the condition number of Result 4, for one path without Doppler. For a transmit taper we put the taper in the place of $V$.
+# - The **fading alone** has the condition number of plain AFDM, the scheme `cpp`, on the same draw.
+#
+# If the two compounded fully, as in the upper bound of Result 3, we would measure their product. If the worse of them decided, we would measure the larger of the two.
+#
+# **Predict.** Which of those will the measured condition numbers follow?
+
+# %%
+CASE = 19
+SCHEMES = ["ps-hamming", "ps-cheb70", "ps-cheb90", "wola-rc", "wola-cheb90"]
+OVERHEADS = [0.05, 0.15, 0.3]  # L_W/M, for the schemes that fold
+SNR_DB = 45  # a sweep needs one, but H does not depend on it
+
+link = cw.case(CASE)
+fixed_schemes = [name for name, scheme in cw.SCHEMES.items() if scheme.design == "fixed"]
+require(
+    len(SCHEMES) > 0 and set(SCHEMES) <= set(fixed_schemes) - {"cpp"},
+    "SCHEMES must name fixed windows or tapers: a designed window has no one condition number",
+)
+
+
+def window_alone(name, extended_prefix):
+    """The condition number of a scheme's taper or folded window, on the link's data bins."""
+    window, taper = cw.SCHEMES[name].windows(link.waveform(extended_prefix))
+    if taper is not None:
+        return partial_condition(taper, link.scheduled)
+    return partial_condition(equivalent(window, 0, link.subcarriers), link.scheduled)
+
+
+def simulate():
+    """A row for each scheme, prefix and draw, with its condition number and the two to predict it."""
+    count = run.effort(quick=16, published=200, paper=1000)
+    points = cw.grid_points(link, ["cpp", *SCHEMES], OVERHEADS, SNR_DB)
+    sweep = cw.Sweep(link, points, count, seed=seed, measure="condition")
+    measured = run.engine.run(sweep).per_draw()
+
+    is_plain = measured.scheme == "cpp"
+    fading_by_draw = measured[is_plain].set_index("draw").condition_number
+    tables = []
+    by_window = measured[~is_plain].groupby(["scheme", "extended_prefix"], sort=False)
+    for (name, extended_prefix), rows in by_window:
+        rows = rows.assign(window_alone=window_alone(name, extended_prefix))
+        rows = rows.assign(fading_alone=rows.draw.map(fading_by_draw))
+        tables.append(rows)
+    return pd.concat(tables)
 
 
 # %%
-def simulate():
-    sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
-    table = run.engine.run(sweep).per_draw().query("not scheme.str.startswith('cawola')")
-    fading = table[table.scheme == "cpp"].set_index("draw").condition_number
-    parts = []
-    windowed = table[table.scheme != "cpp"]
-    for (name, prefix), rows in windowed.groupby(["scheme", "extended_prefix"], sort=False):
-        window, taper = cw.SCHEMES[name].windows(sweep.link.waveform(prefix))
-        own = partial_condition(cw.fold(window, 4096) if taper is None else taper, 600)
-        parts.append(rows.assign(window_alone=own, fading_alone=rows.draw.map(fading)))
-    return pd.concat(parts)
+settings = dict(CASE=CASE, SCHEMES=SCHEMES, OVERHEADS=OVERHEADS, SNR_DB=SNR_DB)
+table = run.table("beyond_conditioning", simulate, settings)
 
-
-table = run.table("beyond_conditioning", simulate)
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# For the figure's left panel: CAWOLA on the single path of Result 2, with a window for each Doppler.
+up_to_a_half = [*dopplers, 0.5]
+with_cawola = []
+for doppler in up_to_a_half:
+    window = cw.design_window([1], [doppler], waveform)
+    with_cawola.append(cond(one_path(doppler, window)))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw Result 2, and the measured condition numbers against the two predictions.
+# Picture: The condition number for one path against its Doppler, and the measured condition numbers against the two predictions.
 figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.7))
 fine = np.linspace(0, 0.49, 100)
 left.semilogy(fine, 1 / np.cos(np.pi * fine), "k-", lw=0.8, label="$1/|\\cos\\pi k|$")
-left.plot(ks, measured, **book.scheme_style("wola-rc") | {"linestyle": ""})
-designed = [cond(one_path(k, cw.design_window([1], [k], waveform))) for k in [*ks, 0.5]]
-left.plot([*ks, 0.5], designed, **book.scheme_style("cawola-true"))
-left.set_title("One path, all bins, $M$ = 128, $L$ = 24")
+left.plot(dopplers, with_raised_cosine, **book.scheme_style("wola-rc") | {"linestyle": ""})
+left.plot(up_to_a_half, with_cawola, **book.scheme_style("cawola-true"))
+left.set_title(f"One path, all bins, $M$ = {M}, $L$ = {L}")
 left.set(xlabel="Doppler $k$", ylabel="Condition number of $\\mathbf{H}$")
 
-own, fading = np.logspace(0, 3.3, 50), table.fading_alone.median()
+own = np.logspace(0, 3.3, 50)
+fading = table.fading_alone.median()
 right.loglog(own, own * fading, "k--", lw=0.8, label="Product with the median fading")
 right.plot(own, np.maximum(own, fading), "k:", lw=1, label="Larger of the two")
 for (name, prefix), rows in table.groupby(["scheme", "extended_prefix"], sort=False):
+    x = rows.window_alone.iloc[0]
     low, middle, high = rows.condition_number.quantile([0.05, 0.5, 0.95])
     style = book.scheme_style(name) | {"linestyle": ""}
-    right.errorbar(rows.window_alone.iloc[0], middle, [[middle - low], [high - middle]], **style)
-    if name == "wola-cheb90":
-        place = rows.window_alone.iloc[0], high
+    right.errorbar(x, middle, [[middle - low], [high - middle]], **style)
+    if name == "wola-cheb90":  # the one scheme whose prefixes lie apart
         look = dict(textcoords="offset points", ha="right", color=style["color"])
-        right.annotate(f"$L_W$ = {prefix}", place, (-2, 7), **look)
-right.set_title("Case 19 (ten paths, 600 bins): median, and 5 to 95%")
+        right.annotate(f"$L_W$ = {prefix}", (x, high), (-2, 7), **look)
+right.set_title(f"Case {CASE} ({link.paths} paths, {link.scheduled} bins): median, and 5 to 95%")
 right.set(xlabel="Condition number of the window alone", ylabel="Measured condition number")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
@@ -371,38 +700,64 @@ run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print how well the predictions do, and check what the text says of them.
 tapered = table[table.scheme != "wola-rc"]
-maximum = np.maximum(tapered.window_alone, tapered.fading_alone)
-between = tapered.condition_number.between(maximum, tapered.window_alone * tapered.fading_alone)
-over_window = tapered.condition_number / tapered.window_alone
-excess = over_window.groupby([tapered.scheme, tapered.extended_prefix]).median()
-print(f"{between.mean():.1%} of the tapered draws lie between their own maximum and product.")
-print(f"Their medians are {excess.min():.1f} to {excess.max():.1f} times the window's own number.")
-run.expect("nine tapered draws in ten lie between the two predictions", between.mean() > 0.9)
-run.expect(
-    "the window's own condition number gives the order of the tapered schemes' median condition numbers",
-    tapered.groupby("window_alone").condition_number.median().is_monotonic_increasing,
-)
-rc = table.query("scheme == 'wola-rc' and extended_prefix == 616")
-harm = (rc.condition_number / rc.fading_alone).max()
-print(f"The raised cosine's worst draw is {harm:.1f} times that of no window.")
+if not tapered.empty:
+    larger = np.maximum(tapered.window_alone, tapered.fading_alone)
+    compounded = tapered.window_alone * tapered.fading_alone
+    share_between = tapered.condition_number.between(larger, compounded).mean()
+    print(f"{share_between:.1%} of the tapered draws lie between their own two predictions.")
+
+    medians = tapered.groupby("window_alone").condition_number.median()
+    factors = medians / medians.index
+    print(f"Their medians are {factors.min():.1f} to {factors.max():.1f} times the window's own.")
+    run.expect("nine tapered draws in ten lie between the two predictions", share_between > 0.9)
+    run.expect(
+        "the window's own condition number gives the order of the tapered schemes' median condition numbers",
+        medians.is_monotonic_increasing,
+    )
+
+cosine = table[table.scheme == "wola-rc"]
+if not cosine.empty:
+    harm = cosine.condition_number / cosine.fading_alone
+    print(f"The raised cosine multiplies the fading's number by {harm.median():.2f} in the median.")
+    print(f"In its worst draw it multiplies it by {harm.max():.1f}.")
+    run.expect("the raised cosine doubles it in under one draw in twenty", (harm > 2).mean() < 0.05)
 
 # %% [markdown]
-# The window's own number predicts the order of the schemes, and fading multiplies it by a further 5
-# to 12. The bracket is a good guide but not a bound: one draw in twenty escapes it. With ten paths
-# the raised cosine's null seldom does harm, because paths with other Dopplers fill it in, as Result 5 suggests.
+# The left panel is Result 2. CAWOLA's window, designed for each Doppler, passes beside the raised cosine's zero.
+#
+# On the right, the Hamming and Chebyshev schemes, which we call *tapered*, lie between the two predictions, and nearer to the product. The window's own number gives their order, and the fading multiplies it by a further 5
+# to 12. The two predictions are a good guide, but they are not bounds: one draw in twenty lies outside them.
+#
+# The raised cosine is at the far left, with about the condition number of the fading alone. With ten paths its notch seldom does harm, because paths with other Dopplers fill it in, as Result 5 suggests.
 #
 # ## What we learned, and what remains unproved
 #
-# **Proved:** for one path the singular values are the folded window's magnitudes; a real Nyquist
-# window with a sample equal to one half makes $\mathbf H$ singular at half-integer Doppler; a transmit taper's
-# $\kappa$ bounds the full matrix on any channel; fewer columns never hurt. For any number of paths, a real Nyquist
-# window keeps the eigenvalues of the *mean* of $\mathbf H^H\mathbf H$ between $\sum_pP_p\cos^2\pi k_p$ and 1, if the delays are whole. In each draw it
-# changes $\mathbf H$ by a matrix of rank $L$ at most.
+# **Proved:**
 #
-# **Only observed:** the bracket between the maximum and the product, since Result 3 needs the full square
-# matrix; and that the raised cosine and CAWOLA match plain AFDM's condition number on the ten-path channels of case 19.
+# 1. For one path, the singular values are the magnitudes of the folded window. So a window must be flat after the fold.
+# 2. The raised cosine is flat only for a whole Doppler. At a half-integer one, with an even $L$, it makes that path's $\mathbf H$ singular.
+# 3. On any channel, a transmit taper's $\kappa$ bounds the condition number of the full matrix from both sides.
+# 4. Using fewer bins never raises the condition number.
+# 5. With whole delays, a real Nyquist window leaves no input weak on average, unless nearly all the power is near a half-integer Doppler.
+# 6. In each draw, a window with a flat middle moves each singular value by at most $L$ places in the list.
+#
+# **Only observed:** that the tapered schemes lie between the two predictions, since Result 3 needs all the bins. And that the raised cosine and CAWOLA match plain AFDM's
+# condition number on the ten-path channels of Fig. 9. With one or two paths that can fail.
+#
+# The condition number is not the whole story. A receive window scales the noise together with the signal, so an equaliser that knew the noise's covariance could make up for some of its harm.
+# A transmit taper weakens the signal before the noise is added, and that cannot be undone. [Knowing the noise](02b_knowing_the_noise.ipynb) measures what such an equaliser gains.
 #
 # ## Exercises
 #
-# 1. Which Doppler makes the raised cosine's condition number exactly 2? Confirm it with `one_path`.
-# 2. Repeat Result 2 for straight-line fades. What changes, and what does not?
+# **B1.1** Result 2 needs an even $L$. Is an odd one a cure? Find the raised cosine's condition number for one path at $k = \frac12$, with $L = 25$ and all the bins in use. Try it on paper first: how far from
+# the notch's centre is the nearest sample? Then say whether a longer odd edge would be better or worse.
+
+# %%
+check_answer("B1.1", None)
+
+# %% [markdown]
+# **B1.2** Replace the raised cosine's edges by straight lines, so that the rising edge is $0, 1/L, 2/L, \dots$ With all the bins in use, Result 2 cannot tell the two windows apart. Predict which is better conditioned at $k = \frac12$
+# when only 600 bins of 4096 are used, with $L = 616$. Then find the straight window's condition number there.
+
+# %%
+check_answer("B1.2", None)
