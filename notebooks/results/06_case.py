@@ -28,16 +28,35 @@ dpi = 150  # the resolution of a saved PNG
 case = 19  # 1 to 42
 
 # %%
+from typing import NamedTuple
+
 import matplotlib.pyplot as plt
+import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
 
-run = book.start_run(globals())
-link = cw.case(case)
-name = f"case{int(case):02}"
-table = run.table(name, lambda: run.case_results(case).summary())
-finished = case, run  # an interrupt skips this line, and leaves an earlier run's table
+
+class CaseResult(NamedTuple):
+    """A table of results, with everything that says what it is a table of."""
+
+    case: int
+    link: cw.Link
+    name: str  # of its files
+    run: book.FigureRun
+    table: pd.DataFrame
+
+
+def result_of(case, run):
+    """Simulate a case, or read its stored table, as the run asks."""
+    link = cw.case(case)
+    name = f"case{int(case):02}"
+    table = run.table(name, lambda: run.case_results(case).summary())
+    return CaseResult(int(case), link, name, run, table)
+
+
+# The cells below use only `result`. If you interrupt this line, they show the last finished run.
+result = result_of(case, book.start_run(globals()))
 
 # %% [markdown]
 # ## The figure
@@ -55,21 +74,21 @@ finished = case, run  # an interrupt skips this line, and leaves an earlier run'
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the case, and in case 19 add the authors' points.
-book.require(finished == (case, run), "the table is from an earlier run: let the cell above finish")
-title = f"Case {int(case)}: {book.setting_title(link)}"
-if link.layout.shared_bins:
-    title += f" (pilot and data share {link.layout.shared_bins} outer guard bins)"
-figure = book.plot_case(table, title, plt.figure())
-if case == 19:
+title = f"Case {result.case}: {book.setting_title(result.link)}"
+if result.link.layout.shared_bins:
+    title += f" (pilot and data share {result.link.layout.shared_bins} outer guard bins)"
+figure = book.plot_case(result.table, title, plt.figure())
+if result.case == 19:
     panels = {axes.get_label(): axes for axes in figure.axes}
     ring = dict(marker="o", linestyle="", markersize=8, color="0.3", mfc="none", mew=0.7)
-    for scheme, rows in run.authors("monte_carlo").groupby("scheme"):
+    for scheme, rows in result.run.authors("monte_carlo").groupby("scheme"):
         column = scheme if cw.SCHEMES[scheme].extends_prefix else "plain"
         for quantity in ("ber", "nmse_db"):
             axes = panels[f"{quantity} {column}"]
             axes.plot(rows.snr_db, rows[quantity], **ring, label="Authors' simulation")
 book.legend_below(figure, 5)
-run.show(figure, name, f"{table.draws.min()} to {table.draws.max()} draws per point")
+effort = f"{result.table.draws.min()} to {result.table.draws.max()} draws per point"
+result.run.show(figure, result.name, effort)
 
 # %% [markdown]
 # ## The numbers at 45 dB
@@ -78,7 +97,7 @@ run.show(figure, name, f"{table.draws.min()} to {table.draws.max()} draws per po
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print the numbers at 45 dB.
-book.require(finished == (case, run), "the table is from an earlier run: let the simulation finish")
+table = result.table
 extends = table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
 at_45 = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
 lines = []
@@ -87,7 +106,7 @@ for row in at_45.itertuples():
     interval = f"{row.ber_low:.1e} to {row.ber_high:.1e}"
     nmse = f"{row.nmse_db:.1f}" if row.scheme != "perfect-csi" else "–"
     lines.append([f"`{row.scheme}`", row.extended_prefix, ber, interval, nmse])
-book.show_table(["Scheme", "L_W", "BER", "95% interval", "NMSE (dB)"], lines)
+book.show_table([f"Scheme in case {result.case}", "L_W", "BER", "95% interval", "NMSE (dB)"], lines)
 
 # %% [markdown]
 # A BER curve that flattens is limited by the channel estimate; find the same floor in the NMSE
