@@ -19,8 +19,7 @@
 # 2. **Use one fixed window, designed for the largest Doppler.** It does as well as CAWOLA, and it needs no redesign as the channel changes.
 # 3. **If you can afford the computing, use a better channel estimator and no window.** That adds another 11% to 50%.
 #
-# **Read first:** [Start here](../derivations/00_start_here.ipynb). This page takes about ten minutes. Its long search is read from stored tables, and only
-# the small examples are computed as you run them.
+# **Read first:** [Start here](../derivations/00_start_here.ipynb). This page takes about ten minutes.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -37,6 +36,7 @@ dpi = 150  # the resolution of a saved PNG
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The imports.
+import json
 import time
 from dataclasses import asdict, fields, replace
 from functools import partial
@@ -49,6 +49,7 @@ import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.book import check, check_answer
 from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.book.link_names import link_name
 
 run = book.start_run(globals())
 quiet_engine = replace(run.engine, progress=False)  # or each of many short sweeps would draw a bar
@@ -216,9 +217,24 @@ def designs_in(table, setting, snr_db):
     return {label: cw.Design(**choice) for label, choice in choices.items()}
 
 
+def described_situations():
+    """The channels and the SNRs, as text and numbers that can be stored beside a table."""
+    described = {}
+    for setting, (its_link, its_channel) in CHANNELS.items():
+        model = getattr(its_channel, "__name__", repr(its_channel))
+        described[f"CHANNELS[{setting!r}]"] = f"{link_name(its_link)}; {model}"
+    return described | dict(SNRS=list(SNRS))
+
+
 def choose_designs(setting, snr_db):
     """Every design for one situation, chosen on other draws than those that will measure it."""
     if run.profile == "quick":
+        chosen_for = json.loads((PUBLISHED_DATA / "beyond_design.settings.json").read_bytes())
+        book.require(
+            described_situations().items() <= chosen_for.items(),
+            "a quick run takes the long run's designs, which were chosen for other CHANNELS or SNRS. "
+            'To search anew, set profile = "published" and draws = 2, which takes many minutes',
+        )
         return designs_in(pd.read_csv(PUBLISHED_DATA / "beyond_design.csv"), setting, snr_db)
     tune = partial(
         cw.tune,
@@ -262,7 +278,8 @@ def simulate_designs():
     return pd.concat(tables)
 
 
-measured = run.table("beyond_design", simulate_designs)
+table_settings = described_situations() | dict(TIMINGS=TIMINGS)
+measured = run.table("beyond_design", simulate_designs, table_settings)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -275,9 +292,8 @@ def at_the_worse_timing(rows):
 
 by_design = measured.groupby(["setting", "snr_db", "design"], sort=False)
 each_draw = {key: at_the_worse_timing(rows) for key, rows in by_design}
-bits = (
-    pd.Series(each_draw).map(np.mean).unstack()
-)  # a row for each situation, a column for each design
+# A row for each situation, and a column for each design.
+bits = pd.Series(each_draw).map(np.mean).unstack()
 situations = list(dict.fromkeys(key[:2] for key in each_draw))
 
 
@@ -436,9 +452,8 @@ for setting, snr_db in situations:
 # %%
 channel = cw.TDL("tdl-a", delay_spread="30ns", spacing="30kHz", carrier="28GHz", speed="300km/h")
 block = dict(subcarriers=1024, delay_prefix=72, removed_prefix=72)  # both must cover the delays
-placeholders = dict(
-    scheduled=1, doppler_guard=0, pulse_span=8
-)  # any that fit; a design replaces them
+# Any values that fit will do here, because a design replaces them.
+placeholders = dict(scheduled=1, doppler_guard=0, pulse_span=8)
 mine = cw.Situation(channel.link(**block, **placeholders), snr_db=30, channel=channel)
 
 start = cw.Design("wola-jakes-step", doppler_guard=4, pulse_span=10, short_drop=True, qam=256)
@@ -458,10 +473,13 @@ print(f"On fresh draws it carries {early_and_late.mean(axis=1).min():.1f} bits p
 # |---|---|
 # | [7. Sizing the link](07_sizing_the_link.ipynb) | Can a formula choose the guards, the prefix and the pilot's power? |
 # | [9. A better window](09_better_window.ipynb) | Why does a step help, and how much of CAWOLA's gain needs knowledge of the channel? |
-# | [5. With a code](05_with_a_code.ipynb) | What is the rate $R$, and does a longer prefix still pay once there is a code? |
+# | [4a. Soft bits](04a_soft_bits.ipynb) | How does a channel code repair errors, and what does it need from the receiver? |
+# | [5. With a code](05_with_a_code.ipynb), and [5a. The whole frame](05a_the_whole_frame.ipynb) | What is the rate $R$, does a longer prefix still pay once there is a code, and what could a full band carry? |
+# | [2a. A prefix without a code](02a_prefix_without_a_code.ipynb), and [2b. Knowing the noise](02b_knowing_the_noise.ipynb) | Does the prefix pay without a code, and what must the equaliser know of the noise? |
 # | [3. A better receiver](03_better_receiver.ipynb), and [4. An adaptive one](04_adaptive_receiver.ipynb) | Can an estimator model the leakage, and so do without a window? |
 # | [6. An imperfect radio](06_imperfect_radio.ipynb) | Which receivers survive timing errors, carrier offsets and phase noise? |
 # | [2. In practice](02_in_practice.ipynb), and [8. The link, running](08_running_link.ipynb) | How fast does a window age, and does it all work with a real code on a drifting channel? |
+# | [8a. Two users](08a_two_users.ipynb) | Can two users share one frame? |
 # | [1. Conditioning](01_conditioning.ipynb) | Why do tapers make the channel hard to invert, while these windows do not? |
 #
 # ## 6. What to build
@@ -496,7 +514,7 @@ def simulate_times():
     return pd.DataFrame(rows)
 
 
-times = run.table("beyond_design-times", simulate_times)
+times = run.table("beyond_design-times", simulate_times, table_settings)
 times = times.set_index(["setting", "snr_db", "design"]).milliseconds
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]

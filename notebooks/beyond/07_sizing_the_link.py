@@ -24,9 +24,6 @@
 # The channel sets the largest Doppler $K_\text{max}$ and the delay spread $L_\text{max}$. The other two numbers are ours to choose, and we call
 # them the *guards*. $K_\text{res}$, or `doppler_guard`, is the number of spare bins on each side of a slot. $L_T$, or `pulse_span`, is the number of
 # taps that we allow for the pulse of one path. The paper takes $K_\text{res} = 4$ and $L_T = 32$.
-#
-# The formulas are computed as you run them. The simulations are read from stored tables, so a change to their code shows only if you set
-# `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -44,7 +41,7 @@ dpi = 150  # the resolution of a saved PNG
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The imports.
 from dataclasses import asdict, replace
-from itertools import product
+from itertools import cycle, product
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -55,6 +52,7 @@ import cawola_lib as cw
 from cawola_lib import book
 from cawola_lib.book import check, check_answer, db, remark
 from cawola_lib.book.files import PUBLISHED_DATA
+from cawola_lib.book.link_names import link_name
 
 run = book.start_run(globals())
 is_quick = run.profile == "quick"
@@ -117,19 +115,24 @@ remark("the two agree within 0.2 dB", abs(db(by_hand / by_library)) < 0.2)
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Put the formula's value beside each of those points.
 FIXED_SCHEMES = [name for name in cw.PAPER_SCHEMES if cw.SCHEMES[name].design == "fixed"]
+FLOOR_SNR_DB = 55
 
 
 def floors(case):
     """The published NMSE of one case's points, and the formula's."""
     published = pd.read_csv(PUBLISHED_DATA / f"case{case:02}.csv")
-    is_wanted = (published.snr_db == 55) & published.scheme.isin(FIXED_SCHEMES)
+    is_wanted = (published.snr_db == FLOOR_SNR_DB) & published.scheme.isin(FIXED_SCHEMES)
     rows = published.loc[is_wanted, ["scheme", "extended_prefix", "nmse_db"]]
     formula = [cw.nmse_floor(case, row.scheme, row.extended_prefix) for row in rows.itertuples()]
     return rows.assign(case=case, floor_db=db(formula))
 
 
 tested_cases = [17, 19] if is_quick else list(cw.CASES)
-points = run.table("beyond_sizing_floor", lambda: pd.concat(run.engine.map(floors, tested_cases)))
+points = run.table(
+    "beyond_sizing_floor",
+    lambda: pd.concat(run.engine.map(floors, tested_cases)),
+    settings=dict(FIXED_SCHEMES=FIXED_SCHEMES, FLOOR_SNR_DB=FLOOR_SNR_DB),
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The published NMSE against the formula's, in all cases and at all overheads.
@@ -138,7 +141,7 @@ for name, rows in points.groupby("scheme", sort=False):
     style = book.scheme_style(name) | {"linestyle": "", "mfc": "none"}
     axes.plot(rows.floor_db, rows.nmse_db, **style)
 axes.axline((-30, -30), slope=1, color="k", lw=0.8, label="Equal")
-axes.set(xlabel="cw.nmse_floor (dB)", ylabel="Simulated NMSE at 55 dB SNR (dB)")
+axes.set(xlabel="cw.nmse_floor (dB)", ylabel=f"Simulated NMSE at {FLOOR_SNR_DB} dB SNR (dB)")
 figure.suptitle(f"{len(points)} published points of {points.case.nunique()} cases")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_sizing_floor", "the formula takes no draws")
@@ -260,9 +263,10 @@ print(f"The link's own guards give {db(by_library):.1f} dB.")
 
 # %%
 target_db = -40
+searched_scheme = "wola-rc"
 for shortest in range(128, 2049, 128):
-    chosen = cw.best_guards(link, "wola-rc", shortest, keep_region=True)
-    if db(cw.nmse_floor(chosen, "wola-rc", shortest)) < target_db:
+    chosen = cw.best_guards(link, searched_scheme, shortest, keep_region=True)
+    if db(cw.nmse_floor(chosen, searched_scheme, shortest)) < target_db:
         break
 else:
     raise ValueError(f"target_db = {target_db}: no prefix up to 2048 samples reaches it; raise it")
@@ -275,12 +279,15 @@ print(f"K_res = {chosen.doppler_guard}, L_T = {chosen.pulse_span} and L_W = {sho
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # The settings to simulate, each as (link, scheme, L_W). A row's name says what was simulated.
 trapezoid = cw.Scheme("trapezoid", lambda M, L: np.convolve(np.ones(M + 1), np.ones(L)))
-changes = []
+changes = []  # from the raised cosine in case 19
+if searched_scheme != "wola-rc":
+    changes.append(searched_scheme)
 for name, value in asdict(chosen).items():
     if value != getattr(cw.case(19), name):
         changes.append(f"{name} = {value:g}")
+our_choice = f"Our choice: {', '.join(changes)}, L_W = {shortest}"
 trials = {
-    f"Our choice: {', '.join(changes)}, L_W = {shortest}": (chosen, "wola-rc", shortest),
+    our_choice: (chosen, searched_scheme, shortest),
     "Trapezoid": (cw.case(19), trapezoid, 616),
     "Fixed Jakes design": (cw.case(19), "wola-jakes", 616),
     "M = 2048": (cw.case(19, subcarriers=2048), "wola-rc", 308),
@@ -292,7 +299,7 @@ sawtooth = {f"K_max = {x}": (cw.case(19, max_doppler=x), "cawola-est", 616) for 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Simulate them. The two sides of the sawtooth's edge are run at 45 dB, and the rest without noise.
-NOISELESS_DB = 200
+NOISELESS_DB, SAWTOOTH_SNR_DB = 200, 45
 
 
 def simulate_trials():
@@ -300,14 +307,26 @@ def simulate_trials():
     count = run.effort(quick=6, published=400, paper=2000)
     tables = []
     for name, (its_link, scheme, prefix) in (trials | sawtooth).items():
-        snr_db = 45 if name in sawtooth else NOISELESS_DB
+        snr_db = SAWTOOTH_SNR_DB if name in sawtooth else NOISELESS_DB
         point = cw.grid_points(its_link, scheme, prefix / its_link.subcarriers, snr_db)
         results = run.engine.run(cw.Sweep(its_link, point, count, seed=seed))
         tables.append(results.summary().assign(setting=name))
     return pd.concat(tables)
 
 
-simulated = run.table("beyond_sizing_floor-trials", simulate_trials).set_index("setting")
+def trial_settings():
+    """What each row's name stands for. That of our choice is left out, since it says so itself."""
+    described = dict(NOISELESS_DB=NOISELESS_DB, SAWTOOTH_SNR_DB=SAWTOOTH_SNR_DB)
+    described["small trapezoid"] = trapezoid.rx_window(4, 2)
+    for name, (its_link, scheme, prefix) in (trials | sawtooth).items():
+        if name != our_choice:
+            scheme_name = getattr(scheme, "name", scheme)
+            described[f"row {name!r}"] = f"{link_name(its_link)}; {scheme_name}; L_W = {prefix}"
+    return described
+
+
+simulated = run.table("beyond_sizing_floor-trials", simulate_trials, trial_settings())
+simulated = simulated.set_index("setting")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Set the simulations beside the formulas.
@@ -322,7 +341,7 @@ for name, (its_link, scheme, prefix) in trials.items():
     lines.append([name, measured, f"{formula_db:.1f}", *pulse_alone.round(1)])
 book.show_table(["NMSE (dB)", "Simulated", "cw.nmse_floor", "ε", "Second floor"], lines)
 for name in sawtooth:
-    print(f"With {name}, CAWOLA's BER at 45 dB is {simulated.ber[name]:.4f}.")
+    print(f"With {name}, CAWOLA's BER at {SAWTOOTH_SNR_DB} dB is {simulated.ber[name]:.4f}.")
 run.expect("the formula is within 0.5 dB of each noiseless simulation", np.array(misses) < 0.5)
 
 
@@ -387,6 +406,11 @@ def snr_at_equal_energy(changed, original, snr_db):
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Simulate the rate for pilots from 1/64 of the paper's to twice it, and for the formula's.
+PILOT_CASES = [4, 19, 33]  # a quick run takes the first two
+PILOT_SNRS = [20, 30]
+PILOT_OVERHEAD = 0.15
+
+
 def rates_by_pilot(case, snr_db):
     """One row for each pilot power."""
     original = cw.case(case)
@@ -397,7 +421,7 @@ def rates_by_pilot(case, snr_db):
     for kind, pilot_power in pilot_powers.items():
         changed = replace(original, pilot_power=pilot_power)
         symbol_snr_db = snr_at_equal_energy(changed, original, snr_db)
-        point = cw.grid_points(changed, "cawola-est", 0.15, symbol_snr_db)
+        point = cw.grid_points(changed, "cawola-est", PILOT_OVERHEAD, symbol_snr_db)
         results = run.engine.run(cw.Sweep(changed, point, count, seed=seed, measure="rate"))
         labels = dict(case=case, snr_db=snr_db, kind=kind, pilot_power=pilot_power)
         tables.append(results.summary().assign(**labels))
@@ -406,19 +430,19 @@ def rates_by_pilot(case, snr_db):
 
 def simulate_pilots():
     """Three sizes of the data, at two SNRs."""
-    settings = product([4, 19] if is_quick else [4, 19, 33], [20, 30])
+    settings = product(PILOT_CASES[:2] if is_quick else PILOT_CASES, PILOT_SNRS)
     return pd.concat(rates_by_pilot(case, snr_db) for case, snr_db in settings)
 
 
-pilots = run.table("beyond_sizing_pilot", simulate_pilots)
+pilot_settings = dict(PILOT_CASES=PILOT_CASES, PILOT_SNRS=PILOT_SNRS, PILOT_OVERHEAD=PILOT_OVERHEAD)
+pilots = run.table("beyond_sizing_pilot", simulate_pilots, pilot_settings)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: CAWOLA's rate against the pilot's power, at equal energy, with the formula's choice marked.
-figure, panels = plt.subplots(1, 3, figsize=(10.5, 4), sharey=True)
-for axes, case in zip(panels, (4, 19, 33), strict=True):
-    for marker, (snr_db, rows) in zip(
-        "os", pilots[pilots.case == case].groupby("snr_db"), strict=False
-    ):
+figure, panels = plt.subplots(1, len(PILOT_CASES), figsize=(10.5, 4), sharey=True, squeeze=False)
+for axes, case in zip(panels.flat, PILOT_CASES, strict=True):
+    by_snr = pilots[pilots.case == case].groupby("snr_db")
+    for marker, (snr_db, rows) in zip(cycle("os^"), by_snr):
         on_the_grid = rows[rows.kind != "formula"]
         label = f"Simulated at {snr_db} dB"
         axes.plot(on_the_grid.pilot_power, on_the_grid.rate, marker=marker, label=label)
@@ -430,8 +454,10 @@ for axes, case in zip(panels, (4, 19, 33), strict=True):
     axes.set_title(f"Case {case}: $M_\\mathrm{{schd}}$ = {cw.case(case).scheduled}")
     axes.set(xlabel="Pilot's energy over the paper's", xlim=(0.012, 2.6))
     axes.set_visible(case in set(pilots.case))
-panels[0].set_ylabel("Rate (bits per data symbol)")
-figure.suptitle("CAWOLA with 1024-QAM and 15% overhead. The SNR is that with the paper's pilot.")
+panels[0, 0].set_ylabel("Rate (bits per data symbol)")
+figure.suptitle(
+    f"CAWOLA with 1024-QAM and {PILOT_OVERHEAD:.0%} overhead. The SNR is that with the paper's pilot."
+)
 book.legend_below(figure)
 run.show(figure, "beyond_sizing_pilot", f"{pilots.draws.max()} paired draws")
 
@@ -466,6 +492,8 @@ run.expect(
 
 # %%
 RIVALS = ["wola-rc", "cawola-est"]
+SNR_DB, OVERHEAD = 45, 0.15
+rivals_L_W = cw.prefix_for_overhead(OVERHEAD, cw.case(19).subcarriers)
 
 
 def with_the_papers_energy(changed, original):
@@ -477,18 +505,20 @@ def with_the_papers_energy(changed, original):
 def shortlist(case, keep_region):
     """The formula's choice for each of the two schemes, by the scheme's name."""
     original = cw.case(case)
-    found = {name: cw.best_guards(original, name, 616, keep_region=keep_region) for name in RIVALS}
+    found = {
+        name: cw.best_guards(original, name, rivals_L_W, keep_region=keep_region) for name in RIVALS
+    }
     return {name: with_the_papers_energy(changed, original) for name, changed in found.items()}
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Choose from the shortlist on other draws.
 def bit_errors(its_link, scheme, count, seed, timing_offset=0):
-    """The errors of each draw, at 45 dB and 15% overhead."""
-    point = cw.grid_points(its_link, scheme, 0.15, 45)
+    """The errors of each draw."""
+    point = cw.grid_points(its_link, scheme, OVERHEAD, SNR_DB)
     radio = cw.Radio(timing_offset=timing_offset)
     results = quiet_engine.run(cw.Sweep(its_link, point, count, seed=seed, radio=radio))
-    return results.samples("bit_errors", scheme, 45)
+    return results.samples("bit_errors", scheme, SNR_DB)
 
 
 def tuned_link(scheme, listed):
@@ -540,8 +570,18 @@ def compare_guards(keep_region, timings):
 
 
 # A short L_T leaves less room for a timing error, so the kept region is also tried two samples early.
-kept = run.table("beyond_sizing_split", lambda: compare_guards(True, {"best": 0, "early": -2}))
-grown = run.table("beyond_sizing_split-idle", lambda: compare_guards(False, {"best": 0}))
+SAMPLES_EARLY = 2
+guard_settings = dict(RIVALS=RIVALS, SNR_DB=SNR_DB, OVERHEAD=OVERHEAD)
+kept = run.table(
+    "beyond_sizing_split",
+    lambda: compare_guards(keep_region=True, timings={"best": 0, "early": -SAMPLES_EARLY}),
+    guard_settings | dict(SAMPLES_EARLY=SAMPLES_EARLY),
+)
+grown = run.table(
+    "beyond_sizing_split-idle",
+    lambda: compare_guards(keep_region=False, timings={"best": 0}),
+    guard_settings,
+)
 STUDIES = {"In the paper's pilot region": kept, "With the idle bins too": grown}
 
 # %% [markdown]
@@ -563,7 +603,9 @@ for axes, (title, study) in zip(panels, STUDIES.items(), strict=True):
     axes.set_xticks(list(cw.CASES), list(cw.CASES), fontsize=8)
     axes.set(title=title, ylabel="BER", xlim=(0.4, 42.6))
 panels[1].set_xlabel("Case (shaded: a delay spread of 100 samples)")
-figure.suptitle("$M$ = 4096, 1024-QAM, 45 dB SNR, $L_W$ = 616. A missing mark had no error.")
+figure.suptitle(
+    f"$M$ = 4096, 1024-QAM, {SNR_DB} dB SNR, $L_W$ = {rivals_L_W}. A missing mark had no error."
+)
 book.legend_below(figure, 2)
 run.show(figure, "beyond_sizing_split", f"{kept.draws.max()} paired draws")
 
@@ -612,7 +654,8 @@ run.expect(
 )
 ber = kept.pivot(index=["scheme", "case"], columns="kind", values="ber")
 early = (ber.early / ber.best)[ber.best > 1e-3]
-print(f"Two samples early multiply a BER over 0.001 by {early.min():.1f} to {early.max():.1f}.")
+factors = f"{early.min():.1f} to {early.max():.1f}"
+print(f"{SAMPLES_EARLY} samples early multiply a BER over 0.001 by {factors}.")
 
 # %% [markdown]
 # **Better guards gain more than the window, wherever there are bins to spend.** In the 36 cases with a short delay spread, the paper's own pilot region is enough: with its best guards the

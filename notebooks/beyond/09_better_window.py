@@ -18,9 +18,6 @@
 #
 # **Read first:** [The window and its basis](../derivations/04_window_basis.ipynb) and
 # [The best window is an eigenvector](../derivations/05_rayleigh_quotient.ipynb).
-#
-# The small examples are computed as you run them. The long experiments are read from stored tables, so a change to their code
-# shows only if you set `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -47,7 +44,8 @@ from scipy import stats
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer, check_that, db, remark, require
+from cawola_lib.book import check, check_answer, check_that, db, remark
+from cawola_lib.book.link_names import link_name
 
 run = book.start_run(globals())
 is_quick = run.profile == "quick"
@@ -215,13 +213,20 @@ for name, edges in BASES.items():
     excess[name] = [excess_db(edges, N) for N in orders]
 check_that("no basis beats the free edges", excess > -1e-6)
 
-
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Measure the same for single channels of all the cases, with the paper's N = 8.
+SINGLE_L_W = 616
+
+
+def name_of(edges):
+    """The name of a basis's function, which is stored beside the tables that rest on it."""
+    return getattr(edges, "__name__", repr(edges))
+
+
 def bases_in_case(number):
     """For each basis: its mean excess over the bound, and the mean size of its outer steps."""
     its_link = cw.case(number)
-    its_waveform = its_link.waveform(extended_prefix=616)
+    its_waveform = its_link.waveform(extended_prefix=SINGLE_L_W)
     count = run.effort(quick=2, published=40, paper=200)
     rows = []
     for draw in range(count):
@@ -237,7 +242,11 @@ def bases_in_case(number):
 
 
 cases = [19, 22, 26] if is_quick else list(cw.CASES)
-by_case = run.table("beyond_window_bases", lambda: pd.concat(run.engine.map(bases_in_case, cases)))
+by_case = run.table(
+    "beyond_window_bases",
+    lambda: pd.concat(run.engine.map(bases_in_case, cases)),
+    settings=dict(SINGLE_L_W=SINGLE_L_W, BASES={name: name_of(BASES[name]) for name in BASES}),
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The rising edge of each window, and each basis's leakage above the bound against N.
@@ -282,7 +291,7 @@ for name, rows in by_case.groupby("window", sort=False):
     lines.append(
         [label, centre_and_range(rows.excess_db, ".2f"), centre_and_range(rows.step, ".1%")]
     )
-header = f"Single channels of {by_case.case.nunique()} cases, L = 616, N = 8"
+header = f"Single channels of {by_case.case.nunique()} cases, L = {SINGLE_L_W}, N = 8"
 book.show_table([header, "Leakage above the bound (dB)", "Step at the window's start"], lines)
 medians = by_case.groupby("window").excess_db.median()
 run.expect(
@@ -316,10 +325,7 @@ with_legendre = cw.Scheme("CAWOLA, Legendre", design="estimated", edges=cw.legen
 
 # %%
 SNR_DB, OVERHEAD = 45, 0.15
-require(
-    bool(run.profile) or (SNR_DB, OVERHEAD) == (45, 0.15),
-    'the stored tables are for 45 dB and 0.15: set profile = "quick" to simulate other values',
-)
+operating_point = dict(SNR_DB=SNR_DB, OVERHEAD=OVERHEAD)
 
 
 def error_ratios(number, schemes, pairs, count, seed):
@@ -349,7 +355,9 @@ def simulate_steps():
     return pd.concat(error_ratios(number, schemes, pairs, count, seed) for number in cases)
 
 
-stepped = run.table("beyond_window_step", simulate_steps)
+own_basis = f"{with_legendre.name}: {with_legendre.design}, {name_of(with_legendre.edges)}"
+step_settings = operating_point | dict(with_legendre=own_basis)
+stepped = run.table("beyond_window_step", simulate_steps, step_settings)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -508,7 +516,10 @@ def simulate_streams():
     )
 
 
-streams = run.table("beyond_window_costs", simulate_streams)
+stream_settings = dict(SNR_DB=SNR_DB)
+for setting, (its_link, *its_numbers) in STREAMS.items():
+    stream_settings[f"STREAMS[{setting!r}]"] = [link_name(its_link), *its_numbers]
+streams = run.table("beyond_window_costs", simulate_streams, stream_settings)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -522,9 +533,12 @@ def condition_numbers(number):
     return run.engine.run(sweep).per_draw().assign(case=number)
 
 
-conditioned = [19] if is_quick else [19, 26]
+CONDITION_CASES = [19, 26]
+conditioned = CONDITION_CASES[:1] if is_quick else CONDITION_CASES
 conditions = run.table(
-    "beyond_window_costs-condition", lambda: pd.concat(map(condition_numbers, conditioned))
+    "beyond_window_costs-condition",
+    lambda: pd.concat(map(condition_numbers, conditioned)),
+    operating_point | dict(CONDITION_CASES=CONDITION_CASES),
 )
 by_draw = conditions.pivot(index=["case", "draw"], columns="scheme", values="condition_number")
 
@@ -536,7 +550,8 @@ for name, twin in TWINS.items():
     left.loglog(by_draw[twin], by_draw[name], **style)
 left.axline((10, 10), (100, 100), color="k", lw=0.8)
 left.set(xlabel="Condition number without the step", ylabel="Condition number with the step")
-left.set_title("Each mark is one channel of case 19 or 26")
+conditioned_cases = " or ".join(str(number) for number in CONDITION_CASES)
+left.set_title(f"Each mark is one channel of case {conditioned_cases}")
 of_the_paper = streams[streams.setting == "paper"]
 longest_first = sorted(set(of_the_paper.removed_prefix), reverse=True)
 places = {drop: place for place, drop in enumerate(longest_first)}
@@ -550,7 +565,8 @@ right.set(
     xlabel="Dropped samples $L_R$, from the paper's to very few",
     ylabel="Errors with the step over errors without it",
 )
-right.set_title(f"Case 19 in a stream of frames, at {SNR_DB} dB")
+streamed_link = link_name(STREAMS["paper"][0]).capitalize()
+right.set_title(f"{streamed_link} in a stream of frames, at {SNR_DB} dB")
 book.legend_below(figure)
 effort = f"{conditions.draw.nunique()} draws a case on the left, {streams.draws.max()} on the right"
 run.show(figure, "beyond_window_costs", effort)
@@ -619,7 +635,8 @@ def simulate_fixed_windows():
     return pd.concat(error_ratios(number, schemes, pairs, count, seed) for number in cases)
 
 
-fixed_windows = run.table("beyond_fixed_windows", simulate_fixed_windows)
+fixed_settings = operating_point | {"trapezoid(4, 4)": trapezoid(4, 4)}
+fixed_windows = run.table("beyond_fixed_windows", simulate_fixed_windows, fixed_settings)
 over_cosine = fixed_windows[fixed_windows.reference == "wola-rc"]
 over_fixed = fixed_windows[fixed_windows.reference == "wola-jakes"]
 
@@ -697,7 +714,11 @@ def doubted(number):
 
 
 doubted_cases = [7, 19] if is_quick else cw.CASES
-doubts = run.table("beyond_fixed_windows-doubt", lambda: pd.concat(map(doubted, doubted_cases)))
+doubts = run.table(
+    "beyond_fixed_windows-doubt",
+    lambda: pd.concat(map(doubted, doubted_cases)),
+    operating_point | dict(doubt=more_doubt.doubt),
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Tabulate the ratios for each delay spread.

@@ -18,9 +18,7 @@
 # over $L_\text{max} = 10$ samples and Dopplers up to $K_\text{max} = 3$ bins. The WOLA schemes extend the prefix by $L_W = 616$,
 # an *overhead* of $0.15M$. The [gallery](../../figures/index.md) has a key to the eight schemes and their names in the code.
 #
-# As it stands, every results notebook redraws the published numbers. To simulate afresh, as `cawola figures`
-# does, set `profile = "quick"` below and run all cells. A line that starts with ■ says that a
-# statement holds in the stored numbers, and one with ✓ that it has just been computed.
+# In the outputs, a line that starts with ■ is about stored numbers, and one with ✓ about something that has just been computed.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -36,6 +34,8 @@ figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
 # %%
+from dataclasses import replace
+
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -44,7 +44,7 @@ from cawola_lib import book
 from cawola_lib.campaign.experiments import condition_sweep, pilot_profiles
 
 run = book.start_run(globals())
-link = cw.case(19)
+CASE = 19
 shown = ["cpp", "ps-cheb90", "wola-cheb90", "wola-rc", "cawola-est"]
 
 
@@ -68,15 +68,26 @@ def at_616(table):
 
 def simulate_conditions():
     sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+    sweep = replace(sweep, link=cw.case(CASE))
     return at_616(run.engine.run(sweep).per_draw())
 
 
-pilots = run.table("fig02_headline-pilot", lambda: pilot_profiles(cw.numbered_frame(link, 0, seed)))
-conditions = run.table("fig02_headline-condition", simulate_conditions)
-curves = run.table("fig02_headline", lambda: at_616(run.case_results(19).summary()))
+def simulate_pilots():
+    return pilot_profiles(cw.numbered_frame(cw.case(CASE), 0, seed))
+
+
+def simulate_curves():
+    return at_616(run.case_results(CASE).summary())
+
+
+settings = dict(CASE=CASE)
+pilots = run.table("fig02_headline-pilot", simulate_pilots, settings)
+conditions = run.table("fig02_headline-condition", simulate_conditions, settings)
+curves = run.table("fig02_headline", simulate_curves, settings)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the four panels.
+link = cw.case(CASE)
 figure, axes = plt.subplot_mosaic("aaa;bcd", figsize=(9.6, 6.9), height_ratios=[1, 1.35])
 centre = pilots["wola-rc"].idxmax()
 near = pilots.iloc[max(centre - 45, 0) : centre + 46]
@@ -95,7 +106,7 @@ axes["b"].set_title("(b) Conditioning")
 axes["b"].set(xlabel="Condition number of $\\mathbf{H}$", ylabel="Share of channels")
 axes["c"].set(title="(c) Bit errors", xlabel="SNR (dB)", ylabel="Uncoded BER")
 axes["d"].set(title="(d) Channel estimate", xlabel="SNR (dB)", ylabel="NMSE (dB)")
-figure.suptitle(f"Case 19: {book.setting_title(link)}; $L_W$ = 616 for WOLA and CAWOLA")
+figure.suptitle(f"Case {CASE}: {book.setting_title(link)}; $L_W$ = 616 for WOLA and CAWOLA")
 book.legend_below(figure, 3)
 drawn = curves[curves.scheme.isin(shown)].draws
 effort = f"{drawn.min()} to {drawn.max()} draws per point; {conditions.draw.nunique()} in (b)"
@@ -136,6 +147,7 @@ run.expect(
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Divide each difference by the combined standard error.
+book.require(CASE == 19, f"CASE = {CASE}: the authors' points are for case 19, so skip this cell")
 both = run.authors("monte_carlo").merge(curves, on=["scheme", "snr_db"], suffixes=("_authors", ""))
 our_ber_se = both.ber * np.log(both.ber / both.ber_low) / 1.96
 our_nmse_se = (both.nmse_db_high - both.nmse_db) / 1.96

@@ -79,8 +79,12 @@ def spectra(setting):
     return pd.concat(tables)
 
 
-settings = [(method, emitter) for method in methods for emitter in EMITTERS]
-table = run.table("fig07_out_of_band", lambda: pd.concat(run.engine.map(spectra, settings)))
+def simulate():
+    signals = [(method, emitter) for method in methods for emitter in EMITTERS]
+    return pd.concat(run.engine.map(spectra, signals))
+
+
+table = run.table("fig07_out_of_band", simulate, settings=dict(methods=methods))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the spectra, with the authors' values as rings.
@@ -91,7 +95,7 @@ titles = {
     ("a", "hamming"): "(a) Symbols filtered alone and cut",
     ("a", BH): "(a′) The same, analysed with Blackman-Harris",
     ("b", BH): "(b) The stream filtered, as in (A12)",
-    ("c", BH): "(c) As (b), 600 bins in use",
+    ("c", BH): f"(c) As (b), {methods['c']['scheduled']} bins in use",
     ("d", BH): "(d) As (c), without the chirp",
 }
 styles = {name: book.scheme_style(name) for name in ("cpp", "ps-cheb90")}

@@ -35,12 +35,20 @@ import numpy as np
 
 import cawola_lib as cw
 from cawola_lib import book
+from cawola_lib.book.link_names import link_name
 from cawola_lib.campaign.experiments import pilot_profiles
 
 run = book.start_run(globals())
 link = cw.case(19)
 K = link.doppler_bins
-pilots = run.table("fig08_pilot_profiles", lambda: pilot_profiles(cw.numbered_frame(link, 0, seed)))
+L_W = 616
+
+
+def simulate():
+    return pilot_profiles(cw.numbered_frame(link, 0, seed), L_W)
+
+
+pilots = run.table("fig08_pilot_profiles", simulate, settings=dict(link=link_name(link), L_W=L_W))
 
 # %% [markdown]
 # In the first two rows, the left panel shows all 43 slots of 15 bins; delay grows to the left. The right
@@ -97,7 +105,9 @@ for name in change:
     difference.plot(change[name], **book.scheme_style(name))
 difference.axhline(0, **book.scheme_style("wola-rc", markers=False))
 difference.set(xlabel="Bin within its slot", ylabel="Median change (dB)")
-figure.suptitle(f"The pilot of case 19 without noise: {book.setting_title(link)}, $L_W$ = 616")
+figure.suptitle(
+    f"The pilot of {link_name(link)} without noise: {book.setting_title(link)}, $L_W$ = {L_W}"
+)
 book.legend_below(figure, 3)
 run.show(figure, "fig08_pilot_profiles", "one channel draw")
 

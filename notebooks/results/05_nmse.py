@@ -39,11 +39,18 @@ import cawola_lib as cw
 from cawola_lib import book
 
 run = book.start_run(globals())
-table = run.table(
-    "fig10_nmse",
-    lambda: run.case_results(19).summary().query("snr_db == 55 and scheme != 'perfect-csi'"),
-)
-table["overhead"] = table.extended_prefix / 4096
+CASE, SNR_DB = 19, 55
+
+
+def simulate():
+    rows = run.case_results(CASE).summary()
+    simulated = sorted({float(snr_db) for snr_db in rows.snr_db})
+    book.require(SNR_DB in simulated, f"SNR_DB = {SNR_DB}: this profile simulates {simulated}")
+    return rows[(rows.snr_db == SNR_DB) & (rows.scheme != "perfect-csi")]
+
+
+table = run.table("fig10_nmse", simulate, settings=dict(CASE=CASE, SNR_DB=SNR_DB))
+table["overhead"] = table.extended_prefix / cw.case(CASE).subcarriers
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the NMSE against the overhead.
@@ -56,8 +63,8 @@ for name, rows in table.groupby("scheme", sort=False):
         axes.plot([-0.01, 0.31], [row.nmse_db] * 2, **style)
         band = dict(color=style["color"], alpha=0.15, lw=0)
         axes.fill_between([-0.01, 0.31], row.nmse_db_low, row.nmse_db_high, **band)
-axes.set(xlabel="Overhead $L_W/M$", ylabel="NMSE at 55 dB SNR (dB)")
-axes.set_title(f"Case 19: {book.setting_title(cw.case(19))}")
+axes.set(xlabel="Overhead $L_W/M$", ylabel=f"NMSE at {SNR_DB} dB SNR (dB)")
+axes.set_title(f"Case {CASE}: {book.setting_title(cw.case(CASE))}")
 book.legend_below(figure, 3)
 run.show(figure, "fig10_nmse", f"{table.draws.min()} to {table.draws.max()} draws per point")
 

@@ -44,7 +44,8 @@ import cawola_lib as cw
 from cawola_lib import book
 
 run = book.start_run(globals())
-shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": 616, "wola-rc": 616, "cawola-est": 616}
+SNR_DB, L_W = 45, 616
+shown = {"cpp": 0, "ps-cheb90": 0, "wola-cheb90": L_W, "wola-rc": L_W, "cawola-est": L_W}
 parameters = {
     "scheduled": "$M_\\mathrm{schd}$",
     "paths": "$P$",
@@ -54,10 +55,13 @@ parameters = {
 
 
 def is_shown(point):
-    return point.snr_db == 45 and point.extended_prefix == shown.get(point.scheme.name)
+    return point.snr_db == SNR_DB and point.extended_prefix == shown.get(point.scheme.name)
 
 
 def collect():
+    on_the_grid = {point.scheme.name for point in run.case_sweep(1).points if is_shown(point)}
+    missing = ", ".join(name for name in shown if name not in on_the_grid)
+    book.require(not missing, f"this profile has no point at that SNR and prefix for {missing}")
     tables = []
     for number, link in cw.CASES.items():
         rows = run.case_results(number, only=is_shown).summary()
@@ -77,7 +81,7 @@ def matched_changes(values):
     return pd.DataFrame(changes)
 
 
-table = run.table("overview", collect)
+table = run.table("overview", collect, settings=dict(SNR_DB=SNR_DB, L_W=L_W, shown=shown))
 by_setting = table.set_index(["scheme", *parameters])
 log_ber = np.log10(by_setting.ber.where(by_setting.ber > 0))
 
@@ -102,8 +106,8 @@ for (top, bottom), (scheduled, part) in zip(panels.T, table.groupby("scheduled")
 key = "Case\n$P$\n$L_\\mathrm{max}$\n$K_\\mathrm{max}$"
 place = dict(xy=(0, 0), xycoords="axes fraction", xytext=(-3, -7), textcoords="offset points")
 panels[1, 0].annotate(key, **place, ha="right", va="top", fontsize=7.5)
-panels[0, 0].set_ylabel("BER at 45 dB")
-panels[1, 0].set_ylabel("NMSE at 45 dB (dB)")
+panels[0, 0].set_ylabel(f"BER at {SNR_DB} dB")
+panels[1, 0].set_ylabel(f"NMSE at {SNR_DB} dB (dB)")
 book.limit_ber_axis(panels[0, 0], table)
 
 left, right = lower.subgridspec(1, 2).subplots()
@@ -123,7 +127,9 @@ for axes, unchanged in ((left, 1), (right, 0)):
     axes.grid(False, axis="x")
 left.set(title="BER of matched cases: mean and range", ylabel="Factor on the BER", yscale="log")
 right.set(title="NMSE of matched cases: mean and range", ylabel="Change of the NMSE (dB)")
-figure.suptitle("All 42 cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for WOLA and CAWOLA")
+figure.suptitle(
+    f"All 42 cases at {SNR_DB} dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = {L_W} for WOLA and CAWOLA"
+)
 book.legend_below(figure, 5)
 run.show(figure, "overview", f"{table.draws.min()} to {table.draws.max()} draws per point")
 

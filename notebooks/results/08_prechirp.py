@@ -44,13 +44,14 @@ import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
+from cawola_lib.campaign.cases import HEADLINE_CASE
 from cawola_lib.campaign.experiments import PRECHIRPS, prechirp_sweeps
 
 run = book.start_run(globals())
 
 
 def simulate():
-    snrs = tuple(sorted({point.snr_db for point in run.case_sweep(19).points}))
+    snrs = tuple(sorted({point.snr_db for point in run.case_sweep(HEADLINE_CASE).points}))
     count = run.effort(quick=20, published=200, paper=2000)
     results = run.engine.run_all(prechirp_sweeps(snrs, count, seed))
     tables = []
@@ -67,7 +68,7 @@ def simulate():
     return pd.concat(tables)
 
 
-table = run.table("fig11_prechirp", simulate)
+table = run.table("fig11_prechirp", simulate, settings=dict(PRECHIRPS=PRECHIRPS))
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Draw the BER and the NMSE for each picker and each rate.
@@ -93,21 +94,27 @@ for (top, bottom), (scheme, title) in zip(panels.T, pickers.items(), strict=True
     bottom.set_xlabel("SNR (dB)")
 panels[0, 0].set_ylabel("BER")
 panels[1, 0].set_ylabel("NMSE (dB)")
-setting = book.setting_title(cw.case(19))
-figure.suptitle(f"CAWOLA, estimated Dopplers, in case 19\n{setting}, $L_W$ = 616")
+setting = book.setting_title(cw.case(HEADLINE_CASE))
+figure.suptitle(
+    f"CAWOLA, estimated Dopplers, in case {HEADLINE_CASE}\n{setting}, $L_W$ = {table.extended_prefix.max()}"
+)
 book.legend_below(figure, 5)
 run.show(figure, "fig11_prechirp", f"{table.draws.max()} draws")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print each rate's loss against c2 = 0, and check what the text says of it.
-top = table.query("snr_db == 55 and prechirp != 'c2 = 0'")
+highest_snr_db = table.snr_db.max()
+top = table[(table.snr_db == highest_snr_db) & (table.prechirp != "c2 = 0")]
 lines = []
 for row in top.sort_values("scheme", kind="stable").itertuples():
     ber = f"{row.bit_errors_ratio:.2f} ({row.bit_errors_ratio_low:.2f} to {row.bit_errors_ratio_high:.2f})"
     loss, low, high = book.db([row.nmse_ratio, row.nmse_ratio_low, row.nmse_ratio_high])
     nmse = f"{loss:z.1f} ({low:z.1f} to {high:z.1f})"
     lines.append([pickers[row.scheme], row.prechirp, ber, nmse])
-book.show_table(["Picker, at 55 dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"], lines)
+book.show_table(
+    [f"Picker, at {highest_snr_db:g} dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"],
+    lines,
+)
 left_in, undone = (top[top.scheme == scheme] for scheme in pickers)
 lost, small = book.db(left_in.nmse_ratio), left_in.prechirp == "c2 = 1e-6"
 run.expect("a prechirp rate of 1e-6, left in, costs under 0.2 dB", abs(lost[small]).max() < 0.2)
