@@ -348,7 +348,7 @@ lines = []
 for label, pair in COMPARISONS.items():
     spread = gain(*pair).quantile([0, 0.5, 1])
     lines.append([label, *(f"{percent:.1f}" for percent in spread)])
-book.show_table([f"Gain in bits (%) in {len(bits)} situations", "Least", "Median", "Most"], lines)
+run.show_table([f"Gain in bits (%) in {len(bits)} situations", "Least", "Median", "Most"], lines)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Check what the text says of the ladder.

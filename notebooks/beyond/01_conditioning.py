@@ -642,7 +642,7 @@ def window_alone(name, extended_prefix):
 
 def simulate():
     """A row for each scheme, prefix and draw, with its condition number and the two to predict it."""
-    count = run.effort(quick=16, published=200, paper=1000)
+    count = run.effort(quick=8, published=200, paper=1000)
     points = cw.grid_points(link, ["cpp", *SCHEMES], OVERHEADS, SNR_DB)
     sweep = cw.Sweep(link, points, count, seed=seed, measure="condition")
     measured = run.engine.run(sweep).per_draw()
@@ -704,7 +704,7 @@ if not tapered.empty:
     larger = np.maximum(tapered.window_alone, tapered.fading_alone)
     compounded = tapered.window_alone * tapered.fading_alone
     share_between = tapered.condition_number.between(larger, compounded).mean()
-    print(f"{share_between:.1%} of the tapered draws lie between their own two predictions.")
+    run.show_line(f"{share_between:.1%} of the tapered draws lie between their own two predictions.")
 
     medians = tapered.groupby("window_alone").condition_number.median()
     factors = medians / medians.index
@@ -718,8 +718,8 @@ if not tapered.empty:
 cosine = table[table.scheme == "wola-rc"]
 if not cosine.empty:
     harm = cosine.condition_number / cosine.fading_alone
-    print(f"The raised cosine multiplies the fading's number by {harm.median():.2f} in the median.")
-    print(f"In its worst draw it multiplies it by {harm.max():.1f}.")
+    run.show_line(f"The raised cosine multiplies the fading's number by {harm.median():.2f} in the median.")
+    run.show_line(f"In its worst draw it multiplies it by {harm.max():.1f}.")
     run.expect("the raised cosine doubles it in under one draw in twenty", (harm > 2).mean() < 0.05)
 
 # %% [markdown]

@@ -503,7 +503,7 @@ for case in ideal.index:
         if key in net.index:
             cells = [f"{net[name][key]:.2f} ({lost[name][key]:z.1%})" for name in names]
             lines.append([f"Case {case}, {description}", *cells])
-book.show_table(["Net rate (and the share lost)", *(f"`{name}`" for name in names)], lines)
+run.show_table(["Net rate (and the share lost)", *(f"`{name}`" for name in names)], lines)
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]

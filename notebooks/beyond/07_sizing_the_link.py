@@ -151,9 +151,9 @@ run.show(figure, "beyond_sizing_floor", "the formula takes no draws")
 above_the_noise = points[points.floor_db > -45]
 excess = above_the_noise.nmse_db - above_the_noise.floor_db
 worst = above_the_noise.loc[excess.abs().idxmax()]
-print(f"Above -45 dB, the simulation is higher by {excess.mean():.1f} dB on average.")
-print(f"That scatters by {excess.std():.1f} dB, from {excess.min():.1f} to {excess.max():.1f} dB.")
-print(f"The largest miss is {worst.scheme} in case {worst.case}.")
+run.show_line(f"Above -45 dB, the simulation is higher by {excess.mean():.1f} dB on average.")
+run.show_line(f"That scatters by {excess.std():.1f} dB, from {excess.min():.1f} to {excess.max():.1f} dB.")
+run.show_line(f"The largest miss is {worst.scheme} in case {worst.case}.")
 
 
 # %% [markdown]
@@ -233,7 +233,7 @@ right.set(xlabel="$K_\\mathrm{max}$", title=f"$K_\\mathrm{{res}}$ = 4, $L_T$ = 3
 figure.suptitle("The raised cosine in case 19, by formula")
 book.legend_below(figure)
 run.show(figure, "beyond_sizing_trade", "the formula takes no draws")
-print(f"The sawtooth's teeth are up to {-np.diff(floor_by_speed).min():.1f} dB deep.")
+run.show_line(f"The sawtooth's teeth are up to {-np.diff(floor_by_speed).min():.1f} dB deep.")
 
 # %% [markdown]
 # On the left the curves nearly coincide, so twice the spare bins need about half the prefix. On the right is a sawtooth. The slot rounds $K_\text{max}$ up,
@@ -471,7 +471,7 @@ for (case, snr_db), rows in pilots.groupby(["case", "snr_db"]):
     lines.append([case, snr_db, f"{cw.best_pilot_power(case):.2f}", *rates])
     shortfalls.append(best_on_the_grid - rate["formula"])
 header = ["Case", "SNR (dB)", "The formula's power", "Rate with the paper's pilot"]
-book.show_table([*header, "With the formula's", "With the best on the grid"], lines)
+run.show_table([*header, "With the formula's", "With the best on the grid"], lines)
 run.expect(
     "the formula's pilot is within 0.03 bit of the best on the grid", np.array(shortfalls) < 0.03
 )
@@ -635,7 +635,7 @@ for title, study in STUDIES.items():
         )
 header = ["Guards", "L_max", "The tuned raised cosine beats the paper's CAWOLA in"]
 header += ["Both tuned: CAWOLA's errors over the raised cosine's (median)"]
-book.show_table([*header, "Cases clearly below 1", "Clearly above 1"], lines)
+run.show_table([*header, "Cases clearly below 1", "Clearly above 1"], lines)
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Check what the text says, and print what a timing error costs.

@@ -292,7 +292,7 @@ for name, rows in by_case.groupby("window", sort=False):
         [label, centre_and_range(rows.excess_db, ".2f"), centre_and_range(rows.step, ".1%")]
     )
 header = f"Single channels of {by_case.case.nunique()} cases, L = {SINGLE_L_W}, N = 8"
-book.show_table([header, "Leakage above the bound (dB)", "Step at the window's start"], lines)
+run.show_table([header, "Leakage above the bound (dB)", "Step at the window's start"], lines)
 medians = by_case.groupby("window").excess_db.median()
 run.expect(
     "the paper's shapes typically leak 0.7 to 0.9 dB more than the bound",
@@ -401,7 +401,7 @@ for (name, reference), rows in stepped.groupby(["scheme", "reference"], sort=Fal
         [f"`{name}` over `{reference}`", pooled, extremes, sum(rows.high < 1), sum(rows.low > 1)]
     )
 header = ["Ratio of the errors", "Geometric mean", "Range", "Cases clearly better", "Clearly worse"]
-book.show_table(header, lines)
+run.show_table(header, lines)
 
 fixed_twins = twins[twins.scheme == "wola-jakes-step"]
 run.expect("the step helps the fixed window in every case", fixed_twins.ratio < 1)
@@ -575,7 +575,7 @@ run.show(figure, "beyond_window_costs", effort)
 # Print the numbers behind both panels.
 for name, twin in TWINS.items():
     factors = centre_and_range(by_draw[name] / by_draw[twin], ".2f")
-    print(f"The step multiplies the condition number of {twin} by {factors}.")
+    run.show_line(f"The step multiplies the condition number of {twin} by {factors}.")
 late = streams[streams.timing_offset == 2].sort_values(
     ["setting", "removed_prefix"], ascending=[True, False]
 )
@@ -653,7 +653,7 @@ run.show(figure, "beyond_fixed_windows", f"{over_cosine.draws.max()} paired draw
 # Pool the cases.
 shares = over_cosine.groupby("scheme", sort=False).ratio.agg(stats.gmean)
 line = ["Errors, as a share of the raised cosine's", *shares.map("{:.0%}".format)]
-book.show_table(["Geometric mean over the cases", *shares.index], [line])
+run.show_table(["Geometric mean over the cases", *shares.index], [line])
 run.expect("pooled, the trapezoid halves the raised cosine's errors", shares["Trapezoid"] < 0.5)
 run.expect("pooled, the fixed Jakes window leaves under a quarter", shares["wola-jakes"] < 0.25)
 

@@ -176,15 +176,28 @@ for label, errors, nmse in [
     worst_db = abs(book.db(nmse / both.nmse_theirs)).max()
     lines.append([label, close, f"{errors.sum():,.0f}", change, f"{worst_db:.2f}"])
 header = ["Simulation", "Frames within one bit", "Bit errors in all", "Net difference"]
-book.show_table([*header, "Largest difference in NMSE (dB)"], lines)
+run.show_table([*header, "Largest difference in NMSE (dB)"], lines)
 
 # %% [markdown]
 # In (a), every frame lies on the line, from those without any error to those with thousands. On the machine that
 # recorded this notebook, no frame needed the one bit of allowance. The next cell stops the notebook if a frame disagrees.
 
-# %% tags=["verdict"]
-book.check_that("every frame has the authors' bit errors, to one bit", bits_apart <= 1)
-book.check_that("every frame has the authors' NMSE, to 0.01%", nmse_apart <= 1e-4)
+# %%
+run.insist("every frame has the authors' bit errors, to one bit", bits_apart <= 1)
+run.insist("every frame has the authors' NMSE, to 0.01%", nmse_apart <= 1e-4)
+
+# %% [markdown]
+# `Frame.run` shares work between schemes, which makes it fast but harder to read. The plain form of the same link is `cw.run_frame`, and that is the
+# place to start reading the library. Both call the same steps. Here they are on one frame, for each of the paper's schemes.
+
+# %%
+frame = cw.numbered_frame(cw.case(4), 0)
+sent = frame.paths, frame.bits, (frame.noise, frame.sounding_noise)
+plain, shared = [], []
+for name in cw.PAPER_SCHEMES:
+    plain.append(cw.run_frame(frame.link, cw.SCHEMES[name], *sent, 45, 616).symbols)
+    shared.append(frame.run(name, 45, 616).symbols)
+book.check("run_frame gives the same symbols", plain, shared, 1e-6)
 
 # %% [markdown]
 # ## Do the conventions matter?

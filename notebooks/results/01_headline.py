@@ -67,7 +67,7 @@ def at_616(table):
 
 
 def simulate_conditions():
-    sweep = condition_sweep(run.effort(quick=16, published=200, paper=1000), seed)
+    sweep = condition_sweep(run.effort(quick=8, published=200, paper=1000), seed)
     sweep = replace(sweep, link=cw.case(CASE))
     return at_616(run.engine.run(sweep).per_draw())
 
@@ -129,7 +129,7 @@ rows = []
 for name in cw.PAPER_SCHEMES:
     bers = f"{at_45.ber[name]:.1e}", f"{at_55.ber[name]:.1e}"
     rows.append([f"`{name}`", f"{median[name]:.0f}", *bers, f"{at_55.nmse_db[name]:.1f} dB"])
-book.show_table(header, rows)
+run.show_table(header, rows)
 run.expect(
     "at 55 dB, Chebyshev WOLA's NMSE is over 10 dB below CAWOLA's",
     at_55.nmse_db["wola-cheb90"] < at_55.nmse_db["cawola-est"] - 10,

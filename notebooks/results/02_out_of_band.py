@@ -123,7 +123,7 @@ run.show(figure, "fig07_out_of_band", f"{table.symbols.max()} symbols")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Print the levels outside the band, and check what the text says of them.
-book.show_table(
+run.show_table(
     ["Level (dB)", "(a) at 3000", "(a′) at 3000", "(b) at 3000", "(c) at 3000", "(d) at 1000"],
     [
         [f"`{e}`", *(f"{level[(*key, e, 1000 if key[0] == 'd' else 3000)]:.0f}" for key in titles)]
@@ -131,7 +131,7 @@ book.show_table(
     ],
 )
 gap = max(abs(level["a", "hamming", e][authors.columns] - authors.loc[e]).max() for e in EMITTERS)
-print(f"Largest difference from the authors' 30 values: {gap:.1f} dB")
+run.show_line(f"Largest difference from the authors' 30 values: {gap:.1f} dB")
 
 
 def gain(method, frequency, window="hamming"):

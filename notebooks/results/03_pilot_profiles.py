@@ -116,7 +116,7 @@ run.show(figure, "fig08_pilot_profiles", "one channel draw")
 power = 10 ** (pilots[list(cw.PAPER_SCHEMES)] / 10)
 at_border = book.db(power[np.isin(pilots.index % K, [0, K - 1])].sum() / power.sum())
 rows = [[f"`{name}`", f"{level:.0f} dB"] for name, level in at_border.items()]
-book.show_table(["Scheme", "Share of the energy in each slot's two outermost bins"], rows)
+run.show_table(["Scheme", "Share of the energy in each slot's two outermost bins"], rows)
 borders, middle = change["cawola-est"].iloc[[0, -1]], change["cawola-est"].loc[-2:2]
 run.expect("CAWOLA leaves less energy at the slots' borders than the raised cosine", borders < -1)
 run.expect("CAWOLA changes the energy in the middle of a slot by under 1 dB", abs(middle) < 1)

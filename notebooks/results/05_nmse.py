@@ -72,7 +72,7 @@ run.show(figure, "fig10_nmse", f"{table.draws.min()} to {table.draws.max()} draw
 # Print the NMSE in dB, and check what the text says of it.
 nmse = table.pivot(index="extended_prefix", columns="scheme", values="nmse_db")
 folded = ["wola-rc", "cawola-true", "cawola-est", "wola-cheb90"]
-book.show_table(
+run.show_table(
     ["L_W", *(f"`{name}`" for name in folded)],
     [[prefix, *(f"{value:.1f}" for value in row)] for prefix, row in nmse[folded].iterrows()],
 )

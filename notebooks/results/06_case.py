@@ -91,22 +91,39 @@ effort = f"{result.table.draws.min()} to {result.table.draws.max()} draws per po
 result.run.show(figure, result.name, effort)
 
 # %% [markdown]
-# ## The numbers at 45 dB
+# ## The numbers
 #
-# The table gives the BER with its interval, and the NMSE, with $L_W = 616$ where it applies.
+# Which scheme is best depends on the SNR, so we name it at two. The table then gives every scheme's BER with its interval, and its NMSE.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print the numbers at 45 dB.
-table = result.table
-extends = table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
-at_45 = table[(table.snr_db == 45) & ((table.extended_prefix == 616) | ~extends)]
+# Name the best of the paper's schemes at two SNRs, with 15% overhead where that applies.
+L_W = 616
+extends = result.table.scheme.map(lambda scheme: cw.SCHEMES[scheme].extends_prefix)
+usual = result.table[(result.table.extended_prefix == L_W) | ~extends]
+
+
+def best_at(snr_db):
+    """The scheme with the lowest BER, or all that share it, in words."""
+    rows = usual[(usual.snr_db == snr_db) & usual.scheme.isin(cw.PAPER_SCHEMES)]
+    lowest = rows.ber.min()
+    names = " and ".join(f"“{book.scheme_label(name)}”" for name in rows.scheme[rows.ber == lowest])
+    if lowest == 0:
+        return f"{names} made no errors"
+    return f"{names} has the lowest BER, {lowest:.1e}"
+
+
+result.run.show_line(f"At 45 dB and 15% overhead, {best_at(45)}. At 55 dB, {best_at(55)}.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate every scheme at 45 dB.
 lines = []
-for row in at_45.itertuples():
+for row in usual[usual.snr_db == 45].itertuples():
     ber = f"{row.ber:.1e}" if row.bit_errors else "no errors"
     interval = f"{row.ber_low:.1e} to {row.ber_high:.1e}"
     nmse = f"{row.nmse_db:.1f}" if row.scheme != "perfect-csi" else "–"
-    lines.append([f"`{row.scheme}`", row.extended_prefix, ber, interval, nmse])
-book.show_table([f"Scheme in case {result.case}", "L_W", "BER", "95% interval", "NMSE (dB)"], lines)
+    lines.append([book.scheme_label(row.scheme), row.extended_prefix, ber, interval, nmse])
+header = [f"Case {result.case} at 45 dB", "L_W", "BER", "95% interval", "NMSE (dB)"]
+result.run.show_table(header, lines)
 
 # %% [markdown]
 # A BER curve that flattens is limited by the channel estimate; find the same floor in the NMSE

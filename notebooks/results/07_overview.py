@@ -139,7 +139,7 @@ ber_steps = matched_changes(log_ber["cawola-est"])
 nmse_steps = matched_changes(by_setting.nmse_db["cawola-est"])
 factor, mean_db = 10 ** ber_steps.mean(), nmse_steps.mean()
 lines = [[*step, f"{factor[step]:.2f}", f"{mean_db[step]:+.1f} dB"] for step in factor.index]
-book.show_table(["Parameter", "Step", "Factor on CAWOLA's BER", "Change of its NMSE"], lines)
+run.show_table(["Parameter", "Step", "Factor on CAWOLA's BER", "Change of its NMSE"], lines)
 winners = table.pivot(index="case", columns="scheme", values="ber").idxmin(axis=1)
 run.expect("CAWOLA has the lowest BER of the five schemes in every case", winners == "cawola-est")
 strongest = ber_steps.mean().abs().idxmax()

@@ -111,7 +111,7 @@ for row in top.sort_values("scheme", kind="stable").itertuples():
     loss, low, high = book.db([row.nmse_ratio, row.nmse_ratio_low, row.nmse_ratio_high])
     nmse = f"{loss:z.1f} ({low:z.1f} to {high:z.1f})"
     lines.append([pickers[row.scheme], row.prechirp, ber, nmse])
-book.show_table(
+run.show_table(
     [f"Picker, at {highest_snr_db:g} dB", "Rate", "BER over that of c2 = 0", "NMSE lost (dB)"],
     lines,
 )
