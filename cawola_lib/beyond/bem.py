@@ -5,7 +5,7 @@ time. That prior needs only L_max and K_max, so one linear MMSE filter serves ev
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -143,7 +143,8 @@ def estimate_bem(
     shaping filter at 4×. The channel is assumed to have mean power 1, and the `link`'s L_max and K_max.
     """
     link = checked_link(link)
-    model = _model(link, tuple(centred_taps(pulse_taps).tolist()))
+    # The model does not depend on the number of paths, so links that differ in that share it.
+    model = _model(replace(link, paths=1), tuple(centred_taps(pulse_taps).tolist()))
     grid = checked_vector("y", y, link.subcarriers, "subcarriers")
     observed = tapered_pilot(grid, link, scipy.signal.windows.tukey(link.subcarriers, TAPER))
     observed *= chirp(-link.prechirp, link.layout.pilot_index)
