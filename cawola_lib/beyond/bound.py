@@ -61,7 +61,7 @@ def cramer_rao_bound(
     of_pilot, of_grid = _jacobians(paths, [pilot, grid], link)
     of_data = of_grid[link.layout.data_region]
     # The Fisher information is 2RᵀR/σ². Forming it would lose close paths to round-off.
-    triangle = np.linalg.qr(np.vstack([of_pilot.real, of_pilot.imag]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.vstack([of_pilot.real, of_pilot.imag]), mode="r"))
     error = noise_power / 2 * np.linalg.norm(np.linalg.solve(triangle.T, of_data.T)) ** 2
     clean = known_channel(paths, link).predict(grid, link)
     return float(error / energy(clean[link.layout.data_region]))
