@@ -14,13 +14,17 @@
 # using discrete prolate spheroidal sequences", IEEE Trans. Signal Process. 53(9), 2005. Ours are only the application to this
 # pilot, and the measurements.*
 #
-# **The question.** CAWOLA's floor comes from fitting a fractional Doppler with whole ones. What if the
-# estimator used a model that fits, and the data needed no window at all?
+# **The question.** The paper's estimator describes a fractional Doppler with whole ones. That causes an error floor, and the
+# window is there to lower it. Suppose that the estimator used a model that fits the channel. How close could a receiver with
+# no window come to one that is given the true channel?
 #
 # **Read first:** [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
 #
-# We add two schemes, both with $L_W = 0$. `perfect-csi` is given the true channel, and marks the limit
-# for a linear equaliser. `bem` estimates the channel with a *basis expansion model*.
+# We build such a receiver in four steps, and then measure it. The library calls it `bem`, for *basis expansion model*. It sends
+# plain AFDM with the paper's pilot, and has no extended prefix.
+#
+# The small examples are computed as you run them. The long experiments are read from stored tables. To change one of those, set
+# `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -35,422 +39,698 @@ scheduler = ""  # the address of a Dask scheduler
 figure_format = "png"  # or "pdf" or "svg"
 dpi = 150  # the resolution of a saved PNG
 
-# %%
-import logging
-from dataclasses import replace
-
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# The imports.
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import linalg, signal, stats
+from scipy import linalg, signal, special
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check_db, check_that, db
+from cawola_lib.book import check, check_answer, db, remark, require
+from cawola_lib.campaign.experiments import snr_gap
 
 run = book.start_run(globals())
-link = cw.case(19)
-M = link.subcarriers
-layout = link.layout
 is_quick = run.profile == "quick"
 
 # %% [markdown]
-# ## The channel has few degrees of freedom
+# ## 1. A few shapes describe a changing gain
 #
-# By (A20), tap $d$ has the gain $h[d,\ell] = \sum_p h_p\,g_T(d-\ell_p)\,e^{j2\pi k_p\ell/M}$ at sample
-# $\ell$. We do not know the paths, but we know their ranges. With independent delays and Dopplers the
-# covariance of $h$ is a product:
-#
-# $$
-# \mathbb E\,h[d,\ell]\,h^*[d',\ell'] = \underbrace{\mathbb E\,g_T(d-\ell_p)\,g_T(d'-\ell_p)}_\text{over delay}\;\underbrace{\mathbb E\,e^{j2\pi k_p(\ell-\ell')/M}}_\text{over time}
-# $$
-#
-# Let $u_a$ and $v_b$ be the eigenvectors of the two factors, with eigenvalues $\lambda_a$ and
-# $\mu_b$. Then
+# Take one tap of the channel, with a single path on it. If the path has a Doppler of $k$ bins, the tap's gain turns $k$ times in
+# a block of $M$ samples: $h[\ell] = e^{j2\pi k\ell/M}$. The receiver needs the gain at every sample, but it cannot measure $M$
+# numbers for each tap. So it picks a few fixed shapes $v_b[\ell]$ in advance, and measures only how much of each is present:
 #
 # $$
-# h[d,\ell] = \sum_{a,b}c_{ab}\,u_a[d]\,v_b[\ell]
+# h[\ell] \approx \sum_b c_b\,v_b[\ell].
 # $$
 #
-# with uncorrelated coefficients of variance $\lambda_a\mu_b$. Unlike whole Dopplers, the $v_b$ need not
-# repeat after $M$ samples, so nothing leaks. We find them as singular vectors, on a fine grid of delays and Dopplers.
+# This is a *basis expansion*. The shapes are its *basis*, and the $c_b$ are its *coefficients*. The paper's on-grid estimator is
+# one already, and its shapes are the tones with whole Dopplers. Let us fit a Doppler of 0.4 with the five tones from $-2$ to 2,
+# and then with another five shapes, the powers $1, \ell, \dots, \ell^4$.
 #
-# **Predict.** The gains $h[d,\ell]$ are $43 \times 4096$ numbers. How many coefficients describe them to within $-70$ dB?
+# **Predict.** Tones look far more like our gain than powers do. Will they fit it better?
 
 # %%
-taps = np.arange(layout.delay_taps)
-l = np.arange(M)
-delays = link.pulse_span / 2 + link.max_delay * (np.arange(200) + 0.5) / 200
-dopplers = link.max_doppler * np.cos(np.pi * (np.arange(48) + 0.5) / 48)
-over_delay = cw.raised_cosine_pulse(taps - delays[:, None]) / np.sqrt(200)
-over_time = np.exp(2j * np.pi * np.outer(dopplers, l) / M) / np.sqrt(48 * M)
-_, root_lambda, u = linalg.svd(over_delay, full_matrices=False)
-_, root_mu, v = linalg.svd(over_time, full_matrices=False)
-u = u[:18]
-v = v[:13] * np.sqrt(M)
-variances = np.outer(root_lambda[:18], root_mu[:13]).ravel() ** 2
-
-paths = cw.numbered_frame(link, 0).paths
-pulses = paths.gains * cw.raised_cosine_pulse(taps[:, None] - paths.delays)
-h = pulses @ np.exp(2j * np.pi * np.outer(paths.dopplers, l) / M)
-c = u @ h @ v.conj().T / M
-check_db("18 × 13 coefficients describe a random channel", u.T @ c @ v, h, below=-70)
-
-# %% [markdown]
-# Some 230 numbers describe the channel, and the pilot region offers 645: a slot of
-# 15 bins for each of 43 taps. The tighter count is that for one tap, whose 15 bins must fix 13 functions of time.
-#
-# ## One linear filter finds them
-#
-# The received pilot is linear in the coefficients: $\mathbf z = \mathbf A\mathbf c + \mathbf n$. To keep
-# the data out of it, we taper the block *for this observation only*, with a Tukey window. That is a
-# flat window with cosine edges, and its parameter is the share of the block that the edges take. With
-# $\boldsymbol\Sigma = \operatorname{diag}(\lambda_a\mu_b)$, the linear MMSE estimate is
-#
-# $$
-# \hat{\mathbf c} = \boldsymbol\Sigma\mathbf A^H\big(\mathbf A\boldsymbol\Sigma\mathbf A^H + \mathbf R_n\big)^{-1}\mathbf z
-# $$
-#
-# Nothing in the filter depends on the frame, so it is computed once. Here is the plain version, which
-# builds $\mathbf A$ by sending the pilot through each basis channel and takes the noise as white.
-
-# %%
-sigma2 = 10**-4.5
-pilot = cw.pilot_grid(np.zeros(link.scheduled), layout)
-taper = signal.windows.tukey(M, 0.4)
+BLOCK = 64  # samples
+DOPPLER = 0.4  # in bins
 
 
-def observation(y):
-    return np.fft.fft(np.fft.ifft(y) * taper)[layout.pilot_region]
+def tones(dopplers, M):
+    """The gain of a path over M samples, with one row for each Doppler."""
+    return np.exp(2j * np.pi * np.outer(dopplers, np.arange(M)) / M)
 
 
-basis = [cw.VaryingChannel(taps, u_a[None], v_b[None]) for u_a in u for v_b in v]
-A = np.transpose([observation(channel.predict(pilot, link)) for channel in basis])
-covariance = (A * variances) @ A.conj().T + sigma2 * np.eye(len(A))
-estimator = variances[:, None] * linalg.solve(covariance, A).conj().T
+def closest_mixture(shapes, gain):
+    """The sum of these shapes, one in each row, that has the least squared error."""
+    coefficients = np.linalg.lstsq(shapes.T, gain)[0]
+    return coefficients @ shapes
 
 
-def plain_estimate(y, link, sigma2):
-    c_hat = (estimator @ observation(y)).reshape(len(u), len(v))
-    return cw.VaryingChannel(taps, c_hat.T @ u, v)
-
-
-def error_over_noise(estimate, index):
-    frame = cw.numbered_frame(link, index)
-    seen = frame.observe("cpp", 45)
-    error = estimate(seen.y, link, sigma2).predict(frame.grid, link) - seen.signal
-    return np.mean(abs(error[layout.data_region]) ** 2) / sigma2
-
-
-plain = db(np.mean([error_over_noise(plain_estimate, index) for index in range(5)]))
-library = db(np.mean([error_over_noise(cw.estimate_bem, index) for index in range(5)]))
-print(f"Error over the noise: {plain:.0f} dB for this version, {library:.0f} dB for the library's")
-check_that("the library's estimate is better, and lies below the noise", library < min(plain, 0))
-
-# %% [markdown]
-# The library's `estimate_bem` refines this in two ways. Its $\mathbf R_n$ is the real one: noise coloured
-# by the taper, plus what the data are expected to leak. That lets it use a taper of only 0.1, so it sees
-# more of the block's ends. And its delay basis comes from the actual filters. It is given the received
-# grid, the link's settings and the nominal noise power, and never the paths.
-#
-# ## Equalising the untapered block
-#
-# The receiver subtracts the pilot and applies LMMSE to all $M$ bins. This $\hat{\mathbf H}$ is not
-# banded, but multiplying by it takes one FFT for each $v_b$. So we solve by conjugate gradients,
-# with the banded on-grid equaliser as a preconditioner, which is a rough inverse that saves most of the steps.
-#
-# ## Case 19
-#
-# All schemes see the same draws. The gap to the limit is read where the curves cross a BER of $10^{-3}$,
-# and its interval comes from resampling the draws.
-#
-# **Predict.** `bem` has no window and no extended prefix. At 45 dB, does it beat CAWOLA with 15% overhead? With 30%?
-
-# %%
-schemes = ["cawola-est", "bem", "perfect-csi"]
-snrs = [30, 35, 40, 45, 55] if is_quick else [20, 25, 30, 35, 37.5, 40, 42.5, 45, 50, 55]
-points = cw.grid_points(link, schemes, [0.15, 0.3], snrs)
-sweep = cw.Sweep(link, points, run.effort(quick=16, published=400, paper=2000), seed=seed)
-results = run.engine.run(sweep) if run.profile else None
-curves = run.table("beyond_receiver", lambda: results.summary())
-
+gain = tones([DOPPLER], BLOCK)[0]
+position = np.arange(BLOCK) / BLOCK
+powers = np.array([position**n for n in range(5)])
+fits = {
+    "Five whole tones": closest_mixture(tones([-2, -1, 0, 1, 2], BLOCK), gain),
+    "Five powers": closest_mixture(powers, gain),
+}
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Find the gap to the limit, and the ratio to CAWOLA's errors.
-def comparisons(results):
-    errors = {
-        n: np.array([results.samples("bit_errors", n, snr, 616) for snr in snrs]) for n in schemes
-    }
+# Picture: A gain with a fractional Doppler over one block, and its two fits.
+figure, axes = plt.subplots(figsize=(7, 3))
+axes.plot(gain.real, color="0.8", linewidth=5, linestyle="-", label="The true gain")
+for name, fit in fits.items():
+    axes.plot(fit.real, label=name)
+    error_db = max(db(np.mean(abs(fit - gain) ** 2)), -200)  # anything lower is round-off
+    print(f"{name} leave an error of {error_db:.0f} dB.")
+axes.set(xlabel="Sample $\\ell$", ylabel="Real part of the gain")
+book.legend_below(figure)
+plt.show()
 
-    def gap(chosen):
-        def crossing(name):
-            ber = np.maximum(errors[name][:, chosen].mean(axis=1) / link.bits_per_frame, 1e-9)
-            return np.interp(3, -np.log10(ber), snrs)
+# %% [markdown]
+# The tones fail at both ends of the block. Each of them repeats after $M$ samples, so their sum must end where it began, and the
+# true gain does not. This is the leakage of notebook 7, seen in time. The paper's cure is to bend the signal with a window until it suits
+# the tones. Ours is to choose shapes that suit the signal. The powers were a lucky guess, so next we look for the best shapes.
+#
+# ## 2. The prior chooses the shapes
+#
+# Before a frame arrives we do not know its paths, but we know how they are drawn. The Dopplers are $K_\text{max}\cos\theta$ with a
+# random angle $\theta$, which is the Jakes distribution, and the delays are uniform over $L_\text{max}$ samples. What we know before
+# measuring is called the *prior*.
+#
+# To turn the prior into shapes, we make a list of $N$ typical gains $\mathbf h_1,\dots,\mathbf h_N$, and ask which shape they have
+# most in common. A shape $\mathbf v$ of unit length captures the energy $\vert\mathbf v^H\mathbf h_i\vert^2$ of example $i$. The mean
+# over the examples is $\mathbf v^H\mathbf R\mathbf v$, where
+#
+# $$
+# \mathbf R = \frac1N\sum_{i=1}^N\mathbf h_i\mathbf h_i^H
+# $$
+#
+# is their covariance. That is a Rayleigh quotient, as in [notebook 5](../derivations/05_rayleigh_quotient.ipynb). So the best shape
+# is the eigenvector of $\mathbf R$ with the largest eigenvalue, the next best is the second eigenvector, and so on. Each eigenvalue is the mean
+# energy of its shape's coefficient. The error of a basis is therefore the sum of the eigenvalues that it leaves out.
+#
+# For $M = 4096$, $\mathbf R$ is a large matrix. The singular value decomposition (SVD) of the examples gives the same eigenvectors
+# without forming it, and its singular values are the square roots of the eigenvalues.
 
-        return crossing("bem") - crossing("perfect-csi")
+# %%
+EXAMPLES = 48  # typical Dopplers, or delays, that stand for the prior
+shares = (np.arange(EXAMPLES) + 0.5) / EXAMPLES  # evenly spread between 0 and 1
 
-    everyone = np.arange(results.sweep.draws)
-    spread = (np.nan, np.nan)
-    if everyone.size > 1:
-        resampled = stats.bootstrap(
-            [everyone], gap, n_resamples=2000, method="percentile", rng=seed
-        )
-        spread = resampled.confidence_interval
-    at_45 = [errors[name][snrs.index(45)] for name in ("bem", "cawola-est")]
-    rows = [("gap_db", gap(everyone), *spread), ("ber_ratio_at_45_db", *cw.ratio_interval(*at_45))]
+
+def typical_dopplers(K_max):
+    """K_max·cos θ, for evenly spread angles."""
+    return K_max * np.cos(np.pi * shares)
+
+
+def best_shapes(examples):
+    """The eigenvalues of the examples' covariance, largest first, and its eigenvectors as rows."""
+    _, singular_values, shapes = linalg.svd(examples, full_matrices=False)
+    return singular_values**2 / len(examples), shapes
+
+
+typical_gains = tones(typical_dopplers(K_max=1), BLOCK)
+energies, shapes = best_shapes(typical_gains)
+
+
+def mean_error(basis):
+    """The energy that a basis leaves of a typical gain."""
+    left_over = [h - closest_mixture(basis, h) for h in typical_gains]
+    return np.mean(np.sum(np.abs(left_over) ** 2, axis=1))
+
+
+best_five = mean_error(shapes[:5])
+print(f"Over all Dopplers up to 1, five powers leave {db(mean_error(powers) / BLOCK):.0f} dB.")
+print(f"The five best shapes leave {db(best_five / BLOCK):.0f} dB.")
+check("their error is the sum of the other eigenvalues", best_five, energies[5:].sum(), 1e-9)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A cross-check of the SVD, against the exact covariance of Jakes Dopplers, a Bessel function.
+jakes_covariance = linalg.toeplitz(special.j0(2 * np.pi * position))
+largest_first = linalg.eigvalsh(jakes_covariance)[::-1]
+check("the SVD gives the covariance's eigenvalues", energies[:5], largest_first[:5], 1e-9)
+
+# %% [markdown]
+# ### Shapes over the taps too
+#
+# A whole channel has $D$ taps. By (A20), tap $d$ has the gain
+#
+# $$
+# h[d,\ell] = \sum_p h_p\;g_T(d-\ell_p)\;e^{j2\pi k_p\ell/M}.
+# $$
+#
+# Each path is a pulse over the taps, times a tone over time. We have shapes $v_b[\ell]$ for the tones. In the same way, a list of
+# typical pulses gives shapes $u_a[d]$ over the taps. Their products describe any path, and so any sum of paths:
+#
+# $$
+# h[d,\ell] \approx \sum_{a,b}c_{ab}\,u_a[d]\,v_b[\ell].
+# $$
+#
+# Call the eigenvalues $\lambda_a$ over the taps and $\mu_b$ over time. A path's delay is independent of its Doppler, so the coefficients
+# are uncorrelated, and $c_{ab}$ has the variance $\lambda_a\mu_b$. We scale each $v_b$ to a mean power of 1, like a tone, so that $\mu_b$ is its share of the
+# channel's power. We keep the shapes whose share is above $-80$ dB.
+#
+# **Predict.** In case 19, the gains $h[d,\ell]$ are $43 \times 4096$ numbers. How many coefficients will describe them?
+
+# %%
+WEAKEST_SHARE = 1e-8
+
+
+def pulses(delays, link):
+    """The raised-cosine pulse over a link's taps, with one row for each delay."""
+    taps = np.arange(link.layout.delay_taps)
+    return cw.raised_cosine_pulse(taps - delays[:, None])
+
+
+def shapes_over_taps(link):
+    """λ and u. The delays include the pulse's lead of L_T/2."""
+    needed = 2 * (link.max_delay + 1)
+    require(needed <= EXAMPLES, f"EXAMPLES = {EXAMPLES}: so long a delay spread needs {needed}")
+    typical_delays = link.pulse_span / 2 + link.max_delay * shares
+    lambdas, u = best_shapes(pulses(typical_delays, link))
+    is_kept = lambdas > WEAKEST_SHARE
+    return lambdas[is_kept], u[is_kept]
+
+
+def shapes_over_time(link):
+    """μ and v."""
+    M = link.subcarriers
+    eigenvalues, v = best_shapes(tones(typical_dopplers(link.max_doppler), M))
+    mus = eigenvalues / M
+    is_kept = mus > WEAKEST_SHARE
+    return mus[is_kept], np.sqrt(M) * v[is_kept]
+
+
+LARGE_CASE = 19
+large = cw.case(LARGE_CASE)
+large_lambdas, large_u = shapes_over_taps(large)
+large_mus, large_v = shapes_over_time(large)
+print(f"Case {LARGE_CASE} needs {len(large_u)} shapes over the taps and {len(large_v)} over time.")
+print(f"That makes {len(large_u) * len(large_v)} coefficients.")
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The eigenvalues of case 19's prior, over the taps and over time. Both fall steeply after
+# the first ten or so.
+figure, axes = plt.subplots(figsize=(6.5, 3))
+axes.plot(db(large_lambdas), marker="o", label="Over the taps, $\\lambda_a$")
+axes.plot(db(large_mus), marker="s", label="Over time, $\\mu_b$")
+axes.set(xlabel="The shape's number", ylabel="Share of the power (dB)")
+axes.locator_params(axis="x", integer=True)
+book.legend_below(figure)
+plt.show()
+
+# %% [markdown]
+# In case 19, about $L_\text{max}+1 = 11$ shapes over the taps are strong, and about $2K_\text{max}+1 = 7$ over time. After those the
+# eigenvalues fall so steeply that a few more shapes are enough. We try them on a random channel, whose paths were not among the examples.
+# The shapes are orthogonal, so each coefficient is an inner product.
+
+# %%
+drawn = cw.numbered_frame(large, 0).paths
+over_taps = drawn.gains[:, None] * pulses(drawn.delays, large)  # one row for each path
+over_time = tones(drawn.dopplers, large.subcarriers)
+true_gains = over_taps.T @ over_time  # h[d, ℓ]
+true_c = large_u @ true_gains @ large_v.conj().T / large.subcarriers
+rebuilt = large_u.T @ true_c @ large_v
+
+
+def relative_error_db(ours, true):
+    """The energy of the difference over that of the truth."""
+    return db(np.sum(abs(ours - true) ** 2) / np.sum(abs(true) ** 2))
+
+
+rebuilt_db = relative_error_db(rebuilt, true_gains)
+print(f"The coefficients describe this channel with an error of {rebuilt_db:.0f} dB.")
+remark("that error is below −70 dB", rebuilt_db < -70)
+
+# %% [markdown]
+# ## 3. Estimating the coefficients from the pilot
+#
+# We have just computed the coefficients from the true channel. A receiver has only the $Z$ bins of the pilot region. In case 19 those
+# are 645 measurements for 221 unknowns, which is enough, but the measurements are noisy and many coefficients are tiny.
+#
+# Start with one coefficient $c$, whose variance under the prior is $s$. We measure $z = ac + n$, where $a$ is known and the noise $n$ has the variance $\sigma^2$.
+# Notebook 7 showed that the linear estimate with the least mean squared error, the LMMSE estimate, multiplies $z$ by
+# $\mathbb E[cz^*]/\mathbb E[zz^*]$:
+#
+# $$
+# \hat c = \frac{s\,a^*}{s\,\vert a\vert^2+\sigma^2}\;z.
+# $$
+#
+# Take $a = 1$ and $\sigma^2 = 1$. If $s = 99$ then $\hat c = 0.99z$, so the estimator believes the measurement. If $s = 1/99$ then $\hat c = 0.01z$:
+# the measurement must be nearly all noise, and the estimator keeps close to zero. So the prior does a second job. It has chosen the shapes, and it also
+# says how far to trust the measurement of each.
+#
+# With all the coefficients in a vector $\mathbf c$, and their variances $\lambda_a\mu_b$ on the diagonal of $\boldsymbol\Sigma$, the same reasoning gives
+#
+# $$
+# \mathbf z = \mathbf A\mathbf c + \mathbf n, \qquad
+# \hat{\mathbf c} = \underbrace{\boldsymbol\Sigma\mathbf A^H\big(\mathbf A\boldsymbol\Sigma\mathbf A^H + \mathbf R_n\big)^{-1}}_{\mathbf G}\,\mathbf z,
+# $$
+#
+# where $\mathbf R_n$ is the noise's covariance. We build $\mathbf z$, $\mathbf A$ and $\mathbf G$ in turn, on a link that is small enough for plain matrices.
+#
+# **The measurement $\mathbf z$.** With no window, the data leak into the pilot region. To keep them out, we go back from the bins $\mathbf y$ to the block's samples,
+# fade the block in and out, and take the DFT again. The fade is a *Tukey taper*, which is flat with short cosine edges.
+# It needs no prefix, and it touches only the estimator's copy of the block. These steps and the choice of the pilot region's bins make one matrix, $\mathbf z = \mathbf T\mathbf y$.
+
+# %%
+small = cw.Link(subcarriers=1024, scheduled=100, max_delay=3, max_doppler=1, doppler_guard=3)
+SMALL_SNR_DB = 30
+TAPER = 0.1  # the share of the block that the taper's two edges take
+require(0 <= TAPER <= 1, f"TAPER = {TAPER}: must be from 0, which is no taper, to 1")
+require(small.prechirp == 0, "prechirp must be 0, since these steps do not undo it")
+
+sigma2 = 10 ** (-SMALL_SNR_DB / 10)
+taper = signal.windows.tukey(small.subcarriers, TAPER)
+to_samples = np.fft.ifft(np.eye(small.subcarriers), axis=0)
+back_to_bins = np.fft.fft(taper[:, None] * to_samples, axis=0)
+T = back_to_bins[small.layout.pilot_region]
+
+# %% [markdown]
+# **The matrix $\mathbf A$.** Its column for $c_{ab}$ is what we would measure if that coefficient were 1 and all the others 0. So we send the pilot alone
+# through the channel $u_a[d]\,v_b[\ell]$. The library's `VaryingChannel` holds a channel as a sum of such products, one in each row of its `filters` and `profiles`.
+# Its method `predict` gives the received bins for any sent ones, without noise.
+
+# %%
+lambdas, u = shapes_over_taps(small)
+mus, v = shapes_over_time(small)
+pilot = cw.pilot_grid(np.zeros(small.scheduled), small.layout)
+
+
+def channel_of(c):
+    """The channel whose coefficients are c[a, b]."""
+    taps = np.arange(small.layout.delay_taps)
+    return cw.VaryingChannel(taps, filters=c.T @ u, profiles=v)
+
+
+columns = []
+for a, b in np.ndindex(len(u), len(v)):
+    only_one = np.zeros((len(u), len(v)))
+    only_one[a, b] = 1
+    columns.append(T @ channel_of(only_one).predict(pilot, small))
+A = np.transpose(columns)
+print(f"A has {A.shape[0]} rows, one for each bin, and {A.shape[1]} columns.")
+
+# %% [markdown]
+# **The estimator $\mathbf G$.** The noise in $\mathbf y$ is white, so by the rule of [notebook 3](../derivations/03_receiver.ipynb) the noise in $\mathbf z$ has the covariance
+# $\mathbf R_n = \sigma^2\mathbf T\mathbf T^H$. The taper is zero at the block's ends, which makes that matrix nearly singular, so we add a trace of white noise.
+# Nothing in $\mathbf G$ depends on the frame. It is computed once, and each estimate then costs one product.
+
+# %%
+LOADING = 1e-4  # the added noise, as a share of σ²
+
+Sigma = np.diag(np.outer(lambdas, mus).ravel())
+R_n = sigma2 * (T @ T.conj().T + LOADING * np.eye(len(T)))
+G = Sigma @ A.conj().T @ linalg.inv(A @ Sigma @ A.conj().T + R_n)
+
+
+def plain_estimate(y):
+    """The channel, estimated from the received bins."""
+    z = T @ y
+    c_hat = G @ z
+    return channel_of(c_hat.reshape(len(u), len(v)))
+
+
+# %% [markdown]
+# We judge an estimate by the NMSE of notebook 7: how well it predicts the received data region. The scheme `cpp` is plain AFDM, so observing a
+# frame with it gives the bins `y` with no window, and their part without noise as `signal`.
+
+# %%
+FRAMES = 10
+
+
+def nmse_db(estimate):
+    """The mean NMSE over some frames, for a function that turns y into a channel."""
+    data_region = small.layout.data_region
+    ratios = []
+    for index in range(FRAMES):
+        frame = cw.numbered_frame(small, index)
+        seen = frame.observe("cpp", SMALL_SNR_DB)
+        predicted = estimate(seen.y).predict(frame.grid, small)[data_region]
+        true = seen.signal[data_region]
+        ratios.append(np.sum(abs(predicted - true) ** 2) / np.sum(abs(true) ** 2))
+    return db(np.mean(ratios))
+
+
+plain_db = nmse_db(plain_estimate)
+library_db = nmse_db(lambda y: cw.estimate_bem(y, small, sigma2))
+print(f"Our estimator has an NMSE of {plain_db:.1f} dB, and the library's {library_db:.1f} dB.")
+remark("the two are within 0.5 dB of each other", abs(plain_db - library_db) < 0.5)
+remark("the estimate's error is far below the noise", plain_db < -SMALL_SNR_DB - 6)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A comparison of the two estimates themselves, on one frame.
+checked_frame = cw.numbered_frame(small, 0)
+checked_y = checked_frame.observe("cpp", SMALL_SNR_DB).y
+ours = plain_estimate(checked_y).predict(checked_frame.grid, small)
+theirs = cw.estimate_bem(checked_y, small, sigma2).predict(checked_frame.grid, small)
+difference_db = relative_error_db(ours, theirs)
+print(f"The two estimates differ by {difference_db:.0f} dB.")
+remark("that is over 10 dB below their error", difference_db < library_db - 10)
+
+
+# %% [markdown]
+# The library's `estimate_bem` is this estimator with two refinements, which matter only at a higher SNR. Its $\mathbf R_n$ includes the little
+# that the data still leak through the taper. And it takes its typical pulses from the actual filters, which differ slightly from the ideal
+# raised cosine. Like ours, it is given the received bins, the link's settings and the noise power, and never the paths.
+#
+# ## 4. Equalising without inverting a matrix
+#
+# With the channel known, the receiver subtracts the pilot as it must have arrived, and applies the LMMSE equaliser of notebook 7 to what is left, $\mathbf y_\text{data}$.
+# That means solving
+#
+# $$
+# \underbrace{\big(\hat{\mathbf H}^H\hat{\mathbf H}+\sigma^2\mathbf I\big)}_{\mathbf C}\;\hat{\mathbf x} = \underbrace{\hat{\mathbf H}^H\mathbf y_\text{data}}_{\mathbf b}.
+# $$
+#
+# With no window, each symbol leaks into all $M$ bins. So $\hat{\mathbf H}$ is full, with $4096\times600$ entries in case 19, and it is slow to form and to invert. But *multiplying* by it is cheap, since that is
+# only sending a frame through the estimated channel, which takes a few FFTs. We therefore want a method that does nothing with $\mathbf C$ but multiply.
+#
+# The method of *conjugate gradients* starts from the guess $\mathbf x = \mathbf 0$, and improves it step by step. The *residual* $\mathbf r = \mathbf b-\mathbf C\mathbf x$ is
+# what the guess still fails to explain. Each step moves along a direction $\mathbf p$, just as far as makes the new residual perpendicular to $\mathbf p$. The first direction is the
+# residual. Each later one is the new residual plus a share of the last direction, and that share is chosen so that no step undoes an earlier one:
+#
+# $$
+# \alpha = \frac{\mathbf r^H\mathbf r}{\mathbf p^H\mathbf C\mathbf p}, \qquad \mathbf x_\text{new} = \mathbf x+\alpha\mathbf p, \qquad
+# \mathbf r_\text{new} = \mathbf r-\alpha\mathbf C\mathbf p, \qquad
+# \mathbf p_\text{new} = \mathbf r_\text{new}+\frac{\mathbf r_\text{new}^H\mathbf r_\text{new}}{\mathbf r^H\mathbf r}\,\mathbf p.
+# $$
+#
+# Follow it by hand for $\mathbf C = \begin{bmatrix}2&1\\1&2\end{bmatrix}$ and $\mathbf b = (3, 0)$. Two unknowns take two steps.
+#
+# | Step | Direction $\mathbf p$ | $\mathbf C\mathbf p$ | $\alpha$ | New guess $\mathbf x$ | New residual $\mathbf r$ |
+# |---|---|---|---|---|---|
+# | 1 | (3, 0) | (6, 3) | 9/18 | (1.5, 0) | (0, −1.5) |
+# | 2 | (0, −1.5) + ¼ (3, 0) | (0, −2.25) | 2.25/3.375 | (2, −1) | (0, 0) |
+#
+# We cannot afford 600 steps for 600 symbols. The method needs far fewer if we have a rough inverse $\mathbf P$ of $\mathbf C$, which is called a *preconditioner*. Then $\mathbf P\mathbf r$ is already a
+# good guess at what $\mathbf x$ lacks. So it takes the place of $\mathbf r$ in the direction, and $\mathbf r^H\mathbf P\mathbf r$ takes the place of $\mathbf r^H\mathbf r$. With $\mathbf P = \mathbf I$ nothing changes.
+
+
+# %%
+def conjugate_gradients(C, b, P, steps):
+    """Solve C x = b with the preconditioner P, and return the guess after each step."""
+    x = np.zeros_like(b)
+    r = b
+    p = P @ r
+    size = np.vdot(r, P @ r)
+    guesses = []
+    for _ in range(steps):
+        Cp = C @ p
+        alpha = size / np.vdot(p, Cp)
+        x = x + alpha * p
+        r = r - alpha * Cp
+        guesses.append(x)
+        if np.linalg.norm(r) <= 1e-12 * np.linalg.norm(b):  # solved, to round-off
+            break
+        new_size = np.vdot(r, P @ r)
+        p = P @ r + new_size / size * p
+        size = new_size
+    return np.array(guesses)
+
+
+by_hand = conjugate_gradients(np.array([[2, 1], [1, 2]]), np.array([3, 0]), np.eye(2), steps=2)
+check("the code takes the two steps of the table", by_hand, [[1.5, 0], [2, -1]])
+
+# %% [markdown]
+# Now we equalise a frame of the small link. Here we can afford to form $\hat{\mathbf H}$, by sending one symbol at a time, and so we can compare each step with the exact solution.
+#
+# For the rough inverse we take the paper's on-grid equaliser. Its channel matrix is too inaccurate to detect the data with, but it is banded and so quick to invert. Its errors
+# do no harm here, because they change only the route to the solution. We tell it to expect them, as extra noise.
+
+# %%
+STEPS = 40
+ON_GRID_ERROR = 3e-3  # the extra noise power
+require(STEPS >= 1, f"STEPS = {STEPS}: must be at least 1")
+
+y = cw.numbered_frame(small, 0).observe("cpp", SMALL_SNR_DB).y
+channel = cw.estimate_bem(y, small, sigma2)
+y_data = y - channel.predict(pilot, small)
+single_symbols = np.eye(small.scheduled, small.subcarriers)
+H_hat = np.transpose([channel.predict(sent, small) for sent in single_symbols])
+
+identity = np.eye(small.scheduled)
+C = H_hat.conj().T @ H_hat + sigma2 * identity
+right_side = H_hat.conj().T @ y_data
+H_on_grid = cw.estimated_matrix(cw.estimate_taps(y, small, sigma2), small)
+rough_inverse = linalg.inv(H_on_grid.conj().T @ H_on_grid + (sigma2 + ON_GRID_ERROR) * identity)
+
+unaided = conjugate_gradients(C, right_side, identity, STEPS)
+aided = conjugate_gradients(C, right_side, rough_inverse, STEPS)
+exact = cw.lmmse(H_hat, y_data, sigma2)
+by_library = cw.equalise_block(y, channel, small, sigma2)
+check("the library's iteration gives the exact LMMSE solution", by_library, exact, 1e-3)
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Picture: The distance from the exact solution after each step, with and without the preconditioner.
+unaided_db = db(np.mean(abs(unaided - exact) ** 2, axis=1))
+aided_db = db(np.mean(abs(aided - exact) ** 2, axis=1))
+figure, axes = plt.subplots(figsize=(7, 3.2))
+for label, distance_db in [("No preconditioner", unaided_db), ("The on-grid equaliser", aided_db)]:
+    axes.plot(np.arange(distance_db.size) + 1, distance_db, marker=".", label=label)
+axes.axhline(-SMALL_SNR_DB, color="k", linestyle=":", label="The noise")
+axes.set(xlabel="Step", ylabel="Error of the guess (dB)", ylim=(-100, 0))
+book.legend_below(figure)
+plt.show()
+remark("our iteration reaches that solution too", aided_db[-1] < -100)
+remark(
+    "five steps with the preconditioner beat ten without", aided_db[:5][-1] < unaided_db[:10][-1]
+)
+
+# %% [markdown]
+# Both curves head for the same solution, and the preconditioner gets there in a fraction of the steps. The library's `equalise_block` runs this iteration without ever forming $\hat{\mathbf H}$,
+# and stops when its error is far below the noise. That completes the receiver: `bem` is `estimate_bem` followed by `equalise_block`.
+#
+# ## 5. How far is it from the limit?
+#
+# Our yardstick is the scheme `perfect-csi`, where CSI stands for channel state information. It has the same equaliser as `bem`, but it is given the true channel. We call its BER *the limit*, since it is
+# what this equaliser would reach with a faultless estimate. The third scheme is `cawola-est`, the paper's CAWOLA with estimated Dopplers. All three meet the same channels, bits and noise.
+#
+# **Predict.** `bem` spends no overhead. At 45 dB, does it beat CAWOLA with an overhead of 15%? With 30%?
+
+# %%
+CASE = 19
+SCHEMES = ["cawola-est", "bem", "perfect-csi"]
+OVERHEAD = 0.15  # CAWOLA's L_W/M; the other two schemes have no extended prefix
+LONG_OVERHEAD = 0.3
+SNRS_DB = [20, 25, 30, 35, 37.5, 40, 42.5, 45, 50, 55]
+QUICK_SNRS_DB = [30, 35, 40, 45, 55]  # the quick profile takes these instead
+TARGET_BER = 1e-3  # where we shall measure the distance between two curves
+
+link = cw.case(CASE)
+L_W = cw.prefix_for_overhead(OVERHEAD, link.subcarriers)
+long_L_W = cw.prefix_for_overhead(LONG_OVERHEAD, link.subcarriers)
+
+# %% [markdown]
+# A `Sweep` lists the points to simulate and the number of draws. The engine runs it, but only if a profile is set. `run.table` then gives either the new numbers or the stored ones.
+# It refuses the stored ones if they were made with other `settings`. Besides the curves we keep two comparisons, which are explained below the figure.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Simulate the curves, and compare bem with the other two schemes draw by draw.
+snrs_db = QUICK_SNRS_DB if is_quick else SNRS_DB
+require(45 in snrs_db, "the SNRs must include 45 dB, where the errors are compared")
+require({"cawola-est", "bem", "perfect-csi"} <= set(SCHEMES), "add to SCHEMES, but keep all three")
+points = cw.grid_points(link, SCHEMES, [OVERHEAD, LONG_OVERHEAD], snrs_db)
+sweep = cw.Sweep(link, points, run.effort(quick=8, published=400, paper=2000), seed=seed)
+results = run.engine.run(sweep) if run.profile else None
+
+
+def comparisons():
+    """bem's gap to the limit, and its errors over CAWOLA's, each with a 95% interval."""
+    of_bem = results.samples("bit_errors", "bem", 45)
+    of_cawola = results.samples("bit_errors", "cawola-est", 45, L_W)
+    rows = [
+        ("gap_db", *snr_gap(results, "bem", "perfect-csi", TARGET_BER)),
+        ("ber_ratio_at_45_db", *cw.ratio_interval(of_bem, of_cawola)),
+    ]
     return pd.DataFrame(rows, columns=["quantity", "value", "low", "high"])
 
 
-summary = run.table("beyond_receiver-summary", lambda: comparisons(results)).set_index("quantity")
+settings = dict(
+    CASE=CASE,
+    SCHEMES=SCHEMES,
+    OVERHEAD=OVERHEAD,
+    LONG_OVERHEAD=LONG_OVERHEAD,
+    SNRS_DB=SNRS_DB,
+    TARGET_BER=TARGET_BER,
+)
+curves = run.table("beyond_receiver", lambda: results.summary(), settings)
+summary = run.table("beyond_receiver-summary", comparisons, settings).set_index("quantity")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the curves, and check the statements on them.
-figure, panels = plt.subplots(1, 2, figsize=(9.6, 4.5))
+# Picture: BER and NMSE against the SNR, for the basis expansion, the limit, and CAWOLA at two overheads.
+figure, (left, right) = plt.subplots(1, 2, figsize=(9.6, 4.5))
 for (name, prefix), rows in curves.groupby(["scheme", "extended_prefix"], sort=False):
     style = {"label": f"{book.scheme_label(name)}, $L_W$ = {prefix}"}
-    if prefix > 616:
+    if prefix > L_W:
         style |= {"linestyle": "--", "mfc": "w"}
-    book.draw_curve(panels[0], rows, "ber", **style)
-    book.draw_curve(panels[1], rows, "nmse_db", **style)
-book.limit_ber_axis(panels[0], curves)
-panels[0].set(xlabel="SNR (dB)", ylabel="BER")
-panels[1].set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
-figure.suptitle(f"Case 19: {book.setting_title(link)}")
+    book.draw_curve(left, rows, "ber", **style)
+    book.draw_curve(right, rows, "nmse_db", **style)
+book.limit_ber_axis(left, curves)
+left.set(xlabel="SNR (dB)", ylabel="BER")
+right.set(xlabel="SNR (dB)", ylabel="NMSE (dB)")
+figure.suptitle(f"Case {CASE}: {book.setting_title(link)}")
 book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver", f"{curves.draws.max()} draws")
-gap = summary.loc["gap_db"]
-ratio = summary.loc["ber_ratio_at_45_db"]
+
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate some of the BERs, and check the statements on them.
+def as_text(ber):
+    """A BER with two digits, for a table."""
+    return f"{ber:.1e}" if ber else "no errors"
+
+
+ber = curves.pivot(index=["scheme", "extended_prefix"], columns="snr_db", values="ber")
+listed = ber[[snr for snr in (30, 45, 55) if snr in ber]]
 book.show_table(
-    ["`bem`", "Value", "95% from", "to"],
-    [
-        ["Its errors at 45 dB, over CAWOLA's at 0.15M", *ratio.map("{:.3f}".format)],
-        ["Its gap to `perfect-csi` at a BER of 1e-3 (dB)", *gap.map("{:.2f}".format)],
-    ],
+    ["BER", "L_W", *(f"{snr:g} dB" for snr in listed)],
+    [[f"`{name}`", prefix, *row.map(as_text)] for (name, prefix), row in listed.iterrows()],
 )
+ratio = summary.loc["ber_ratio_at_45_db"]
+print(f"At 45 dB, bem has {ratio.value:.3f} of the errors of CAWOLA with L_W = {L_W}.")
+print(f"The 95% interval of that ratio is {ratio.low:.3f} to {ratio.high:.3f}.")
 run.expect("at 45 dB, bem has under a tenth of the errors of CAWOLA at 0.15M", ratio.high < 0.1)
-run.expect("at a BER of 1e-3, bem is within 1.5 dB of perfect channel knowledge", gap.high < 1.5)
 at_45 = curves[curves.snr_db == 45].set_index(["scheme", "extended_prefix"])
 run.expect(
     "at 45 dB, the BER of CAWOLA at 0.3M lies within bem's interval",
-    at_45.ber_low["bem", 0] < at_45.ber["cawola-est", 1230] < at_45.ber_high["bem", 0],
+    at_45.ber_low["bem", 0] < at_45.ber["cawola-est", long_L_W] < at_45.ber_high["bem", 0],
 )
 
 
 # %% [markdown]
-# `bem` shows no floor in this range, and it spends no overhead. To be fair to the paper, CAWOLA
-# gets there too at 45 dB, if it is given $L_W = 0.3M$ and so 22% of the air time.
+# With an overhead of 15%, CAWOLA's NMSE stops falling, and its BER levels off with it. `bem` shows no floor in this range. To be fair to the paper, CAWOLA does as well
+# at 45 dB if it is given $L_W = 0.3M$, but that prefix takes 22% of the air time. The limit has no curve on the right, because its estimate has no error.
 #
-# ## Other cases
+# ### The gap in dB
 #
-# From here on we take half as many draws. A few faded draws hold most of the errors at these low BERs, so
-# the values for case 19 differ from those above. Eight cases span Table VIII, at 45 dB.
+# Where curves fall steeply, a ratio of two BERs depends very much on the SNR at which we read it. It is more useful to ask how much more SNR one receiver needs to reach the same BER.
+# That horizontal distance between the curves is the *gap*. A gap of 1 dB means that the transmitter must send 26% more power.
+#
+# We have each curve only at a few SNRs, so we join its points by straight lines, on the logarithmic axis of the figure. Suppose that a curve has a BER of $10^{-2}$ at 38 dB and $10^{-4}$ at
+# 42 dB. It then crosses $10^{-3}$ halfway, at 40 dB. In general, between the points $(S_1, B_1)$ and $(S_2, B_2)$, it crosses the BER $B$ at the SNR
+#
+# $$
+# S = S_1 + (S_2-S_1)\,\frac{\log B_1-\log B}{\log B_1-\log B_2}.
+# $$
+
+
+# %%
+def snr_needed(scheme):
+    """The SNR at which a scheme's curve first falls to the target, or NaN if we did not see that."""
+    curve = curves[curves.scheme == scheme].sort_values("snr_db")
+    S = curve.snr_db.to_numpy()
+    log_B = np.log10(np.maximum(curve.ber.to_numpy(), 1e-9))  # a BER of 0 has no logarithm
+    log_target = np.log10(TARGET_BER)
+    for i in range(len(S) - 1):
+        if log_B[i] > log_target >= log_B[i + 1]:
+            share = (log_B[i] - log_target) / (log_B[i] - log_B[i + 1])
+            return S[i] + (S[i + 1] - S[i]) * share
+    return np.nan
+
+
+plain_gap = snr_needed("bem") - snr_needed("perfect-csi")
+
+# %% [markdown]
+# The library's `snr_gap` does this too, and adds a 95% interval. For that it picks draws at random from those that were simulated, allowing repeats, and finds the gap of that new set. It does so 2000
+# times, and keeps the middle 95% of the gaps. This is called the *bootstrap*.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Report the gap, and check ours against the library's.
+gap = summary.loc["gap_db"]
+if np.isnan(gap.value):
+    print(f"A curve does not cross a BER of {TARGET_BER:g} at these SNRs, so there is no gap.")
+else:
+    print(f"At a BER of {TARGET_BER:g}, bem needs {gap.value:.2f} dB more than perfect-csi.")
+    print(f"The 95% interval of that gap is {gap.low:.2f} to {gap.high:.2f} dB.")
+    check("the formula gives the library's gap", plain_gap - gap.value, 0, 1e-4)
+run.expect("at a BER of 1e-3, bem is within 1.5 dB of perfect channel knowledge", gap.high < 1.5)
+
+# %% [markdown]
+# ## 6. Is that true of other cases?
+#
+# We repeat the comparison at one SNR, for eight cases that span the paper's Table VIII. Each takes half as many draws as above. At such low BERs a few faded channels
+# hold most of the errors, so the values for case 19 differ from those above.
+
+# %%
+OTHER_CASES = [1, 4, 14, 17, 19, 25, 32, 42]
+QUICK_OTHER_CASES = [19, 25, 32, 42]  # the quick profile takes these instead
+SNR_DB = 45
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Simulate the eight cases.
-def other_cases():
-    numbers = [1, 4, 14, 17, 19, 25, 32, 42]
-    count = run.effort(quick=6, published=200, paper=1000)
-    sweeps = [
-        cw.Sweep(cw.case(n), cw.grid_points(cw.case(n), schemes, 0.15, 45), count, seed=seed)
-        for n in numbers
-    ]
-    return pd.concat(
-        results.summary().assign(case=number)
-        for number, results in zip(numbers, run.engine.run_all(sweeps), strict=True)
-    )
+# Simulate those cases.
+def simulate_cases():
+    """One row for each case and scheme."""
+    numbers = QUICK_OTHER_CASES if is_quick else OTHER_CASES
+    count = run.effort(quick=3, published=200, paper=1000)
+    sweeps = []
+    for number in numbers:
+        its_points = cw.grid_points(number, SCHEMES, OVERHEAD, SNR_DB)
+        sweeps.append(cw.Sweep(cw.case(number), its_points, count, seed=seed))
+    tables = []
+    for number, its_results in zip(numbers, run.engine.run_all(sweeps), strict=True):
+        tables.append(its_results.summary().assign(case=number))
+    return pd.concat(tables)
 
 
-cases = run.table("beyond_receiver_cases", other_cases)
-
+cases = run.table(
+    "beyond_receiver_cases",
+    simulate_cases,
+    dict(OTHER_CASES=OTHER_CASES, SCHEMES=SCHEMES, OVERHEAD=OVERHEAD, SNR_DB=SNR_DB),
+)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the eight cases, and check the statement on them.
-def draw_categories(axes, table, column):
-    names = list(table[column].unique())
-    for offset, scheme in enumerate(schemes):
-        rows = table[table.scheme == scheme]
-        x = np.arange(len(rows)) + (offset - 1) / 6
-        book.draw_curve(axes, rows.assign(x=x), "ber", x="x", linestyle="")
-    axes.set_xticks(range(len(names)), [str(name).replace(", ", "\n") for name in names])
-    axes.set_ylabel("BER at 45 dB")
-    book.limit_ber_axis(axes, table)
-
-
-def show_bers(heading, bers):
-    text = bers.map(lambda ber: f"{ber:.1e}" if ber else "no errors")
-    book.show_table([heading, *text.columns], text.itertuples())
-
-
+# Picture: The BER of the three schemes in each case.
 figure, axes = plt.subplots(figsize=(9.6, 4.4))
-draw_categories(axes, cases, "case")
-axes.set_xlabel("Case")
+for place, name in enumerate(SCHEMES):
+    rows = cases[cases.scheme == name]
+    side_by_side = np.arange(len(rows)) + (place - 1) / 6
+    book.draw_curve(axes, rows.assign(x=side_by_side), "ber", x="x", linestyle="")
+axes.set_xticks(range(cases.case.nunique()), cases.case.astype(str).unique())
+axes.set(xlabel="Case", ylabel=f"BER at {SNR_DB:g} dB")
+book.limit_ber_axis(axes, cases)
 figure.suptitle(
-    "Eight cases at 45 dB SNR: $M$ = 4096, 1024-QAM; $L_W$ = 616 for CAWOLA and 0 for the others"
+    f"{cases.case.nunique()} cases at {SNR_DB:g} dB SNR: $M$ = 4096, 1024-QAM; "
+    f"$L_W$ = {L_W} for CAWOLA and 0 for the others"
 )
 book.legend_below(figure, 3)
 run.show(figure, "beyond_receiver_cases", f"{cases.draws.max()} draws")
 
-ber = cases.pivot(index="case", columns="scheme", values="ber")
-show_bers("Case", ber[schemes])
-run.expect("bem errs less than CAWOLA in all eight cases", ber.bem < ber["cawola-est"])
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate the same BERs, beside what sets each case apart.
+by_case = cases.pivot(index="case", columns="scheme", values="ber")[SCHEMES]
+lines = []
+for number, row in by_case.iterrows():
+    its_link = cw.case(number)
+    sizes = [its_link.scheduled, its_link.paths, its_link.max_delay, its_link.max_doppler]
+    lines.append([number, *sizes, *row.map(as_text)])
+book.show_table(["Case", "M_schd", "P", "L_max", "K_max", *(f"`{n}`" for n in SCHEMES)], lines)
+run.expect("bem errs less than CAWOLA in every case", by_case.bem < by_case["cawola-est"])
 
 # %% [markdown]
-# Against CAWOLA with 15% overhead, `bem` wins in all eight, though it takes [more time](../../docs/speed.md).
-# Where fading sets the BER, as in case 14, even the true channel would gain little.
-#
-# ## When the prior is wrong
-#
-# `bem` leans on its prior. We keep both receivers set up for case 19, and change the channel behind
-# their backs.
-#
-# **Predict.** Which hurts `bem` more: one path with 90% of the power, or Dopplers that are 10% larger than promised?
-
-# %%
-# The library warns of a Doppler beyond what `bem` expects. From here on, we mean it.
-logging.getLogger("cawola.channel").disabled = True
-
-
-def faster(max_doppler):
-    return lambda rng, link: cw.draw_paths(rng, link.paths, link.max_delay, max_doppler)
-
-
-def exponential(rng, link):
-    """Power falls by a factor e every two samples of delay."""
-    paths = cw.paper_channel(rng, link)
-    profile = np.exp(-(paths.delays - 16) / 2)
-    return cw.Paths(paths.gains * np.sqrt(profile / profile.mean()), paths.delays, paths.dopplers)
-
-
-def one_strong(rng, link):
-    """A line-of-sight path with 90% of the power."""
-    paths = cw.paper_channel(rng, link)
-    gains = paths.gains * np.sqrt(0.1)
-    gains[0] *= np.sqrt(0.9) / abs(gains[0])
-    return cw.Paths(gains, paths.delays, paths.dopplers)
-
-
-models = {
-    "as assumed": cw.paper_channel,
-    **{f"Doppler, to {k:g}": faster(k) for k in (3.3, 3.6, 4, 5)},
-    "exponential, delays": exponential,
-    "one strong, path": one_strong,
-}
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Simulate each model, and draw the result.
-def broken_priors():
-    points = cw.grid_points(link, schemes, 0.15, 45)
-    count = run.effort(quick=8, published=200, paper=1000)
-    sweeps = [cw.Sweep(link, points, count, seed=seed, channel=model) for model in models.values()]
-    return pd.concat(
-        results.summary().assign(channel=name)
-        for name, results in zip(models, run.engine.run_all(sweeps), strict=True)
-    )
-
-
-priors = run.table("beyond_receiver_priors", broken_priors)
-figure, axes = plt.subplots(figsize=(9.6, 4.4))
-draw_categories(axes, priors, "channel")
-axes.set_title(f"Receivers set up for case 19: {book.setting_title(link)}; $L_W$ = 616 for CAWOLA")
-book.legend_below(figure, 3)
-run.show(figure, "beyond_receiver_priors", f"{priors.draws.max()} draws")
-
-ber = priors.pivot(index="channel", columns="scheme", values="ber").loc[list(models), schemes]
-show_bers("Channel", ber.rename(lambda name: name.replace(",", "")))
-wins = ber.bem < ber["cawola-est"]
-is_faster = wins.index.str.startswith("Doppler")
-run.expect("bem beats CAWOLA just where the Doppler stays within K_max", wins != is_faster)
-
-
-# %% [markdown]
-# The delay profile costs `bem` no more than it costs the limit, but the Doppler limit is a cliff.
-# The time basis has next to nothing beyond $K_\text{max}$, so a channel only 10% faster than
-# promised wipes out the whole advantage, and one 20% faster breaks the receiver.
-#
-# ## The same guard for both
-#
-# That test was not fair to `bem`. The waveform has $K_\text{res} = 4$ spare Doppler bins on each side.
-# CAWOLA's estimator reads all of them, and we told `bem` to use none. A link with a larger
-# $K_\text{max}$ and a smaller $K_\text{res}$ sends the very same signal, and only widens `bem`'s prior.
-#
-# We now sweep the channel's true largest Doppler up to the edge of the guard, at 7 bins. All
-# receivers meet the same paths. One of them, `adaptive`, measures the Doppler for itself, and is the
-# subject of [the next notebook](04_adaptive_receiver.ipynb).
-
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Simulate each prior at each Doppler.
-def doppler_curves():
-    count = run.effort(quick=4, published=150, paper=1000)
-    speeds = [3, 3.6, 5] if is_quick else [1, 2, 3, 3.3, 3.6, 4, 4.5, 5, 5.5, 6, 6.5, 7]
-    unit = [cw.draw_paths(np.random.default_rng([seed, n]), max_doppler=1) for n in range(count)]
-    settings = [(prior, speed) for prior in (3, 4, 5, 6) for speed in speeds]
-    sweeps = []
-    for prior, speed in settings:
-        told = cw.case(19, max_doppler=prior, doppler_guard=7 - prior)
-        points = cw.grid_points(told, [*schemes, "adaptive"] if prior == 3 else "bem", 0.15, 45)
-        paths = [replace(drawn, dopplers=speed * drawn.dopplers) for drawn in unit]
-        sweeps.append(cw.Sweep(told, points, count, seed=seed, channel=paths))
-    return pd.concat(
-        results.summary().assign(prior=prior, max_doppler=speed)
-        for (prior, speed), results in zip(settings, run.engine.run_all(sweeps), strict=True)
-    )
-
-
-speeds = run.table("beyond_receiver_doppler", doppler_curves)
-
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Draw the curves, and check the statements on them.
-figure, axes = plt.subplots(figsize=(8.6, 5.2))
-for (name, prior), rows in speeds.groupby(["scheme", "prior"]):
-    style = {}
-    if name == "perfect-csi":  # a broad pale band, so that a curve on top of it shows
-        style = dict(color="0.75", linewidth=5, linestyle="-", marker="", zorder=1)
-    if name == "bem":
-        shade = ["#1B1054", "#4B3AA8", "#8374D0", "#B3A8E8"][prior - 3]
-        style = dict(
-            color=shade, marker="Xs^d"[prior - 3], label=f"Basis expansion, prior of {prior}"
-        )
-    book.draw_curve(axes, rows, "ber", x="max_doppler", **style)
-book.limit_ber_axis(axes, speeds)
-axes.set(xlabel="The channel's true largest Doppler (bins)", ylabel="BER at 45 dB")
-axes.set_title(
-    "The waveform of case 19: $M$ = 4096, $M_\\mathrm{schd}$ = 600, $P$ = 10, "
-    "$L_\\mathrm{max}$ = 10, 1024-QAM; $L_W$ = 616 for CAWOLA"
-)
-book.legend_below(figure, 3)
-run.show(figure, "beyond_receiver_doppler", f"{speeds.draws.max()} draws")
-
-ber = speeds.pivot(index=["scheme", "prior"], columns="max_doppler", values="ber")
-named = ber.set_axis([f"bem, prior of {k}" if name == "bem" else name for name, k in ber.index])
-show_bers("BER at a true Doppler of", named[[3, 3.6, 5]].rename(columns="{:g}".format))
-share = ber.loc["bem", 4] / ber.loc["cawola-est", 3]
-run.expect("within its prior of 4, bem has under a tenth of CAWOLA's errors", share.loc[3:4] < 0.1)
-run.expect("beyond its prior of 4, bem loses to CAWOLA", share.loc[4.5:] > 1)
-run.expect("at a Doppler of 3, a wider prior costs bem errors", np.diff(ber.loc["bem"][3]) > 0)
-over_limit = ber.loc["adaptive", 3] / ber.loc["perfect-csi", 3]
-run.expect("adaptive has under 1.5 times the BER of perfect channel knowledge", over_limit < 1.5)
-
-# %% [markdown]
-# Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and
-# we can move it, at a price. A wider prior has more functions of time to estimate, while each tap still has
-# only 15 bins. With a prior of 5 or 6 the receiver has a floor of its own, even on a slow channel.
-#
-# CAWOLA has no cliff, but it is not forgiving either: its BER passes 1% as soon as the Doppler exceeds 3. Only
-# `adaptive` follows the limit all the way to the edge of the guard.
+# Against CAWOLA with an overhead of 15%, `bem` has the lower BER in all eight. In case 14 the lead is small, because fading sets the BER there, and even
+# the true channel would gain little. The price is [more time for each frame](../../docs/speed.md).
 #
 # ## What we learned
 #
-# - Plain AFDM's floor belongs to the on-grid estimator, not to the waveform. With a model that fits, a
-#   receiver comes within about 1 dB of the limit in case 19, with no extended prefix.
-# - It pays with several times CAWOLA's arithmetic, and it needs an upper bound on the Doppler, and
-#   [exact timing](06_imperfect_radio.ipynb).
-# - A bound that is too low breaks it, and one that is too high gives it a floor.
+# - Plain AFDM's error floor belongs to the on-grid estimator, and not to the waveform. Whole tones are a poor basis for a gain that does not repeat.
+# - The eigenvectors of the prior's covariance are the best basis, and their eigenvalues tell the LMMSE estimator how far to trust each measurement.
+# - Without a window the channel matrix is full, but conjugate gradients need only multiply by it.
+# - In case 19 this receiver comes within about 1 dB of perfect channel knowledge, with no extended prefix.
+# - All of this used a prior that was exactly right. [Beyond 3a](03a_wrong_prior.ipynb) shows what happens when it is not, and [Beyond 4](04_adaptive_receiver.ipynb) goes after the last dB.
 #
 # ## Exercises
 #
-# 1. `cw.case(19, max_doppler=5, doppler_guard=4)` widens the slots together with the prior. Does the floor
-#    of the prior of 5 go away? Try a guard of 8 as well. Pass `channel=faster(3)` to keep the channel as it was.
-# 2. In the plain estimator above, vary the Tukey window from 0 to 1. Why is there a best value?
+# **B3.1** Case 19 has $K_\text{max} = 3$, and needed 13 shapes over time. Case 18 has $K_\text{max} = 6$. Predict whether it needs twice as many, and then count them. Compare both counts with the
+# $K = 2(K_\text{max}+4)+1$ bins of a slot, from which one tap's coefficients must be found.
+
+# %%
+check_answer("B3.1", None)
+
+# %% [markdown]
+# **B3.2** Is the taper needed? In section 3, set `TAPER = 0` and run that section again. Then do the same with `SMALL_SNR_DB = 45`. At 45 dB, by how many dB does our estimator's
+# NMSE rise when the taper goes from 0.1 to 0? Explain why the SNR matters. Try a taper of 1 as well.
+
+# %%
+check_answer("B3.2", None)
