@@ -5,6 +5,7 @@ import inspect as _inspect
 
 from .beyond.adaptive import estimate_adaptive
 from .beyond.bem import estimate_bem
+from .beyond.bound import cramer_rao_bound
 from .beyond.drift import apply_drifting_channel, drifting_dopplers
 from .beyond.edges import cosine_edges, free_edge_window, legendre_edges
 from .beyond.energy import best_pilot_power, mean_power

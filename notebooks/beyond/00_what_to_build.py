@@ -477,6 +477,7 @@ print(f"On fresh draws it carries {early_and_late.mean(axis=1).min():.1f} bits p
 # | [5. With a code](05_with_a_code.ipynb), and [5a. The whole frame](05a_the_whole_frame.ipynb) | What is the rate $R$, does a longer prefix still pay once there is a code, and what could a full band carry? |
 # | [2a. A prefix without a code](02a_prefix_without_a_code.ipynb), and [2b. Knowing the noise](02b_knowing_the_noise.ipynb) | Does the prefix pay without a code, and what must the equaliser know of the noise? |
 # | [3. A better receiver](03_better_receiver.ipynb), and [4. An adaptive one](04_adaptive_receiver.ipynb) | Can an estimator model the leakage, and so do without a window? |
+# | [3a. A wrong prior](03a_wrong_prior.ipynb) | What happens when the channel is not what such an estimator assumes? |
 # | [6. An imperfect radio](06_imperfect_radio.ipynb) | Which receivers survive timing errors, carrier offsets and phase noise? |
 # | [2. In practice](02_in_practice.ipynb), and [8. The link, running](08_running_link.ipynb) | How fast does a window age, and does it all work with a real code on a drifting channel? |
 # | [8a. Two users](08a_two_users.ipynb) | Can two users share one frame? |

@@ -704,7 +704,9 @@ if not tapered.empty:
     larger = np.maximum(tapered.window_alone, tapered.fading_alone)
     compounded = tapered.window_alone * tapered.fading_alone
     share_between = tapered.condition_number.between(larger, compounded).mean()
-    run.show_line(f"{share_between:.1%} of the tapered draws lie between their own two predictions.")
+    run.show_line(
+        f"{share_between:.1%} of the tapered draws lie between their own two predictions."
+    )
 
     medians = tapered.groupby("window_alone").condition_number.median()
     factors = medians / medians.index
@@ -718,7 +720,9 @@ if not tapered.empty:
 cosine = table[table.scheme == "wola-rc"]
 if not cosine.empty:
     harm = cosine.condition_number / cosine.fading_alone
-    run.show_line(f"The raised cosine multiplies the fading's number by {harm.median():.2f} in the median.")
+    run.show_line(
+        f"The raised cosine multiplies the fading's number by {harm.median():.2f} in the median."
+    )
     run.show_line(f"In its worst draw it multiplies it by {harm.max():.1f}.")
     run.expect("the raised cosine doubles it in under one draw in twenty", (harm > 2).mean() < 0.05)
 

@@ -583,7 +583,7 @@ def as_text(ber):
 
 ber = curves.pivot(index=["scheme", "extended_prefix"], columns="snr_db", values="ber")
 listed = ber[[snr for snr in (30, 45, 55) if snr in ber]]
-book.show_table(
+run.show_table(
     ["BER", "L_W", *(f"{snr:g} dB" for snr in listed)],
     [[f"`{name}`", prefix, *row.map(as_text)] for (name, prefix), row in listed.iterrows()],
 )
@@ -705,7 +705,7 @@ for number, row in by_case.iterrows():
     its_link = cw.case(number)
     sizes = [its_link.scheduled, its_link.paths, its_link.max_delay, its_link.max_doppler]
     lines.append([number, *sizes, *row.map(as_text)])
-book.show_table(["Case", "M_schd", "P", "L_max", "K_max", *(f"`{n}`" for n in SCHEMES)], lines)
+run.show_table(["Case", "M_schd", "P", "L_max", "K_max", *(f"`{n}`" for n in SCHEMES)], lines)
 run.expect("bem errs less than CAWOLA in every case", by_case.bem < by_case["cawola-est"])
 
 # %% [markdown]

@@ -282,7 +282,7 @@ def as_text(ber):
 
 
 ber = by_model.pivot(index="channel", columns="scheme", values="ber").loc[list(MODELS), SCHEMES]
-book.show_table(
+run.show_table(
     ["Channel", *(f"`{name}`" for name in SCHEMES)],
     [[name.replace(",", ""), *row.map(as_text)] for name, row in ber.iterrows()],
 )
@@ -378,7 +378,7 @@ of_others = by_prior[~is_bem].pivot(index="max_doppler", columns="scheme", value
 listed = [doppler for doppler in (1, 3, 3.6, 5) if doppler in of_bem.index]
 lines = [[f"`bem`, prior of {prior}", *of_bem[prior][listed].map(as_text)] for prior in of_bem]
 lines += [[f"`{name}`", *of_others[name][listed].map(as_text)] for name in of_others]
-book.show_table(["BER at a true largest Doppler of", *listed], lines)
+run.show_table(["BER at a true largest Doppler of", *listed], lines)
 
 of_cawola = of_others["cawola-est"]
 if 4 in PRIORS and {3, 5} <= set(listed):

@@ -613,7 +613,7 @@ run.show(figure, "beyond_adaptive", f"{curves.draws.min()} to {curves.draws.max(
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Tabulate the gaps, and check the statements on the curves.
 header = ["Receiver", f"Gap at a BER of {TARGET_BER:g}, case {MAIN_CASE} (dB)", "95% from", "to"]
-book.show_table(header, summary.map("{:.2f}".format).itertuples())
+run.show_table(header, summary.map("{:.2f}".format).itertuples())
 if summary.gap_db.isna().any():
     print("A gap of nan means that a curve does not cross that BER at these SNRs.")
 run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
@@ -762,7 +762,7 @@ for name in to_limit.setting.unique():
     if name not in PAPER_CASES:
         both = gap_db.loc[name, ["bem", "adaptive"]]
         lines.append([name, *("not reached" if np.isnan(gap) else f"{gap:.2f}" for gap in both)])
-book.show_table(["Gap to the limit (dB)", "`bem`", "`adaptive`"], lines)
+run.show_table(["Gap to the limit (dB)", "`bem`", "`adaptive`"], lines)
 
 adaptive_gaps = to_limit[to_limit.scheme == "adaptive"].set_index("setting")
 in_cases = adaptive_gaps[adaptive_gaps.index.isin(PAPER_CASES)]
@@ -824,7 +824,7 @@ hardest = run.table("beyond_adaptive_gaps-hardest", simulate_hardest, hardest_se
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Tabulate its BER.
 ber = hardest.pivot(index="snr_db", columns="scheme", values="ber")[SCHEMES]
-book.show_table(
+run.show_table(
     [f"BER with {DIFFUSE_PATHS} paths and a Doppler of {FAST_DOPPLER}", *SCHEMES],
     [[f"{snr:g} dB", *row.map("{:.1%}".format)] for snr, row in ber.iterrows()],
 )

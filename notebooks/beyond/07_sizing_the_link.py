@@ -71,7 +71,8 @@ quiet_engine = replace(run.engine, progress=False)  # for the many short sweeps 
 # the normalised mean squared error,
 #
 # $$
-# \text{NMSE} \approx \sum_\Delta \bar e_\Delta\;\frac1{M_\text{schd}}\sum_{m'}4\sin^2\frac{\pi\Delta\,(m'-m_\text{pilot})}{M}\;+\;\bar e_\text{outside}.
+# \begin{aligned} &\text{NMSE} \approx \sum_\Delta \bar e_\Delta\;\frac1{M_\text{schd}}\sum_{m'}4\sin^2\frac{\pi\Delta\,(m'-m_\text{pilot})}{M}\\
+# &\quad{}+\;\bar e_\text{outside}. \end{aligned}
 # $$
 #
 # We work it out for the raised cosine in case 19. First, where does one tap's energy go? We turn the window by each Doppler, fold it, and transform it.
@@ -152,7 +153,9 @@ above_the_noise = points[points.floor_db > -45]
 excess = above_the_noise.nmse_db - above_the_noise.floor_db
 worst = above_the_noise.loc[excess.abs().idxmax()]
 run.show_line(f"Above -45 dB, the simulation is higher by {excess.mean():.1f} dB on average.")
-run.show_line(f"That scatters by {excess.std():.1f} dB, from {excess.min():.1f} to {excess.max():.1f} dB.")
+run.show_line(
+    f"That scatters by {excess.std():.1f} dB, from {excess.min():.1f} to {excess.max():.1f} dB."
+)
 run.show_line(f"The largest miss is {worst.scheme} in case {worst.case}.")
 
 
@@ -360,7 +363,8 @@ run.expect("the formula is within 0.5 dB of each noiseless simulation", np.array
 # $M_\text{schd}+Z-1$ bins. Each of those bins therefore holds a disturbance of
 #
 # $$
-# \sigma^2 + \frac{Z\sigma^2}{E_p}\,\frac{M_\text{schd}\;p}{M_\text{schd}+Z-1} = \sigma^2\Big(1+\frac{n\,p}{E_p}\Big),\qquad n = \frac{ZM_\text{schd}}{M_\text{schd}+Z-1}.
+# \begin{aligned} &\sigma^2 + \frac{Z\sigma^2}{E_p}\,\frac{M_\text{schd}\;p}{M_\text{schd}+Z-1} = \sigma^2\Big(1+\frac{n\,p}{E_p}\Big),\\
+# &n = \frac{ZM_\text{schd}}{M_\text{schd}+Z-1}. \end{aligned}
 # $$
 #
 # Divide by $p$, and the disturbance over the signal is $\sigma^2(1/p+n/E_p)$. We minimise that while $M_\text{schd}\,p+E_p$ stays fixed. At the

@@ -12,7 +12,8 @@ from cawola_lib.book import figure_run
 from cawola_lib.book.files import NOTEBOOKS, PUBLISHED_DATA
 
 CELLS = jupytext.read(NOTEBOOKS / "results" / "06_case.py").cells
-PARAMETERS, SIMULATE, DRAW, PRINT = (cell.source for cell in CELLS if cell.cell_type == "code")
+PARAMETERS, SIMULATE, DRAW, *PRINTING = (cell.source for cell in CELLS if cell.cell_type == "code")
+PRINT = "\n".join(PRINTING)
 
 
 class Kernel:
@@ -64,7 +65,7 @@ def require_the_published_case(number, shown):
     assert list(pictures) == [f"case{number:02}.png"]
     stored = pd.read_csv(PUBLISHED_DATA / f"case{number:02}.csv")
     ber = stored.query("scheme == 'cpp' and snr_db == 45").ber.item()
-    assert f"Scheme in case {number} " in printed and f"| `cpp` | 0 | {ber:.1e} |" in printed
+    assert f"Case {number} at 45 dB" in printed and f"no window | 0 | {ber:.1e} |" in printed
 
 
 def test_going_back_to_a_case_after_interrupting_another_shows_it_as_before(kernel):

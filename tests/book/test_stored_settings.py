@@ -66,4 +66,4 @@ def test_both_recorded_runs_had_the_same_settings():
         {path.name: path.read_bytes() for path in folder.glob("*.settings.json")}
         for folder in (RECORDED["quick"], RECORDED["published"])
     )
-    assert quick == published
+    assert quick and quick == published
