@@ -25,11 +25,9 @@ def test_the_worked_solutions_pass_every_exercise_that_is_set(script, capsys):
     ]
 
 
-@pytest.mark.parametrize(
-    "solution", sorted(NOTEBOOKS.glob("solutions/beyond_*.py")), ids=lambda p: p.stem
-)
-def test_the_worked_solutions_beyond_the_paper_pass_theirs(solution, capsys):
-    script = NOTEBOOKS / "beyond" / solution.name.removeprefix("beyond_")
+@pytest.mark.parametrize("script", sorted(NOTEBOOKS.glob("beyond/*.py")), ids=lambda p: p.stem)
+def test_the_worked_solutions_beyond_the_paper_pass_theirs(script, capsys):
+    solution = NOTEBOOKS / "solutions" / f"beyond_{script.name}"
     asked = re.findall(r'check_answer\("(.+?)"', script.read_text(encoding="utf-8"))
     runpy.run_path(str(solution))
     assert asked

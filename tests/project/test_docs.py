@@ -13,7 +13,7 @@ import pytest
 import cawola_lib as cw
 from cawola_lib import book, cli
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -9,7 +9,7 @@ import pytest
 import cawola_lib as cw
 
 FOLDER = Path(
-    os.environ.get("CAWOLA_REFERENCE_FRAMES") or Path(__file__).parent / "reference/frames"
+    os.environ.get("CAWOLA_REFERENCE_FRAMES") or Path(__file__).parents[1] / "reference/frames"
 )
 FILES = sorted(FOLDER.glob("*.npz"))
 

@@ -1,41 +1,11 @@
-"""What nbval cannot see: stale pairs, missing equations, toothless checks and broken sliders."""
+"""A notebook's checks have teeth: a fault that is put into the library makes one of them fail."""
 
-import runpy
 import shutil
 import sys
 
-import matplotlib as mpl
-import matplotlib.pyplot as plt
-import nbformat
 import pytest
 
-from cawola_lib import book
-from cawola_lib.book import sliders
-from cawola_lib.book.files import NOTEBOOKS, ROOT, notebook_pairs
-from scripts.equation_index import EQUATIONS, equation_index
-from scripts.pairs import problem
-
-
-@pytest.mark.parametrize("path", notebook_pairs(), ids=lambda path: path.stem)
-def test_the_pair_is_executed_and_in_step(path):
-    assert problem(path) is None, "run `python tasks.py sync`"
-    for cell in nbformat.read(path, 4).cells:
-        assert "nbval" not in (cell.source + str(cell.metadata)).lower(), "no cell may opt out"
-        assert not any(output.get("name") == "stderr" for output in cell.get("outputs", []))
-
-
-def test_the_equation_index_is_complete_and_current():
-    assert len(EQUATIONS) == 66
-    page = (ROOT / "docs" / "equations.md").read_text(encoding="utf-8")
-    assert page == equation_index(NOTEBOOKS / "derivations")
-
-
-@pytest.fixture
-def run_notebook(monkeypatch):
-    mpl.use("agg")
-    monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
-    with mpl.rc_context():
-        yield lambda name: runpy.run_path(str(NOTEBOOKS / "derivations" / f"{name}.py"))
+from cawola_lib.book.files import ROOT
 
 
 def library_modules():
@@ -100,17 +70,44 @@ FAULTS = {  # for each notebook that must object: a module, a piece of it, and i
         ("campaign/frames", "noise, sounding_noise, radio=radio", "noise, noise, radio=radio"),
     ],
 }
+INVERTED = "beyond/ldpc", "self.data_bits] < 0)", "self.data_bits] > 0)"
+FAULTS_BEYOND = {
+    "04a_soft_bits": [
+        INVERTED,
+        ("beyond/ldpc", "(of_the_members - answers)", "(of_the_members)"),
+        (
+            "beyond/variance",
+            "squared_distances) / received.size",
+            "squared_distances) / amplitudes.size",
+        ),
+    ],
+    "05_with_a_code": [("beyond/rate", "(sent.size * np.log(2))", "sent.size")],
+    "07_sizing_the_link": [("beyond/floor", "phase_cost = 2 *", "phase_cost = 1 *")],
+    "08_running_link": [
+        INVERTED,
+        ("beyond/drift", "np.cumsum(doppler)", "doppler * np.arange(sent.size)"),
+        ("beyond/tracking", "= growth * max(", "= 10 * growth * max("),
+    ],
+}
+PARTS = dict.fromkeys(FAULTS, "derivations") | dict.fromkeys(FAULTS_BEYOND, "beyond")
 
 
 @pytest.mark.parametrize(
     ("notebook", "module", "sound", "faulty"),
-    [(notebook, *fault) for notebook, faults in FAULTS.items() for fault in faults],
+    [
+        (notebook, *fault)
+        for notebook, faults in (FAULTS | FAULTS_BEYOND).items()
+        for fault in faults
+    ],
 )
 def test_a_fault_in_the_library_fails_a_notebook(
     module, sound, faulty, notebook, tmp_path, monkeypatch, run_notebook
 ):
     for part in ("cawola_lib", "notebooks/answers"):
         shutil.copytree(ROOT / part, tmp_path / part)
+    shutil.copy(ROOT / "notebooks" / "figures.toml", tmp_path / "notebooks")
+    if PARTS[notebook] == "beyond":
+        shutil.copytree(ROOT / "figures" / "data", tmp_path / "figures" / "data")
     file = tmp_path / "cawola_lib" / f"{module}.py"
     assert sound in file.read_text("utf-8")
     file.write_text(file.read_text("utf-8").replace(sound, faulty), "utf-8")
@@ -118,25 +115,9 @@ def test_a_fault_in_the_library_fails_a_notebook(
     ours = {name: sys.modules.pop(name) for name in library_modules()}
     try:
         with pytest.raises(AssertionError) as failure:
-            run_notebook(notebook)
+            run_notebook(notebook, PARTS[notebook])
     finally:
         for name in library_modules():
             del sys.modules[name]
         sys.modules.update(ours)
     assert failure.typename == "CheckFailed"
-
-
-@pytest.mark.parametrize("notebook", ["00_start_here", "03_receiver", "04_window_basis"])
-def test_each_slider_redraws_at_both_ends(notebook, run_notebook, monkeypatch):
-    changed = []
-
-    def move(draw, **controls):
-        *widgets, picture = sliders.slider_box(draw, controls).children
-        for widget, slider in zip(widgets, controls.values(), strict=True):
-            for value in (slider.values[0], slider.values[-1]):
-                before, widget.value = bytes(picture.value), value
-                changed.append(bytes(picture.value) != before)
-
-    monkeypatch.setattr(book, "explore", move)
-    run_notebook(notebook)
-    assert changed and all(changed)
