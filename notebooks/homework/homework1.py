@@ -74,7 +74,7 @@ READING = Number(
     points=3,
     question=r"""
     Plain AFDM, with `M` bins and slots of `K` bins, sends only a pilot of amplitude 1, in the bin `pilot_bin`. It meets one path
-    with a whole delay from 0 to 10, a fractional Doppler $k$ that lies within its slot, and a gain $h$. There is no noise and no
+    with a whole delay from 0 to 10, a Doppler $k$ with $\vert k\vert < K/2$ that is not a whole number, and a gain $h$. There is no noise and no
     window, and a path with $h = 1$ and $k = 0$ would give one bin of magnitude 1.
 
     The two strongest received bins are `peak_bins`, numbered from 0 to $M-1$, and their magnitudes are `peak_magnitudes`.
@@ -160,8 +160,8 @@ BLOCK = Number(
     need not be a whole number, and it is not your `M`, which the later problems still need.
 
     Notebook 2 gives a law for the error of each of its three approximations. Take the laws as exact, with the Doppler that
-    `speed` gives, and with at least 100 samples on each side of the pulse's peak. The three error powers together may be at most
-    `budget_db`, in dB relative to the signal.
+    `speed` gives. In the third law, let the sums over $u$ reach at least 100 samples to each side of the pulse's peak.
+    The three error powers together may be at most `budget_db`, in dB relative to the signal.
 
     Give two numbers: the duration of the longest such block in **milliseconds**, and the path's Doppler in that block's bins.
     """,
@@ -222,6 +222,16 @@ def with_prechirp_left_in(r, start, delay, k, c1, c2):
     return recover_symbols(r, start, delay, k, c1, 0)
 
 
+def with_samples_out_of_place(r, start, delay, k, c1, c2):
+    M = len(r)
+    return recover_symbols(r, start, delay, k, c1, c2) * turn(np.arange(M) * start / M)
+
+
+def with_delay_left_in(r, start, delay, k, c1, c2):
+    M = len(r)
+    return recover_symbols(r, start, delay, k, c1, c2) * turn(-np.arange(M) * delay / M)
+
+
 STRETCH = Function(
     name="recover_symbols",
     title="Symbols from any stretch of the frame",
@@ -253,6 +263,14 @@ STRETCH = Function(
             "The Doppler's phase is zero at sample 0, and not where the recording starts.",
         ),
         (with_prechirp_left_in, "Your symbols still carry the prechirp of (A1)."),
+        (
+            with_samples_out_of_place,
+            "The DFT takes its first input as sample 0, but the recording begins at start.",
+        ),
+        (
+            with_delay_left_in,
+            "The delay shifts the block under the chirp too. Put each sample where it was sent.",
+        ),
     ],
 )
 
@@ -297,6 +315,12 @@ def with_delays_reversed(gains, delays, dopplers, M):
     return kept_share(gains, -delays, dopplers, M)
 
 
+def with_real_sinc(gains, delays, dopplers, M):
+    a = path_factors(gains, delays, M)
+    overlaps = np.sinc(np.subtract.outer(dopplers, dopplers))
+    return abs(a @ np.sinc(dopplers)) ** 2 / np.sum((a @ overlaps) * a.conj(), axis=1).real
+
+
 INTERFERENCE = Function(
     name="kept_share",
     title="OFDM's interference, without the matrix",
@@ -309,7 +333,8 @@ INTERFERENCE = Function(
     For each sent bin $m'$, return the share of its arriving energy that stays in its own bin:
     $$\frac{\vert H_{m',m'}\vert^2}{\sum_m\vert H_{m,m'}\vert^2}.$$
 
-    In three of the four trials $M$ is about 32,000. Such a matrix would fill 17 GB, so find a way that does not form $\mathbf H$, not even column by column.
+    In three of the four trials $M$ is 30,000 or a little more. Such a matrix would fill over 14 GB, so find a way that does not form $\mathbf H$, not even column by column.
+    The check below tries only a small $M$, so time a large one yourself. Use exact sums, since a sinc is not close enough.
     """,
     solution=kept_share,
     trials=ofdm_channels,
@@ -327,6 +352,10 @@ INTERFERENCE = Function(
             "In OFDM the paths interfere, so the energy that arrives is not the sum of their powers.",
         ),
         (with_delays_reversed, "A delay turns a subcarrier's phase backwards. Check that sign."),
+        (
+            with_real_sinc,
+            "The mean of a Doppler's rotation over the block has a phase, and its size is only nearly a sinc. Use the exact sum.",
+        ),
     ],
 )
 
@@ -380,7 +409,7 @@ CHIRP = Design(
     points=5,
     question=rf"""
     Your channel has six paths, with the whole delays `echo_delays`, the Dopplers `echo_dopplers` and the linear powers `echo_powers`.
-    The delays are so long that a slot for every delay would not fit into your `M` bins. But only six delays occur, so a well-chosen
+    The delays are so long that your `M` bins could give only a narrow slot to every delay up to the longest. But only six delays occur, so a well-chosen
     chirp can still keep the pilot's six echoes apart.
 
     By notebook 0, a tone of power 1 puts at most $1/(M\sin(\pi d/M))^2$ into a bin that is $d$ bins away, and never more than 1.
