@@ -11,6 +11,7 @@ INTRODUCTION = r"""
 These problems rest on notebooks 3, 4 and 5, and use their symbols and signs. Your block has `M` samples, the receiver keeps `L` samples
 of the prefix, and a slot reaches `Q` bins to each side of its centre. A window is an array of $M+L$ values, for $\ell = -L,\dots,M-1$,
 and the raised cosine is `cw.raised_cosine_window(M, L)`. Dopplers are in bins, and every delay is a whole number of samples.
+The chirp climbs $K = 2Q+1$ bins per sample.
 
 Where the library asks for a `waveform`, it is `cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))`.
 """
@@ -148,12 +149,12 @@ NOISE = Number(
     is added to every received sample. All $M$ bins carry symbols, and the receiver knows $\mathbf H$ and takes $\hat{\mathbf x} = \mathbf H^{-1}\mathbf y$.
 
     Give the power of the noise in $\hat{\mathbf x}$, as a mean over the $M$ symbols and not in dB. Give it first for the raised cosine, and then for no window, which
-    drops the whole prefix. Neither number depends on the delay or on the chirp rates.
+    drops the whole prefix. Neither number depends on the delay or on the prechirp.
     """,
     solution=noise_after_inverse,
     tolerance=1e-4,
     explanation=r"""
-    With one delay, the channel and the window only multiply each sample of the block by
+    With one delay and a whole $K$, the channel and the window only multiply each sample of the block by
     $d[\ell] = \sum_ph_p\,e^{j2\pi k_p\ell/M}\,\widetilde W_{T,p}[\ell]$, and every other step keeps lengths. So $\mathbf H^{-1}$ divides each sample by $d[\ell]$.
     After the fold the samples' noises are independent, with the variances $\vert W_T[\ell]\vert^2+\vert W_T[\ell-M]\vert^2$. The answer is
     the mean of that variance over $\vert d[\ell]\vert^2$. The fold lowers the noise just where it also weakens the signal.
@@ -209,6 +210,12 @@ def with_amplitudes(W, M, k, variances):
     return quietest_twin(W, M, k, np.sqrt(variances))
 
 
+def with_prefix_turned_back(W, M, k, variances):
+    twin = quietest_twin(W, M, k, variances)
+    twin[: len(W) - M] *= turn(-2 * k)
+    return twin
+
+
 TWIN = Function(
     name="quietest_twin",
     title="The quietest window that looks the same",
@@ -239,75 +246,105 @@ TWIN = Function(
             with_amplitudes,
             "The split goes by the variances themselves, and not by their square roots.",
         ),
+        (
+            with_prefix_turned_back,
+            "The path turns the prefix back by k turns, so the prefix's weight must turn it forwards.",
+        ),
     ],
 )
 
 
-# ---- 4. A design that counts the noise
+# ---- 4. A weak path among strong ones
 
 
-def best_ratio(M, L, Q, N, powers, dopplers, sigma2):
+def slot_matrix(waveform, N, powers, tones):
+    """The energy in a slot, as a matrix, of tones that lie so many bins above its centre."""
+    R_inn, _ = cw.energy_matrices(powers, tones, waveform, basis_order=N)
+    return R_inn
+
+
+def best_ratio(M, L, Q, N, powers, delays, dopplers, sigma2):
     waveform = waveform_of(M, L, Q)
+    K = 2 * Q + 1
+    tones = dopplers - K * (delays - delays[0])  # from the centre of path 0's slot
+    R_wanted = slot_matrix(waveform, N, powers[:1], tones[:1])
+    R_others = slot_matrix(waveform, N, powers[1:], tones[1:])
     Omega = cw.window_basis(waveform, basis_order=N)
-    R_inn, R_all = cw.energy_matrices(powers, dopplers, waveform, basis_order=N)
-    R_noise = (2 * Q + 1) * sigma2 * Omega.T @ Omega / M
-    return linalg.eigvalsh(R_inn, R_all - R_inn + R_noise)[-1]
+    R_noise = K * sigma2 * Omega.T @ Omega / M
+    return linalg.eigvalsh(R_wanted, R_others + R_noise)[-1]
 
 
-def noisy_channels(rng, M, L, Q):
+def unequal_channels(rng, M, L, Q):
     trials = []
-    for sizes, count, sigma2 in [
-        ((M, L, Q, 4), 3, 1e-4),
-        ((48, 14, 3, 2), 1, 1e-3),
-        ((64, 20, 2, 3), 2, 1e-2),
+    for sizes, lags, sigma2 in [
+        ((M, L, Q, 4), [-1, 1, 3], 1e-4),
+        ((48, 14, 3, 2), [1], 1e-3),
+        ((64, 20, 2, 3), [-2, -1], 1e-3),
     ]:
-        powers = rng.uniform(0.3, 2, count)
-        trials.append((*sizes, powers, rng.uniform(-1.4, 1.4, count), sigma2 * rng.uniform(1, 3)))
+        powers = np.r_[rng.uniform(0.02, 0.1), rng.uniform(1, 5, len(lags))]
+        delays = rng.randint(2, 5) + np.array([0, *lags])
+        dopplers = rng.randint(-2, 2, len(powers)) + rng.uniform(0.2, 0.8, len(powers))
+        trials.append((*sizes, powers, delays, dopplers, sigma2 * rng.uniform(1, 3)))
     return trials
 
 
-def with_noise_of_one_bin(M, L, Q, N, powers, dopplers, sigma2):
-    return best_ratio(M, L, Q, N, powers, dopplers, sigma2 / (2 * Q + 1))
+def with_noise_of_one_bin(M, L, Q, N, powers, delays, dopplers, sigma2):
+    return best_ratio(M, L, Q, N, powers, delays, dopplers, sigma2 / (2 * Q + 1))
 
 
-def with_total_energy_below(*arguments):
-    ratio = best_ratio(*arguments)
-    return ratio / (1 + ratio)
+def with_delays_reversed(M, L, Q, N, powers, delays, dopplers, sigma2):
+    return best_ratio(M, L, Q, N, powers, -delays, dopplers, sigma2)
+
+
+def with_all_leakage_below(M, L, Q, N, powers, delays, dopplers, sigma2):
+    waveform = waveform_of(M, L, Q)
+    R_wanted = slot_matrix(waveform, N, powers[:1], dopplers[:1])
+    R_inn, R_all = cw.energy_matrices(powers[1:], dopplers[1:], waveform, basis_order=N)
+    Omega = cw.window_basis(waveform, basis_order=N)
+    R_noise = (2 * Q + 1) * sigma2 * Omega.T @ Omega / M
+    return linalg.eigvalsh(R_wanted, R_all - R_inn + R_noise)[-1]
 
 
 def in_db(*arguments):
     return 10 * np.log10(best_ratio(*arguments))
 
 
-NOISY_DESIGN = Function(
+WEAK_PATH = Function(
     name="best_ratio",
-    title="A design that counts the noise",
+    title="A weak path among strong ones",
     points=4,
     question=r"""
-    The paper's objective (B7) has no term for noise. Let us add one. The paths have the linear `powers` $\rho_p$, which need not sum to one, and the
-    `dopplers` $k_p$, with one tap each. As in (B9), path $p$ puts the energy $\rho_p\vert g_W(\Delta_F(q-k_p))\vert^2$ into bin $q$.
-    Every received sample also holds white noise of the variance `sigma2`, which is above zero. A window's figure of merit is
-    $$\frac{\text{the paths' energy in the slot}}{\text{their energy outside it}\;+\;\text{the noise power, summed over the slot's } 2Q+1 \text{ bins}}.$$
+    The paper's objective (B7) counts all leakage alike, wherever it lands. Suppose instead that we want to see one weak path clearly.
+    A pilot of amplitude 1 is sent alone. It meets two or more paths of one tap each, with the arrays of linear `powers` $\rho_p$, whole `delays`
+    and `dopplers`. The weak one is path 0, and no other path has its delay. As in notebook 5, the paths' energies add in each bin.
+    Every received sample also holds white noise of the variance `sigma2`, which is above zero.
+
+    Look only at the $2Q+1$ bins of *path 0's slot*. A window's figure of merit is
+    $$\frac{\text{path 0's energy in those bins}}{\text{the other paths' energy in them}\;+\;\text{the noise power, summed over them}}.$$
 
     Return the largest value that any window $\boldsymbol\Omega\mathbf a$ reaches, as a plain ratio and not in dB. The basis is that of notebook 4, with the raised cosine and `N`
     functions on each edge, and $\mathbf a$ is complex. Use no diagonal loading. You may call `cw.window_basis` and `cw.energy_matrices`, which
     take `basis_order=N`; the second returns (B19) and (B20).
     """,
     solution=best_ratio,
-    trials=noisy_channels,
-    example="M, L, Q, 4, np.array([1, 0.5]), np.array([0.4, -1.2]), 1e-4",
+    trials=unequal_channels,
+    example="M, L, Q, 4, np.array([0.05, 2]), np.array([3, 4]), np.array([0.4, -1.2]), 1e-4",
     tolerance=1e-5,
     explanation=r"""
+    By (A32), path $p$ is a copy of $g_W$ that lies $k_p-K(\ell_p-\ell_0)$ bins above the centre of path 0's slot. To that slot, it looks like a path of the
+    same delay with this large Doppler. So (B19) gives the other paths' energy in the slot, as well as path 0's.
+
     By notebook 3, each bin gets the noise power $\sigma^2\sum_\ell\vert W_T[\ell]\vert^2/M$, summed over the *unfolded* window. That is a quadratic
     form too, with the matrix $\sigma^2\boldsymbol\Omega^T\boldsymbol\Omega/M$. So the figure is a Rayleigh quotient, and its maximum is the largest generalised eigenvalue.
-    The noise's matrix has full rank, so it does the work of the loading, even for a lone path.
+    The noise's matrix has full rank, so it does the work of the loading.
     """,
-    hint="Write the noise in one bin as a quadratic form in a. It depends on the window before the fold.",
+    hint="How far is each path's tone from the centre of path 0's slot? Write each of the three energies as a quadratic form in a.",
     slips=[
         (with_noise_of_one_bin, "The noise is summed over all 2Q + 1 bins of the slot."),
+        (with_delays_reversed, "A later path's tone lies lower, by K bins for each sample."),
         (
-            with_total_energy_below,
-            "Only the energy outside the slot belongs below the line, and R_all holds all of it.",
+            with_all_leakage_below,
+            "Only a part of what leaves another path's slot lands in path 0's.",
         ),
         (in_db, "The ratio was wanted as it is, and not in dB."),
     ],
@@ -318,6 +355,7 @@ NOISY_DESIGN = Function(
 
 SHAPES = 4  # on each edge
 NO_POINTS_DB = 1  # this far above a limit
+LEAST_GAP = 0.255  # between two users' Dopplers; no difference of hundredths ties with it
 
 
 def user_matrices(M, L, Q, user_dopplers):
@@ -342,6 +380,8 @@ def four_users(rng, M, L, Q):
     """Limits that one hidden window meets, and that the first windows one would try all miss."""
     while True:
         dopplers = (rng.randint(1 - Q, Q - 1, 4) + rng.uniform(0.15, 0.85, 4)).round(2)
+        if np.diff(np.sort(dopplers)).min() < LEAST_GAP:
+            continue
         matrices = user_matrices(M, L, Q, dopplers)
         hidden = weighted_design(10 ** rng.uniform(-1.5, 0, 4), matrices)
         limits = np.ceil(10 * leakages_db(hidden, matrices) + 1.5) / 10
@@ -402,4 +442,4 @@ USERS = Design(
     hint="The powers in the design are weights that you are free to choose. Raise those of the users who leak too much, and repeat.",
 )
 
-PROBLEMS = [FAULTY_EDGE, NOISE, TWIN, NOISY_DESIGN, USERS]
+PROBLEMS = [FAULTY_EDGE, NOISE, TWIN, WEAK_PATH, USERS]
