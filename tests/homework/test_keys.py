@@ -121,19 +121,20 @@ def test_the_twin_is_the_solution_of_least_weighted_norm(problem):
 
 def test_a_search_over_windows_finds_the_best_ratio(problem):
     trials, best_ratio = problem(2, "best_ratio")
-    M, L, Q, N, powers, dopplers, sigma2 = trials[1]
+    M, L, Q, N, powers, delays, dopplers, sigma2 = trials[1]
     waveform = waveform_of(M, L, Q)
     Omega = cw.window_basis(waveform, basis_order=N)
-    offsets = np.subtract.outer(np.arange(-Q, M - Q), dopplers)
-    spectra = np.array([cw.window_spectrum(column, waveform, offsets) for column in Omega.T]).T
+    slot = (np.arange(-Q, Q + 1) - (2 * Q + 1) * delays[0]) % M  # for a pilot in bin 0
+    paths = list(zip(np.sqrt(powers), delays, dopplers, strict=True))
+    echoes = np.array(
+        [[matrix(waveform, W, [h], [d], [k])[slot, 0] for h, d, k in paths] for W in Omega.T]
+    ).T
 
     def inverse_ratio(parts):
         a = np.r_[1, parts.view(complex)]
-        energies = powers @ abs(spectra @ a) ** 2
+        wanted, *others = np.sum(abs(echoes @ a) ** 2, axis=0)
         noise = cw.noise_covariance(waveform, Omega @ a, sigma2)[0, 0].real
-        return np.log(
-            (energies[2 * Q + 1 :].sum() + (2 * Q + 1) * noise) / energies[: 2 * Q + 1].sum()
-        )
+        return np.log((sum(others) + (2 * Q + 1) * noise) / wanted)
 
     found = optimize.minimize(inverse_ratio, np.zeros(4 * N))
     assert best_ratio(*trials[1]) == approx(np.exp(-found.fun), rel=1e-5)
