@@ -8,6 +8,7 @@ EXERCISES = {
         "Read the row for a move of 0.2 bin, and subtract the stale leakage from the fixed one.",
         [
             (0.5, "That is for the design at 2.2. Run section 1 again with the new Doppler."),
+            (-7.82, "The size is right. Less leakage is a lead, so give a positive number."),
             (13.18, "That is the lead over the raised cosine. Compare with the fixed window."),
         ],
         tolerance=0.025,

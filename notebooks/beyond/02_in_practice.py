@@ -16,9 +16,6 @@
 #
 # **Read first:** [The best window is an eigenvector](../derivations/05_rayleigh_quotient.ipynb) and
 # [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
-#
-# The small examples are computed as you run them. The long experiment is read from a stored table, so a change to its code
-# shows only if you set `profile = "quick"` below, which simulates a few draws.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -51,19 +48,20 @@ run = book.start_run(globals())
 # %% [markdown]
 # We shall compare four receive windows. Only the first two ever knew the paths.
 #
-# | Window | What it is designed for |
-# |---|---|
-# | *stale* | The paths as they were before they drifted. |
-# | *redesigned* | The paths as they are after the drift. |
-# | *fixed* | All the Dopplers that the channel model can produce, which follow the Jakes distribution. It needs only the largest Doppler $K_\text{max}$, so it never ages. |
-# | *raised cosine* | Nothing. It is the prototype from which the other three start. |
+# | Window | What it is designed for | In the code |
+# |---|---|---|
+# | *stale*, or not updated | The paths as they were before they drifted. | `stale` |
+# | *redesigned* | The paths as they are after the drift. | `fresh` |
+# | *fixed* | All the Dopplers that the channel model can produce, which follow the Jakes distribution. It needs only the largest Doppler $K_\text{max}$, so it never ages. | `jakes` |
+# | *raised cosine* | Nothing. It is the prototype from which the other three start. | `rc` |
 #
 # A stale window is worth keeping only while it beats the fixed one, since the receiver could use that one at no cost.
 #
 # ## 1. One path that moves
 #
-# We take the waveform of case 19, the paper's main case, with an extended prefix of 15%. We design a window for a single
-# path, and then ask how much that window would leak if the path had some other Doppler.
+# We take the waveform of case 19, the paper's main case, with an extended prefix of 15% of the block. We design a window for a single
+# path, and then ask how much that window would leak if the path had some other Doppler. `cw.design_window` takes a list of powers and a
+# list of Dopplers. For the fixed window, `cw.jakes_spectrum` supplies both lists.
 
 # %%
 EXTENDED_PREFIX = 616  # L_W, in samples
@@ -74,14 +72,15 @@ waveform = link.waveform(EXTENDED_PREFIX)
 M, L, Q = waveform.subcarriers, waveform.overlap, waveform.half_band()
 
 raised_cosine = cw.raised_cosine_window(M, L)
-fixed_window = cw.design_window(*cw.jakes_spectrum(link), waveform)
+jakes_powers, jakes_dopplers = cw.jakes_spectrum(link)
+fixed_window = cw.design_window(jakes_powers, jakes_dopplers, waveform)
 stale_window = cw.design_window([1], [DESIGN_DOPPLER], waveform)
 
 
 # %% [markdown]
 # A path with the Doppler $k$ turns a symbol into a tone $k$ bins from the centre of its slot. The window, the fold and the FFT
-# spread that tone over the bins $q$, with the energies $\vert g_W(q-k)\vert^2$. The *leakage* is the share that misses the slot,
-# which holds the bins $-Q$ to $Q$:
+# spread that tone over the bins $q$, with the energies $\vert g_W(q-k)\vert^2$. Here $g_W$ is the window's spectrum (A28), with its
+# frequency counted in bins. The *leakage* is the share that misses the slot, which holds the bins $-Q$ to $Q$. In case 19, $Q = 7$.
 #
 # $$
 # \text{leakage}(k) = \frac{\sum_{\vert q\vert>Q}\vert g_W(q-k)\vert^2}{\sum_{q}\vert g_W(q-k)\vert^2}.
@@ -98,8 +97,9 @@ def leakage_at(k, window):
     return energy[abs(q) > Q].sum() / energy.sum()
 
 
-by_library = cw.leakage(stale_window, [1], [1.37], waveform)
-check("this is the library's leakage", leakage_at(1.37, stale_window), by_library, 1e-9)
+any_doppler = 1.37
+by_library = cw.leakage(stale_window, [1], [any_doppler], waveform)
+check("this is the library's leakage", leakage_at(any_doppler, stale_window), by_library, 1e-9)
 
 # %% [markdown]
 # **Predict.** The raised cosine leaks nothing when the Doppler is a whole number of bins, because the tone then fills one bin.
@@ -147,12 +147,18 @@ remark(
     leakage_at(-2.5, stale_window) > leakage_at(-2.5, raised_cosine),
 )
 remark("it is level with the fixed window after a move of 0.2 bin", abs(lead_db[0.2]) < 1)
+moved_down = DESIGN_DOPPLER - 0.1
+remark(
+    "it is behind the fixed window after a move of 0.1 bin downwards",
+    leakage_at(moved_down, stale_window) > leakage_at(moved_down, fixed_window),
+)
 
 
 # %% [markdown]
 # The raised cosine's curve has a narrow *notch* at each whole Doppler. The design has moved such a notch from 2 to 2.2, right
 # under the path, and there it leaks 8 dB less than the fixed window. But the notch has steep sides. When the path has moved up by
-# 0.2 bin, that whole lead is gone. The design also paid for its notch elsewhere: at the far end, near $k = -2.5$, it leaks
+# 0.2 bin, nearly all of that lead is gone. Downwards it takes only 0.1 bin, because the path then nears the fixed window's own notch at 2.
+# The design also paid for its notch elsewhere: at the far end, near $k = -2.5$, it leaks
 # more than the raised cosine.
 #
 # The same picture tells us what to expect of the other two kinds of drift. The leakage of several paths is very nearly the mean of their
@@ -213,7 +219,8 @@ check("a Doppler is reflected at either wall", new_dopplers, [2.8, -2.4])
 # paths drift, and send one frame over the drifted channel. Then we receive that same frame, with the same noise, through each of the four
 # windows. The channel *estimate* is always fresh, since it comes from the frame's own pilot. Only the window is old.
 #
-# We do this in cases 19 and 26, which differ only in their number of paths $P$: ten and three.
+# We do this in cases 19 and 26, which differ only in their number of paths $P$: ten and three. A *draw* is one random choice of
+# channel, bits and noise, and `cw.numbered_frame` gives the same one whenever we ask for the same number.
 
 # %%
 CASES = [19, 26]
@@ -232,7 +239,7 @@ def unit_steps(case, draw):
 
 
 def errors_after_drifts(job):
-    """One row for each drift of one channel, with the bit errors through each window."""
+    """One row for each drift, with each window's bit errors. The job is a case and a draw."""
     case, draw = job
     frame = cw.numbered_frame(cw.case(case), draw, seed)
     its_link = frame.link
@@ -327,9 +334,10 @@ book.legend_below(figure)
 run.show(figure, "beyond_stale_window", f"{aged.draws.max()} draws")
 
 # %% [markdown]
-# Lower is better, and the dashed line at 1 is the raised cosine. The gap between the stale and the redesigned window is what an update
+# Lower is better, the vertical bars are the intervals, and the dashed line at 1 is the raised cosine. The gap between the stale and the redesigned window is what an update
 # would gain. Where the stale window rises above the dotted line, the receiver would do better never to have looked at the paths.
-# The table gives both comparisons, for the drifts that we shall discuss.
+# For the drifts that we shall discuss, the table divides the stale window's errors by those of each other window, so above 1 the stale window loses.
+# In a run of few draws a window may make no error at all, and dividing by that gives `inf` or `nan`.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Tabulate the stale window's errors over those of each other window.
@@ -337,10 +345,11 @@ ratios = aged.pivot(index=["kind", "amount", "paths"], columns="window", values=
 stale_over = pd.DataFrame(
     {"fresh": ratios.stale / ratios.fresh, "jakes": ratios.stale / ratios.jakes, "rc": ratios.stale}
 )
-DISCUSSED = {"phase": [3], "power": [3, 12, 24], "doppler": [0.1, 0.2, 4]}
+NOT_DISCUSSED = {"phase": [0.3, 1], "power": [6], "doppler": [0.03, 0.3, 0.5, 1, 2]}
+in_order = stale_over.sort_index(ascending=[False, True, False])  # power first, and ten paths first
 lines = []
-for (kind, amount, P), row in stale_over.sort_index(ascending=[False, True, False]).iterrows():
-    if amount in DISCUSSED[kind]:
+for (kind, amount, P), row in in_order.iterrows():
+    if amount not in NOT_DISCUSSED[kind]:  # so an amount that you add is shown
         lines.append([AXIS_LABELS[kind], f"{amount:g}", P, *row.map("{:.2f}".format)])
 compared = ["Stale over redesigned", "Stale over fixed", "Stale over raised cosine"]
 run.show_table(["Drift", "Amount", "Paths", *compared], lines)
@@ -397,7 +406,8 @@ run.expect(
 # **Powers age it slowly.** After a drift of 12 dB, the stale window has about twice the errors of a redesigned one, and after 24 dB three to four times as many.
 # It still has fewer errors than the fixed window, although at 24 dB with ten paths the two intervals overlap.
 #
-# Look at how that gap opens: the stale curve stays flat, and the redesigned one *falls*. A large drift of power tends to leave one path much
+# Look at how the gap to the redesigned window opens: the stale curve stays flat, and the redesigned one *falls*. So the stale window
+# hardly gets worse, but it misses a chance to do better. A large drift of power tends to leave one path much
 # stronger than all the others, and a new design can then spend everything on that path. We can see this in the channels themselves.
 
 
@@ -410,10 +420,12 @@ def strongest_share(case, draw, amount_db):
     return powers.max() / powers.sum()
 
 
+EXAMPLE_DRAWS = 40
 shares = {}
 for amount_db in (0, 12):
-    shares[amount_db] = np.mean([strongest_share(19, draw, amount_db) for draw in range(40)])
-    print(f"After {amount_db} dB, the strongest of ten paths holds {shares[amount_db]:.0%}.")
+    in_each_draw = [strongest_share(19, draw, amount_db) for draw in range(EXAMPLE_DRAWS)]
+    shares[amount_db] = np.mean(in_each_draw)
+    print(f"After {amount_db} dB, the strongest of ten paths averages {shares[amount_db]:.0%}.")
 remark("the drift about doubles the strongest path's share", 1.7 < shares[12] / shares[0] < 2.5)
 
 # %% [markdown]
@@ -432,7 +444,8 @@ remark("the drift about doubles the strongest path's share", 1.7 < shares[12] / 
 # ## Exercises
 #
 # **B2.1** Does every design sit in a narrow notch? Set `DESIGN_DOPPLER` to 2.5, halfway between two bins, and look at the first picture again.
-# By how many dB does this window leak *less* than the fixed one, after its path has moved up by 0.2 bin? Run only section 1 for this.
+# By how many dB does this window leak *less* than the fixed one, after its path has moved up by 0.2 bin? You need to rerun only section 1.
+# Afterwards, set the Doppler back to 2.2.
 
 # %%
 check_answer("B2.1", None)

@@ -14,9 +14,6 @@
 # data. If one wrong bit spoils a whole frame, which $L_W$ delivers the most data?
 #
 # **Read first:** [The receiver](../derivations/03_receiver.ipynb) and [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
-#
-# The small examples are computed as you run them. The long experiment is read from a stored table, so a change to its code
-# shows only if you set `profile = "quick"` below, which simulates a few draws.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -56,10 +53,11 @@ run = book.start_run(globals())
 # This link has no error-correcting code, so we count a frame only if it is *clean*, with no wrong bit at all. The *throughput* is then
 #
 # $$
-# \text{throughput} = \text{share of clean frames}\times\frac{M_\text{schd}\log_2 n}{M+L_D+L_W}\quad\text{bits per sample}.
+# \begin{aligned} \text{throughput} &= \text{share of clean frames}\\
+# &\quad\times\frac{M_\text{schd}\log_2 n}{M+L_D+L_W}, \end{aligned}
 # $$
 #
-# We call the fraction the *ceiling*, since it is the throughput when every frame is clean. In case 19, the paper's main case, a frame
+# in bits per sample. We call the fraction the *ceiling*, since it is the throughput when every frame is clean. In case 19, the paper's main case, a frame
 # has 600 symbols of 10 bits. At an overhead of 15% it lasts 4096 + 288 + 616 = 5000 samples, so its ceiling is 1.2 bits per sample.
 
 
@@ -71,12 +69,13 @@ def ceiling(link, extended_prefix):
     return bits / samples
 
 
+EXAMPLE_PREFIX = 616  # L_W, in samples
 example = cw.case(19)
 frame = cw.numbered_frame(example, 0, seed)
-sent = cw.transmit(frame.grid, example.waveform(616))
+sent = cw.transmit(frame.grid, example.waveform(EXAMPLE_PREFIX))
 check(
     "the ceiling is a real frame's bits over its samples",
-    ceiling(example, 616),
+    ceiling(example, EXAMPLE_PREFIX),
     frame.bits.size / sent.size,
 )
 
@@ -84,12 +83,15 @@ check(
 # %% [markdown]
 # ## 2. What the prefix buys
 #
-# Energy that leaks out of a path's slot is missing from the channel estimate, so it disturbs the equalised symbols much as noise does.
+# Energy that leaks out of a path's slot is credited to the wrong delay by the channel estimate, so it disturbs the equalised symbols much as noise does.
 # Unlike noise, it does not fall when the SNR rises. A symbol is decided wrongly when the disturbance carries it more than halfway to
-# a neighbouring point. We call the square of that half distance the constellation's *margin*. For $n$ points with a mean power of one,
+# a neighbouring point. We call that half distance $a$, and its square the constellation's *margin*.
+#
+# On each axis, the points lie at the $\sqrt n$ levels $\pm a, \pm3a, \dots$, whose mean square is $a^2(n-1)/3$. For 16-QAM, that is
+# $(a^2+9a^2)/2 = 5a^2$. The two axes together have a mean power of one, so
 #
 # $$
-# \text{margin} = \frac{3}{2(n-1)}.
+# \text{margin} = a^2 = \frac{3}{2(n-1)}.
 # $$
 #
 # So a constellation with four times the points has a margin that is 6 dB smaller.
@@ -107,7 +109,8 @@ check("the margin is that of the frame's own symbols", margin(example.qam), (nea
 
 
 # %% [markdown]
-# A clean frame needs all of its 600 symbols to be right, so the leakage must lie well below the margin. How fast does the leakage fall as the
+# A clean frame needs all of its 600 symbols to be right, on a channel whose weak spots the equaliser magnifies. So the leakage must
+# lie well below the margin, and the experiment will tell us how far. How fast does the leakage fall as the
 # prefix grows? For a typical value we design one window for all the Dopplers of the channel model, which `cw.jakes_spectrum` lists with their powers.
 #
 # **Predict.** Another 5% of overhead lowers the ceiling by about 4%. By how much does it lower the leakage?
@@ -122,7 +125,8 @@ def typical_leakage_db(link, extended_prefix):
     return db(cw.leakage(window, powers, dopplers, waveform))
 
 
-prefixes = np.arange(0, 1231, 205)  # steps of 5% of M
+STEP = 205  # 5% of M, in samples
+prefixes = STEP * np.arange(7)  # overheads from 0 to 30%
 leakages_db = np.array([typical_leakage_db(example, prefix) for prefix in prefixes])
 fall_db = -np.diff(leakages_db)
 print(f"Each 5% of overhead lowers the leakage by {fall_db.min():.1f} to {fall_db.max():.1f} dB.")
@@ -143,7 +147,8 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# The cost grows gently, but the gain is steep: each 5% of overhead lowers the leakage by more than 6 dB. That is about the distance
+# On the right, the horizontal lines are the three margins. The cost grows gently, but the gain is steep: each 5% of overhead lowers the leakage
+# by more than 6 dB. That is about the distance
 # between the margins. So we expect the share of clean frames to jump from none to nearly all within a few steps of overhead,
 # and each larger constellation to need about one step more.
 #
@@ -155,8 +160,9 @@ plt.show()
 # L = L_D + L_W - L_R.
 # $$
 #
-# The paper's simulation drops the whole ordinary prefix, $L_R = L_D = 288$. But the echoes of case 19 are far shorter than that. They last
-# for the delay spread $L_\text{max} = 10$ plus the pulse's span $L_T = 32$, so dropping 42 samples is enough. That leaves 246 more samples for the window, at no cost in air time.
+# The paper's simulation drops the whole ordinary prefix, $L_R = L_D = 288$. But the echoes of case 19 are far shorter than that. Its latest
+# path has the delay $L_T/2+L_\text{max}$, and that path's pulse lasts $L_T/2$ longer. With the delay spread $L_\text{max} = 10$ and the pulse's
+# span $L_T = 32$, dropping 42 samples is enough. This is the bound of notebook 3, for a frame without soft edges. That leaves 246 more samples for the window, at no cost in air time.
 #
 # If this is right, a link that drops 42 samples should detect the very same symbols as one that drops 288 and has 246 more samples of extended prefix.
 
@@ -166,8 +172,8 @@ spare = example.removed_prefix - echoes
 thrifty = cw.case(19, removed_prefix=echoes)
 same_frame = cw.Frame(thrifty, frame.paths, frame.bits, frame.noise)
 
-with_long_drop = frame.run("wola-rc", snr_db=45, extended_prefix=616)
-with_short_drop = same_frame.run("wola-rc", snr_db=45, extended_prefix=616 - spare)
+with_long_drop = frame.run("wola-rc", snr_db=45, extended_prefix=EXAMPLE_PREFIX)
+with_short_drop = same_frame.run("wola-rc", snr_db=45, extended_prefix=EXAMPLE_PREFIX - spare)
 check(
     f"dropping {spare} samples fewer is worth {spare} samples of extended prefix",
     with_short_drop.symbols,
@@ -181,8 +187,9 @@ check(
 #
 # ## 4. The experiment
 #
-# We simulate CAWOLA with estimated Dopplers, for every combination of the settings below, and count the clean frames. A `cw.Sweep` holds the
-# simulations of one link, and each constellation and drop makes another link.
+# We simulate CAWOLA with estimated Dopplers, for every combination of the settings below, and count the clean frames. We call $L_R$ the *drop*.
+# A `cw.Sweep` runs one link at a list of points, each with its own overhead and SNR, and `cw.grid_points` lists all their combinations.
+# Each constellation and drop makes another link, and so needs another sweep.
 
 # %%
 CASE = 19
@@ -200,7 +207,7 @@ def sweep_of(qam, drop, count):
 
 
 # %% [markdown]
-# A sweep's summary has one row for each overhead and SNR. It gives the number of `draws`, and the `frame_errors`: how many of those frames
+# A sweep's summary has one row for each overhead and SNR. It gives the number of `draws`, which are frames on random channels, and the `frame_errors`: how many of those frames
 # had a wrong bit. We add the throughput, as the column `rate`. The share of clean frames is only an estimate, so we also add the ends of its 95%
 # interval. We use Wilson's interval for a proportion, which stays sensible when no frame is clean, or when all are.
 
@@ -309,6 +316,15 @@ run.expect(
 half, best, double = rates_at([410, 820, 1640], snr_db=55, drop=288, qam=256)
 run.expect("for 256-QAM there, half the best prefix loses over 80%", half / best < 0.2)
 run.expect("twice the best prefix loses under 15%", double / best > 0.85)
+top_right = rates[(rates.snr_db == 55) & (rates.removed_prefix == 288)]
+mostly_clean = top_right[top_right.frame_errors < top_right.draws / 2]
+cliffs = mostly_clean.groupby("qam").extended_prefix.min().reindex([64, 256, 1024])
+run.expect(
+    "at 55 dB and L_R = 288, most frames are clean from overheads of 10%, 15% and 20%",
+    (cliffs / simulated.subcarriers).round(2).to_numpy() == [0.1, 0.15, 0.2],
+)
+below_margin_db = db(margin(cliffs.index.to_numpy())) - np.interp(cliffs, prefixes, leakages_db)
+run.expect("the leakage is then about 17 dB below each margin", abs(below_margin_db - 17) < 1)
 run.expect("at 35 dB, 1024-QAM has no clean frame", peaks_at([35], 288).rate.iloc[-1] == 0)
 run.expect(
     "at 55 dB, the short drop moves each peak to the next smaller overhead",
@@ -322,21 +338,23 @@ run.expect(
 )
 
 # %% [markdown]
-# Each curve climbs steeply while leakage still spoils frames, and then falls gently along its ceiling. So **too short a prefix costs nearly
+# At 45 and 55 dB, each curve climbs a cliff as the leakage stops spoiling frames, and then falls gently along its ceiling. So **too short a prefix costs nearly
 # everything, and too long a one costs little.** Take 256-QAM at 55 dB, in the top right panel. Half of its best prefix loses over 80% of the throughput, and twice the best loses under 15%.
 #
-# In that panel the best overhead is 15% for 64-QAM, 20% for 256-QAM and 30% for 1024-QAM. The first step is the 5% that the margins led us to expect.
-# Our grid has no point at 25%, and the last curve is nearly level from 20% to 30%.
+# In that panel, most frames are clean from an overhead of 10% for 64-QAM, 15% for 256-QAM and 20% for 1024-QAM. These are the steps of 5% that the margins
+# led us to expect. Look those overheads up in the picture of section 2: each time, the leakage is about 17 dB below the margin.
+#
+# The peaks come a little later, at 15%, 20% and 30%. Our grid has no point at 25%, and the curve of 1024-QAM is nearly level from 20% to 30%.
 #
 # A prefix cures only leakage. At 35 dB it is noise that spoils the frames of the larger constellations, and 1024-QAM has no clean frame at any overhead.
 #
 # The lower row drops only what the channel needs. Its cliffs lie 246 samples, or 6% of the block, further left, and at 45 and 55 dB each peak is 3% to 9% higher.
-# But those spare samples alone are not enough. With $L_W = 0$, hardly a frame is clean.
+# But those spare samples alone are not enough. With $L_W = 0$, no curve exceeds 0.1 bits per sample.
 #
 # ## What we learned
 #
 # - In case 19, each 5% of overhead costs about 4% of the ceiling, and lowers the leakage by more than 6 dB. So it is safer to err on the long side.
-# - Without a code, and with the paper's guards around the pilot, the best overhead at 55 dB is 15% to 30%. A larger constellation needs more.
+# - Without a code, and with the paper's slots and guard bins around the pilot, the best overhead at 55 dB is 15% to 30%. A larger constellation needs more.
 # - Dropping only the samples that hold echoes is a free gain.
 #
 # Do not size a real link by these numbers. A real link has a code, which repairs a few errors more cheaply than a prefix prevents them, and it can choose its guards.
@@ -345,7 +363,8 @@ run.expect(
 # ## Exercises
 #
 # **B2a.1** At 45 dB, with 1024-QAM, $L_R = 288$ and $L_W = 820$, the stored table has a BER of $5.22\times10^{-4}$. Suppose that each of a frame's bits were wrong
-# with that probability, independently of the others. What share of the frames would be clean? Compare that with the share in `rates`, and explain the difference.
+# with that probability, independently of the others. What share of the frames would be clean? Give that share, as a number between 0 and 1. Then find the real share
+# from the columns `frame_errors` and `draws` of the table `rates`, and explain the difference.
 
 # %%
 check_answer("B2a.1", None)

@@ -16,9 +16,6 @@
 #
 # **Read first:** "What happens to the noise" in [The receiver](../derivations/03_receiver.ipynb), and
 # [Pilot and estimation](../derivations/07_pilot_and_estimation.ipynb).
-#
-# The small examples are computed as you run them. The long experiment is read from a stored table, so a change to its code
-# shows only if you set `profile = "quick"` below, which simulates a few draws.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -69,13 +66,14 @@ link = cw.case(CASE)
 # which is the mean over many frames.
 #
 # How much more does the genie know? It averages $\vert w[m]\vert^2$ over the $n$ bins of a region. For Gaussian noise, each of those terms has a
-# standard deviation as large as its mean. If the bins are independent, the average therefore scatters around the nominal power by the share
+# standard deviation as large as its mean, which is the nominal power. Averaging $n$ independent terms divides the standard deviation by $\sqrt n$. So
 #
 # $$
-# \frac{1}{\sqrt n}.
+# \frac{\text{scatter of the genie's power}}{\text{nominal power}} = \frac{1}{\sqrt n}.
 # $$
 #
-# We try that in the pilot region with the raised cosine, on 60 frames.
+# We try that in the pilot region with the raised cosine, on 60 frames. `frame.observe` runs the receiver as far as the DFT. It returns
+# the received bins `y`, the `noise` in them, and the window `rx_window` that it used.
 
 
 # %%
@@ -87,7 +85,8 @@ def genie_over_nominal(draw):
     return np.mean(abs(fallen) ** 2) / seen.nominal_noise_power
 
 
-scatter = np.std([genie_over_nominal(draw) for draw in range(60)])
+EXAMPLE_DRAWS = 60
+scatter = np.std([genie_over_nominal(draw) for draw in range(EXAMPLE_DRAWS)])
 n = link.layout.pilot_region.size
 print(f"For n = {n} bins the formula gives {1 / np.sqrt(n):.1%}, and we measure {scatter:.1%}.")
 remark("the two agree within a quarter", abs(scatter * np.sqrt(n) - 1) < 0.25)
@@ -105,17 +104,26 @@ remark("the two agree within a quarter", abs(scatter * np.sqrt(n) - 1) < 0.25)
 # v[\ell] = \vert W[\ell]\vert^2 + \vert W[\ell-M]\vert^2.
 # $$
 #
-# We call $v$ the noise's *profile*. Imagine a profile that is zero except at one sample. Every bin of the DFT would then hold that same
+# The second term is the folded prefix, so it is zero except on the block's last $L$ samples. We call $v$ the noise's *profile*. Imagine a profile that is zero except at one sample. Every bin of the DFT would then hold that same
 # random number, only with another phase, so one bin would reveal the noise in all the others. A less extreme profile ties the bins together less tightly.
 # Noise whose bins are correlated in this way is called *coloured*.
 #
-# To find the covariance of bins $m$ and $m'$, multiply their two DFT sums. Products of different samples average to zero, which leaves
+# Let us find the covariance of two bins that lie $d$ apart. With $n_3$ for the folded noise, as in notebook 3, bin $m$ holds
 #
 # $$
-# E\big[w[m]\,w^*[m']\big] = \sigma^2\,r[m-m'], \qquad r[d] = \frac1M\sum_{\ell=0}^{M-1} v[\ell]\,e^{-j2\pi d\ell/M}.
+# w[m] = \frac1{\sqrt M}\sum_{\ell=0}^{M-1} n_3[\ell]\,e^{-j2\pi m\ell/M}.
 # $$
 #
-# So the covariance of two bins that lie $d$ apart is the DFT of the profile at $d$. This holds without a prechirp, as in all the paper's cases.
+# Multiply this sum by the conjugate of that for bin $m-d$, and take the mean $\mathbb E$. Products of different samples average to zero. The product of
+# sample $\ell$ with itself averages to $\sigma^2v[\ell]$, and its two phases combine to $e^{-j2\pi d\ell/M}$. That leaves
+#
+# $$
+# \begin{aligned} &\mathbb E\big[w[m]\,w^*[m-d]\big] = \sigma^2\,r[d],\\
+# &r[d] = \frac1M\sum_{\ell=0}^{M-1} v[\ell]\,e^{-j2\pi d\ell/M}. \end{aligned}
+# $$
+#
+# So the covariance is the DFT of the profile at $d$. Each bin has the variance $\sigma^2r[0]$, which is the nominal power of section 1, and we
+# call $\vert r[d]\vert/r[0]$ the *correlation* of the two bins. This holds without a prechirp, as in all the paper's cases.
 # For a row of adjacent bins, the covariance matrix is $\mathbf R_w = \sigma^2\mathbf R$, where $\mathbf R$ has $r[d]$ all along its $d$-th diagonal. Such a
 # matrix is called *Toeplitz*.
 
@@ -143,7 +151,8 @@ small_region = small.layout.data_region
 small_R = covariance_of_bins(random_window, small.subcarriers, small_region.size)
 
 of_all_bins = cw.noise_covariance(small_waveform, random_window)
-check("R is the covariance on the data region", small_R, of_all_bins[small_region][:, small_region])
+of_data_bins = of_all_bins[np.ix_(small_region, small_region)]
+check("R is the covariance on the data region", small_R, of_data_bins)
 
 # %% [markdown]
 # **Predict.** The raised cosine and CAWOLA are flat except at their edges. The Chebyshev window is a bell over the whole block. Which colours the noise most?
@@ -178,7 +187,8 @@ plt.show()
 
 # %% [markdown]
 # The raised cosine's profile dips by only 3 dB, and only where the edges overlap, so its bins are nearly independent. CAWOLA's is much the same.
-# The Chebyshev window's profile spans more than 35 dB, and its neighbouring bins have a correlation of 0.73.
+# The Chebyshev window's profile spans more than 35 dB, and its neighbouring bins have a correlation of 0.73. (The two small spikes in that profile
+# are the window's first and last samples, which in a Chebyshev window stand out from their neighbours.)
 #
 # ## 3. What whitening does
 #
@@ -190,11 +200,12 @@ plt.show()
 # $$
 #
 # A receiver that takes the noise to be white ignores $y_1$, since there is no signal in it. Its estimate $y_2$ has an error of variance 1. But $y_1$ tells us
-# most of $w_2$, whose best prediction is $c\,y_1$. If we subtract that, the estimate $y_2 - c\,y_1$ has an error of variance $1-c^2 = 0.19$. We have gained 7 dB.
+# most of $w_2$, whose best prediction is $c\,y_1$. If we subtract that, the estimate $y_2 - c\,y_1$ has the error $w_2-c\,w_1$. Its variance is
+# $1-2c^2+c^2 = 1-c^2$, or 0.19. We have gained 7 dB.
 #
 # *Whitening* does this for any number of bins. From each bin it subtracts the noise that the earlier bins predict, and it scales what is left to a variance of one.
 # In matrices, we write $\mathbf R = \mathbf G\mathbf G^H$ with a lower triangular $\mathbf G$, the *Cholesky factor*, and multiply by $\mathbf G^{-1}$. The noise then has the covariance
-# $\mathbf G^{-1}\mathbf R\,\mathbf G^{-H} = \mathbf I$, so it is white.
+# $\mathbf G^{-1}\mathbf R\,\mathbf G^{-H} = \mathbf I$, so it is white. (Notebook 5 wrote such a factor as $\mathbf U^H$. This $\mathbf G$ is not the equaliser of notebook 7.)
 
 # %%
 CORRELATION = 0.9
@@ -222,10 +233,17 @@ plt.show()
 
 # %% [markdown]
 # A receiver that looks only at the second bin decides by the horizontal line. On the left, many points lie on its wrong side, although the two clouds hardly
-# touch. On the right the clouds are round, and the same line separates them.
+# touch. On the right the clouds are round, and the same line separates all but a few points.
 #
 # The real receiver sees $\mathbf y = \hat{\mathbf H}\mathbf x + \mathbf w$ on the data region, where $\hat{\mathbf H}$ is the estimated channel. Multiplying by $\mathbf G^{-1}$ gives a model of the
-# same form, with the channel $\mathbf G^{-1}\hat{\mathbf H}$ and white noise of variance $\sigma^2$. So the LMMSE equaliser of notebook 7 applies to it unchanged. Written out, the two steps give
+# same form, with the channel $\mathbf G^{-1}\hat{\mathbf H}$ and white noise of variance $\sigma^2$. So the LMMSE equaliser of notebook 7 applies to it unchanged:
+#
+# $$
+# \begin{aligned} \tilde{\mathbf H} &= \mathbf G^{-1}\hat{\mathbf H}, \qquad \tilde{\mathbf y} = \mathbf G^{-1}\mathbf y,\\
+# \hat{\mathbf x} &= \big(\tilde{\mathbf H}^H\tilde{\mathbf H}+\sigma^2\mathbf I\big)^{-1}\tilde{\mathbf H}^H\tilde{\mathbf y}. \end{aligned}
+# $$
+#
+# Both products contain $\mathbf G^{-H}\mathbf G^{-1} = \mathbf R^{-1} = \sigma^2\mathbf R_w^{-1}$. The factor $\sigma^2$ then cancels, which gives the textbook form
 #
 # $$
 # \hat{\mathbf x} = \big(\hat{\mathbf H}^H\mathbf R_w^{-1}\hat{\mathbf H}+\mathbf I\big)^{-1}\hat{\mathbf H}^H\mathbf R_w^{-1}\mathbf y.
@@ -272,7 +290,7 @@ SNRS_DB = [30, 45, 55]
 
 
 def cholesky_factor(frame, scheme):
-    """G on the data region, for the scheme's window. It serves every SNR, as the window does."""
+    """G on the data region. The window does not depend on the SNR, so we observe at any one."""
     seen = frame.observe(scheme, SNRS_DB[0], EXTENDED_PREFIX)
     R = covariance_of_bins(seen.rx_window, link.subcarriers, link.layout.data_region.size)
     return linalg.cholesky(R, lower=True)
@@ -306,6 +324,7 @@ def errors_of_one_frame(draw):
 
 # %% [markdown]
 # We repeat that for many frames, and divide the total errors of each changed receiver by those of the authors' one. A ratio of 1 means that the change makes no difference.
+# The picture's vertical bars are the ratios' 95% intervals, which [the notebook on the claims](../results/09_claims.ipynb) explains. If neither receiver makes an error, the ratio is `nan`.
 #
 # **Predict.** Which of the two changes matters, and for which window?
 
@@ -377,7 +396,7 @@ run.expect(
 # **The genie does not matter.** On the left, every ratio is within 2% of one, as section 1 led us to expect.
 #
 # **Whitening matters only for the Chebyshev window,** where it removes from a quarter to just over half of the errors. The profile shows why. Towards the block's
-# ends this window turns down the signal, but it turns down the noise just as much. An equaliser that assumes white noise expects the full noise there,
+# ends this window turns down the signal, but it turns down the noise just as much. An equaliser that assumes white noise expects as much noise there as anywhere else,
 # so it gives up on samples that are in fact as good as any. The other two windows have nearly flat profiles, so there is nothing to correct.
 #
 # ## What we learned
@@ -392,14 +411,15 @@ run.expect(
 #
 # **B2b.1** Section 3 gained 7 dB by predicting one bin's noise from its neighbour. With many neighbours, whitening does better. The variance that is left in the last of several
 # bins is the square of the last diagonal entry of $\mathbf G$. Take 50 adjacent bins and the window `cw.chebyshev_window(4096, 616)`. By how many dB is that variance below
-# the bin's whole variance, `R[0, 0]`? Then try the raised cosine.
+# the bin's whole variance, `R[0, 0]`? Give that number, and then compare it with the raised cosine's.
 
 # %%
 check_answer("B2b.1", None)
 
 # %% [markdown]
 # **B2b.2** If an error of 4% in the noise power is harmless, how about a factor of ten? Observe `cw.numbered_frame(19, 0)` with `wola-rc` at 30 dB and $L_W = 616$. Give ten times the nominal
-# noise power to both `cw.estimate_taps` and `cw.equalise`, and count the bit errors. How many times as many are they as with the nominal power? Find out which of the two steps suffers more.
+# noise power to both `cw.estimate_taps(y, link, noise_power)` and `cw.equalise(y, taps, link, noise_power)`, where `y` holds all the received bins. Count the bit errors as
+# `whitened_errors` does. How many times as many are they as with the nominal power? Find out which of the two steps suffers more.
 
 # %%
 check_answer("B2b.2", None)

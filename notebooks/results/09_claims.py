@@ -15,9 +15,6 @@
 #
 # The paper supports its claims with curves. We turn each claim into a number with an interval, and let a fixed rule give the verdict.
 # We first work through that method for one claim on a few frames, and then apply it to all the claims.
-#
-# The small example is computed as you run it. The long experiments are read from a stored table, so a change to their code
-# shows only if you set `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -85,21 +82,22 @@ book.show_table(
 #
 # ### The ratio has an interval
 #
-# Other draws would give another ratio. To see by how much, we ask how hard each draw $i$ pulls on it. A draw raises the ratio if its $a_i$ is
-# further above the mean than its $b_i$ is, each as a share of its mean:
+# Other draws would give another ratio. If $\bar a$ came out 3% too high and $\bar b$ 1% too high, the ratio would be about 2% too high: the two relative
+# errors subtract. So the ratio's relative error behaves like the error of a mean, to which each draw $i$ contributes
 #
 # $$
 # d_i = \frac{a_i}{\bar a} - \frac{b_i}{\bar b}.
 # $$
 #
-# A hard channel, on which both counts are twice their means, has $d_i = 0$. That is the merit of pairing: the luck of the channel cancels. With $n$ draws, whose $d_i$ have the standard
-# deviation $s$, the ratio's relative error is about $s/\sqrt n$. A small relative error is also the error of the logarithm, so the *95% interval* runs
+# A hard channel, on which both counts are twice their means, has $d_i = 0$. That is the merit of pairing: the luck of the channel cancels. If the $d_i$ have the standard
+# deviation $s$, then a mean of $n$ of them scatters by $s/\sqrt n$, and that is the ratio's relative error. A small relative error is also the error of the logarithm, so the *95% interval* runs
 #
 # $$
 # \text{from}\quad r\,e^{-ts/\sqrt n}\quad\text{to}\quad r\,e^{+ts/\sqrt n}.
 # $$
 #
-# The factor $t$ comes from Student's distribution, and is close to 2. An interval that is made in this way holds the true ratio, that of endlessly many draws, in about 95 of 100 runs.
+# A Gaussian error stays within 1.96 standard deviations 95% of the time. The factor $t$, from Student's distribution, is a little larger than that, because $s$ is itself only an estimate.
+# An interval that is made in this way holds the true ratio, that of endlessly many draws, in about 95 of 100 runs.
 
 
 # %%
@@ -128,7 +126,7 @@ remark("the interval is then about twice as wide", 1.7 < widening < 2.3)
 
 
 # %% [markdown]
-# The interval is twice as wide, and making up for that would take four times as many draws.
+# The interval is twice as wide. Its width falls only as $1/\sqrt n$, so making up for that would take four times as many draws.
 #
 # ### The interval gives a verdict
 #
@@ -139,7 +137,7 @@ remark("the interval is then about twice as wide", 1.7 < widening < 2.3)
 # | supported | The whole interval lies inside the claimed range. |
 # | contradicted | The whole interval lies outside it. |
 # | undecided | The interval reaches across an end of the range. We would need more draws, so this is no evidence against the claim. |
-# | too few errors | Fewer than 30 frames have an error under either scheme. An interval on so few cannot be trusted, so we do not test. |
+# | too few errors | Fewer than 30 draws have any bit error, with both schemes counted. An interval on so few cannot be trusted, so we do not test. |
 #
 # For a quantity such as a channel estimate's error, which is never zero, the last row simply asks for 30 draws. Most tests of a quick run have fewer.
 #
@@ -210,14 +208,32 @@ axes.invert_yaxis()
 book.legend_below(figure)
 plt.show()
 
+
 # %% [markdown]
 # ### Many tests need a stricter rule
 #
 # We shall test a claim in each of the paper's 42 cases. If each interval misses the truth 5 times in 100, then about two of the 42 will miss, and they may give false verdicts.
 # *Holm's correction* guards against that, by asking for more evidence.
 #
-# It measures evidence by the *p-value*: the chance of a ratio at least this far from the end of the range, if the true ratio lay right on that end. A 95% interval that
-# just touches the end has a p-value of 5%, and one that lies further away has a smaller one. For $k$ tests, Holm sorts the p-values. The smallest must be under $5\%/k$,
+# It measures evidence by the *p-value*. Suppose that the true ratio lay right on the end of the range. The p-value is the chance of then measuring a ratio at least as far
+# from that end as ours, on either side. A 95% interval that just touches the end has a p-value of 5%, and one that lies further away has a smaller one.
+
+
+# %%
+def p_value(a, b, end):
+    """The chance of a ratio this far from `end`, if the true ratio were `end`."""
+    n = len(a)
+    d = a / a.mean() - b / b.mean()
+    relative_error = d.std(ddof=1) / np.sqrt(n)
+    distance = abs(np.log(a.mean() / b.mean() / end))
+    return 2 * stats.t.sf(distance / relative_error, n - 1)  # both tails of Student's distribution
+
+
+print(f"For the claim of under a fifth of the errors, p = {p_value(a, b, end=0.2):.2f}.")
+check("at the end of the 95% interval, p is 5%", p_value(a, b, end=example_high), 0.05, 1e-6)
+
+# %% [markdown]
+# For $k$ tests, Holm sorts the p-values. The smallest must be under $5\%/k$,
 # the next under $5\%/(k-1)$, and so on. The first test that fails stays undecided, and so do all that follow it. The chance of *any* false verdict among the $k$ is then at most 5%.
 #
 # **Predict.** Four tests have the p-values below, and each would be decided if it stood alone. How many are decided together?
@@ -244,7 +260,8 @@ check_that("the library's correction decides the same ones", decided == verdicts
 #
 # A small effect can be undecided in each case, and still be plain in all of them together. So we also *pool* the cases. The pooled ratio is the
 # *geometric mean* of theirs, $\exp(\text{mean of }\log r)$. That suits ratios, because half the errors in one case and twice the errors in another then average to 1.
-# For its interval we treat each case's $\log r$ as one sample. The pooled verdict speaks of the typical case, and not of every case.
+# For its interval we treat each case's $\log r$ as one sample. A case in which one scheme made no error has no such logarithm, and is left out.
+# The pooled verdict speaks of the typical case, and not of every case.
 
 
 # %%
@@ -310,7 +327,8 @@ EST, LONG_EST = ("cawola-est", USUAL), ("cawola-est", LONG)  # and from estimate
 # | X | At a very high SNR, the Chebyshev receive window makes fewer errors than CAWOLA with estimated Dopplers. | 55 dB |
 #
 # Row X is not a claim of the paper. We add it to show where CAWOLA's lead ends. In code, each claim has a short label for the figure and the tables.
-# You can add a claim of your own, on any SNR and sides that [a case's sweep](06_case.ipynb) holds.
+# You can add a claim of your own, on any SNR and sides that [a case's sweep](06_case.ipynb) holds. It must then be simulated, as must
+# a changed range. Even a quick run takes minutes, since it visits all 42 cases, and a verdict needs `draws` of at least 30.
 
 
 # %%
@@ -324,10 +342,8 @@ class Claim(NamedTuple):
     allowed: tuple
 
 
-BER, NMSE = (
-    "bit_errors",
-    "nmse",
-)  # both sides send the same bits, so the counts give the BERs' ratio
+BER = "bit_errors"  # both sides send the same bits, so the counts give the BERs' ratio
+NMSE = "nmse"
 CASE_CLAIMS = {
     "A. PS-AFDM estimates better than plain AFDM": Claim(NMSE, 55, PS, PLAIN, LOWER),
     "B. PS-AFDM has a higher BER than RC WOLA": Claim(BER, 45, PS, RC, HIGHER),
@@ -385,7 +401,7 @@ def case_tests():
 # | O | The overhead makes no appreciable difference to the Chebyshev receive window's NMSE. | The highest NMSE by the lowest, over seven overheads from 0 to 30%. |
 # | P | A small prechirp rate $c_2$ makes no appreciable difference to CAWOLA's NMSE. | The NMSE with that rate by the NMSE with $c_2 = 0$. |
 # | P′ | Nor does a large rate. | The same. |
-# | Q | The transmit window at least halves the power that is emitted outside the band. | Plain AFDM's emission by WOLA's. |
+# | Q | The transmit window, which gives the frame soft edges, at least halves the power that is emitted outside the band. | Plain AFDM's emission by WOLA's. |
 #
 # A few channels have a far higher condition number than the rest, and they would decide a ratio of means. So for J, K and L we divide within each draw, and take the mean of those ratios.
 
@@ -454,7 +470,10 @@ def lobe_tests():
 
 # %% [markdown]
 # Claim O needs a wider interval than the others, because any of the seven overheads may be the highest or the lowest by chance. `verdicts.range_interval` allows for that.
-# For P and P′ we try two peak pickers: the authors' one, in which the prechirp is "left in", and ours, in which it is "undone". The rates are our own choice.
+#
+# P and P′ depend on the *peak picker*, the step of [notebook 7](../derivations/07_pilot_and_estimation.ipynb) that finds the Dopplers in the pilot region. We try two: the authors' one,
+# in which the prechirp's phase is "left in", and ours, in which it is "undone" first. The rates are our own choice. The small one is $10^{-6}$, and the large ones
+# are $1/2M$, $\sqrt2/100$ and $\pi$.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Define the tests of claims O, P and P′.
@@ -496,8 +515,8 @@ def prechirp_tests():
 
 
 # %% [markdown]
-# For Q, a draw is a burst of six symbols. We filter it in two ways. The authors' simulation filters each symbol alone, and cuts off the filter's tails ("symbols cut").
-# The paper's equation (A12) filters the whole stream ("stream filtered").
+# For Q, a draw is a burst of six frames, which are here called *symbols*, as is usual for OFDM. We pass it through the transmitter's pulse filter in two ways. The authors' simulation filters each symbol alone, and cuts off the filter's tails ("symbols cut").
+# The paper's equation (A12) filters the whole stream ("stream filtered"). The *emission* is the power density at one frequency outside the band, divided by that at one inside.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Define the tests of claim Q.
@@ -636,7 +655,8 @@ run.show(figure, "claims", effort)
 
 
 # %% [markdown]
-# Most rows are supported from end to end. Rows E′ and I′ are mostly grey, because at an overhead of 30% both of their sides make very few errors.
+# Most rows are supported from end to end. Row D is not: in the cases with 1800 symbols, its ratio lies near the claimed factor of 2. Rows E′ and I′ have few
+# verdicts, because at an overhead of 30% both of their sides make very few errors. Row X has verdicts both ways, so at 55 dB neither window wins throughout.
 #
 # A verdict does not say how large an effect is, so the table gives the pooled ratios. "In range" counts the cases whose measured ratio lies in the claimed range,
 # whatever its interval. It leaves out a case in which neither side made an error. The last column counts the marks of the figure.
@@ -673,6 +693,9 @@ header = ["Claim", "Claimed ratio", "Geometric mean (95%)", "Pooled", "In range"
 run.show_table(header, lines)
 
 # %% [markdown]
+# Row E′ may look wrong. Its pooled interval lies just above 1, outside the claimed range, and yet it is undecided. That is Holm's correction at work: the pooled test is one of the claim's 43,
+# and an interval that barely clears the end is not enough.
+#
 # A pooled ratio hides how much the cases differ, and a few very small ratios pull a geometric mean down. So here is claim I, the one from our example, in more detail.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -744,7 +767,7 @@ run.keep_outcomes({label.split(".")[0]: words for label, words in in_words.items
 
 
 # %% [markdown]
-# Claim O gives all seven overheads the same draws. [Fig. 10](05_nmse.ipynb) shows a wider range, because there each point stops
+# Claim O gives all seven overheads the same draws. [Our Fig. 10](05_nmse.ipynb) shows a wider range, because there each point stops
 # after its own number of draws, so the luck of the channels does not cancel.
 #
 # We corrected for the number of tests within each claim. A stricter reader might correct for all the tests of this notebook at once. That would hardly touch the central claims, G, H and I:
@@ -760,9 +783,8 @@ def of(rows, *letters):
 
 central = of(tests.assign(strict=verdicts.outcomes(tests)), "G", "H", "I")
 lost = np.sum(central.strict != "supported")
-print(
-    f"One correction over all {len(tests)} tests would leave {lost} of those {len(central)} undecided."
-)
+kept = len(central) - lost
+print(f"One correction over all {len(tests)} tests supports {kept} of those {len(central)}.")
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -798,7 +820,18 @@ pooled_long = of(pools.reset_index(), "I′")
 run.expect("claim I′ is supported when the cases are pooled", all_are(pooled_long, "supported"))
 run.expect("the pooled ratio of claim I′ is 70% to 80%", 0.7 < pooled_long.ratio.mean() < 0.8)
 
+pooled_reversed = of(pools.reset_index(), "E′")
+run.expect(
+    "claim E′ is undecided when pooled, although its interval lies just above 1",
+    all_are(pooled_reversed, "undecided") and 1 < pooled_reversed.low.min() < 1.1,
+)
+
 low_snr = of(of_cases, "D")
+largest_cases = [f"case {number}" for number in cw.CASES if cw.case(number).scheduled == 1800]
+run.expect(
+    "with 1800 symbols, claim D's ratio lies between 1.5 and 2.5",
+    low_snr.ratio[low_snr.setting.isin(largest_cases)].between(1.5, 2.5),
+)
 run.expect("claim D points the right way in every case", low_snr.low.min() > 1)
 run.expect("its ratio is under 2 in five cases", np.sum(low_snr.ratio < 2) == 5)
 run.expect("it is contradicted in two of them", np.sum(low_snr.outcome == "contradicted") == 2)
@@ -844,7 +877,7 @@ run.expect(
 # a factor of 2, and two of those are marked as contradicted. That factor is our reading of the paper's word, and not a figure of the paper's.
 # At 55 dB and 15% overhead it makes fewer errors than the raised cosine, and it is then level with
 # CAWOLA: each of the two is ahead in about half of the cases. At 30% overhead and 55 dB there are too few errors to
-# rank it against the raised cosine. On paired draws of case 19, the overhead moves its NMSE by 0.4 dB, just inside our margin.
+# rank it against the raised cosine, though the pooled ratio leans against claim E′. On paired draws of case 19, the overhead moves its NMSE by 0.4 dB, just inside our margin.
 # Like the authors, we equalise as if its noise were white, which [handicaps this window](../beyond/02b_knowing_the_noise.ipynb).
 #
 # **Two claims need a condition (P′ and Q).** A large prechirp rate is harmless only if the peak picker undoes it, and the

@@ -43,6 +43,7 @@ G = linalg.cholesky(R, lower=True)
 
 MISTAKES = [
     ("b2.1", lead_db(FIXED, 2.2), "the new Doppler"),
+    ("b2.1", -lead_db(FIXED, 2.5), "The size is right"),
     ("b2.1", lead_db(cw.raised_cosine_window(4096, 616), 2.5), "over the raised cosine"),
     ("b2.2", db(leakage_after_the_swap([1, 0.01]) / leakage_after_the_swap([0.01, 1])), "in dB"),
     ("b2a.1", (1 - 5.22e-4) ** 600, "holds 10 bits"),
