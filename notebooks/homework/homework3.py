@@ -12,7 +12,7 @@ and `D` taps, each with a slot that reaches `Q` bins to both sides, so $K = 2Q+1
 amplitude and its corrected place, $m_\text{pilot} = M-Z$. The receiver keeps `L` samples of the prefix.
 
 A window is an array of $M+L$ values, for $\ell = -L,\dots,M-1$, and the raised cosine is `cw.raised_cosine_window(M, L)`.
-Where the library asks for a `waveform`, it is `cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))`.
+Where the library asks for a `waveform`, that of your link is `cw.Waveform(subcarriers=M, extended_prefix=L, chirp=(2 * Q + 1) / (2 * M))`.
 """
 
 
@@ -138,6 +138,12 @@ def with_one_side_only(M, Q, D, M_schd, column_distances, column_errors_db):
     return (one_away + two_away) / 2 + outside, floor
 
 
+def without_the_outside(M, Q, D, M_schd, column_distances, column_errors_db):
+    one_away, two_away, _ = leaked_energies(M, column_distances, column_errors_db)
+    _, floor = leak_and_floor(M, Q, D, M_schd, column_distances, column_errors_db)
+    return one_away + two_away, floor
+
+
 COLUMNS = Number(
     name="leak_and_error",
     title="From three columns to the whole frame",
@@ -165,6 +171,7 @@ COLUMNS = Number(
             "The first data column is Z bins above the pilot, since a guard lies between them.",
         ),
         (with_one_side_only, "The leak counts the slots on both sides of the tap's own."),
+        (without_the_outside, "What leaves the pilot region has left the tap's own slot too."),
     ],
 )
 
@@ -297,10 +304,10 @@ FIT = Function(
     points=4,
     question=r"""
     The on-grid estimator has a floor because it credits leakage to the wrong delay. Suppose that the receiver already knows each path's whole delay and
-    fractional Doppler, in the arrays `delays` and `dopplers`, and lacks only the complex gains $h_p$. Two paths may share a delay.
+    fractional Doppler, in the arrays `delays` and `dopplers`, and lacks only the complex gains $h_p$. Two paths may share a delay. Each path is a single tap, so $L_T = 0$.
 
     A frame held nothing but a pilot of amplitude 1, in the bin `m_pilot`. The array `y` holds all $M$ received bins of (A31), with noise. The receive
-    window was `W`, with $M+L$ values and $L\ge0$. The chirp has $2Mc_1$ = `K`, and the prechirp has the rate `c2`. These sizes differ from your own.
+    window was `W`, with $M+L$ values and $L\ge0$. The chirp has $2Mc_1$ = `K`, and the prechirp has the rate `c2`. So this is not your own link, and the `waveform` of the introduction does not describe it.
 
     Return the gains, one for each path, for which the noiseless bins of (A32) come closest to `y`, in the plain sum of $\vert\text{difference}\vert^2$ over all $M$ bins.
     """,
@@ -393,7 +400,9 @@ def link_and_channel(rng):
         if all(floor_db(W, M, *setting) > target + NO_POINTS_DB for W in obvious):
             link = dict(M=M, L=L, Q=Q, D=D, M_schd=M_schd)
             taps = dict(tap_delays=delays, tap_dopplers=dopplers, tap_powers=powers)
-            return link, taps | dict(target_db=target)
+            raised_cosine = floor_db(cw.raised_cosine_window(M, L), M, *setting)
+            floors = dict(raised_cosine_floor_db=round(raised_cosine, 3), target_db=target)
+            return link, taps | floors
 
 
 def score_window(W, M, L, Q, D, M_schd, tap_delays, tap_dopplers, tap_powers, target_db):
@@ -413,10 +422,11 @@ FLOOR = Design(
     the Dopplers `tap_dopplers` and the linear powers `tap_powers`.
 
     For each tap at gain 1, take notebook 7's error energy $E[m']$, as a mean over the `M_schd` data columns, and also the tap's whole energy in a column, over all $M$ bins.
-    Sum each of the two over the taps, weighted by their powers. The *floor* is the first sum over the second, in dB.
+    Sum each of the two over the taps, weighted by their powers. The *floor* is the first sum divided by the second, in dB.
+    Check your measure before you design with it: for the raised cosine it must give `raised_cosine_floor_db`, to all three decimals.
 
     Give a window of $M+L$ values, which may be complex, whose floor is at most `target_db`. It must be 1 for $0\le\ell<M-L$, and you are free to choose its two edges.
-    The points fall in a straight line, from all at the target to none at {NO_POINTS_DB} dB above it. The raised cosine and `cw.design_window` both lie above that, which is a first check of your own measure.
+    The points fall in a straight line, from all at the target to none at {NO_POINTS_DB} dB above it. Neither the raised cosine nor the paper's design, `cw.design_window`, earns any.
     """,
     solution=lowest_floor_window,
     score=score_window,

@@ -7,8 +7,10 @@ from cawola_lib.tools.homework import Design, Function, Number
 
 TITLE = "Homework 4: the cost and the evidence"
 INTRODUCTION = r"""
-These problems rest on notebook 6 and on the headline result, Fig. 2, and they use what notebooks 5 and 7 taught. Your block has `M` samples, and its ordinary
-prefix has `L_D`, all of which the receiver drops. So the $L$ samples that it folds are the extended prefix $L_W$. Dopplers are in bins unless a unit is given, and powers are linear.
+These problems rest on notebook 6, on Fig. 2 in `results/01_headline`, and on section 1 of `results/09_claims`. They also use what notebooks 4, 5 and 7 taught.
+
+Your block has `M` samples, and its ordinary prefix has `L_D`, all of which the receiver drops. So the $L$ samples that it folds are the extended prefix $L_W$.
+A *frame* is the block with both of these prefixes. Dopplers are in bins unless a unit is given, and powers are linear.
 """
 
 
@@ -38,7 +40,7 @@ def design_sizes(rng, M):
 def lean_counts(M, L, N, Q, P):
     K = 2 * Q + 1
     columns = 2 * N + 1
-    terms = M + L + 2 * N * L  # for one row of C2
+    terms = M + L + 2 * N * L  # for one row of C
     entries = columns * (columns + 1) // 2
     multiplications = 2 * K * terms + 2 * K * columns + 4 * K * entries
     additions = 2 * K * (terms - columns) + (4 * K - 2) * entries
@@ -65,7 +67,8 @@ COUNT = Number(
     title="Count a leaner algorithm",
     points=4,
     question=r"""
-    Here is another way to $\mathbf R_\text{inn}$, which never turns or folds the basis. The window has `L` samples and `N` functions on each edge, and a slot reaches `Q` bins to each side, so it has $K = 2Q+1$.
+    Here is another way to $\mathbf R_\text{inn}$, which never turns or folds the basis. As in notebook 6, constant factors are left out.
+    Each edge of the window is `L` samples long, and has `N` basis functions. A slot reaches `Q` bins to each side, so it has $K = 2Q+1$ bins.
     For each of `P` paths, with its real power $\rho$ and its Doppler $k$:
 
     1. Look up the complex $K\times(M+L)$ matrix $\mathbf T$ with the entries $e^{-j2\pi(q-k)\ell/M}$, which costs nothing.
@@ -141,6 +144,11 @@ def without_ordinary_prefix(M, first_errors_db, second_errors_db, first_L_W, sec
     return crossing_point(M, 0, first_errors_db, second_errors_db, first_L_W, second_L_W)
 
 
+def with_energy_of_a_bare_block(M, L_D, first_errors_db, second_errors_db, first_L_W, second_L_W):
+    prefixes = L_D + first_L_W, L_D + second_L_W
+    return crossing_point(M, 0, first_errors_db, second_errors_db, *prefixes)
+
+
 CROSSING = Number(
     name="crossing",
     title="Where two curves cross",
@@ -168,6 +176,10 @@ CROSSING = Number(
         (
             without_ordinary_prefix,
             "A frame without an extended prefix has M + L_D samples, and not M.",
+        ),
+        (
+            with_energy_of_a_bare_block,
+            "Your SNR is that of a block with no prefix at all. The frame that measures the energy keeps its ordinary prefix.",
         ),
     ],
 )
@@ -216,22 +228,25 @@ DRAWS = Function(
     title="How many draws?",
     points=4,
     question=r"""
-    In Fig. 2 every scheme sees the same channels, but the authors' draws are not ours. What is such pairing worth?
+    Section 1 of `results/09_claims` shows in one example that pairing the draws narrows an interval. Here you plan a run, and work out what pairing saves. That lesson tests a ratio of
+    two means, whose error it can only approximate. We test a difference, whose error is exact, so you need a formula of your own.
 
-    A short trial ran two schemes on the same independent draws. The arrays `first` and `second` hold their bit errors, draw by draw. The claim is that the first scheme has less than `factor` times
+    A short trial gave each of its independent draws to both of two schemes. The arrays `first` and `second` hold their bit errors, draw by draw. The claim is that the first scheme has less than `factor` times
     the errors of the second. Its *margin* is `factor` times the second's mean, minus the first's mean, and is positive here. Take the trial's means, variances and covariance as the true ones,
     with the divisor $n-1$ for the last two, where $n$ is the trial's number of draws.
 
-    For how many draws of each scheme would the margin equal four of its own standard errors? Return two numbers, not rounded: first if both schemes again see the same draws, and then if each gets independent ones.
+    The margin's *standard error* is its standard deviation from one run to the next. For how many draws of each scheme would the margin equal four standard errors?
+    Return two numbers, not rounded: first if both schemes again see the same draws, and then if each gets independent ones.
     """,
     solution=draws_needed,
     trials=trial_runs,
     example="np.array([3, 0, 41, 7]), np.array([20, 4, 150, 33]), 0.5",
     explanation=r"""
-    One draw gives one sample of the margin, $d = fb-a$, for the factor $f$ and the errors $a$ and $b$. The mean of $n$ samples has the variance $\operatorname{var}(d)/n$, so we need $n = 16\operatorname{var}(d)/\bar d^2$.
-    On independent draws $\operatorname{var}(d) = f^2\operatorname{var}(b)+\operatorname{var}(a)$. On shared ones, $2f\operatorname{cov}(a,b)$ comes off that. A bad channel is bad for both schemes, so the saving is large.
+    One draw gives one sample of the margin, $u = fb-a$, for the factor $f$ and the errors $a$ and $b$. The mean of $n$ samples has the variance $\operatorname{var}(u)/n$, so we need $n = 16\operatorname{var}(u)/\bar u^2$.
+    On independent draws $\operatorname{var}(u) = f^2\operatorname{var}(b)+\operatorname{var}(a)$. On shared ones, $2f\operatorname{cov}(a,b)$ comes off that. A bad channel is bad for both schemes, so the saving is large.
+    The lesson's $d_i$ is the same idea, with the measured ratio $r$ in place of $f$: it equals $(a_i-rb_i)/\bar a$.
     """,
-    hint="A draw is one sample, however many bits it has. Find the variance that one draw adds to the margin, in both cases.",
+    hint="The margin is a difference, so the lesson's formula for a ratio does not apply. Each draw gives one sample of it. Find that sample's variance, in both cases.",
     slips=[
         (
             with_biased_variance,
@@ -302,7 +317,7 @@ TWIN = Function(
     $c = (\sum\rho)\,e^{-j2\pi k_0}\cos2\pi\delta$. The angle of $c$ sets $k_0$, and its magnitude sets $\delta$; there is always a solution, since $\vert c\vert\le\sum\rho$.
     The trick fails for $\mathbf R_\text{inn}$, which also depends on where in the slot each path lies.
     """,
-    hint="Through which two numbers does the channel enter the closed form of R_all? Draw the second as a sum of two arrows.",
+    hint="Through which two numbers does the channel enter the closed form of R_all? Draw the second as a sum of two arrows. Bring both Dopplers into the range before you sort them.",
     slips=[
         (with_dopplers_reversed, "In c, a path has the phase −2πk. Check that sign."),
         (
@@ -333,7 +348,8 @@ def leakage_db(sizes, bandwidth, path_powers, path_dopplers_hz):
     )
 
 
-def best_sizes(L_D, D, longest_frame, bandwidth, path_powers, path_dopplers_hz, leakage_limit_db):
+def good_sizes(L_D, D, longest_frame, bandwidth, path_powers, path_dopplers_hz, leakage_limit_db):
+    """Sizes that fill the longest frame. They set the target, but are not always the best."""
     room = longest_frame - L_D  # for the block and the extended prefix together
 
     def is_allowed(L_W, Q):
@@ -369,7 +385,7 @@ def requirements(rng, L_D):
         path_dopplers_hz=(largest_doppler * rng.uniform(-1, 1, 4)).round(),
         leakage_limit_db=round(rng.uniform(-38, -28), 1),
     )
-    rate = symbols_per_sample(best_sizes(L_D, **setting), L_D, setting["D"])
+    rate = symbols_per_sample(good_sizes(L_D, **setting), L_D, setting["D"])
     return setting | dict(target_rate=np.floor(1000 * rate - 0.5) / 1000)
 
 
@@ -413,22 +429,27 @@ SIZING = Design(
     half-width $Q$ yourself; the `M`, `L` and `Q` of the earlier problems do not apply.
 
     The band is fixed at `bandwidth` hertz, which is $M\Delta_F$. The paths have the powers `path_powers`, and the Dopplers `path_dopplers_hz` in **hertz**. The pilot and its guards are laid out as in notebook 7 for `D` taps,
-    and every other bin carries a data symbol. The window is the raised cosine with $L = L_W\le M$. There are two limits:
+    and all the remaining bins carry data symbols. The window is the raised cosine with $L = L_W\le M$. There are two limits:
 
     - For the sake of latency, a frame with both its prefixes, `L_D` and $L_W$, may have at most `longest_frame` samples.
     - The leakage, which `cw.leakage` gives for a `cw.Waveform(subcarriers=M, extended_prefix=L_W, chirp=(2 * Q + 1) / (2 * M))`, may be at most `leakage_limit_db`, in dB.
 
+    The leakage need not fall steadily as you trade samples of the block for samples of the prefix.
+
     Give the three whole numbers $M$, $L_W$ and $Q$, so that the link carries at least `target_rate` data symbols for each sample of air time. A link that breaks a limit earns nothing.
     For any other, the points fall in a straight line, from all at the target to none at {NO_POINTS_BELOW:.0%} of it.
     """,
-    solution=best_sizes,
+    solution=good_sizes,
     score=score_sizes,
     explanation=r"""
-    The pilot and its guards take $2Z-1$ bins, with $Z = (2Q+1)D$, so the rate is $(M-2Z+1)/(M+L_D+L_W)$. A longer frame spreads the fixed costs over more symbols, so we use all of the latency.
+    The pilot and its guards take $2Z-1$ bins, with $Z = (2Q+1)D$, so the rate is $(M-2Z+1)/(M+L_D+L_W)$. A longer frame spreads the fixed costs over more symbols, so we try only frames that use all of the latency.
     Each sample of $L_W$ then costs one bin, and each step of $Q$ costs $4D$. The Dopplers in bins grow with $M$, and must be worked out anew for each size.
     For each $Q$ we bisect for the shortest prefix that meets the limit, and keep the best pair.
+
+    That meets the target, but it is not always the best link. A path leaks least when its Doppler is a whole number of bins, so the leakage rises and falls with $M$. Bisection can therefore miss
+    a shorter prefix, and a frame below the limit can do better still. For some channels, a search over all three sizes carries a few per cent more.
     """,
-    hint="Use the whole latency, and find the shortest prefix for each Q. The Dopplers in bins change with M.",
+    hint="A frame of the longest length can meet the target. For each Q, try every prefix, and keep the shortest that meets the limit. The Dopplers in bins change with M.",
 )
 
 PROBLEMS = [COUNT, CROSSING, DRAWS, TWIN, SIZING]

@@ -225,6 +225,19 @@ def test_the_floor_is_the_error_of_the_librarys_estimator(problem, names_in):
     assert names_in(3)["floor_db"](W, *setting) == approx(db(error / energy))
 
 
+def test_the_raised_cosines_floor_exposes_delays_on_the_wrong_side(class_of, names_in):
+    floor_db = names_in(3)["floor_db"]
+    for paper in class_of(3):
+        g = SimpleNamespace(**paper.given)
+        W = cw.raised_cosine_window(g.M, g.L)
+        right, mirrored = (
+            floor_db(W, g.M, g.Q, g.D, g.M_schd, delays, g.tap_dopplers, g.tap_powers)
+            for delays in (g.tap_delays, g.D - 1 - g.tap_delays)
+        )
+        assert right == approx(g.raised_cosine_floor_db, abs=5e-4)
+        assert mirrored != approx(g.raised_cosine_floor_db, abs=1e-3)
+
+
 def test_notebook_6s_counted_numbers_give_the_lean_counts(names_in):
     lesson = ast.parse((NOTEBOOKS / "derivations" / "06_complexity.py").read_text("utf-8"))
     (counted_class,) = (node for node in lesson.body if isinstance(node, ast.ClassDef))
@@ -284,3 +297,13 @@ def test_the_rate_counts_the_bins_that_the_librarys_layout_leaves(problem, names
     sizes = SimpleNamespace(M=M, Q=Q, D=g.D, M_schd=1)
     rate = cw.fill_band(link_of(sizes)).scheduled / g.longest_frame
     assert names_in(4)["symbols_per_sample"]((M, L_W, Q), g.L_D, g.D) == approx(rate)
+
+
+def test_a_frame_below_the_latency_limit_can_beat_the_worked_sizes(class_of, names_in):
+    given = class_of(4)[34].given
+    M, L_W, _ = sizes = 636, 138, 4
+    share, _ = with_given(names_in(4)["score_sizes"], given, sizes)
+    worked = with_given(names_in(4)["good_sizes"], given)
+    rate = names_in(4)["symbols_per_sample"]
+    assert share >= 1 and M + given["L_D"] + L_W < given["longest_frame"]
+    assert rate(sizes, given["L_D"], given["D"]) > 1.05 * rate(worked, given["L_D"], given["D"])
