@@ -202,7 +202,8 @@ def homework_command(name: str, solutions: bool, **typed: Any) -> None:
     written = hand_out(problem_set, students, given.get("seed", ""), output, solutions)
     for folder, count in written.items():
         kept = len(students) - count
-        click.echo(f"Wrote {count} notebooks to {folder} and left {kept} as they were.")
+        noun = "notebook" if count == 1 else "notebooks"
+        click.echo(f"Wrote {count} {noun} to {folder} and left {kept} as they were.")
 
 
 @cawola.command("grade", params=_options("class", "grade"))

@@ -1,3 +1,4 @@
+import hashlib
 import json
 import re
 from pathlib import Path
@@ -28,8 +29,11 @@ def contents(folder):
 
 
 def test_papers_that_were_handed_out_can_be_marked_on_any_machine_and_by_any_release():
-    checks = [Paper(load_set(number), "007", SEED).stamp.paper_check for number in "1234"]
-    assert checks == ["775169bf61ab", "de47615ffd2b", "b61f3b0dcd88", "59fdb26baae7"]
+    digests = []
+    for problem_set in map(load_set, "1234"):
+        checks = [Paper(problem_set, f"{n:03}", SEED).stamp.paper_check for n in range(12)]
+        digests.append(hashlib.sha256("".join(checks).encode()).hexdigest()[:12])
+    assert digests == ["92584a7c05ff", "a80ffcc55cfc", "94bdf2d481c9", "fcf0f9411671"]
 
 
 def test_the_numbers_depend_on_the_student_and_the_seed(quiz):
