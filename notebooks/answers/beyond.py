@@ -46,12 +46,12 @@ EXERCISES = {
         tolerance=0.002,
     ),
     "b4a.1": NumberExercise(
-        0.001365,
+        0.001364,
         "A check of 200 bits answers from the other 199. Multiply their surenesses, tanh(λ/2).",
         [
             (0.001316, "You have taken all 200 bits. A check leaves out the bit that it answers."),
             (0.000683, "That is the product of the surenesses. Turn it back into an LLR."),
-            (1.457, "That is the answer of a check with 14 bits. Now take 200."),
+            (1.454, "That is the answer of a check with 14 bits. Now take 200."),
         ],
         tolerance=0.015,
     ),
@@ -140,7 +140,10 @@ EXERCISES = {
     "b8a.1": NumberExercise(
         60,
         "Multiply from_second by 10^(dB/20), add from_first, and compare error_db with user 1 alone.",
-        [(30, "You have scaled the samples by 10^(dB/10). An amplitude takes 10^(dB/20).")],
+        [
+            (30, "You have scaled the samples by 10^(dB/10). An amplitude takes 10^(dB/20)."),
+            (6, "That is the number of steps. Give it in decibels."),
+        ],
     ),
     "b9.1": NumberExercise(
         0.08635,

@@ -31,7 +31,7 @@ dpi = 150  # the resolution of a saved PNG
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # The imports.
-from itertools import product
+from itertools import pairwise, product
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -106,6 +106,8 @@ print(f"Bits 1 and 4 together break {broken_checks(with_errors([1, 4]))}")
 # $$
 # \lambda_i = \ln\frac{\sum_{x:\,b_i=0}e^{-\vert z-x\vert^2/v}}{\sum_{x:\,b_i=1}e^{-\vert z-x\vert^2/v}}.
 # $$
+#
+# We try it on one symbol of 16-QAM, which has four bits. Its real part carries bits 0 and 2, and its imaginary part bits 1 and 3. It arrives as $z = 0.6-0.2j$, with $v = 0.1$.
 
 
 # %%
@@ -123,21 +125,23 @@ def llrs_of_a_symbol(z, v, qam):
     return np.array(llrs)
 
 
-one_symbol = llrs_of_a_symbol(z=0.6 - 0.2j, v=0.1, qam=16)
+EXAMPLE_Z, EXAMPLE_V = 0.6 - 0.2j, 0.1
+one_symbol = llrs_of_a_symbol(EXAMPLE_Z, EXAMPLE_V, qam=16)
 print("The four LLRs are", one_symbol.round(1))
-check("cw.bit_llrs gives the same", cw.bit_llrs([0.6 - 0.2j], 0.1, 16)[0], one_symbol)
+check("cw.bit_llrs gives the same", cw.bit_llrs([EXAMPLE_Z], EXAMPLE_V, 16)[0], one_symbol)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The LLRs of the two bits that the real part of a 16-QAM symbol carries, against that real part.
 real_parts = np.linspace(-1.2, 1.2, 121)
-curves = np.array([llrs_of_a_symbol(z, v=0.1, qam=16) for z in real_parts])
+curves = np.array([llrs_of_a_symbol(z, EXAMPLE_V, qam=16) for z in real_parts])
 figure, axes = plt.subplots(figsize=(6.4, 3.6))
 axes.plot(real_parts, curves[:, 0], "-", label="Bit 0, which is 1 on the left")
 axes.plot(real_parts, curves[:, 2], "--", label="Bit 2, which is 1 on the outside")
 four_levels = np.array([-3, -1, 1, 3]) / np.sqrt(10)
 axes.plot(four_levels, np.zeros(4), "ko", label="The four levels")
 axes.axhline(0, color="k", lw=0.8)
-axes.set(xlabel="Real part of the received symbol $z$", ylabel="LLR, for $v$ = 0.1", ylim=(-15, 15))
+axes.set(xlabel="Real part of the received symbol $z$", ylabel=f"LLR, for $v$ = {EXAMPLE_V}")
+axes.set_ylim(-15, 15)
 book.legend_below(figure, 3)
 plt.show()
 
@@ -151,12 +155,13 @@ plt.show()
 #
 # A check knows that its bits have an even sum. So it can tell any one of them: you are 0 if the *others* add up to an even number, and 1 if not. How sure can it be?
 #
-# Describe a bit by its *sureness* $t = P(0)-P(1)$, which lies between −1 and 1. From $P(0)/P(1) = e^\lambda$ it follows that $t = \tanh(\lambda/2)$. The sum of two independent bits is even if both are 0 or both are 1, so
+# Describe a bit by its *sureness* $t = P(0)-P(1)$, which lies between −1 and 1. From $P(0)/P(1) = e^\lambda$ it follows that $t = \tanh(\lambda/2)$. Take two independent bits, called $a$ and $b$. Their sum is even if both are 0 or both are 1, so
 #
 # $$
 # \begin{aligned} &P(\text{even})-P(\text{odd})\\
 # &\quad{}= \big(P_a(0)P_b(0)+P_a(1)P_b(1)\big)\\
 # &\quad{}-\big(P_a(0)P_b(1)+P_a(1)P_b(0)\big)\\
+# &\quad{}= \big(P_a(0)-P_a(1)\big)\big(P_b(0)-P_b(1)\big)\\
 # &\quad{}= t_a\,t_b. \end{aligned}
 # $$
 #
@@ -205,6 +210,8 @@ check(
 # &\Lambda_i = \lambda_i+\sum_{c\ni i}\mu_{c\to i}. \end{aligned}
 # $$
 #
+# Here $\mu_{c\to i}$ is the answer of check $c$ to bit $i$. The product runs over the check's other bits, and the sum over the checks that hold bit $i$.
+#
 # That is *belief propagation*. All answers start at zero, and the decoder stops as soon as the signs of the beliefs meet every check.
 
 
@@ -212,7 +219,7 @@ check(
 def one_iteration(llrs, beliefs, answers):
     """Both equations, once. `answers` has an entry for each check and each of its bits."""
     new_answers = {}
-    new_beliefs = llrs.copy()
+    new_beliefs = np.array(llrs, dtype=float)
     for c, members in CHECKS.items():
         for i in members:
             others = [beliefs[j] - answers.get((c, j), 0) for j in members if j != i]
@@ -223,10 +230,14 @@ def one_iteration(llrs, beliefs, answers):
 
 def decode_by_hand(llrs, iterations=20):
     """The beliefs at the start and after each iteration."""
-    history = [llrs]
+    beliefs = llrs
     answers = {}
-    while len(history) <= iterations and broken_checks(history[-1] < 0):
-        beliefs, answers = one_iteration(llrs, history[-1], answers)
+    history = [beliefs]
+    for _ in range(iterations):
+        decisions = beliefs < 0
+        if not broken_checks(decisions):
+            break
+        beliefs, answers = one_iteration(llrs, beliefs, answers)
         history.append(beliefs)
     return history
 
@@ -252,7 +263,7 @@ bit_titles = [f"Bit {i} (sent {bit})" for i, bit in enumerate(word)]
 book.show_table(["Iteration", *bit_titles, "Broken checks"], lines)
 
 # %% [markdown]
-# Follow bits 1 and 4. In the first iteration check C, whose other bits are all sure, turns bit 1 round. Check A cannot yet help bit 4, because it has just heard a wrong and doubtful bit 1.
+# Follow bits 1 and 4. In the first iteration check C, whose other bits are all sure, turns bit 1 round. Check A pushes bit 4 a little further the wrong way, because it has just heard a wrong and doubtful bit 1.
 # In the second iteration it hears the mended one, and turns bit 4 round too.
 #
 # ## 4. A code that fills a frame
@@ -260,9 +271,9 @@ book.show_table(["Iteration", *bit_titles, "Broken checks"], lines)
 # Long codes work far better than short ones, since the share of bad bits varies less from block to block. Belief propagation suits them, as long as each check has only a few bits. Such a code is called a
 # *low-density parity-check* (LDPC) code.
 #
-# A frame of case 19 holds 600 symbols of 1024-QAM, which is 6000 bits. We make 4500 of them data and 1500 parity, so the rate is 3/4 and there are 1500 checks. Each data bit joins 4 checks, chosen at random, which gives each check 12 data bits.
+# A frame of case 19 holds 600 symbols of 1024-QAM, which is 6000 bits. They are one code word, which we also call a *block* of the code. We make 4500 of them data and 1500 parity, so the rate is 3/4 and there are 1500 checks. Each data bit joins 4 checks, chosen at random, which gives each check 12 data bits.
 #
-# To make encoding easy, check $c$ also holds parity bit $p_c$ and the one before it. Its sum is then even if
+# To make encoding easy, check $c$ also holds parity bit $p_c$ and the one before it, which makes 14 bits. (The first check has none before it, and takes 0.) Its sum is then even if
 #
 # $$
 # p_c = \Big(p_{c-1}+\sum_{\text{data bits of check }c}b_j\Big) \bmod 2,
@@ -285,14 +296,15 @@ block = np.concatenate([data, parity])
 check("code.encode makes the same block", code.encode(data), block, 0)
 
 # %% [markdown]
-# We send that block through white noise, and count the wrong data bits after each iteration of the decoder.
+# We send that block through white noise, and count the wrong data bits after each iteration of the decoder. The symbols have the power 1, so the SNR is $1/v$.
 #
-# **Predict.** At 26 dB, a few hundred bits arrive wrong. How many will be left? And at 25 dB, where there are only a few more?
+# **Predict.** At 26 dB, about 250 data bits arrive wrong. How many will be left? And at 25 dB, where about 300 arrive wrong?
 
 # %%
 sent = cw.qam_modulate(block, QAM)
 unit_noise = cw.complex_noise(np.random.default_rng(2), sent.size)
 ITERATIONS = range(21)
+EXAMPLE_SNRS_DB = [25, 26, 27]
 
 
 def wrong_bits_by_iteration(snr_db):
@@ -302,7 +314,7 @@ def wrong_bits_by_iteration(snr_db):
     return [np.sum(code.decode(llrs, iterations) != data) for iterations in ITERATIONS]
 
 
-wrong = {snr_db: wrong_bits_by_iteration(snr_db) for snr_db in (25, 26, 27)}
+wrong = {snr_db: wrong_bits_by_iteration(snr_db) for snr_db in EXAMPLE_SNRS_DB}
 for snr_db, counts in wrong.items():
     print(f"At {snr_db} dB, {counts[0]} data bits arrive wrong, and {counts[-1]} stay wrong.")
 check_that(
@@ -335,6 +347,7 @@ plt.show()
 # &v_\text{new} = \frac1N\sum_n\sum_k w_{nk}\,(u_n-a_k)^2. \end{aligned}
 # $$
 #
+# The sum over $n$ has $2N$ terms, but we divide by $N$, because a symbol's squared error is that of both its parts together.
 # Then we repeat with the new $v$. This method is called *expectation maximisation*.
 
 # %%
@@ -381,7 +394,7 @@ remark("the fit saves the block", is_whole["fitted"] and not is_whole["believed"
 # ## 6. How good is our code?
 #
 # We built the code with no tuning, so we should know what that costs. The LDPC code of 5G is carefully designed, and it can have the same length and rate. Its curve below was measured with
-# Sionna 2.2.0 (NVIDIA, Apache-2.0). Both decoders are given the true variance, and have 20 iterations.
+# Sionna 2.2.0 (NVIDIA, Apache-2.0). Both decoders are given the true variance, and have 20 iterations. The vertical bars are 95% confidence intervals.
 
 # %%
 SNRS_DB = [25, 25.3, 25.6, 25.9]
@@ -434,19 +447,30 @@ TARGET = 0.1
 
 
 def snr_for_the_target(snrs_db, shares):
-    """Interpolate a falling curve on its logarithmic axis. NaN if it does not cross the target."""
-    return np.interp(-db(TARGET), -db(shares), snrs_db, left=np.nan, right=np.nan)
+    """Where a curve falls through the target, on its logarithmic axis. NaN if that is not seen."""
+    points = sorted(zip(snrs_db, shares, strict=True))
+    for (left_db, above), (right_db, below) in pairwise(points):
+        if above > TARGET >= below > 0:  # a share of 0 has no place on that axis
+            part_of_the_step = np.log(above / TARGET) / np.log(above / below)
+            return left_db + part_of_the_step * (right_db - left_db)
+    return np.nan
 
 
 our_snr = snr_for_the_target(ours.snr_db, share_lost)
 their_snr = snr_for_the_target(theirs.esn0_db, theirs.bler)
-run.show_line(
-    f"Our code loses one block in ten at {our_snr:.1f} dB, the 5G code at {their_snr:.1f} dB."
-)
+if np.isnan(our_snr):
+    run.show_line(
+        "These points do not show where our code loses one block in ten. "
+        "That takes more draws, or other SNRS_DB."
+    )
+else:
+    run.show_line(
+        f"Our code loses one block in ten at {our_snr:.1f} dB, the 5G code at {their_snr:.1f} dB."
+    )
 run.expect("our code is within half a decibel of the 5G code", 0 < our_snr - their_snr < 0.5)
 
 # %% [markdown]
-# Our simple code needs less than half a decibel more than the 5G code, at the point where both lose one block in ten. So it is a fair stand-in for a real one. We have not measured it below a loss of 1%,
+# Our simple code needs just under half a decibel more than the 5G code, at the point where both lose one block in ten. So it is a fair stand-in for a real one. We have not measured it below a loss of 1%,
 # where a random wiring can have weak spots that a designed one avoids.
 #
 # ## What we learned
@@ -459,7 +483,7 @@ run.expect("our code is within half a decibel of the 5G code", 0 < our_snr - the
 # ## Exercises
 #
 # **B4a.1** Why must the checks be small? Suppose that every bit has an LLR of 4, so that about one in fifty is wrong. Work out the answer that one of our checks, with its 14 bits, gives to one of them.
-# Then do the same for a check of 200 bits, and give that second LLR.
+# Then do the same for a check of 200 bits, and give that second LLR to three significant digits.
 
 # %%
 check_answer("B4a.1", None)

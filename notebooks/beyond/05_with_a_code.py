@@ -47,7 +47,6 @@ from cawola_lib.book import check, check_answer, check_that, remark
 from cawola_lib.book.files import PUBLISHED_DATA
 
 run = book.start_run(globals())
-is_quick = run.profile == "quick"
 
 
 # %% [markdown]
@@ -63,7 +62,7 @@ is_quick = run.profile == "quick"
 # \text{cost} = \log_2\!\big(1+e^{-(1-2b)\lambda}\big)
 # $$
 #
-# the *cost* of the bit. It is the number of parity bits that an ideal code must spend to repair the doubt.
+# the *cost* of the bit. On average, it is the number of parity bits that an ideal code must spend to repair the doubt.
 
 
 # %%
@@ -73,9 +72,10 @@ def cost(llr, bit):
     return np.logaddexp(0, -towards_the_truth) / np.log(2)  # logaddexp(0, x) is ln(1 + e^x)
 
 
-print(f"A 0 that is sure and right costs {cost(5, 0):.2f} bits.")
+SURE = 5  # an LLR with odds of about 150 to 1
+print(f"A 0 that is sure and right costs {cost(SURE, 0):.2f} bits.")
 print(f"A 0 of which nothing is known costs {cost(0, 0):.2f} bits.")
-print(f"A 0 that is sure and wrong costs {cost(-5, 0):.2f} bits.")
+print(f"A 0 that is sure and wrong costs {cost(-SURE, 0):.2f} bits.")
 
 # %% [markdown]
 # A symbol holds $m$ bits. What is left of them, once their mean cost is paid, is the *achievable rate*:
@@ -146,11 +146,11 @@ check_that("the measured rate equals the integral", abs(R - by_integral) <= samp
 # %% [markdown]
 # ### How close does a real code come?
 #
-# Before we trust $R$, we hold it against the low-density parity-check (LDPC) code of 5G. Its block error rates were measured in white noise with
+# Before we trust $R$, we hold it against the low-density parity-check (LDPC) code of 5G. Its *block error rate*, the share of blocks that keep a wrong data bit, was measured in white noise with
 # Sionna 2.2.0 (NVIDIA, Apache-2.0), for blocks that fill exactly one frame of 600 symbols. The decoder had exact LLRs and 20 iterations.
 #
-# For each of two codes we find two SNRs. At the first, $R$ equals the bits that the code carries, so an ideal code would just work. At the second,
-# the real code loses one block in ten.
+# We take two such codes, one on 16-QAM and one on 1024-QAM, and find two SNRs for each. At the first, $R$ equals the bits that the code carries, so an ideal code would just work. At the second,
+# the real code loses one block in ten. The picture also shows *Shannon's limit*, $\log_2(1+\text{SNR})$, which no constellation and no code can pass.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Find both SNRs for each code.
@@ -205,7 +205,7 @@ run.show_table(list(columns), pd.DataFrame(columns).round(1).itertuples(index=Fa
 check_that("the real code loses between 1 and 1.5 dB", loss_db.between(1, 1.5))
 
 # %% [markdown]
-# The two black dots on the left mark where the real code loses one block in ten. They lie a little over 1 dB to the right of their curves, so
+# The two black dots on the left mark where the real code loses one block in ten. They lie a little over 1 dB to the right of the curves for 16-QAM and 1024-QAM, so
 # a real code gets 0.3 to 0.4 bits less than the rates in this notebook. We expect a loss of that size for every scheme alike, but it was measured
 # only in white noise.
 #
@@ -219,24 +219,26 @@ check_that("the real code loses between 1 and 1.5 dB", loss_db.between(1, 1.5))
 # R_\text{net} = R\,\frac{M}{M+L_D+L_W}\quad\text{bits per data symbol.}
 # $$
 #
-# Here is one frame of case 19, received by CAWOLA with three lengths of extended prefix.
+# Here is one frame of case 19, with 256-QAM at 30 dB. CAWOLA receives it with three lengths of extended prefix, which are 2.5%, 15% and 40% of $M$.
 #
-# **Predict.** The rate $R$ can only gain from a longer prefix. Will the net rate be highest at the shortest, the middle or the longest one?
+# **Predict.** A longer prefix leaks less, which raises $R$. Will the net rate be highest at the shortest, the middle or the longest one?
 
 # %%
 FRAME_SNR_DB = 30
+FRAME_PREFIXES = [104, 616, 1638]
 frame = cw.numbered_frame(cw.case(19, qam=256), 0)
 M, L_D = frame.link.subcarriers, frame.link.delay_prefix
 
 net_by_prefix = {}
-for L_W in (104, 616, 1638):
+for L_W in FRAME_PREFIXES:
     outcome = frame.run("cawola-est", FRAME_SNR_DB, L_W)
     rate = cw.achievable_rate(outcome.symbols, frame.bits, frame.link.qam)
     net_by_prefix[L_W] = rate * M / (M + L_D + L_W)
     print(f"L_W = {L_W:4}: R = {rate:.2f}, and the net rate is {net_by_prefix[L_W]:.2f}")
 
-shortest, middle, longest = net_by_prefix.values()
-remark("the middle prefix has the highest net rate", middle > max(shortest, longest))
+winner = max(net_by_prefix, key=net_by_prefix.get)
+is_in_between = min(FRAME_PREFIXES) < winner < max(FRAME_PREFIXES)
+remark("neither the shortest nor the longest prefix has the highest net rate", is_in_between)
 
 # %% [markdown]
 # So there is a best prefix. It depends on the SNR and on the window, and a fair comparison gives each scheme its own.
@@ -266,7 +268,7 @@ SNRS_BY_QAM = {4: [10], 16: [10, 20], 64: [10, 20, 30, 45], 256: [20, 30, 45], 1
 # A *setting* is a link with a model of its channel, and we take eight. Five are cases of the paper. Two are standard channels of 3GPP, called tapped delay lines (TDL): a train
 # with no line of sight, and an aircraft with one.
 #
-# The last is case 19 with a *short drop*. The paper's receiver drops the whole ordinary prefix, $L_R = L_D = 288$ samples, although this channel's echoes last for only 42.
+# The last is case 19 with a *short drop*. The paper's receiver drops the whole ordinary prefix, $L_R = L_D = 288$ samples, although this channel's echoes last for only $L_\text{max}+L_T = 42$.
 # If it drops only those, the window gets the other 246 samples for free.
 
 # %%
@@ -286,12 +288,31 @@ for name, description in VEHICLES.items():
     settings[name] = model.link(), model
 settings["Case 19, short drop"] = cw.case(19, removed_prefix=SHORT_DROP), cw.paper_channel
 
-
 # %% [markdown]
 # A choice that is picked and reported on the same draws is flattered by their luck. So the experiment has two rounds. The first tries every
 # overhead and constellation. The second takes each scheme's best choice, and measures it again on new channels.
 #
-# In the library, a *point* is one scheme with one prefix at one SNR, and a *sweep* runs some points on the same draws.
+# In the library, a *point* is one scheme with one prefix at one SNR, and a *sweep* runs some points on the same draws. The second round takes its draws from `seed`, and the first from `seed + 1`.
+#
+# A quick run saves time: it takes only the first setting and the aircraft, and the short lists below. To try lists of your own, set `SHORTEN_A_QUICK_RUN = False`, and keep them short.
+
+# %%
+SHORTEN_A_QUICK_RUN = True
+QUICK_OVERHEADS = [0.05, 0.15]
+QUICK_SNRS_BY_QAM = {16: [10], 1024: [30]}
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Refuse lists that the comparison cannot use, and say what a quick run leaves out.
+book.require(
+    "cawola-est" in WITH_A_WINDOW,
+    'WITH_A_WINDOW: must hold "cawola-est", since every scheme is compared with it',
+)
+is_shortened = run.profile == "quick" and SHORTEN_A_QUICK_RUN
+if is_shortened:
+    print(
+        "This run takes at most two settings, and the QUICK_ lists in place of OVERHEADS and "
+        "SNRS_BY_QAM. To try all of yours, set SHORTEN_A_QUICK_RUN = False."
+    )
 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -308,24 +329,24 @@ def try_every_choice(setting):
     """One row for each scheme, overhead, constellation and SNR of a setting."""
     link, _ = settings[setting]
     count = run.effort(quick=3, published=20, paper=500)
-    overheads = [0.05, 0.15] if is_quick else OVERHEADS
-    snrs_by_qam = {16: [10], 1024: [30]} if is_quick else SNRS_BY_QAM
+    overheads = QUICK_OVERHEADS if is_shortened else OVERHEADS
+    snrs_by_qam = QUICK_SNRS_BY_QAM if is_shortened else SNRS_BY_QAM
     every_snr = sorted(set().union(*snrs_by_qam.values()))
     tables = []
     for qam, snrs in snrs_by_qam.items():
         points = cw.grid_points(link, WITH_A_WINDOW + WITHOUT_A_FLOOR, overheads, snrs)
         # Plain AFDM has so high a floor that a small constellation can win at any SNR.
-        points += cw.grid_points(link, "cpp", 0, snrs if is_quick else every_snr)
+        points += cw.grid_points(link, "cpp", 0, snrs if is_shortened else every_snr)
         results = sweep_rates(setting, qam, points, count, seed + 1)
         tables.append(results.summary().assign(qam=qam, setting=setting))
     return pd.concat(tables)
 
 
 def first_round():
-    """The rows of all the settings. A quick run takes only two of them."""
+    """The rows of all the settings. A shortened run takes only two of them."""
     names = list(settings)
-    if is_quick:
-        names = [name for name in names if name in ("Case 19", "Aircraft")] or names[:1]
+    if is_shortened:
+        names = [name for name in names if name in (names[0], "Aircraft")]
     return pd.concat(map(try_every_choice, names))
 
 
@@ -390,8 +411,9 @@ best = measured[measured.setting.isin(list(settings))]
 # ## 4. The best overhead
 #
 # We look at the first setting, case 19, in detail. The figure shows the first round, with the best constellation at each point. A scheme with no extended prefix is a horizontal line.
+# The table below it shows the second round. Its channels are other ones, so its rates differ from the figure's peaks by a few tenths of a bit.
 #
-# **Predict.** [Without a code](02a_prefix_without_a_code.ipynb), CAWOLA's best overhead for 1024-QAM is 30%. Will a code make it longer or shorter?
+# **Predict.** [Without a code](02a_prefix_without_a_code.ipynb), CAWOLA's best overhead for 1024-QAM is 30%, at 55 dB. Will it be longer or shorter here?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The net rate of each scheme against the overhead, with one panel for each SNR.
@@ -428,22 +450,24 @@ snr_titles = [f"{snr_db:g} dB" for snr_db in chosen.index.unique("snr_db")]
 run.show_table(["Net rate (QAM order, L_W)", *snr_titles], lines)
 
 best_prefix = chosen.extended_prefix["cawola-est"]
-run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
+if len(best_prefix) > 1:
+    run.expect("CAWOLA's best overhead grows with the SNR", np.diff(best_prefix) > 0)
 run.expect(
     "CAWOLA's best overhead in case 19 is 15% at 30 dB, and 20% at 45 dB",
     list(best_prefix.loc[30:]) == [616, 820],
 )
-run.expect(
-    "from 20 dB on, plain AFDM loses over a fifth of CAWOLA's rate",
-    chosen.ratio["cpp"].loc[20:] < 0.8,
-)
+plain_from_20_db = chosen.ratio["cpp"].loc[20:]
+if not plain_from_20_db.empty:
+    run.expect(
+        "from 20 dB on, plain AFDM loses over a fifth of CAWOLA's rate", plain_from_20_db < 0.8
+    )
 
 # %% [markdown]
 # A longer prefix lowers the leakage but takes air time, so each curve has a peak. At 10 dB the noise hides the leakage, and a longer prefix hardly
 # pays. From 20 dB on it clearly does. Plain AFDM, the black line, is held down by its error floor, and it soon stops gaining from a higher SNR.
 #
-# The peak moves to the right as the SNR grows. CAWOLA's lies at 15% at 30 dB and at 20% at 45 dB. Both are short of the 30% that is best without a code, because
-# a code repairs the last few errors more cheaply than a longer prefix prevents them.
+# The peak moves to the right as the SNR grows. CAWOLA's lies at 15% at 30 dB and at 20% at 45 dB. Both are short of the 30% that is best without a code, though that was found at a higher SNR.
+# A code can repair the last few errors, where an uncoded link must prevent them by a longer prefix.
 #
 # The fixed Jakes window's curve is hidden under CAWOLA's. The Chebyshev window is far behind up to 30 dB, where it is still rising at the longest prefix that we
 # tried. Its channel is [ill-conditioned](01_conditioning.ipynb), and the paper's equaliser also [ignores the colour of its noise](02b_knowing_the_noise.ipynb), which hurts this window most.
@@ -451,13 +475,14 @@ run.expect(
 # ## 5. Does that hold on other channels?
 #
 # In each setting we divide every scheme's best net rate by CAWOLA's. The schemes share their draws, so a bad channel hurts them all alike. These ratios are therefore far more
-# precise than the rates themselves.
+# precise than the rates themselves. The vertical bars are their 95% confidence intervals.
 #
-# **Predict.** Without a code, CAWOLA has about a fifth of the raised cosine's errors. How much more does it carry with one?
+# **Predict.** Without a code, and with the same prefix, CAWOLA has about a fifth of the raised cosine's errors. How much more does it carry with one?
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: In each setting, the net rate of five schemes relative to CAWOLA's, against the SNR.
-DRAWN = ["cpp", "wola-rc", "wola-jakes", "cawola-est", "bem", "adaptive"]
+LEFT_OUT = ["wola-cheb90", "perfect-csi"]  # to keep the panels readable
+DRAWN = [name for name in ["cpp", *WITH_A_WINDOW, *WITHOUT_A_FLOOR] if name not in LEFT_OUT]
 PANELS_IN_A_ROW = 4
 
 
@@ -493,7 +518,7 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_rate_settings", f"{best.draws.max()} paired draws")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate the gains over all settings and SNRs, and check what the text says of them.
+# Tabulate the gains over all settings and SNRs.
 relative = best.pivot(index=["setting", "snr_db"], columns="scheme", values="ratio")
 cawolas_lead = 100 * (1 / relative - 1)
 lead_over_cawola = 100 * (relative - 1)
@@ -509,26 +534,31 @@ run.show_table(
     ["Gain in net rate (%), over the settings and SNRs", "Least", "Median", "Most"], lines
 )
 
-run.expect(
-    "CAWOLA carries 0% to 5.5% more than the raised cosine", cawolas_lead["wola-rc"].between(0, 5.5)
-)
-run.expect(
-    "CAWOLA carries under 2.5% more than the fixed Jakes window", cawolas_lead["wola-jakes"] < 2.5
-)
-adaptives_lead = lead_over_cawola["adaptive"]
-run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", adaptives_lead.between(5, 23))
-if {"Case 19", "Case 19, short drop"} <= set(best.setting):
-    narrowed = adaptives_lead["Case 19"] - adaptives_lead["Case 19, short drop"]
-    run.expect("the short drop takes 5 to 7 points off that lead", narrowed.between(5, 7))
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check what the text says of those gains, for the schemes that took part.
+if "wola-rc" in relative:
+    over_the_cosine = cawolas_lead["wola-rc"]
+    run.expect(
+        "CAWOLA carries 0% to 5.5% more than the raised cosine", over_the_cosine.between(0, 5.5)
+    )
+if "wola-jakes" in relative:
+    over_the_fixed = cawolas_lead["wola-jakes"]
+    run.expect("CAWOLA carries under 2.5% more than the fixed Jakes window", over_the_fixed < 2.5)
+if "adaptive" in relative:
+    adaptives_lead = lead_over_cawola["adaptive"]
+    run.expect("adaptive's net rate is 5% to 23% above CAWOLA's", adaptives_lead.between(5, 23))
+    if {"Case 19", "Case 19, short drop"} <= set(best.setting):
+        narrowed = adaptives_lead["Case 19"] - adaptives_lead["Case 19, short drop"]
+        run.expect("the short drop takes 5 to 7 points off that lead", narrowed.between(5, 7))
 
 
 # %% [markdown]
 # The picture is much the same in all eight settings. From 20 dB on, plain AFDM is well behind, and its curve soon leaves the plot. With each scheme at its own
-# best overhead, CAWOLA carries up to 5% more than the raised cosine, and 3% more at the median. That is so little because the raised cosine can make up for its leakage by a longer prefix.
+# best overhead, CAWOLA carries up to about 5% more than the raised cosine, and 3% more at the median. That is so little because the raised cosine can make up for its leakage by a longer prefix.
 # The fixed window usually takes most of the gain, and shaping the window to the estimated Dopplers adds 2% at best.
 #
 # The two better estimators carry more than CAWOLA in every setting. They save the extended prefix, and on these channels they have no error floor. Of the two, `bem` is told the true
-# $K_\text{max}$. Part of their lead comes from the paper's long drop: with the short one, the lead of `adaptive` in case 19 is 5 to 7 points smaller.
+# $K_\text{max}$. Part of their lead comes from the paper's long drop: with the short one, the lead of `adaptive` in case 19 is 5 to 7 percentage points smaller.
 #
 # At 45 dB the good schemes all get close to the 10 bits of 1024-QAM, of which the ordinary prefix leaves 9.34. So that SNR mostly compares the lengths of their
 # extended prefixes, and a larger constellation would change the result.
@@ -538,7 +568,7 @@ if {"Case 19", "Case 19, short drop"} <= set(best.setting):
 # All of this is with the paper's pilot and guards, and with an ideal code.
 #
 # - The soft bits give the rate that an ideal code can carry. A real code needs a little over 1 dB more.
-# - A window is still worth its prefix from about 20 dB on, and the best prefix is shorter than without a code.
+# - A window is still worth its prefix from about 20 dB on, and the best prefix grows with the SNR. In case 19 it reaches 20% at 45 dB.
 # - If each takes the prefix that suits it, CAWOLA carries only a few per cent more than the raised cosine, although it has a fifth of the uncoded errors.
 #   One fixed window gets most of that gain.
 # - A better channel estimator carries more than any of the windows.

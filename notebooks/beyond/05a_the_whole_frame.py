@@ -38,10 +38,9 @@ import pandas as pd
 
 import cawola_lib as cw
 from cawola_lib import book
-from cawola_lib.book import check, check_answer
+from cawola_lib.book import check, check_answer, remark
 
 run = book.start_run(globals())
-is_quick = run.profile == "quick"
 
 # %% [markdown]
 # ## 1. What the guards cost
@@ -86,17 +85,19 @@ check("cw.fill_band fills just these bins", cw.fill_band(smaller).scheduled, dat
 # R_\text{frame} = R\,\frac{M-(2Z-1)}{M+L_D+L_W}\quad\text{bits per sample.}
 # $$
 #
-# We try it on one channel, with the paper's guards and with the smaller ones. A path's delay includes the pulse's lead $L_T/2$, so we draw the same paths again for each pulse span.
+# We try it with CAWOLA on one channel, for three pairs of guards: the paper's, the smaller ones above, and hardly any.
+#
+# [Notebook 2](../derivations/02_channel.ipynb) adds $L_T/2$ samples to every delay, so that no tap comes before tap 0. We call that the pulse's *lead*. It changes with the guards, so we draw the same paths again for each pulse span.
 
 
 # %%
 def filled_link(K_res, L_T, qam):
-    """The link with these guards, and with data in every other bin."""
+    """The link with these guards, and with data in all the bins that they leave."""
     return cw.fill_band(cw.case(CASE, doppler_guard=K_res, pulse_span=L_T, qam=qam))
 
 
 def paths_for(link, number, seed):
-    """The channel with this number. It is the same for all guards, but for the pulse's lead."""
+    """The channel with this number. The guards change only the lead in its delays."""
     return cw.paper_channel(np.random.default_rng([seed, number]), link)
 
 
@@ -106,12 +107,17 @@ def bits_per_sample(R, link, L_W):
 
 
 # %%
-for K_res, L_T in [(4, 32), (6, 8), (0, 2)]:
-    link = filled_link(K_res, L_T, qam=256)
+EXAMPLE_GUARDS = [(4, 32), (6, 8), (0, 2)]  # K_res and L_T
+EXAMPLE_QAM = 256
+EXAMPLE_SNR_DB = 30
+EXAMPLE_L_W = 616
+
+for K_res, L_T in EXAMPLE_GUARDS:
+    link = filled_link(K_res, L_T, EXAMPLE_QAM)
     frame = cw.numbered_frame(link, 0, channel=[paths_for(link, 0, seed=1)])
-    outcome = frame.run("cawola-est", snr_db=30, extended_prefix=616)
+    outcome = frame.run("cawola-est", EXAMPLE_SNR_DB, EXAMPLE_L_W)
     R = cw.achievable_rate(outcome.symbols, frame.bits, link.qam)
-    carried = bits_per_sample(R, link, 616)
+    carried = bits_per_sample(R, link, EXAMPLE_L_W)
     print(f"K_res = {K_res}, L_T = {L_T:2}: R = {R:.2f}, and {carried:.2f} bits per sample")
 
 # %% [markdown]
@@ -135,6 +141,28 @@ SNRS_BY_QAM = {256: [30], 1024: [30, 45]}  # each constellation where it could b
 
 PLAIN_SNR_DB = 30
 PLAIN_QAMS = [16, 64, 256]  # plain AFDM's floor is too high for 1024-QAM
+
+# %% [markdown]
+# A quick run saves time by taking the short lists below. To try lists of your own, set `SHORTEN_A_QUICK_RUN = False`.
+
+# %%
+SHORTEN_A_QUICK_RUN = True
+QUICK_GUARDS = [(4, 12), (1, 8)]  # K_res and L_T; the paper's pair is always tried too
+QUICK_OVERHEADS = [0.05, 0.15]
+QUICK_SNRS_BY_QAM = {1024: [30]}
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Refuse lists that the comparison cannot use, and say what a quick run leaves out.
+book.require(
+    {"wola-rc", "cawola-est"} <= set(SCHEMES),
+    'SCHEMES: must hold "wola-rc" and "cawola-est", since the two are compared below',
+)
+is_shortened = run.profile == "quick" and SHORTEN_A_QUICK_RUN
+if is_shortened:
+    print(
+        "This run takes the QUICK_ lists in place of DOPPLER_GUARDS, PULSE_SPANS, OVERHEADS and "
+        "SNRS_BY_QAM. To try all of yours, set SHORTEN_A_QUICK_RUN = False."
+    )
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Measure some points with one choice of guards and constellation.
@@ -165,9 +193,9 @@ def try_every_choice():
     count = run.effort(quick=1, published=6, paper=100)
     guards = set(product(DOPPLER_GUARDS, PULSE_SPANS)) | {PAPERS_GUARDS}
     overheads, snrs_by_qam = OVERHEADS, SNRS_BY_QAM
-    if is_quick:
-        guards = {PAPERS_GUARDS, (4, 12), (1, 8)}
-        overheads, snrs_by_qam = [0.05, 0.15], {1024: [30]}
+    if is_shortened:
+        guards = {PAPERS_GUARDS, *QUICK_GUARDS}
+        overheads, snrs_by_qam = QUICK_OVERHEADS, QUICK_SNRS_BY_QAM
     tables = []
     for K_res, L_T in sorted(guards):
         for qam, snrs in snrs_by_qam.items():
@@ -264,6 +292,7 @@ run.show(figure, "beyond_whole_frame", f"{frames.draws.max()} paired draws")
 indexed = frames.set_index(["guards", "scheme", "snr_db"]).sort_index()
 papers_cawola = indexed.per_sample["paper", "cawola-est"]
 if PLAIN_SNR_DB in papers_cawola.index:
+    print(f"At {PLAIN_SNR_DB} dB, plain AFDM carries {plain.per_sample.max():.2f} bits per sample.")
     window_gain = papers_cawola[PLAIN_SNR_DB] / plain.per_sample.max() - 1
     run.show_line(
         f"At {PLAIN_SNR_DB} dB, the paper's CAWOLA carries {window_gain:.0%} more than plain AFDM."
@@ -280,17 +309,27 @@ for snr_db, row in tuned.loc["cawola-est"].iterrows():
     )
 run.expect("the best guards let every scheme carry over a fifth more bits", tuned.ratio > 1.2)
 run.expect("with the best guards, the window's shape adds 2% to 3%", shape_gain.between(0.02, 0.03))
+if "adaptive" in SCHEMES:
+    estimator_gain = tuned.per_sample["adaptive"] / tuned.per_sample["cawola-est"] - 1
+    remark(
+        "with the best guards, adaptive carries over a fifth more than CAWOLA", estimator_gain > 0.2
+    )
 
 # %% [markdown]
+# The ranges in brackets, and the black lines on the bars, are 95% confidence intervals. Plain AFDM has no bar, and only its number is printed.
+#
 # Having a window at all is worth the most, since it doubles what plain AFDM carries at 30 dB. The guards come next, with over a fifth. The window's shape comes last, with 2% to 3%.
 #
 # The bars name each choice. Both windows give the pulse far fewer taps than the paper does, since a path's outer taps are weak. They spend some of that saving on a *wider* Doppler guard, which catches
-# more leakage. The `adaptive` receiver models what leaks, so at 30 dB it needs no spare Doppler bin.
+# more leakage. The `adaptive` receiver models what leaks, so at 30 dB it needs no spare Doppler bin. At 45 dB it takes the widest guard, as even the receiver with the true channel does.
+#
+# The longest bars belong to those two receivers. With no window and no extended prefix, `adaptive` carries over a fifth more than CAWOLA at its best.
 #
 # ## What we learned
 #
 # - In case 19 the pilot and its guards take nearly a third of the band, and most of that is for the tails of the pulse.
-# - There, at 30 and 45 dB, choosing the guards is worth about ten times as much as shaping the window.
+# - There, at 30 and 45 dB, choosing the guards is worth eight to ten times as much as shaping the window.
+# - A better estimator in place of the window adds over a fifth again.
 #
 # This experiment has one channel model, and several of its choices lie on the edge of its lists. It also keeps the paper's pilot power, and its receiver drops the whole ordinary prefix.
 # [Sizing the link](07_sizing_the_link.ipynb) chooses the guards by a formula, and [What to build](00_what_to_build.ipynb) moves all the levers together. It finds that the window's shape is worth much more where the prefix is short.

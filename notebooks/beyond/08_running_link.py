@@ -42,12 +42,11 @@ from cawola_lib import book
 from cawola_lib.book import check, check_answer, check_db, check_that, db, remark
 
 run = book.start_run(globals())
-is_quick = run.profile == "quick"
 
 # %% [markdown]
 # ## 1. A stream of coded frames
 #
-# The transmitter encodes 4500 data bits into one block of our code, which fills the 600 data symbols of one frame. It sends such frames one after another. As in notebook 1, each frame ends in a short suffix that overlaps
+# The transmitter encodes 4500 data bits into one block of the repeat-accumulate code of Beyond 4a, which fills the 600 data symbols of one frame. It sends such frames one after another. As in notebook 1, each frame ends in a short suffix that overlaps
 # the start of the next.
 
 # %%
@@ -201,7 +200,7 @@ def leakage(a, R_inn, R_all):
 
 # %% [markdown]
 # That gives a rule for updating, which we call the *trigger*. The receiver starts with the raised cosine, and designs a window from the first frame. It notes how much that window leaks when it is new.
-# After each later frame it measures the leakage again. If that has doubled, it designs a new window. A new window is always for the *next* frame.
+# After each later frame it measures the leakage again. If that has doubled, which is 3 dB, it designs a new window. A new window is always for the *next* frame.
 
 # %%
 GROWTH = 2  # redesign when the leakage has grown by this factor
@@ -210,12 +209,14 @@ COSINE_ALONE = np.eye(Omega.shape[1])[0]  # the coefficients of the raised cosin
 windows = []  # the one that each frame is received with
 designed_after = []  # the numbers of the frames that led to a design
 seen_leakage = []  # of the window in use, at the Dopplers of each frame
+limits = []  # the leakage that was allowed at each frame
 a = COSINE_ALONE
 allowed = 0  # so that the first frame leads to a design
 for number, frame in enumerate(frames):
     windows.append(Omega @ a)
     R_inn, R_all = matrices_from(frame)
     seen_leakage.append(leakage(a, R_inn, R_all))
+    limits.append(allowed)
     if seen_leakage[-1] > allowed:
         a = cw.best_coefficients(R_inn, R_all)
         allowed = GROWTH * leakage(a, R_inn, R_all)
@@ -226,7 +227,7 @@ tracked = cw.track_window(frames, link, L_W, noise_power, redesign_when_leakage_
 check("cw.track_window chooses the same windows", tracked.windows, windows, 1e-9)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Picture: The drifting Dopplers, and the leakage of the window in use, with a mark at each redesign.
+# Picture: The drifting Dopplers, and the leakage of the window in use, with its limit and a mark at each redesign.
 first_design = cw.best_coefficients(*matrices_from(frames[0]))
 if_never_renewed = [leakage(first_design, *matrices_from(frame)) for frame in frames[1:]]
 if_never_designed = [leakage(COSINE_ALONE, *matrices_from(frame)) for frame in frames]
@@ -240,16 +241,19 @@ left.set(
 right.plot(numbers, db(if_never_designed), "C0s--", label="The raised cosine")
 right.plot(numbers[1:], db(if_never_renewed), "C4d:", label="The first design, never renewed")
 right.plot(numbers, db(seen_leakage), "C1.-", label="The window in use")
+right.plot(numbers[1:], db(limits[1:]), "k_", markersize=14, label="The trigger's limit")
 ring = dict(marker="o", linestyle="", color="k", mfc="none", markersize=10)
 right.plot(designed_after, db(seen_leakage)[designed_after], **ring, label="A new design follows")
 right.set(xlabel="Frame", ylabel="Leakage (dB)", title="What the receiver measures")
-book.legend_below(figure)
+book.legend_below(figure, 3)
 plt.show()
 
 
 # %% [markdown]
 # A design for three paths is sharply tuned to them, so it can go stale quickly. In this example the first one does so at once: when the Dopplers have moved by a tenth of a bin, it leaks more than the raised cosine, and it never recovers.
-# The trigger notices that. At each ring it fires, and the next frame has a fresh window, which keeps the solid line at or below the raised cosine's most of the time. Other values of `EXAMPLE_SEED` show designs that last for many frames.
+#
+# The trigger notices that. It fires at each ring, where the leakage is above the black dash. Each design sets that limit anew, so the trigger can fire even though the leakage has fallen since the last frame.
+# The next frame then has a fresh window, which keeps the solid line at or below the raised cosine's most of the time. Other values of `EXAMPLE_SEED` show designs that last for many frames.
 #
 # The rest of the receiver is known. `cw.equalise_samples` windows and folds one frame, estimates its channel from the pilot, and equalises it, as in notebook 7. Then we fit the variance of the symbols' error, make soft bits and decode.
 
@@ -291,11 +295,18 @@ clean_windows = cw.track_window(clean_frames, link, L_W, CLEAN_NOISE_POWER).wind
 delivered = receive_stream(clean_frames, clean_windows, link, L_W, CLEAN_NOISE_POWER)
 check_that("over a clean path, every data bit arrives", delivered == blocks[1:])
 
-
 # %% [markdown]
+# The code mends every error with either window, so this channel is too kind to tell them apart. We need others.
+#
 # ## 4. A picture over the link
 #
-# Now we can send something that we can see. A grey picture of 75 × 75 pixels has 45,000 bits, which fill ten blocks. We send it over three channels of case 19, which has ten paths, with plain AFDM, with the raised cosine and with CAWOLA.
+# Now we can send something that we can see. A grey picture of 75 × 75 pixels has 45,000 bits, which fill ten blocks. We send it over three channels of case 19, which has ten paths, with plain AFDM, with the raised cosine and with the triggered CAWOLA.
+
+# %%
+PICTURE_CASE = 19
+PICTURE_SNR_DB = 45
+PICTURE_DRIFT = 0.1
+PICTURE_CHANNELS = 3
 
 
 # %%
@@ -332,7 +343,6 @@ def picture_from(decoded):
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Send the picture over each channel, with each of the three systems.
-PICTURE_CASE, PICTURE_SNR_DB, PICTURE_DRIFT, PICTURE_CHANNELS = 19, 45, 0.1, 3
 picture_link = cw.case(PICTURE_CASE, suffix=L_O)
 SYSTEMS = {
     "Plain AFDM": dict(prefix=0, designs_windows=False),
@@ -381,7 +391,7 @@ remark(
 )
 
 # %% [markdown]
-# A lost block shows as a speckled band. Plain AFDM's error floor is far beyond what the code can mend. The raised cosine loses a few blocks, and CAWOLA none. Three channels prove
+# A badly lost block shows as a speckled band. One wrong bit is enough to lose a block, though, so others show only as a stray pixel, or not at all. Plain AFDM's error floor is far beyond what the code can mend. The raised cosine loses a few blocks, and CAWOLA none. Three channels prove
 # little, though, so we now take many.
 #
 # ## 5. How often must the window change?
@@ -389,7 +399,7 @@ remark(
 # We compare six receivers. Three of them are CAWOLA, and differ only in the factor by which the leakage may grow. A factor of 0 redesigns after every frame, and an infinite one designs only once.
 #
 # The other three never look at the Dopplers. One has the raised cosine. One has the *fixed Jakes design*, which is CAWOLA's design run once for the whole distribution of Dopplers up to $K_\text{max}$. The last has the raised cosine
-# with *better guards*: [Beyond 7](07_sizing_the_link.ipynb) shares the pilot's bins out differently between Doppler and delay, at no cost in bins.
+# with *better guards*: [Beyond 7](07_sizing_the_link.ipynb) shares the pilot's bins out differently between Doppler and delay, at no cost in bins. Here that gives $K_\text{res} = 8$ and $L_T = 16$, where the paper has 4 and 32.
 #
 # **Predict.** Will the triggered receiver keep up with the one that redesigns after every frame? And with the ones that never design at all?
 
@@ -397,7 +407,7 @@ remark(
 RECEIVERS = {  # the names only label the results
     "Raised cosine": dict(),
     "Designed once": dict(growth=np.inf),
-    "Triggered": dict(growth=2),
+    "Triggered": dict(growth=GROWTH),
     "Every frame": dict(growth=0),
     "Fixed Jakes design": dict(jakes_design=True),
     "Raised cosine, better guards": dict(better_guards=True),
@@ -406,8 +416,10 @@ CASES = [19, 26]  # ten paths, and three
 USUAL_SNR_DB, USUAL_DRIFT = 45, 0.1  # we vary one of the two at a time
 SNRS_DB = [28, 32, 36, 45]
 DRIFTS = [0, 0.1, 0.3, 0.6, 1]
+SHORTEN_A_QUICK_RUN = True  # to the first case, the second SNR and the last drift of these lists
 
 
+# %%
 def choose_windows(frames, link, noise_power, growth=None, jakes_design=False):
     """One receiver's window for each frame, and how many it has designed on the way."""
     if growth is not None:
@@ -483,13 +495,17 @@ def simulate_channels():
     """Each receiver's share of lost blocks, with its 95% interval, and its mean number of designs."""
     count = run.effort(quick=2, published=40, paper=500)
     cases, snrs_db, drifts = CASES, SNRS_DB, DRIFTS
-    if is_quick:
+    if run.profile == "quick" and SHORTEN_A_QUICK_RUN:
         cases, snrs_db, drifts = CASES[:1], SNRS_DB[1:2], DRIFTS[-1:]
+        print(
+            f"Beside the usual SNR and drift, this run takes only CASES = {cases}, SNRS_DB = {snrs_db} "
+            f"and DRIFTS = {drifts}. To try all of yours, set SHORTEN_A_QUICK_RUN = False."
+        )
     points = {(USUAL_SNR_DB, USUAL_DRIFT)}
     points |= {(snr_db, USUAL_DRIFT) for snr_db in snrs_db}
     points |= {(USUAL_SNR_DB, drift) for drift in drifts}
-    jobs = product(cases, sorted(points), range(count))
-    by_block = pd.concat(run.engine.map(one_channel, jobs))
+    every_job = product(cases, sorted(points), range(count))
+    by_block = pd.concat(run.engine.map(one_channel, every_job))
     labels = ["case", "kind", "rule", "snr_db", "drift"]
     by_channel = by_block.groupby([*labels, "channel"])[["designs", "lost"]].mean()
     rows = []
@@ -510,6 +526,10 @@ CONSTANTS = dict(
     SNRS_DB=SNRS_DB,
     DRIFTS=DRIFTS,
 )
+book.require(
+    bool(run.profile) or code == cw.RepeatAccumulateCode(),
+    'code: the stored numbers are for the default one; set profile = "quick" to simulate yours',
+)
 table = run.table("beyond_running", simulate_channels, CONSTANTS)
 with_the_fit = table[table.kind == "fitted"]
 
@@ -517,7 +537,7 @@ with_the_fit = table[table.kind == "fitted"]
 # Picture: Each receiver's share of lost blocks, against the SNR and against the drift, in both cases.
 STYLES = ["C0s--", "C4d:", "C1o-", "k+-.", "C2p:", "C3X-", "C5v--", "C6^:"]
 FULL_THROUGHPUT = code.data_bits / period  # bits per sample, if no block is lost
-# If none of n channels loses a block, a share of up to 3.7/n might, at 95% confidence.
+# If none of n channels loses a block, the 95% interval reaches up to −ln(0.025)/n = 3.7/n.
 UNSEEN_SHARE = 3.7 / table.draws.max()
 
 
@@ -598,11 +618,13 @@ if {*DESCRIBED, "Raised cosine, better guards"} <= set(RECEIVERS):
         )
 
 # %% [markdown]
+# The vertical bars are 95% confidence intervals. Each right-hand axis reads the same curves as *throughput*, the data bits of the whole blocks per sample of air time. With no loss, that is 4500/5000.
+#
 # **CAWOLA works without its extra frame.** At 45 dB and a slow drift it loses few blocks, where the raised cosine loses about a quarter. The triggered receiver keeps up with the one that redesigns after every frame.
 #
 # **With ten paths, updating hardly matters.** In the top row all the designed windows lie together. Ten Dopplers already look much like the whole distribution, so a window that suits them suits the next ten too.
 #
-# **With three paths, a window goes stale.** In the lower right panel, the window that was designed once soon loses as much as the raised cosine. From a drift of 0.3 on, even the last frame's window is too old.
+# **With three paths, a window goes stale.** In the lower right panel, the window that was designed once soon loses as much as the raised cosine. From a drift of 0.3 on, even the last frame's window is too old, and a design after every frame does no better than the trigger.
 # The fixed Jakes design has nothing to forget, and there it is the best of the five with the paper's guards. It is behind CAWOLA when the drift is slow and the noise is stronger, as at 36 dB, and when there is no drift.
 #
 # **Better guards beat them all.** With those, the plain raised cosine does at least as well as any of the others, at every point.
@@ -625,16 +647,28 @@ if VARIANCES_TRIED_BY is not None:
     )
     run.expect("the nominal one loses more", by_variance["nominal"] > by_variance["fitted"])
 
-
 # %% [markdown]
 # The fit does as well as the truth. The nominal variance loses more blocks, because at 45 dB most of the error is leakage and not noise.
 #
 # ### Does the trigger save any work?
 #
-# It skips most of the designs, but to know when it may, it must watch every frame. We count real multiplications as in [notebook 6](../derivations/06_complexity.ipynb), with $2n\log_2n$ for an FFT of length $n$.
+# At a slow drift it skips most of the designs.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print how many windows the trigger designs at the usual SNR and drift.
+if VARIANCES_TRIED_BY is not None:
+    for its_case, designs in usual.designs["fitted", "Triggered"].items():
+        print(
+            f"In case {its_case} it designs {designs:.1f} windows in {FRAMES} frames, on average."
+        )
+
+
+# %% [markdown]
+# But to know when it may skip one, it must watch every frame. We count real multiplications as in [notebook 6](../derivations/06_complexity.ipynb), with $2n\log_2n$ for an FFT of length $n$.
 #
 # To watch a frame, the receiver windows it a second time and transforms it. The picker takes two more FFTs, one over the $Z$ bins of the pilot region and one eight times as long. Its Dopplers lie on a grid of eighths of a bin, so the matrix for each
 # can be stored, and $\mathbf R_\text{inn}$ is a weighted sum of those.
+# A slot of $K$ bins has $8K$ such Dopplers, and each matrix has $(2N+1)^2$ entries, for a window with $N$ shapes on each edge.
 
 
 # %%
@@ -645,7 +679,8 @@ def fft_cost(n):
 
 STEPS_PER_BIN = 8  # of the peak picker
 K, Z, N = link.doppler_bins, link.layout.spread, link.basis_order
-counts = cw.operation_counts(M, L_W, N, K // 2, link.paths)
+Q = K // 2  # since K = 2Q + 1
+counts = cw.operation_counts(M, L_W, N, Q, link.paths)
 
 reading = counts["windowing"].multiplications + fft_cost(M)
 picking = fft_cost(Z) + fft_cost(STEPS_PER_BIN * Z)
@@ -677,7 +712,7 @@ remark("a design is under a tenth of the work", share_saved < 0.1)
 #
 # ## Exercises
 #
-# **B8.1** Is a drift of 0.1 bin a frame slow or fast? A train passes a mast at 500 km/h, with 10 m between the mast and the track. The carrier is 28 GHz, the subcarrier spacing 15 kHz, and a frame has 5000 samples for $M = 4096$.
+# **B8.1** Is a drift of 0.1 bin a frame slow or fast? A train passes a mast at the speed $v$ = 500 km/h, with $r$ = 10 m between the mast and the track. The carrier is 28 GHz, the subcarrier spacing 15 kHz, and a frame has 5000 samples for $M = 4096$.
 # The Doppler of the direct path changes fastest just as the train passes, when its angle turns by $v/r$ radians a second. What is the drift then, in bins a frame?
 
 # %%

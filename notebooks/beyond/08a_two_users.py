@@ -17,7 +17,7 @@
 # %% tags=["parameters"]
 case = 19  # one whose frame fills under half of the bins
 L_W = 616  # the extended prefix
-second_prechirp = 0.0141  # c2 of user 2; user 1 has none
+second_prechirp = 0.0141  # c2 of user 2, an arbitrary value; user 1 has none
 snr_db = 60  # so high that the noise hides nothing
 seed = 1
 
@@ -51,7 +51,7 @@ book.require(
 # s_b[\ell] = s[\ell]\,e^{j2\pi b\ell/M}.
 # $$
 #
-# To listen to that user, the receiver multiplies by the opposite ramp, and then works as if the user were alone. Rolling the grid by $b$ bins would not quite do, because the prechirp depends on the bin's number. With no prechirp, the two ways agree.
+# To listen to that user, the receiver multiplies by the opposite ramp, and then works as if the user were alone. We might instead roll the *grid*, the vector of all $M$ sent bins, by $b$ places. That would not quite do, because the prechirp depends on the bin's number. With no prechirp, the two ways agree.
 
 
 # %%
@@ -61,13 +61,14 @@ def ramp(b):
 
 
 any_grid = cw.numbered_frame(link, 0).grid
-by_ramp = ramp(1500) * cw.transmit(any_grid, waveform)
-by_rolling = cw.transmit(np.roll(any_grid, 1500), waveform)
+any_shift = 1500
+by_ramp = ramp(any_shift) * cw.transmit(any_grid, waveform)
+by_rolling = cw.transmit(np.roll(any_grid, any_shift), waveform)
 check("with no prechirp, the ramp rolls the grid", by_ramp, by_rolling, 1e-9)
 
 
 # %% [markdown]
-# A user is a numbered frame, which brings its own data and its own paths. What the receiver hears is the sum of what arrives from both, plus noise.
+# Each user is one of the library's random frames. The frame's number picks its data and its paths. What the receiver hears is the sum of what arrives from both, plus noise.
 #
 # For each user the receiver has one CAWOLA window, designed from that user's true paths. We measure the mean squared error of the equalised symbols, whose power is 1.
 
@@ -115,7 +116,7 @@ print("Together, they are", together.round(1), "dB.")
 remark("neither user harms the other", abs(together - alone) < 0.1)
 
 # %% [markdown]
-# The window keeps the users apart, just as it keeps one user's slots apart. But the two errors differ by several decibels, even when each user is alone.
+# What leaks from one user to the other is far below each one's own error, which at this SNR is its error floor. But the two errors differ by several decibels, even when each user is alone.
 #
 # **Predict.** The users differ in two ways, by their prechirps and by their channels. Which of the two is the cause?
 #
@@ -149,7 +150,7 @@ remark("the channel matters far more than the prechirp", between_channels > 3 * 
 # ## 3. How close may they come?
 #
 # To see where harm begins, we look at where each user's energy lands. The channel moves a symbol *down* by $K$ bins for each sample of delay, where $K$ is the width of a slot. The receiver allows for every delay tap from 0 to $L_\text{max}+L_T$, so it reads
-# the pilot from a region of $Z$ bins below the pilot's own bin.
+# the pilot from a region of $Z$ bins below the pilot's own bin. For the picture, we receive each user alone, through the raised cosine.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The received power in each bin from both users, half a band apart, with the regions that the receiver reads.
@@ -170,15 +171,18 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# Each pilot shows as a hump in the middle of its dark region, and the data as a plateau. Neither fills its region. The outer taps are there for the tails of the pulse, and they are weak.
+# Each pilot shows as a hump in the middle of its darker grey region, and the data as a plateau. Neither fills its region. The outer taps are there for the tails of the pulse, and they are weak.
 #
-# Now move user 2 down in your mind. The first thing to meet is user 1's plateau and the lower edge of user 2's pilot region. User 2's estimator then takes user 1's data for paths.
+# Now move user 2 down in your mind. The lower edge of its pilot region soon reaches user 1's plateau. User 2's estimator then takes user 1's data for paths.
 #
-# The plateau ends where the last data symbol lands over the shortest delay, which is the pulse's lead $L_T/2$. The pilot region starts $Z$ bins below the pilot, which itself lies $Z$ bins below bin $b$. If we leave out the few bins of Doppler, the two touch when
+# The plateau ends where the last data symbol lands over the shortest delay. [Notebook 2](../derivations/02_channel.ipynb) adds $L_T/2$ samples to every delay, so that is $K L_T/2$ bins below bin $M_\text{schd}$.
+# User 2's pilot region starts $Z$ bins below its pilot, which itself lies $Z$ bins below bin $b$. If we leave out the few bins of Doppler, the two touch when
 #
 # $$
 # b-2Z = M_\text{schd}-K\,L_T/2.
 # $$
+#
+# Compare that with the shift that keeps the frames wholly apart. It is one frame's width, $M_\text{schd}+2Z-1$ bins for the data, the pilot and its guards.
 
 # %%
 K, Z, L_T = link.doppler_bins, link.layout.spread, link.pulse_span
@@ -190,18 +194,20 @@ print(f"The two frames overlap below b = {bins_in_use}, but harm should start at
 
 # %%
 PAIRS = 4
-shifts = touching + np.arange(-240, 281, 40)
+SHIFT_STEP = 40  # bins
+shifts = touching + SHIFT_STEP * np.arange(-6, 8)  # some steps to each side of the formula's
 
 
 def harm_db(pair, b):
     """The harm to both users of a pair, if the second one has moved up by b bins."""
-    users = new_user(2 * pair, 0), new_user(2 * pair + 1, second_prechirp)
-    places = 0, b
-    arrivals = [arriving_from(user, place) for user, place in zip(users, places, strict=True)]
-    harms = []
-    for user, place, its_own in zip(users, places, arrivals, strict=True):
-        harms.append(error_db(user, place, sum(arrivals)) - error_db(user, place, its_own))
-    return harms
+    lower = new_user(2 * pair, prechirp=0)
+    upper = new_user(2 * pair + 1, prechirp=second_prechirp)
+    from_lower = arriving_from(lower, 0)
+    from_upper = arriving_from(upper, b)
+    both = from_lower + from_upper
+    to_lower = error_db(lower, 0, both) - error_db(lower, 0, from_lower)
+    to_upper = error_db(upper, b, both) - error_db(upper, b, from_upper)
+    return to_lower, to_upper
 
 
 harm = np.array([[harm_db(pair, b) for b in shifts] for pair in range(PAIRS)])
@@ -229,7 +235,7 @@ remark("nobody is harmed beyond the formula's shift", worst[shifts > touching] <
 remark("user 2 is the first to suffer", worst[shifts < touching][-1].argmax() == 1)
 
 # %% [markdown]
-# Harm starts just below the formula's shift, near bin 1600, and it is user 2 who suffers first. So the two frames may overlap by over 200 bins at no cost, as long as the users are equally strong. The overlap holds only the weak outer taps.
+# Nobody is harmed at the formula's shift of 1650. One step lower, at 1610, the harm has begun, and it is user 2 who suffers first. So the two frames may overlap by over 200 bins at no cost, as long as the users are equally strong. The overlap holds only the weak outer taps.
 #
 # ## What we learned
 #
@@ -241,8 +247,8 @@ remark("user 2 is the first to suffer", worst[shifts < touching][-1].argmax() ==
 #
 # ## Exercises
 #
-# **B8a.1** A user who is close to the receiver can arrive far stronger than a distant one. Keep the two half a band apart, and make user 2 stronger in steps of 10 dB. At which step is user 1 first harmed by over 1 dB? Use the parameters as they came.
-# Then predict whether the raised cosine is harmed sooner or later than CAWOLA's window, and try it.
+# **B8a.1** A user who is close to the receiver can arrive far stronger than a distant one. Keep the two half a band apart, and make user 2 stronger in steps of 10 dB. By how many decibels is it stronger when user 1 is first harmed by over 1 dB? Use the parameters as they came.
+# Then predict whether the raised cosine is harmed sooner or later than CAWOLA's window, and try it: put `raised_cosine` in the place of `window` in `error_db`.
 
 # %%
 check_answer("B8a.1", None)

@@ -7,7 +7,7 @@ import numpy as np
 from cawola_lib.book import check_answer
 
 # B4a.1: each bit has the sureness tanh(2) = 0.964. A check of 14 bits multiplies 13 of those, and
-# answers with an LLR of 1.46, which is worth having. With 200 bits, about four of the others are wrong,
+# answers with an LLR of 1.45, which is worth having. With 200 bits, about four of the others are wrong,
 # and nobody knows whether their number is even. The answer is then a thousand times weaker.
 sureness = np.tanh(4 / 2)
 check_answer("B4a.1", 2 * np.arctanh(sureness**199))

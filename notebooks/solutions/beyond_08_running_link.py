@@ -6,7 +6,7 @@ from cawola_lib.book import check_answer
 
 # B8.1: as the train passes, sin θ = 1, so the Doppler changes by K_max·v/r bins a second. That is 0.001
 # bin a frame. The notebook's drift of 0.1 is a hundred times as fast, so it is a hard test: on this train,
-# a window would last for hundreds of frames. Paths that come and go would age it sooner than the drift.
+# the Doppler takes a hundred frames to move that far. Paths that come and go may age a window sooner.
 SPEED_OF_LIGHT = 3e8
 speed, distance = 500 / 3.6, 10  # in m/s and m
 carrier, spacing = 28e9, 15e3  # in Hz

@@ -49,6 +49,7 @@ MISTAKES = [
     ("b8.1", TRAIN_HERTZ_A_SECOND * 5000 / (4096 * 15e3), "in hertz"),
     ("b8.2", 1 + 0.1 * 10, "a second term"),
     ("b8a.1", 60 / 2, "An amplitude takes"),
+    ("b8a.1", 60 / 10, "number of steps"),
     ("b0.1", 10 * (4096 - (2 * Z - 1)) / 4096, "prefixes take air time"),
     ("b0.1", 10 * (4096 - Z) / 5000, "a guard on each side"),
     ("b0.2", (4096 + 26) / (4096 + 288), "the air time falls"),
