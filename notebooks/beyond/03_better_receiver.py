@@ -22,9 +22,6 @@
 #
 # We build such a receiver in four steps, and then measure it. The library calls it `bem`, for *basis expansion model*. It sends
 # plain AFDM with the paper's pilot, and has no extended prefix.
-#
-# The small examples are computed as you run them. The long experiments are read from stored tables. To change one of those, set
-# `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -131,7 +128,7 @@ plt.show()
 # energy of its shape's coefficient. The error of a basis is therefore the sum of the eigenvalues that it leaves out.
 #
 # For $M = 4096$, $\mathbf R$ is a large matrix. The singular value decomposition (SVD) of the examples gives the same eigenvectors
-# without forming it, and its singular values are the square roots of the eigenvalues.
+# without forming it. Each singular value, squared and divided by $N$, is an eigenvalue.
 
 # %%
 EXAMPLES = 48  # typical Dopplers, or delays, that stand for the prior
@@ -153,6 +150,11 @@ typical_gains = tones(typical_dopplers(K_max=1), BLOCK)
 energies, shapes = best_shapes(typical_gains)
 
 
+# %% [markdown]
+# So far we have tried the powers on one slow gain. We now compare them with the five best shapes, on all the typical gains for $K_\text{max} = 1$.
+
+
+# %%
 def mean_error(basis):
     """The energy that a basis leaves of a typical gain."""
     left_over = [h - closest_mixture(basis, h) for h in typical_gains]
@@ -190,7 +192,9 @@ check("the SVD gives the covariance's eigenvalues", energies[:5], largest_first[
 # are uncorrelated, and $c_{ab}$ has the variance $\lambda_a\mu_b$. We scale each $v_b$ to a mean power of 1, like a tone, so that $\mu_b$ is its share of the
 # channel's power. We keep the shapes whose share is above $-80$ dB.
 #
-# **Predict.** In case 19, the gains $h[d,\ell]$ are $43 \times 4096$ numbers. How many coefficients will describe them?
+# The pulse starts $L_T/2$ samples before its peak. The taps are counted from that start, so the typical delays run from $L_T/2$ to $L_T/2+L_\text{max}$.
+#
+# **Predict.** In case 19, the gains $h[d,\ell]$ are $D \times M = 43 \times 4096$ numbers. How many coefficients will describe them?
 
 # %%
 WEAKEST_SHARE = 1e-8
@@ -203,7 +207,7 @@ def pulses(delays, link):
 
 
 def shapes_over_taps(link):
-    """λ and u. The delays include the pulse's lead of L_T/2."""
+    """The eigenvalues λ that we keep, and their shapes u as rows."""
     needed = 2 * (link.max_delay + 1)
     require(needed <= EXAMPLES, f"EXAMPLES = {EXAMPLES}: so long a delay spread needs {needed}")
     typical_delays = link.pulse_span / 2 + link.max_delay * shares
@@ -213,7 +217,7 @@ def shapes_over_taps(link):
 
 
 def shapes_over_time(link):
-    """μ and v."""
+    """The shares μ that we keep, and their shapes v as rows."""
     M = link.subcarriers
     eigenvalues, v = best_shapes(tones(typical_dopplers(link.max_doppler), M))
     mus = eigenvalues / M
@@ -221,6 +225,7 @@ def shapes_over_time(link):
     return mus[is_kept], np.sqrt(M) * v[is_kept]
 
 
+# %%
 LARGE_CASE = 19
 large = cw.case(LARGE_CASE)
 large_lambdas, large_u = shapes_over_taps(large)
@@ -232,8 +237,11 @@ print(f"That makes {len(large_u) * len(large_v)} coefficients.")
 # Picture: The eigenvalues of case 19's prior, over the taps and over time. Both fall steeply after
 # the first ten or so.
 figure, axes = plt.subplots(figsize=(6.5, 3))
-axes.plot(db(large_lambdas), marker="o", label="Over the taps, $\\lambda_a$")
-axes.plot(db(large_mus), marker="s", label="Over time, $\\mu_b$")
+for values, marker, label in [
+    (large_lambdas, "o", "Over the taps, $\\lambda_a$"),
+    (large_mus, "s", "Over time, $\\mu_b$"),
+]:
+    axes.plot(np.arange(values.size) + 1, db(values), marker=marker, label=label)
 axes.set(xlabel="The shape's number", ylabel="Share of the power (dB)")
 axes.locator_params(axis="x", integer=True)
 book.legend_below(figure)
@@ -266,25 +274,27 @@ remark("that error is below −70 dB", rebuilt_db < -70)
 # ## 3. Estimating the coefficients from the pilot
 #
 # We have just computed the coefficients from the true channel. A receiver has only the $Z$ bins of the pilot region. In case 19 those
-# are 645 measurements for 221 unknowns, which is enough, but the measurements are noisy and many coefficients are tiny.
+# are $43 \times 15 = 645$ measurements for 221 unknowns, which is enough, but the measurements are noisy and many coefficients are tiny.
 #
-# Start with one coefficient $c$, whose variance under the prior is $s$. We measure $z = ac + n$, where $a$ is known and the noise $n$ has the variance $\sigma^2$.
+# Start with one coefficient $c$, whose variance under the prior is $s$. We measure $z = Ac + n$, where the number $A$ is known and the noise $n$ has the variance $\sigma^2$.
 # Notebook 7 showed that the linear estimate with the least mean squared error, the LMMSE estimate, multiplies $z$ by
 # $\mathbb E[cz^*]/\mathbb E[zz^*]$:
 #
 # $$
-# \hat c = \frac{s\,a^*}{s\,\vert a\vert^2+\sigma^2}\;z.
+# \hat c = \frac{s\,A^*}{s\,\vert A\vert^2+\sigma^2}\;z.
 # $$
 #
-# Take $a = 1$ and $\sigma^2 = 1$. If $s = 99$ then $\hat c = 0.99z$, so the estimator believes the measurement. If $s = 1/99$ then $\hat c = 0.01z$:
+# Take $A = 1$ and $\sigma^2 = 1$. If $s = 99$ then $\hat c = 0.99z$, so the estimator believes the measurement. If $s = 1/99$ then $\hat c = 0.01z$:
 # the measurement must be nearly all noise, and the estimator keeps close to zero. So the prior does a second job. It has chosen the shapes, and it also
 # says how far to trust the measurement of each.
 #
 # With all the coefficients in a vector $\mathbf c$, and their variances $\lambda_a\mu_b$ on the diagonal of $\boldsymbol\Sigma$, the same reasoning gives
 #
 # $$
-# \mathbf z = \mathbf A\mathbf c + \mathbf n, \qquad
-# \hat{\mathbf c} = \underbrace{\boldsymbol\Sigma\mathbf A^H\big(\mathbf A\boldsymbol\Sigma\mathbf A^H + \mathbf R_n\big)^{-1}}_{\mathbf G}\,\mathbf z,
+# \begin{aligned}
+# \mathbf z &= \mathbf A\mathbf c + \mathbf n,\\
+# \hat{\mathbf c} &= \underbrace{\boldsymbol\Sigma\mathbf A^H\big(\mathbf A\boldsymbol\Sigma\mathbf A^H + \mathbf R_n\big)^{-1}}_{\mathbf G}\,\mathbf z,
+# \end{aligned}
 # $$
 #
 # where $\mathbf R_n$ is the noise's covariance. We build $\mathbf z$, $\mathbf A$ and $\mathbf G$ in turn, on a link that is small enough for plain matrices.
@@ -308,7 +318,8 @@ T = back_to_bins[small.layout.pilot_region]
 
 # %% [markdown]
 # **The matrix $\mathbf A$.** Its column for $c_{ab}$ is what we would measure if that coefficient were 1 and all the others 0. So we send the pilot alone
-# through the channel $u_a[d]\,v_b[\ell]$. The library's `VaryingChannel` holds a channel as a sum of such products, one in each row of its `filters` and `profiles`.
+# through the channel $u_a[d]\,v_b[\ell]$. The library's `VaryingChannel` holds a channel as a sum of products. Each is a row of its `filters`, over the taps,
+# times the same row of its `profiles`, over time. So we give it the profiles $v_b[\ell]$ and the filters $\sum_a c_{ab}\,u_a[d]$.
 # Its method `predict` gives the received bins for any sent ones, without noise.
 
 # %%
@@ -333,7 +344,7 @@ print(f"A has {A.shape[0]} rows, one for each bin, and {A.shape[1]} columns.")
 
 # %% [markdown]
 # **The estimator $\mathbf G$.** The noise in $\mathbf y$ is white, so by the rule of [notebook 3](../derivations/03_receiver.ipynb) the noise in $\mathbf z$ has the covariance
-# $\mathbf R_n = \sigma^2\mathbf T\mathbf T^H$. The taper is zero at the block's ends, which makes that matrix nearly singular, so we add a trace of white noise.
+# $\mathbf R_n = \sigma^2\mathbf T\mathbf T^H$. The taper is zero at the block's ends, which makes that matrix nearly singular, so we add a little white noise before we invert.
 # Nothing in $\mathbf G$ depends on the frame. It is computed once, and each estimate then costs one product.
 
 # %%
@@ -411,12 +422,16 @@ remark("that is over 10 dB below their error", difference_db < library_db - 10)
 # residual. Each later one is the new residual plus a share of the last direction, and that share is chosen so that no step undoes an earlier one:
 #
 # $$
-# \alpha = \frac{\mathbf r^H\mathbf r}{\mathbf p^H\mathbf C\mathbf p}, \qquad \mathbf x_\text{new} = \mathbf x+\alpha\mathbf p, \qquad
-# \mathbf r_\text{new} = \mathbf r-\alpha\mathbf C\mathbf p, \qquad
-# \mathbf p_\text{new} = \mathbf r_\text{new}+\frac{\mathbf r_\text{new}^H\mathbf r_\text{new}}{\mathbf r^H\mathbf r}\,\mathbf p.
+# \begin{aligned}
+# \alpha &= \frac{\mathbf r^H\mathbf r}{\mathbf p^H\mathbf C\mathbf p},\\
+# \mathbf x_\text{new} &= \mathbf x+\alpha\mathbf p,\\
+# \mathbf r_\text{new} &= \mathbf r-\alpha\mathbf C\mathbf p,\\
+# \mathbf p_\text{new} &= \mathbf r_\text{new}+\frac{\mathbf r_\text{new}^H\mathbf r_\text{new}}{\mathbf r^H\mathbf r}\,\mathbf p.
+# \end{aligned}
 # $$
 #
-# Follow it by hand for $\mathbf C = \begin{bmatrix}2&1\\1&2\end{bmatrix}$ and $\mathbf b = (3, 0)$. Two unknowns take two steps.
+# Here $\alpha$ is the length of the step. Since no step is undone, the method needs at most one for each unknown.
+# Follow it by hand for $\mathbf C = \begin{bmatrix}2&1\\1&2\end{bmatrix}$ and $\mathbf b = (3, 0)$. In step 2, the share of the last direction is $2.25/9 = 1/4$.
 #
 # | Step | Direction $\mathbf p$ | $\mathbf C\mathbf p$ | $\alpha$ | New guess $\mathbf x$ | New residual $\mathbf r$ |
 # |---|---|---|---|---|---|
@@ -433,7 +448,7 @@ def conjugate_gradients(C, b, P, steps):
     x = np.zeros_like(b)
     r = b
     p = P @ r
-    size = np.vdot(r, P @ r)
+    size = np.vdot(r, P @ r)  # rᴴPr
     guesses = []
     for _ in range(steps):
         Cp = C @ p
@@ -454,8 +469,21 @@ check("the code takes the two steps of the table", by_hand, [[1.5, 0], [2, -1]])
 
 # %% [markdown]
 # Now we equalise a frame of the small link. Here we can afford to form $\hat{\mathbf H}$, by sending one symbol at a time, and so we can compare each step with the exact solution.
-#
-# For the rough inverse we take the paper's on-grid equaliser. Its channel matrix is too inaccurate to detect the data with, but it is banded and so quick to invert. Its errors
+
+# %%
+y = cw.numbered_frame(small, 0).observe("cpp", SMALL_SNR_DB).y
+channel = cw.estimate_bem(y, small, sigma2)
+y_data = y - channel.predict(pilot, small)
+single_symbols = np.eye(small.scheduled, small.subcarriers)  # each row is a frame with one symbol
+H_hat = np.transpose([channel.predict(sent, small) for sent in single_symbols])
+
+identity = np.eye(small.scheduled)
+C = H_hat.conj().T @ H_hat + sigma2 * identity
+right_side = H_hat.conj().T @ y_data
+exact = cw.lmmse(H_hat, y_data, sigma2)
+
+# %% [markdown]
+# For the rough inverse we take the paper's on-grid equaliser. Its channel matrix is too inaccurate to detect the data with, but its entries lie on a band of diagonals, which makes it quick to invert. Its errors
 # do no harm here, because they change only the route to the solution. We tell it to expect them, as extra noise.
 
 # %%
@@ -463,21 +491,14 @@ STEPS = 40
 ON_GRID_ERROR = 3e-3  # the extra noise power
 require(STEPS >= 1, f"STEPS = {STEPS}: must be at least 1")
 
-y = cw.numbered_frame(small, 0).observe("cpp", SMALL_SNR_DB).y
-channel = cw.estimate_bem(y, small, sigma2)
-y_data = y - channel.predict(pilot, small)
-single_symbols = np.eye(small.scheduled, small.subcarriers)
-H_hat = np.transpose([channel.predict(sent, small) for sent in single_symbols])
-
-identity = np.eye(small.scheduled)
-C = H_hat.conj().T @ H_hat + sigma2 * identity
-right_side = H_hat.conj().T @ y_data
 H_on_grid = cw.estimated_matrix(cw.estimate_taps(y, small, sigma2), small)
 rough_inverse = linalg.inv(H_on_grid.conj().T @ H_on_grid + (sigma2 + ON_GRID_ERROR) * identity)
 
 unaided = conjugate_gradients(C, right_side, identity, STEPS)
 aided = conjugate_gradients(C, right_side, rough_inverse, STEPS)
-exact = cw.lmmse(H_hat, y_data, sigma2)
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# A check of the library's equaliser.
 by_library = cw.equalise_block(y, channel, small, sigma2)
 check("the library's iteration gives the exact LMMSE solution", by_library, exact, 1e-3)
 
@@ -504,7 +525,9 @@ remark(
 # ## 5. How far is it from the limit?
 #
 # Our yardstick is the scheme `perfect-csi`, where CSI stands for channel state information. It has the same equaliser as `bem`, but it is given the true channel. We call its BER *the limit*, since it is
-# what this equaliser would reach with a faultless estimate. The third scheme is `cawola-est`, the paper's CAWOLA with estimated Dopplers. All three meet the same channels, bits and noise.
+# what this equaliser would reach with a faultless estimate. The third scheme is `cawola-est`, the paper's CAWOLA with estimated Dopplers. All three meet the same *draws*, each of which is one random channel with its bits and noise.
+#
+# CAWOLA needs an extended prefix for its window. Its *overhead* is the length of that prefix over the block's, $L_W/M$.
 #
 # **Predict.** `bem` spends no overhead. At 45 dB, does it beat CAWOLA with an overhead of 15%? With 30%?
 
@@ -524,6 +547,7 @@ long_L_W = cw.prefix_for_overhead(LONG_OVERHEAD, link.subcarriers)
 # %% [markdown]
 # A `Sweep` lists the points to simulate and the number of draws. The engine runs it, but only if a profile is set. `run.table` then gives either the new numbers or the stored ones.
 # It refuses the stored ones if they were made with other `settings`. Besides the curves we keep two comparisons, which are explained below the figure.
+# To choose the SNRs of a quick run, change `QUICK_SNRS_DB` and not `SNRS_DB`.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Simulate the curves, and compare bem with the other two schemes draw by draw.
@@ -590,17 +614,21 @@ run.show_table(
 ratio = summary.loc["ber_ratio_at_45_db"]
 print(f"At 45 dB, bem has {ratio.value:.3f} of the errors of CAWOLA with L_W = {L_W}.")
 print(f"The 95% interval of that ratio is {ratio.low:.3f} to {ratio.high:.3f}.")
-run.expect("at 45 dB, bem has under a tenth of the errors of CAWOLA at 0.15M", ratio.high < 0.1)
+run.expect(
+    f"at 45 dB, bem has under a tenth of the errors of CAWOLA at {OVERHEAD:g}M", ratio.high < 0.1
+)
 at_45 = curves[curves.snr_db == 45].set_index(["scheme", "extended_prefix"])
 run.expect(
-    "at 45 dB, the BER of CAWOLA at 0.3M lies within bem's interval",
+    f"at 45 dB, the BER of CAWOLA at {LONG_OVERHEAD:g}M lies within bem's interval",
     at_45.ber_low["bem", 0] < at_45.ber["cawola-est", long_L_W] < at_45.ber_high["bem", 0],
 )
 
 
 # %% [markdown]
+# The vertical bars are 95% intervals, which show how far a result may be off because the draws are few.
+#
 # With an overhead of 15%, CAWOLA's NMSE stops falling, and its BER levels off with it. `bem` shows no floor in this range. To be fair to the paper, CAWOLA does as well
-# at 45 dB if it is given $L_W = 0.3M$, but that prefix takes 22% of the air time. The limit has no curve on the right, because its estimate has no error.
+# at 45 dB if it is given $L_W = 0.3M$, but those 1230 samples are 22% of the whole frame of $M+L_D+L_W$. The limit has no curve on the right, because its estimate has no error.
 #
 # ### The gap in dB
 #
@@ -707,10 +735,16 @@ for number, row in by_case.iterrows():
     lines.append([number, *sizes, *row.map(as_text)])
 run.show_table(["Case", "M_schd", "P", "L_max", "K_max", *(f"`{n}`" for n in SCHEMES)], lines)
 run.expect("bem errs less than CAWOLA in every case", by_case.bem < by_case["cawola-est"])
+if 25 in by_case.index:
+    run.expect(
+        "in case 25, bem has several times the errors of the limit",
+        by_case.bem[25] > 2 * by_case["perfect-csi"][25],
+    )
 
 # %% [markdown]
 # Against CAWOLA with an overhead of 15%, `bem` has the lower BER in all eight. In case 14 the lead is small, because fading sets the BER there, and even
-# the true channel would gain little. The price is [more time for each frame](../../docs/speed.md).
+# the true channel would gain little. But `bem` is not always so near the limit. In case 25, whose Dopplers reach 6 bins, it makes about seven times the limit's errors.
+# It also takes [more computing time for each frame](../../docs/speed.md) than CAWOLA does.
 #
 # ## What we learned
 #
@@ -722,15 +756,15 @@ run.expect("bem errs less than CAWOLA in every case", by_case.bem < by_case["caw
 #
 # ## Exercises
 #
-# **B3.1** Case 19 has $K_\text{max} = 3$, and needed 13 shapes over time. Case 18 has $K_\text{max} = 6$. Predict whether it needs twice as many, and then count them. Compare both counts with the
-# $K = 2(K_\text{max}+4)+1$ bins of a slot, from which one tap's coefficients must be found.
+# **B3.1** Case 19 has $K_\text{max} = 3$, and needed 13 shapes over time. Case 18 has $K_\text{max} = 6$. Predict whether it needs twice as many, and then give their number. Compare both counts with the
+# $K = 2(K_\text{max}+K_\text{res})+1$ bins of a slot, from which one tap's coefficients must be found. Both cases have $K_\text{res} = 4$.
 
 # %%
 check_answer("B3.1", None)
 
 # %% [markdown]
 # **B3.2** Is the taper needed? In section 3, set `TAPER = 0` and run that section again. Then do the same with `SMALL_SNR_DB = 45`. At 45 dB, by how many dB does our estimator's
-# NMSE rise when the taper goes from 0.1 to 0? Explain why the SNR matters. Try a taper of 1 as well.
+# NMSE rise when the taper goes from 0.1 to 0? Explain why the SNR matters. Try a taper of 1 as well. (At 45 dB the library's refinements matter, so some remarks will say that they are not true of your numbers.)
 
 # %%
 check_answer("B3.2", None)

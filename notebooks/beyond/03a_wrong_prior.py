@@ -14,9 +14,6 @@
 # from that very prior, which no real channel will do for us. What does it cost when the prior is wrong?
 #
 # **Read first:** [A better receiver](03_better_receiver.ipynb).
-#
-# The small example is computed as you run it. The long experiments are read from stored tables. To change one of those, set
-# `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -51,6 +48,7 @@ is_quick = run.profile == "quick"
 # %% [markdown]
 # We keep the setting of Beyond 3 throughout, and its three schemes: the paper's CAWOLA, the basis expansion, and the limit that is given the true channel.
 # Case 19 promises Dopplers up to $K_\text{max} = 3$. With $K_\text{res} = 4$ spare bins, each tap's slot reaches from bin $-Q$ to $Q$, where $Q = 7$.
+# The priors and Dopplers below are all in bins, and suit this case. If you change `CASE`, change them to suit its $K_\text{max}$ and $Q$.
 
 # %%
 CASE = 19
@@ -78,14 +76,23 @@ L_W = cw.prefix_for_overhead(OVERHEAD, link.subcarriers)
 # The prior says that the Dopplers reach up to some largest value. We shall speak of "a prior of 3" if that value is 3 bins. As in Beyond 3, typical gains give its covariance $\mathbf R$, and the LMMSE estimate is
 #
 # $$
-# \hat{\mathbf h} = \mathbf G\mathbf z, \qquad \mathbf G = \mathbf R\mathbf F^H\big(\mathbf F\mathbf R\mathbf F^H+\sigma_z^2\mathbf I\big)^{-1}.
+# \begin{aligned}
+# \hat{\mathbf h} &= \mathbf G\mathbf z,\\
+# \mathbf G &= \mathbf R\mathbf F^H\big(\mathbf F\mathbf R\mathbf F^H+\sigma_z^2\mathbf I\big)^{-1}.
+# \end{aligned}
 # $$
 #
-# This is the estimator of Beyond 3, written for the gain itself in place of its coefficients. Now let a path arrive with any Doppler, whether the prior allows it or not. The error $\hat{\mathbf h}-\mathbf h$ has two parts.
-# One is what the estimator would get wrong even without noise, and the other is the noise that it lets through:
+# This is the estimator of Beyond 3, written for the gain itself in place of its coefficients, so that $\mathbf R$ stands for $\boldsymbol\Sigma$ and $\mathbf F$ for $\mathbf A$.
+#
+# Now let a path arrive with any Doppler, whether the prior allows it or not. The error $\hat{\mathbf h}-\mathbf h$ has two parts.
+# One is $\mathbf G\mathbf F\mathbf h-\mathbf h$, which the estimator would get wrong even without noise. The other is $\mathbf G\mathbf n$, the noise that it lets through.
+# Each entry $G_{ij}$ passes the noise of bin $j$ to sample $i$, and the bins' noises are independent, so all these energies add:
 #
 # $$
-# \mathbb E\,\lVert\hat{\mathbf h}-\mathbf h\rVert^2 = \lVert\mathbf G\mathbf F\mathbf h-\mathbf h\rVert^2 + \sigma_z^2\sum_{i,j}\vert G_{ij}\vert^2.
+# \begin{aligned}
+# \mathbb E\,\lVert\hat{\mathbf h}-\mathbf h\rVert^2 &= \lVert\mathbf G\mathbf F\mathbf h-\mathbf h\rVert^2\\
+# &\quad + \sigma_z^2\sum_{i,j}\vert G_{ij}\vert^2.
+# \end{aligned}
 # $$
 
 # %%
@@ -128,17 +135,20 @@ def one_tap_error(prior, dopplers, snr_db):
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # A check of that formula, against estimates from noisy measurements.
 TRIALS = 4000
-true_gain = tones([1.3]).T
+CHECKED_PRIOR = 3
+CHECKED_DOPPLER = 1.3
+true_gain = tones([CHECKED_DOPPLER]).T
 noise = np.sqrt(slot_noise(SNR_DB)) * cw.complex_noise(np.random.default_rng(1), (len(F), TRIALS))
-estimates = estimator(3, SNR_DB) @ (F @ true_gain + noise)
+estimates = estimator(CHECKED_PRIOR, SNR_DB) @ (F @ true_gain + noise)
 measured = np.mean(abs(estimates - true_gain) ** 2)
-check("the formula gives the measured error", one_tap_error(3, [1.3], SNR_DB)[0], measured, 0.05)
+by_formula = one_tap_error(CHECKED_PRIOR, [CHECKED_DOPPLER], SNR_DB)[0]
+check("the formula gives the measured error", by_formula, measured, 0.05)
 
 # %% [markdown]
 # **Predict.** With a prior of 3, will a path at 3.3 bins be estimated a little worse than one at 3, or much worse? And is a wide prior always the safe choice?
 
 # %%
-PRIORS = [3, 4, 5, 6]  # in rising order
+PRIORS = [3, 4, 5, 6]  # in rising order; section 3 simulates the same ones
 require(sorted(set(PRIORS)) == PRIORS, f"PRIORS = {PRIORS}: must rise")
 require(set(PRIORS) <= set(range(Q + 1)), f"PRIORS = {PRIORS}: must be whole, from 0 to Q = {Q}")
 
@@ -179,11 +189,12 @@ remark("half a bin beyond the prior, the error is far above the noise", beyond_d
 remark("the widest prior is the worst on slow paths", on_slow_db.argmax() == len(PRIORS) - 1)
 
 # %% [markdown]
+# An error in the gain disturbs a data symbol as noise would. So it does little harm while it stays well below the dotted line, and above that line it is worse than the noise itself.
 # The picture shows two ways to be wrong.
 #
 # - **A prior that is too narrow meets a cliff.** A faster path needs shapes whose variance the prior puts at almost zero. The estimator takes their coefficients for noise and
 #   shrinks them away, so the error shoots up within a fraction of a bin.
-# - **A prior that is too wide raises the error everywhere.** It has more shapes that matter, and there are still only 15 bins from which to find their coefficients. At a prior of 6 the bins can no longer
+# - **A prior that is too wide raises the error everywhere.** A prior of 3 already has 13 shapes. A wider one has more, and there are still only $2Q+1 = 15$ bins from which to find their coefficients. At a prior of 6 the bins can no longer
 #   tell the shapes apart, and even a slow path is estimated badly.
 #
 # The real estimator must also tell each tap from its neighbours, so we should take only the trend from this example. Next we test the whole receiver.
@@ -191,7 +202,7 @@ remark("the widest prior is the worst on slow paths", on_slow_db.argmax() == len
 # ## 2. Changing the channel behind the receiver's back
 #
 # All receivers stay set up for case 19, and we draw the channels in other ways. A *channel model* is a function that takes a random generator and a link, and returns the paths.
-# The paper's is `cw.paper_channel`, and each of our three breaks one of its assumptions.
+# The paper's is `cw.paper_channel`, and each of our three breaks one of its assumptions. The first has faster paths, the second has weaker paths at later delays, and the third gives one path most of the power.
 
 # %%
 FASTER_DOPPLERS = [3.3, 3.6, 4, 5]  # in bins, and at most Q
@@ -226,6 +237,10 @@ def one_strong_path(rng, link):
     return replace(paths, gains=gains)
 
 
+# %% [markdown]
+# `MODELS` lists the channels to simulate. To try a model of your own, add it there under a new name.
+
+# %%
 # The names only label the results. The figure breaks each one at its comma.
 faster_models = {f"Doppler, to {doppler:g}": faster(doppler) for doppler in FASTER_DOPPLERS}
 other_powers = {"exponential, delays": exponential_delays, "one strong, path": one_strong_path}
@@ -288,14 +303,14 @@ run.show_table(
 )
 bem_wins = ber.bem < ber["cawola-est"]
 run.expect("with other powers, bem still errs less than CAWOLA", bem_wins[list(other_powers)])
-run.expect("from 10% beyond its prior, bem loses its lead", ~bem_wins[list(faster_models)])
+run.expect("on each of the faster channels, bem loses its lead", ~bem_wins[list(faster_models)])
 
 
 # %% [markdown]
 # Wrong powers hurt `bem` no more than they hurt the limit. With exponential delays both make about ten times the errors, because fewer paths carry the power and the channel fades more deeply. Those paths still have
-# delays and Dopplers that the shapes can describe.
+# delays and Dopplers that the shapes can describe. One strong path even helps all three schemes, since a channel with such a path hardly fades.
 #
-# The Doppler is the cliff that the single tap predicted. A channel that is only 10% faster than promised wipes out the whole lead over CAWOLA, and one that is 20% faster breaks the receiver.
+# The Doppler is the cliff that the single tap predicted. Dopplers up to 3.3, only 10% more than promised, wipe out the whole lead over CAWOLA. At 3.6, or 20% more, `bem` gets one bit in eight wrong.
 #
 # ## 3. Can a wider prior insure against that?
 #
@@ -311,7 +326,8 @@ def link_with_prior(prior):
 
 # %% [markdown]
 # We try each prior on channels whose true largest Doppler runs up to the edge of the slot. To compare like with like, we draw one list of channels with Dopplers up to 1, and stretch those
-# Dopplers. A `Sweep` accepts such a list in place of a channel model.
+# Dopplers. A `Sweep` accepts such a list in place of a channel model. These are not the draws of section 2, and a few faded channels hold most of the errors,
+# so the lowest BERs will differ from those above by several times.
 #
 # One more receiver joins in. It is called `adaptive`, it measures the Dopplers for itself, and it is the subject of [Beyond 4](04_adaptive_receiver.ipynb).
 
@@ -400,16 +416,18 @@ run.expect(
 # Each `bem` curve is flat up to its prior, and then meets its cliff. So the cliff belongs to the prior, and we can move it. With a prior of 4 and true Dopplers of 3 to 4, `bem` has under
 # a tenth of CAWOLA's errors.
 #
-# But the insurance has the price that the single tap showed. On the slowest channel, one bin more of prior raises the BER several times, and two bins more give a floor near 1%.
+# But the insurance has the price that the single tap showed. On the slowest channel, a prior of 4 makes about seven times the errors of a prior of 3, and is no better than CAWOLA.
+# A prior of 5 has a floor of 0.7%, and a prior of 6 has one of over 6%.
 #
-# CAWOLA has no cliff, but it is not forgiving either: its BER passes 1% as soon as the Doppler exceeds 3. Only `adaptive` follows the limit all the way to the edge of the slot.
+# CAWOLA has no cliff, but it is not forgiving either: its BER climbs with the Doppler, is already 0.8% at 3, and is over 1% beyond that. Only `adaptive` follows the limit all the way to the edge of the slot.
 #
 # ## What we learned
 #
 # - `bem` needs the *range* of the Dopplers to be right. How the power is shared within the ranges matters little.
 # - A prior that is 10% too narrow costs its whole lead over CAWOLA. One that is too wide gives it an error floor, because a slot has too few bins for so many shapes.
-# - The range of the delays matters too, so `bem` also needs [exact timing](06_imperfect_radio.ipynb).
 # - A receiver should therefore learn the channel's speed from the pilot, as that of [Beyond 4](04_adaptive_receiver.ipynb) does.
+#
+# We kept the delays within their range throughout. A frame that comes early or late moves them out of it, and [Beyond 6](06_imperfect_radio.ipynb) shows what that does to `bem`.
 #
 # ## Exercises
 #

@@ -20,9 +20,6 @@
 #
 # The scheme that we build is called `adaptive`. It differs from `bem` only in its estimator, so it has no window and no extended prefix. It looks for the paths
 # themselves, and falls back on a basis expansion when they are too many to find.
-#
-# The small examples are computed as you run them. The long experiments are read from stored tables. To change one of those, set
-# `profile = "quick"` below, which simulates a few draws of each.
 
 # %% tags=["parameters"]
 profile = ""  # "quick", "published" or "paper" simulates; empty redraws the stored numbers
@@ -86,7 +83,8 @@ mean_error = np.mean(np.sum(abs(fitted) ** 2, axis=0))
 check("the fit's error is σ² for each unknown", mean_error, UNKNOWNS, 0.05)
 
 # %% [markdown]
-# The receiver fits the received pilot, which has the energy $E_\text{pilot}$, and then applies that channel to data symbols of energy 1. So the error that reaches each symbol is about $n\sigma^2/E_\text{pilot}$.
+# The receiver fits the received pilot, which has the energy $E_\text{pilot}$, and then applies that channel to data symbols of energy 1. A wrong channel spoils a signal in proportion to its energy.
+# If it spoils the data by the same proportion as the pilot, which is only roughly so, then the error that reaches each symbol is $n\sigma^2/E_\text{pilot}$.
 # It adds to the symbol's own noise $\sigma^2$, and to make up for it the SNR must rise by about
 #
 # $$
@@ -97,13 +95,17 @@ check("the fit's error is σ² for each unknown", mean_error, UNKNOWNS, 0.05)
 # real Doppler. Those four real numbers count as two complex unknowns, so a fit of the paths themselves has 20.
 
 # %%
+BASIS_UNKNOWNS = 17 * 13  # the shapes over the taps and over time, from Beyond 3
+UNKNOWNS_PER_PATH = 2
+
+path_unknowns = UNKNOWNS_PER_PATH * cw.case(19).paths
 pilot_energy = cw.case(19).layout.pilot_amplitude ** 2
 print(f"In case 19 the pilot has the energy of {pilot_energy:.0f} data symbols.")
-for count in (221, 20):
+for count in (BASIS_UNKNOWNS, path_unknowns):
     print(f"With {count} unknowns, the loss is about {db(1 + count / pilot_energy):.2f} dB.")
 
 # %% [markdown]
-# So the count explains most of the 1.1 dB that we measured for `bem`, and it promises that we can win nearly all of that back, if we can find the paths.
+# So this rough count explains 0.7 dB of the 1.1 dB that we measured for `bem`. It also promises a gap of under a tenth of a dB, if we can find the paths.
 #
 # ## 2. Finding the paths, one at a time
 #
@@ -120,7 +122,7 @@ for count in (221, 20):
 small = cw.Link(subcarriers=1024, scheduled=100, max_delay=3, max_doppler=2, doppler_guard=2)
 truth = cw.Paths(
     gains=[0.9, 0.4j, -0.02 + 0.02j],
-    delays=[17.3, 18.6, 16.7],  # from 16 to 19, since they include the pulse's lead
+    delays=[17.3, 18.6, 16.7],  # from L_T/2 = 16 to L_T/2 + L_max = 19
     dopplers=[1.37, -1.62, 0.71],
 )
 SMALL_SNR_DB = 45
@@ -131,6 +133,11 @@ frame = cw.numbered_frame(small, 0, channel=[truth])
 y = frame.observe("cpp", SMALL_SNR_DB).y  # the received bins, with no window
 pilot = cw.pilot_grid(np.zeros(small.scheduled), small.layout)
 taper = signal.windows.tukey(small.subcarriers, TAPER)
+
+# %% [markdown]
+# To find $\mathbf a(\ell, k)$, we send the pilot alone over one path, and measure it in the same way as $\mathbf z$.
+
+# %%
 
 
 def measure(bins):
@@ -194,11 +201,14 @@ print(f"The best place has the delay {first_place[0]:.2f} and the Doppler {first
 # %% [markdown]
 # ### Slide off the grid
 #
-# That is near the strongest path, but near is not enough. An error of an eighth of a bin leaves about 5% of that path behind, which is far more than the whole third path.
+# That is near the strongest path, but near is not enough. An error of an eighth of a bin leaves about 5% of that path behind, and the whole third path has only 0.1% of its energy.
 # So we let the places slide to where they fit best. For any trial places, we put their vectors $\mathbf a$ into the columns of $\mathbf A$ and solve for the gains $\mathbf h$. What is then left is the *residual*:
 #
 # $$
-# \mathbf r(\text{places}) = \mathbf z-\mathbf A\hat{\mathbf h}, \qquad \hat{\mathbf h} = \arg\min_{\mathbf h}\lVert\mathbf z-\mathbf A\mathbf h\rVert^2.
+# \begin{aligned}
+# \hat{\mathbf h} &= \arg\min_{\mathbf h}\lVert\mathbf z-\mathbf A\mathbf h\rVert^2,\\
+# \mathbf r(\text{places}) &= \mathbf z-\mathbf A\hat{\mathbf h}.
+# \end{aligned}
 # $$
 #
 # A standard optimiser moves the places downhill until $\lVert\mathbf r\rVert^2$ stops falling. It never has to search over the gains, a trick that is known as *variable projection*.
@@ -227,7 +237,7 @@ def slide(places):
         return np.concatenate([r.real, r.imag])
 
     start = np.ravel(places)
-    within_one = (start - 1, start + 1)
+    within_one = (start - 1, start + 1)  # no place may move by more than a sample or a bin
     best = optimize.least_squares(real_residual, start, bounds=within_one, ftol=1e-4)
     return best.x.reshape(-1, 2)
 
@@ -295,6 +305,8 @@ remark("the library's pursuit finds the same, to 0.01", are_among(places, librar
 
 # %% [markdown]
 # The weak path is invisible in the first panel, where it lies inside the strong one's peak. It stands out once the other two are gone, and the last panel holds only noise.
+# The table says the same. Each bin has the noise $\sigma^2$, less a little for the taper, and the energy that three paths leave is about the sum of that over the bins.
+#
 # The library's `fit_paths` takes the same steps with faster arithmetic. It also drops a path again if later ones make it needless, and it gives up at 32 paths.
 #
 # ## 3. Choosing between two models
@@ -306,9 +318,18 @@ remark("the library's pursuit finds the same, to 0.01", are_among(places, librar
 # two models, "one constant" and "four free values". The second always leaves a residual of zero. Yet for the measurements 3, 4, 3, 2 we would rather believe in a constant, and for 3, 7, −1, 3 we would not. There are two standard ways to make that
 # judgement precise.
 #
-# **How large will the fit's error be?** Let a model have $n$ unknowns, and let $B$ be the energy of the part of the truth that it cannot describe. By section 1, its error is $B+n\sigma^2$. We cannot see that error, but we can see the residual.
-# It holds the same $B$, and the noise of all $Z$ measurements less what the fit has swallowed, so its mean energy is $B+(Z-n)\sigma^2$. The error is therefore the residual's energy plus $2n\sigma^2$, less a $Z\sigma^2$ that is the same for
-# every model. This gives *Mallows's criterion*, which prefers the model with the smaller
+# **How large will the fit's error be?** Let a model have $n$ unknowns, and let $B$ be the energy of the part of the truth that it cannot describe. The fit's error holds $B$ and, by section 1, the noise of $n$ directions.
+# We cannot see that error, but we can see the residual. It holds the same $B$, and the noise that the fit has not followed. With $Z$ measurements, that is the noise of $Z-n$ directions. So, on average,
+#
+# $$
+# \begin{aligned}
+# \lVert\mathbf r\rVert^2 &= B+(Z-n)\sigma^2,\\
+# \text{error} &= B+n\sigma^2\\
+# &= \lVert\mathbf r\rVert^2+2n\sigma^2-Z\sigma^2.
+# \end{aligned}
+# $$
+#
+# The last term is the same for every model, so we drop it, and divide by $\sigma^2$. This gives *Mallows's criterion*, which prefers the model with the smaller
 #
 # $$
 # \lVert\mathbf r\rVert^2/\sigma^2 + 2n.
@@ -317,16 +338,19 @@ remark("the library's pursuit finds the same, to 0.01", are_among(places, librar
 # For 3, 4, 3, 2 the constant is 3 and the residual is 0, 1, 0, −1, so it scores $2+2 = 4$. The free values score $0+8 = 8$, and the constant wins.
 #
 # **How likely was this measurement under the model?** That probability density is called the model's *evidence*. Each model has a total probability of 1 to hand out. One that could explain almost any measurement must spread it thinly, and so gives
-# little to the one that occurred. If $\mathbf z = \mathbf A\mathbf c+\mathbf n$, with Gaussian coefficients whose prior variance is $s$, then $\mathbf z$ is Gaussian with the covariance $\mathbf C = s\mathbf A\mathbf A^H+\sigma^2\mathbf I$, and
+# little to the one that occurred.
+#
+# Let $\mathbf z = \mathbf A\mathbf c+\text{noise}$, with independent Gaussian coefficients whose prior variance is $s$. Then $\mathbf z$ is Gaussian too, with the covariance $\mathbf C = s\mathbf A\mathbf A^H+\sigma^2\mathbf I$.
+# One complex Gaussian number of variance $C$ has the density $e^{-\vert z\vert^2/C}/(\pi C)$. For a vector, the division becomes an inverse and the denominator a determinant:
 #
 # $$
 # \ln p(\mathbf z) = -\mathbf z^H\mathbf C^{-1}\mathbf z-\ln\det(\pi\mathbf C).
 # $$
 #
-# The first term rewards a good fit, and the second charges for the spreading. The larger evidence wins.
+# The first term rewards a good fit, and the second charges for the spreading. The larger evidence wins. Our measurements are about 3 in size, so we take $s = 10$.
 
 # %%
-PRIOR_VARIANCE = 10
+PRIOR_VARIANCE = 10  # s
 TINY_MODELS = {"one constant": np.ones((4, 1)), "four free values": np.eye(4)}  # the matrices A
 
 
@@ -343,6 +367,7 @@ def log_evidence(A, measured):
     return -misfit - np.log(np.linalg.det(np.pi * C).real)
 
 
+# %%
 lines = []
 for measured in ([3, 4, 3, 2], [3, 7, -1, 3]):
     for name, A in TINY_MODELS.items():
@@ -355,7 +380,10 @@ book.show_table(["Measured", "Model", "Mallows (less is better)", "ln p (more is
 # and still be the better estimate.
 #
 # Let us apply that rule to frames of case 19 with 3, 10 and 100 true paths. The library supplies the two fits and their evidence. (For the paths, the evidence also charges for each place that had to be found.)
-# Its `view_pilot` cuts out the tapered pilot region, and scales it so that $\sigma^2 = 1$. For the basis expansion, `unknowns` counts only the coefficients that stand above the noise, since the estimator shrinks the others to zero.
+#
+# - `view_pilot` cuts out the tapered pilot region, and scales it so that $\sigma^2 = 1$. It also needs the radio's filter, `cw.rrc_taps()`, which sets the shape of the pulse.
+# - `fit_diffuse` fits the basis expansion. Its `width` is the largest Doppler that it chose for the prior.
+# - `unknowns` counts only the coefficients that stand above the noise, since the estimator shrinks the others to zero.
 
 # %%
 TRUE_PATH_COUNTS = [3, 10, 100]
@@ -373,8 +401,10 @@ def compare_models(view):
     """Fit both models to a pilot, score them, and choose."""
     by_paths = fit_paths(view)
     by_basis = fit_diffuse(view)
-    paths_score = np.sum(abs(by_paths.residual) ** 2) + 2 * (2 * by_paths.gains.size)
-    basis_score = np.sum(abs(by_basis.residual) ** 2) + 2 * unknowns(view, by_basis.width)
+    n_of_paths = UNKNOWNS_PER_PATH * by_paths.gains.size
+    n_of_basis = unknowns(view, by_basis.width)
+    paths_score = np.sum(abs(by_paths.residual) ** 2) + 2 * n_of_paths
+    basis_score = np.sum(abs(by_basis.residual) ** 2) + 2 * n_of_basis
     paths_are_likelier = by_paths.log_evidence(view.geometry) > by_basis.log_evidence
     return dict(
         found=by_paths.gains.size,
@@ -409,9 +439,9 @@ remark("the library makes the same choices", choices.paths_win == library_takes_
 remark("the paths win unless there are 100", choices.paths_win == (choices.index < 100))
 
 # %% [markdown]
-# With few paths, the search finds them all, and they win on both counts. With a hundred, the 32 that it may use leave far more than the noise, and the basis expansion takes over.
+# A model that describes the truth has $B = 0$, and so scores about $Z+n$, where $Z = 645$. With few paths, the search finds them all, and they win on both counts. With a hundred, the 32 that it may use leave far more than the noise, and the basis expansion takes over.
 #
-# That is the whole of `cw.estimate_adaptive`, apart from two allowances for a faulty radio, which [Beyond 6](06_imperfect_radio.ipynb) will need. A frame may come early or late, so it searches a few samples beyond the
+# That is the whole of `cw.estimate_adaptive`, apart from some shortcuts for speed and two allowances for a faulty radio, which [Beyond 6](06_imperfect_radio.ipynb) will need. A frame may come early or late, so it searches a few samples beyond the
 # expected delays. And if a fit leaves far more than the noise should, it takes what is left as the true noise, and fits again. It is never told the paths, their number or their power.
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
@@ -426,7 +456,7 @@ check("a frame that is 120 dB weaker gives the same estimate", 1e6 * weakened, a
 # Before we measure this estimator, we should know what there is to reach. A parameter can be measured well only if a small change in it changes the measurement by more than the noise does.
 #
 # Take one real parameter, the frequency $k$ of a tone $\mathbf t(k)$. A small change $\delta$ moves the tone by $\delta\,\mathbf t'$, where $\mathbf t'$ is the derivative. Noise that happens to point along $\mathbf t'$ looks exactly like such a change,
-# so no estimator can tell the two apart. Complex noise has the variance $\sigma^2/2$ along any one real direction. Dividing by the length of $\mathbf t'$ turns that into an error of $k$:
+# so no estimator can tell the two apart. Complex noise has the variance $\sigma^2/2$ along any one real direction. Dividing by the squared length of $\mathbf t'$ turns that into a variance of the estimate $\hat k$:
 #
 # $$
 # \operatorname{var}\hat k \ge \frac1F, \qquad F = \frac2{\sigma^2}\lVert\mathbf t'\rVert^2.
@@ -445,11 +475,15 @@ tone = np.exp(1j * phase_per_bin * TONE_FREQUENCY)
 derivative = 1j * phase_per_bin * tone
 tone_bound = TONE_NOISE / (2 * np.sum(abs(derivative) ** 2))
 
+# %% [markdown]
+# That is the bound. For the estimator, note that all trial tones have the same energy. So the closest to a noisy tone is the one whose inner product with it has the largest real part.
+
+# %%
 tone_noises = cw.complex_noise(np.random.default_rng(2), (TONE_SAMPLES, TRIALS))
 noisy_tones = tone[:, None] + np.sqrt(TONE_NOISE) * tone_noises
 trial_frequencies = TONE_FREQUENCY + np.linspace(-0.5, 0.5, 501)
 trial_tones = np.exp(1j * np.outer(trial_frequencies, phase_per_bin))
-likeness = (trial_tones.conj() @ noisy_tones).real  # the closest tone has the largest
+likeness = (trial_tones.conj() @ noisy_tones).real  # one row for each trial tone
 estimates = trial_frequencies[likeness.argmax(axis=0)]
 tone_error = np.mean((estimates - TONE_FREQUENCY) ** 2)
 print(f"The bound is {tone_bound:.1e}, and the estimator's mean squared error is {tone_error:.1e}.")
@@ -464,7 +498,7 @@ remark("the estimator reaches the bound, to 10%", abs(tone_error / tone_bound - 
 # $$
 #
 # We care about those errors only for what they do to the data. If the derivatives of the received data region are the columns of $\mathbf J_\text{data}$, then errors $\boldsymbol\delta$ in the parameters spoil its prediction by
-# $\mathbf J_\text{data}\boldsymbol\delta$. The mean energy of that is the trace of its covariance:
+# $\mathbf J_\text{data}\boldsymbol\delta$. The mean energy of that is the sum of its variances. Those lie on the diagonal of its covariance, and the sum of a diagonal is the *trace*, tr:
 #
 # $$
 # \mathbb E\,\lVert\mathbf J_\text{data}\boldsymbol\delta\rVert^2 \ge \operatorname{tr}\big(\mathbf J_\text{data}\,\mathbf F^{-1}\mathbf J_\text{data}^H\big).
@@ -490,6 +524,7 @@ def derivatives(sent):
     return np.transpose(columns)
 
 
+# %%
 data_region = small.layout.data_region
 J_pilot = derivatives(pilot)
 J_data = derivatives(frame.grid)[data_region]
@@ -499,14 +534,19 @@ received_data = frame.observe("cpp", SMALL_SNR_DB).signal[data_region]
 plain_bound = least_error / np.sum(abs(received_data) ** 2)
 
 print(f"No unbiased estimator can have a mean NMSE below {db(plain_bound):.1f} dB.")
+
+# %% [markdown]
+# We check it against the library's. Then we compare the error that it leaves on each data symbol with the $n\sigma^2/E_\text{pilot}$ of section 1.
+
+# %%
 library_bound = cw.cramer_rao_bound(truth, frame.symbols, small, sigma2)
 check("the library gives the same bound", plain_bound, library_bound, 1e-2)
-by_counting = 2 * truth.gains.size * sigma2 / small.layout.pilot_amplitude**2
+by_counting = UNKNOWNS_PER_PATH * truth.gains.size * sigma2 / small.layout.pilot_amplitude**2
 on_each_symbol = least_error / small.scheduled
 remark("it is within 1 dB of section 1's count", abs(db(on_each_symbol / by_counting)) < 1)
 
 # %% [markdown]
-# So the count of unknowns in section 1 was no accident of least squares: no unbiased estimator can do much better. The bound is even a little generous. It knows the number of paths, and it
+# So the count of unknowns in section 1 was no accident of least squares: no unbiased estimator can do much better. A real receiver has it a little harder than the bound assumes. The bound knows the number of paths, and it
 # sees the pilot with no data beside it and no taper.
 #
 # ## 5. Does the receiver reach the bound?
@@ -616,7 +656,10 @@ header = ["Receiver", f"Gap at a BER of {TARGET_BER:g}, case {MAIN_CASE} (dB)", 
 run.show_table(header, summary.map("{:.2f}".format).itertuples())
 if summary.gap_db.isna().any():
     print("A gap of nan means that a curve does not cross that BER at these SNRs.")
-run.expect("in case 19, adaptive is within 0.25 dB of perfect-csi", summary.high["adaptive"] < 0.25)
+run.expect(
+    f"in case {MAIN_CASE}, adaptive is within 0.25 dB of perfect-csi",
+    summary.high["adaptive"] < 0.25,
+)
 
 of_adaptive = curves[(curves.scheme == "adaptive") & curves.snr_db.between(20, 60)]
 for number, allowed_db in [(MAIN_CASE, 0.5), (CROWDED_CASE, 2)]:
@@ -627,10 +670,10 @@ for number, allowed_db in [(MAIN_CASE, 0.5), (CROWDED_CASE, 2)]:
     )
 
 # %% [markdown]
-# In case 19, on the left, `adaptive` lies on the bound, so no unbiased estimator could do noticeably better with this pilot. Its gap is the 0.07 dB that the count of unknowns predicted, and on the right its
+# In case 19, on the left, `adaptive` lies on the bound from 20 to 60 dB, so no unbiased estimator could do noticeably better with this pilot. Its gap is the 0.07 dB that the count of unknowns predicted, and on the right its
 # BER can hardly be told from the limit's. The price is time, which [the benchmark](../../docs/speed.md) measures.
 #
-# Case 22 is harder. The search cannot separate all of its crowded paths, and stays about 1 dB above the bound. The basis expansion does well there, since a short channel needs few shapes over the taps.
+# Case 22 is harder. The search cannot separate all of its crowded paths, and over the same SNRs it stays about 1 dB above the bound. The basis expansion comes much closer to it than in case 19, since a short channel needs few shapes over the taps.
 #
 # ## 6. Where does the gain end?
 #
@@ -642,6 +685,7 @@ for number, allowed_db in [(MAIN_CASE, 0.5), (CROWDED_CASE, 2)]:
 #   direct path, the *line of sight*. The time in each name is the spread of the delays.
 #
 # Each *setting* is a link together with a channel model, which is a function that draws the paths. We read these gaps at a BER of $10^{-2}$, which fewer draws can measure.
+# A gap depends on that choice and on the draws. In case 19, that of `bem` will be about 0.6 dB, where section 5 found 1.1.
 
 # %%
 FAST_DOPPLER = 6  # in bins
@@ -661,7 +705,10 @@ def standard_setting(name, spread_ns, doppler):
     return model.link(), model
 
 
-# The names only label the results.
+# %% [markdown]
+# `SETTINGS` gives each setting a name, which only labels its results.
+
+# %%
 PAPER_CASES = {str(number): (link, cw.paper_channel) for number, link in cw.CASES.items()}
 FAST = {f"Case {n}, Doppler {FAST_DOPPLER}": (cw.case(n), fast_channel) for n in (19, 26)}
 MORE_PATHS = {"Case 19, 25 paths": (cw.case(19, paths=25), cw.paper_channel)}
@@ -780,10 +827,10 @@ behind_bem = gaps[gaps.reference == "bem"].high
 run.expect("adaptive is nowhere more than 0.2 dB behind bem", not (behind_bem > 0.2).any())
 
 # %% [markdown]
-# In all 42 cases `adaptive` is within a quarter of a dB of the limit. It gains most over `bem` where the Doppler is large and there are many symbols, and least where the paths are crowded into one sample.
-# Doubling the Doppler, which breaks `bem`, costs it nothing.
+# In all 42 cases `adaptive` is within a quarter of a dB of the limit. It gains most over `bem` in cases 18, 25, 31 and 37, which have Dopplers up to 6 and at least 600 symbols.
+# It gains next to nothing in cases such as 7, 8, 22 and 23, whose paths are crowded into one sample. Doubling the Doppler, which breaks `bem`, costs it nothing, and 25 paths cost it little.
 #
-# The right of the lower panel shows where the gain ends. With a hundred paths, and on the 3GPP channels, there are no few paths to find. The receiver then stays 0.5 to 1.7 dB from the limit. It does no better than
+# The right of the lower panel shows where the gain ends. With a hundred paths, and on the 3GPP channels, the paths are too many to find. The receiver then stays 0.5 to 1.7 dB from the limit. It does no better than
 # `bem`, except by 0.4 dB on TDL-D and TDL-E, which have a line of sight.
 #
 # ### Both difficulties at once
@@ -832,12 +879,15 @@ run.expect("on a fast diffuse channel, adaptive's BER is over 1%", ber["adaptive
 run.expect("the estimate is to blame, since the limit's is under 0.1%", ber["perfect-csi"] < 0.001)
 
 # %% [markdown]
+# `adaptive` still does far better than `bem`, but it gets about 6% of the bits wrong, and 15 dB more of SNR does not help. The limit makes almost no errors, so the estimate is to blame.
+#
 # ## What we learned
 #
 # - The loss from estimating a channel is set by the number of unknowns. So a model of a few paths beats a general one, when it is true.
 # - The paths can be found one at a time, and the pilot alone is enough to choose between the two models.
 # - In case 19 that estimate reaches the Cramér-Rao bound. In all the paper's cases it closes the gap to perfect knowledge, with no window and no extended prefix.
 # - Those channels are kind to it: their paths are few and exactly as modelled, and the pulse is known. On diffuse channels, its main gain over `bem` is that it need not be told the power or the Doppler.
+# - A channel that is both diffuse and nearly as fast as the slot allows brings the error floor back.
 #
 # ## Exercises
 #
@@ -848,9 +898,11 @@ run.expect("the estimate is to blame, since the limit's is under 0.1%", ber["per
 check_answer("B4.1", None)
 
 # %% [markdown]
-# **B4.2** The search trusts its knowledge of the pulse, whose true roll-off is 0.2. Tell the estimator a slightly wrong one, with `cw.estimate_adaptive(y, link, sigma2, cw.rrc_taps(roll_off=0.205))`. Take frame 0 of
-# `cw.case(19, paths=3)` at 45 dB. Predict whether it will find more paths than three, or give them up; the estimate's `filters` has one row for each. Then give its NMSE in dB, computed as in section 3 of Beyond 3, and compare it with that for
-# the right pulse.
+# **B4.2** The search trusts its knowledge of the pulse, whose true roll-off is 0.2. Take frame 0 of `its_link = cw.case(19, paths=3)`, and let `seen` be what you observe of it at 45 dB, as in section 2.
+# Tell the estimator a slightly wrong roll-off, with `cw.estimate_adaptive(seen.y, its_link, 10**-4.5, cw.rrc_taps(roll_off=0.205))`.
+#
+# Predict whether it will find more paths than three, or give them up for the basis expansion. The rows of the estimate's `profiles` will tell you: each path is a tone, whose magnitude is constant, and the shapes of a basis are not.
+# Then give its NMSE in dB, computed as in section 3 of Beyond 3, and compare it with that for the right pulse.
 
 # %%
 check_answer("B4.2", None)

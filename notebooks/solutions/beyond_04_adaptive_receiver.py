@@ -26,8 +26,9 @@ def paths_found(distance):
 missed = [distance for distance in (0.3, 0.1, 0.01, 0.001) if paths_found(distance) == 2]
 check_answer("B4.1", max(missed))
 
-# B4.2: it finds far more paths, nearly 20. A true path no longer looks like one modelled path, so
-# the pursuit adds others around it to patch the pulse's shape. The NMSE rises from −67 to −54 dB.
+# B4.2: `profiles` has nearly 20 rows, each of magnitude 1 throughout, so it finds far more paths.
+# A true path no longer looks like one modelled path, so the pursuit adds others around it to patch
+# the pulse's shape. The NMSE rises from −67 to −54 dB.
 # That is still below the noise, but most of the lead over bem, which has −49 dB here, is gone. With
 # a roll-off of 0.25 it gives the paths up, and the NMSE is −38 dB. The pulse must be known well.
 link = cw.case(19, paths=3)
