@@ -14,7 +14,7 @@ EXERCISES = {
         tolerance=0.01,
     ),
     "b1.2": NumberExercise(
-        90.2,
+        90.6,
         "Make the window, fold it with equivalent at k = 0.5, and pass that to partial_condition.",
         [
             (57.9, "That is the raised cosine's. The straight edge crosses zero at another slope."),

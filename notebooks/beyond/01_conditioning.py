@@ -61,7 +61,7 @@ run = book.start_run(globals())
 # - **Fact A.** Among all vectors $\mathbf x$ of length 1, the largest $\Vert\mathbf A\mathbf x\Vert$ is $\sigma_\text{max}$ and the smallest is $\sigma_\text{min}$.
 #   The squares of the singular values are the eigenvalues of $\mathbf A^H\mathbf A$.
 # - **Fact B.** A *unitary* matrix keeps the length of every vector. The scaled DFT is one, and so are a cyclic shift and a turn of each sample by some phase.
-#   Multiplying by a unitary matrix, on either side, changes no singular value.
+#   Multiplying by a unitary matrix, on either side, changes no singular value. And if $\mathbf U$ is unitary, $\mathbf U^H\mathbf A\mathbf U$ has the eigenvalues of $\mathbf A$.
 # - **Fact C.** The singular values of a diagonal matrix are the magnitudes of its entries.
 #
 # Applying a window $V$ is multiplying by the diagonal matrix $\operatorname{diag}(V)$. By Fact C, its condition number is
@@ -95,7 +95,7 @@ def kappa(V):
 
 
 def turn(cycles):
-    """The phase factor of so many whole turns."""
+    """The phase factor of so many turns, each of 2π."""
     return np.exp(2j * np.pi * cycles)
 
 
@@ -123,6 +123,8 @@ check("Φ is unitary", Phi.conj().T @ Phi, np.eye(M), 1e-10)
 # $$
 #
 # is the *equivalent window*, which notebook 4 calls $\widetilde W_{T,p}$. Therefore $\operatorname{cond}\mathbf H = \kappa(V)$.
+# The second term of $V$ is the folded prefix. It is zero except in the last $L$ samples, which we call the *overlap*.
+# As in the derivations, we assume throughout that the dropped part of the prefix covers every echo.
 #
 # **Proof.**
 #
@@ -131,17 +133,26 @@ check("Φ is unitary", Phi.conj().T @ Phi, np.eye(M), 1e-10)
 # 2. By (A25), the window and the fold turn that tone into
 #
 #    $$
-#    W_T[\ell]\,e^{j2\pi\mu\ell/M} + W_T[\ell-M]\,e^{j2\pi\mu(\ell-M)/M} = \big(W_T[\ell]+e^{-j2\pi\mu}\,W_T[\ell-M]\big)\,e^{j2\pi\mu\ell/M}.
+#    \begin{aligned}
+#    &W_T[\ell]\,e^{j2\pi\mu\ell/M}\\
+#    &\quad{}+W_T[\ell-M]\,e^{j2\pi\mu(\ell-M)/M}\\
+#    &= \big(W_T[\ell]+e^{-j2\pi\mu}\,W_T[\ell-M]\big)\\
+#    &\quad{}\times e^{j2\pi\mu\ell/M}.
+#    \end{aligned}
 #    $$
 #
 #    Since $m'$ and $K\ell_0$ are whole numbers, $e^{-j2\pi\mu} = e^{-j2\pi k}$. So the bracket is $V[\ell]$, and it is the same for every symbol.
 # 3. Add up the tones of all the symbols, and take out every factor that does not depend on $m'$:
 #
 #    $$
-#    r_3[\ell] = h\,V[\ell]\;\underbrace{e^{j2\pi\left(c_1\ell_0^2+(k-K\ell_0)\ell/M\right)}}_{\theta[\ell]}\;\frac1{\sqrt M}\sum_{m'}x[m']\,e^{j2\pi\left(c_2m'^2+m'(\ell-\ell_0)/M\right)}.
+#    \begin{aligned}
+#    r_3[\ell] &= h\,V[\ell]\,\theta[\ell]\;\frac1{\sqrt M}\sum_{m'}x[m']\\
+#    &\quad{}\times e^{j2\pi\left(c_2m'^2+m'(\ell-\ell_0)/M\right)},\\
+#    \theta[\ell] &= e^{j2\pi\left(c_1\ell_0^2+(k-K\ell_0)\ell/M\right)}.
+#    \end{aligned}
 #    $$
 #
-#    By (A2), the sum with its factor $1/\sqrt M$ is the sent block $\mathbf s_0$, shifted cyclically by $\ell_0$ samples.
+#    The factor $\theta$ only turns each sample. By (A2), the sum with its factor $1/\sqrt M$ is the sent block $\mathbf s_0$, shifted cyclically by $\ell_0$ samples.
 # 4. Write $\mathbf\Pi$ for that shift, and let the receiver apply $\mathbf\Phi^H$. Read from the right, the whole link is
 #
 #    $$
@@ -157,9 +168,11 @@ check("Φ is unitary", Phi.conj().T @ Phi, np.eye(M), 1e-10)
 h, l0, k = 0.9 - 0.5j, 3, 0.37  # the path's gain, delay and Doppler
 require(h != 0, "h = 0: a path without a gain has no condition number")
 require_whole("l0", l0, 0, M, "since the result is for a single tap")
-W = RC + 0.2 * cw.complex_noise(rng, M + L)
+ERROR_SIZE = 0.2  # of the random errors in the window
+W = RC + ERROR_SIZE * cw.complex_noise(rng, M + L)
 
 
+# %%
 def equivalent(window, doppler, M):
     """V: the window's last M samples, with its prefix turned by the Doppler and folded onto them."""
     L = window.size - M
@@ -171,7 +184,7 @@ def equivalent(window, doppler, M):
 def one_path(doppler, window):
     """The library's H for one path with the gain h, the delay l0 and this Doppler."""
     path = cw.Paths([h], [l0], [doppler])
-    return cw.channel_matrix(path, waveform, window, pulse_span=0)
+    return cw.channel_matrix(path, waveform, window, pulse_span=0)  # a whole delay needs no pulse
 
 
 # %%
@@ -210,13 +223,13 @@ book.legend_below(figure, 3)
 plt.show()
 
 # %% [markdown]
-# By Result 1, the values of each curve are the singular values of $\mathbf H$ over the largest, so its lowest point is one over the condition number. With a longer prefix, the window's two tiny ends
-# are folded onto samples where it is larger. That is why overhead helps the Chebyshev receive window. The raised cosine folds to a constant, and so has a condition number of 1.
+# By Result 1, the values of each curve are the singular values of $\mathbf H$ over the largest, so its lowest point is one over the condition number. With a longer prefix, the fold adds each of the window's two tiny ends
+# to samples that lie further in, where the window is larger. That is why overhead helps the Chebyshev receive window. The raised cosine folds to a constant, and so has a condition number of 1.
 #
 # ## Result 2: Nyquist is not enough
 #
-# **The idea.** A Nyquist window folds to a constant only if the prefix and the tail arrive in phase. A Doppler of $k$ turns them against each other by $k$ whole turns. In the middle of the
-# edge they have equal weights, so that is where they cancel most.
+# **The idea.** A Nyquist window folds to a constant only if the prefix and the tail arrive in phase. A Doppler of $k$ turns them against each other by the angle $2\pi k$. In the middle of the
+# edge they have equal weights, so that is where they cancel most. We call that dip in $\vert V\vert$ the *notch*.
 #
 # **Predict.** What happens there at $k = \frac12$? Does a longer edge help?
 #
@@ -235,7 +248,12 @@ plt.show()
 # 3. Multiply $V$ by its conjugate. Then use $a^2+(1-a)^2 = 1-2a(1-a)$, and $1-\cos2\pi k = 2\sin^2\pi k$:
 #
 #    $$
-#    \vert V\vert^2 = a^2+(1-a)^2+2a(1-a)\cos2\pi k = 1-4a(1-a)\sin^2\pi k.
+#    \begin{aligned}
+#    \vert V\vert^2 &= a^2+(1-a)^2\\
+#    &\quad{}+2a(1-a)\cos2\pi k\\
+#    &= 1-2a(1-a)(1-\cos2\pi k)\\
+#    &= 1-4a(1-a)\sin^2\pi k.
+#    \end{aligned}
 #    $$
 #
 # 4. As $a$ falls from 1 to 0, the factor $4a(1-a)$ rises from 0 to 1, which it reaches at $a = \frac12$, and falls back to 0. So $\vert V\vert^2$ is at most 1, and at least $1-\sin^2\pi k = \cos^2\pi k$.
@@ -244,10 +262,11 @@ plt.show()
 # We used nothing of the raised cosine's shape. Any real Nyquist window with values from 0 to 1 has the same trouble, if one of its samples is a half.
 
 # %%
-a = RC[L:]
+a = RC[L:]  # it is 1 before the overlap, so step 3 covers those samples too
 by_step_3 = 1 - 4 * a * (1 - a) * np.sin(np.pi * k) ** 2
 check("step 3 gives |V|²", by_step_3, abs(equivalent(RC, k, M)) ** 2)
 
+# %%
 dopplers = np.linspace(0.025, 0.475, 10)
 with_raised_cosine = [cond(one_path(doppler, RC)) for doppler in dopplers]
 by_statement = 1 / np.cos(np.pi * dopplers)
@@ -256,7 +275,8 @@ remark("H is singular at k = 1/2", svdvals(one_path(0.5, RC)).min() < 1e-10)
 
 
 # %% [markdown]
-# A CAWOLA window is complex, so its $V$ can pass beside zero. But its design aims at leakage, and not at conditioning, so nothing says how close it will pass.
+# At $k = \frac12$, a real window has a real $V$. That runs from 1 to $-1$ along the overlap, and so must cross zero.
+# A CAWOLA window is complex, so its $V$ can go around zero instead. But its design aims at leakage, and not at conditioning, so nothing says how close it will come.
 # Result 1 lets us find out even at the paper's size, without forming a matrix. Here is the window that CAWOLA designs for one path at $k = \frac12$.
 
 
@@ -282,24 +302,28 @@ remark("one path can give CAWOLA a condition number over 100", max(conditions.va
 # **The idea.** A transmit taper acts before the channel does. It weakens the ends of the block, and a channel can undo that only as far as it is uneven itself.
 # So on a mild channel, a steep taper must leave a large condition number.
 #
-# **Statement.** Take any channel and any receive window, and use all $M$ bins. Let $\mathbf H_0$ be the matrix without a taper, and let it be invertible. A transmit taper $w$ gives
+# **Statement.** Take any channel and any receive window, and use all $M$ bins. Let $\mathbf H_0$ be the matrix without a taper, and let it be invertible. A transmit taper $W_\text{PS}$ gives
 #
 # $$
-# \frac{\kappa(w)}{\operatorname{cond}\mathbf H_0} \le \operatorname{cond}\mathbf H \le \kappa(w)\,\operatorname{cond}\mathbf H_0.
+# \begin{aligned}
+# \operatorname{cond}\mathbf H &\le \kappa(W_\text{PS})\,\operatorname{cond}\mathbf H_0,\\
+# \operatorname{cond}\mathbf H &\ge \kappa(W_\text{PS})\,/\operatorname{cond}\mathbf H_0.
+# \end{aligned}
 # $$
 #
 # **Proof.**
 #
-# 1. The tapered block is $\operatorname{diag}(w)\,\mathbf\Phi\mathbf x$. A transmitter without a taper would send that same block if it were given the symbols $\mathbf G\mathbf x$, where
-#    $\mathbf G = \mathbf\Phi^H\operatorname{diag}(w)\,\mathbf\Phi$. Everything after that is the same for both, so $\mathbf H = \mathbf H_0\mathbf G$.
-# 2. By Facts B and C, $\operatorname{cond}\mathbf G = \kappa(w)$.
+# 1. The tapered block is $\operatorname{diag}(W_\text{PS})\,\mathbf\Phi\mathbf x$. A transmitter without a taper would send that same block if it were given the symbols $\mathbf G\mathbf x$, where
+#    $\mathbf G = \mathbf\Phi^H\operatorname{diag}(W_\text{PS})\,\mathbf\Phi$. Everything after that is the same for both, so $\mathbf H = \mathbf H_0\mathbf G$.
+# 2. By Facts B and C, $\operatorname{cond}\mathbf G = \kappa(W_\text{PS})$.
 # 3. By Fact A, a product $\mathbf A\mathbf B$ stretches a vector by at most $\sigma_\text{max}(\mathbf A)\,\sigma_\text{max}(\mathbf B)$, and by at least $\sigma_\text{min}(\mathbf A)\,\sigma_\text{min}(\mathbf B)$.
 #    Dividing the one by the other gives $\operatorname{cond}(\mathbf A\mathbf B)\le\operatorname{cond}\mathbf A\,\operatorname{cond}\mathbf B$. For $\mathbf H_0\mathbf G$, that is the upper bound.
 # 4. The inverse $\mathbf H_0^{-1}$ has the reciprocals of the singular values of $\mathbf H_0$, and so the same condition number. Step 3, applied to $\mathbf G = \mathbf H_0^{-1}\mathbf H$, therefore gives
-#    $\kappa(w)\le\operatorname{cond}\mathbf H_0\,\operatorname{cond}\mathbf H$. That is the lower bound. ∎
+#    $\kappa(W_\text{PS})\le\operatorname{cond}\mathbf H_0\,\operatorname{cond}\mathbf H$. That is the lower bound. ∎
 
 # %%
 PULSE_SPAN = 8  # L_T, for the random channels
+FEW_PATHS = 4  # in the channels of Results 3 and 4
 
 
 def random_channel(count):
@@ -313,24 +337,45 @@ def matrix_of(paths, rx_window=None, taper=None):
 
 
 # %%
-w = cw.chebyshev_window(M, attenuation_db=70)
-G = Phi.conj().T @ np.diag(w) @ Phi
-example = random_channel(4)
-check("H is H0 times G", matrix_of(example) @ G, matrix_of(example, taper=w), 1e-10)
+W_PS = cw.chebyshev_window(M, attenuation_db=70)
+G = Phi.conj().T @ np.diag(W_PS) @ Phi
+example = random_channel(FEW_PATHS)
+check("H is H0 times G", matrix_of(example) @ G, matrix_of(example, taper=W_PS), 1e-10)
 
+# %%
+TAPER_TRIALS = 20  # random channels on which we try the bounds
 within_bounds, plain_conditions = [], []
-for _ in range(20):
-    paths = random_channel(4)
+for _ in range(TAPER_TRIALS):
+    paths = random_channel(FEW_PATHS)
     without_taper = cond(matrix_of(paths))
-    with_taper = cond(matrix_of(paths, taper=w))
-    within_bounds.append(kappa(w) / without_taper <= with_taper <= kappa(w) * without_taper)
+    with_taper = cond(matrix_of(paths, taper=W_PS))
+    lower_bound = kappa(W_PS) / without_taper
+    upper_bound = kappa(W_PS) * without_taper
+    within_bounds.append(lower_bound <= with_taper <= upper_bound)
     plain_conditions.append(without_taper)
-check_that("both bounds hold on 20 random channels", within_bounds)
-print(f"κ(w) is {kappa(w):.0f}, and the median of cond H0 is {np.median(plain_conditions):.0f}.")
+check_that(f"both bounds hold on {TAPER_TRIALS} random channels", within_bounds)
+print(
+    f"The taper's κ is {kappa(W_PS):.0f}, and the median of cond H0 is {np.median(plain_conditions):.0f}."
+)
 
 # %% [markdown]
-# The two bounds lie a factor of $\operatorname{cond}\mathbf H_0$ on either side of $\kappa(w)$. So they say much on a mild channel, and little on one whose paths nearly cancel somewhere, as these often do.
-#
+# The two bounds lie a factor of $\operatorname{cond}\mathbf H_0$ on either side of $\kappa(W_\text{PS})$. The paths of these channels often nearly cancel for some input, so that
+# $\operatorname{cond}\mathbf H_0$ is larger than $\kappa(W_\text{PS})$. The lower bound is then below 1, and says nothing. The bounds say much on a mild channel,
+# such as one strong path with a weak echo.
+
+# %%
+mild = cw.Paths(gains=[1, 0.2], delays=[4, 6], dopplers=[0.3, -1.2])
+mild_without_taper = cond(matrix_of(mild))
+mild_with_taper = cond(matrix_of(mild, taper=W_PS))
+mild_lower = kappa(W_PS) / mild_without_taper
+mild_upper = kappa(W_PS) * mild_without_taper
+print(
+    f"cond H0 is {mild_without_taper:.1f}, so the bounds are {mild_lower:.0f} and {mild_upper:.0f}."
+)
+print(f"With the taper, cond H is {mild_with_taper:.0f}.")
+check_that("it lies between them", mild_lower <= mild_with_taper <= mild_upper)
+
+# %% [markdown]
 # Why does this not work for a *receive* window? Each path has its own $V$, so there is no single matrix to take out of the sum over the paths. There is one exception. If all the Dopplers have
 # the same fractional part, all paths share one $V$. Then $\mathbf H = \mathbf\Phi^H\operatorname{diag}(V)\,\mathbf\Phi\,\mathbf H_0$, where $\mathbf H_0$ is now the matrix without the window, and the same bounds hold with $\kappa(V)$.
 
@@ -348,14 +393,17 @@ check(
 # %% [markdown]
 # ## Result 4: using fewer bins helps
 #
-# **The idea.** The input that suffers most is one that puts all its energy where the window is smallest. So short a pulse needs all the subcarriers. The paper fills only $M_\text{schd}$ adjacent
-# ones, and those cannot make a pulse shorter than about $M/M_\text{schd}$ samples. So they cannot hide in a notch that is narrower than that.
+# **The idea.** The input that suffers most is one that puts all its energy where the window is smallest. We call an input that is short in time a *burst*. A burst of one sample needs all the subcarriers. The paper fills only $M_\text{schd}$ adjacent
+# ones, and those cannot make a burst shorter than about $M/M_\text{schd}$ samples. So they cannot hide in a notch that is narrower than that.
 #
 # **Statement.** Keeping only $M_\text{schd}$ columns of any $\mathbf H$ cannot raise its condition number. For the path of Result 1 and adjacent columns, the squared singular values are
 # $\vert h\vert^2$ times the eigenvalues of the $M_\text{schd}\times M_\text{schd}$ matrix $\mathbf T$ with
 #
 # $$
-# [\mathbf T]_{m,m'} = t[m-m'],\qquad t[i] = \frac1M\sum_{\ell=0}^{M-1}\vert V[\ell]\vert^2\,e^{-j2\pi i\ell/M}.
+# \begin{aligned}
+# [\mathbf T]_{m,m'} &= t[m-m'],\\
+# t[i] &= \frac1M\sum_{\ell=0}^{M-1}\vert V[\ell]\vert^2\,e^{-j2\pi i\ell/M}.
+# \end{aligned}
 # $$
 #
 # A matrix like this, which is constant along each diagonal, is called *Toeplitz*. Its first column is the start of the DFT of $\vert V\vert^2/M$.
@@ -368,11 +416,14 @@ check(
 #    By step 3 of Result 1, column $m'$ is then
 #
 #    $$
-#    \frac h{\sqrt M}\,V[\ell]\,\theta[\ell]\;d[m']\,e^{j2\pi m'\ell/M},\qquad d[m'] = e^{j2\pi(c_2m'^2-m'\ell_0/M)}.
+#    \begin{aligned}
+#    &\frac h{\sqrt M}\,V[\ell]\,\theta[\ell]\;d[m']\,e^{j2\pi m'\ell/M},\\
+#    &\text{with } d[m'] = e^{j2\pi(c_2m'^2-m'\ell_0/M)}.
+#    \end{aligned}
 #    $$
 #
 # 3. Multiply that by the conjugate of column $m$, and sum over $\ell$. Since $\vert\theta\vert = 1$, the result is $\vert h\vert^2\,d^*[m]\,t[m-m']\,d[m']$.
-# 4. So for the columns that we keep, $\mathbf H^H\mathbf H = \vert h\vert^2\operatorname{diag}(d)^H\,\mathbf T\operatorname{diag}(d)$. The matrix $\operatorname{diag}(d)$ is unitary, so this has the eigenvalues of $\vert h\vert^2\mathbf T$.
+# 4. So for the columns that we keep, $\mathbf H^H\mathbf H = \vert h\vert^2\operatorname{diag}(d)^H\,\mathbf T\operatorname{diag}(d)$. The matrix $\operatorname{diag}(d)$ is unitary, so by Fact B this has the eigenvalues of $\vert h\vert^2\mathbf T$.
 #    By Fact A, those are the squared singular values. ∎
 
 
@@ -395,9 +446,11 @@ squared = np.sort(svdvals(H_one[:, :M_schd]) ** 2)
 by_toeplitz = abs(h) ** 2 * eigvalsh(toeplitz_of(V, M_schd))
 check("T gives the squared singular values", by_toeplitz, squared, 1e-10)
 
-H_tapered = matrix_of(example, taper=w)
-by_columns = [cond(H_tapered[:, :columns]) for columns in range(8, M + 1, 8)]
-check_that("on four paths too, fewer columns never hurt", np.diff(by_columns) >= 0)
+# %%
+H_tapered = matrix_of(example, taper=W_PS)
+column_counts = range(8, M + 1, 8)
+by_columns = [cond(H_tapered[:, :columns]) for columns in column_counts]
+check_that(f"on {FEW_PATHS} paths too, fewer columns never hurt", np.diff(by_columns) >= 0)
 
 # %% [markdown]
 # Let us look at the input that suffers most, in the worst case of Result 2: the raised cosine at $k = \frac12$. Apart from the phases $d$, that input is the eigenvector of $\mathbf T$ with the smallest eigenvalue, and its
@@ -410,9 +463,10 @@ figure, axes = plt.subplots(figsize=(8, 3.2))
 axes.plot(abs(notched), "k-", label="$|V|$")
 for bins in (M // 16, M // 8, M // 2):
     _, eigenvectors = np.linalg.eigh(toeplitz_of(notched, bins))
-    pulse = abs(np.fft.ifft(eigenvectors[:, 0], M))
+    weakest = eigenvectors[:, 0]  # the eigenvalues come in rising order
+    burst = abs(np.fft.ifft(weakest, M))
     label = f"{bins} bins: cond = {partial_condition(notched, bins):.1f}"
-    axes.plot(pulse / pulse.max(), marker="", label=label)
+    axes.plot(burst / burst.max(), marker="", label=label)
 axes.set(
     xlabel="Sample $\\ell$", ylabel="Magnitude, over its peak", xlim=(max(M - 2 * L, 0), M - 1)
 )
@@ -420,16 +474,20 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# With half of the bins, the pulse fits into the bottom of the notch, and little of it survives. With a few bins it is as wide as the notch, so much of it gets through.
+# With half of the bins, the burst fits into the bottom of the notch, and little of it survives. With a few bins it is as wide as the notch, so much of it gets through.
 #
-# The picture suggests an estimate, which is not a proof. At $k = \frac12$ we have $V = 2a-1$, which for the raised cosine is about $\pi u/L$ in magnitude at $u$ samples from the notch's centre. The narrowest pulse
-# from $M_\text{schd}$ bins has a root-mean-square width of about $u = M/(2M_\text{schd})$. So $\sigma_\text{min}$ is about $\pi M/(2LM_\text{schd})$, while $\sigma_\text{max}$ stays near 1, and
+# The picture suggests an estimate, which is not a proof.
+#
+# 1. At $k = \frac12$, step 2 of Result 2 gives $V = 2a-1$. At $u$ samples from the notch's centre, the raised cosine then has $\vert V\vert = \vert\sin(\pi u/L)\vert$, which is about $\pi\vert u\vert/L$.
+# 2. So a burst of energy 1 at the centre keeps the energy $(\pi/L)^2\,\overline{u^2}$. The bar is a mean over the burst, weighted by its power, and the root of $\overline{u^2}$ is the burst's width.
+# 3. The narrowest burst from $M_\text{schd}$ bins weights them with half a period of a sine, and has a width of about $M/(2M_\text{schd})$. We take that from the textbooks.
+# 4. So for $\vert h\vert = 1$, $\sigma_\text{min}$ is about $\pi/L$ times that width. A burst outside the overlap loses nothing, so $\sigma_\text{max}$ is about 1. Their ratio is
 #
 # $$
 # \operatorname{cond}\mathbf H\approx\frac{2LM_\text{schd}}{\pi M}.
 # $$
 #
-# This needs a pulse that is much narrower than the edge. We try it at the paper's size.
+# This needs a burst that is much narrower than the edge. We try it at the paper's size.
 
 # %%
 paper_M, paper_L, paper_M_schd = 4096, 616, 600
@@ -441,7 +499,7 @@ remark("the estimate is right within 5%", abs(estimate / exact - 1) < 0.05)
 
 
 # %% [markdown]
-# ## Result 5: on average, many paths fill each other's nulls
+# ## Result 5: on average, many paths fill each other's notches
 #
 # **The idea.** Result 2 is alarming, since one path at the wrong Doppler makes $\mathbf H$ singular. But a real channel has many paths, each with its own Doppler. What one path's notch erases,
 # the other paths still deliver. If their gains are independent, their energies add on average.
@@ -521,7 +579,9 @@ def obeys_result_5():
     return is_above and is_below
 
 
-check_that("both limits hold for 10 random channels", [obeys_result_5() for _ in range(10)])
+TRIALS = 10  # random channels, here and for Result 6
+obeyed = [obeys_result_5() for _ in range(TRIALS)]
+check_that(f"both limits hold for {TRIALS} random channels", obeyed)
 
 
 # %% [markdown]
@@ -540,7 +600,7 @@ check_that("both limits hold for 10 random channels", [obeys_result_5() for _ in
 # \sigma_{i+L}(\mathbf H_0)\;\le\;\sigma_i(\mathbf H)\;\le\;\sigma_{i-L}(\mathbf H_0),
 # $$
 #
-# wherever those numbers exist.
+# wherever those numbers exist. This holds for any choice of the bins that carry data.
 #
 # **Proof.** We need one more textbook fact, the theorem of Eckart and Young. Measure the distance between two matrices by the largest singular value of their difference. Then $\sigma_i(\mathbf A)$ is the
 # distance from $\mathbf A$ to the nearest matrix whose rank is below $i$.
@@ -567,9 +627,11 @@ def interlace(H, H_0):
     return from_below.all() and from_above.all()
 
 
+# %%
+MANY_PATHS = 10
 ranks, interlaced = [], []
-for _ in range(10):
-    paths = random_channel(10)
+for _ in range(TRIALS):
+    paths = random_channel(MANY_PATHS)
     H_0 = matrix_of(paths)
     cawola = cw.design_window(paths.powers, paths.dopplers, waveform)
     for window in (RC, random_nyquist_window(), cawola):
@@ -577,14 +639,14 @@ for _ in range(10):
         ranks.append(np.linalg.matrix_rank(H - H_0, tol=ROUND_OFF))
         interlaced.append(interlace(H, H_0))
 print(f"The largest rank of the difference is {max(ranks)}, and L is {L}.")
-check_that("the rank is at most L on 10 channels, with three windows each", max(ranks) <= L)
+check_that(f"the rank is at most L on {TRIALS} channels, with three windows each", max(ranks) <= L)
 check_that("the singular values interlace on all of them", interlaced)
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
 # Picture: The singular values of one channel without a window, with the raised cosine and with a taper, and the range that Result 6 allows.
 sigma_0 = svdvals(matrix_of(example))
 sigma_cosine = svdvals(matrix_of(example, rx_window=RC))
-sigma_taper = svdvals(matrix_of(example, taper=w / w.max()))
+sigma_taper = svdvals(matrix_of(example, taper=W_PS / W_PS.max()))
 BOTTOM, TOP = sigma_taper.min() / 2, 2 * sigma_0.max()  # the picture's own limits
 lowest = np.concatenate([sigma_0[L:], np.full(L, BOTTOM)])
 highest = np.concatenate([np.full(L, TOP), sigma_0[:-L]])
@@ -612,11 +674,14 @@ remark("the taper leaves the range that holds the window", not np.all(sigma_tape
 # But they suggest a prediction, from two numbers.
 #
 # - The **window alone** has the condition number of Result 4, for one path without Doppler. For a transmit taper we put the taper in the place of $V$.
+#   That is allowed, because one path without a window is unitary apart from its gain, so only the $\mathbf G$ of Result 3 decides the singular values.
 # - The **fading alone** has the condition number of plain AFDM, the scheme `cpp`, on the same draw.
 #
 # If the two compounded fully, as in the upper bound of Result 3, we would measure their product. If the worse of them decided, we would measure the larger of the two.
 #
-# **Predict.** Which of those will the measured condition numbers follow?
+# We call the Hamming and Chebyshev schemes *tapered*, whether the transmitter or the receiver applies the window.
+#
+# **Predict.** Which of the two predictions will the measured condition numbers follow?
 
 # %%
 CASE = 19
@@ -632,6 +697,7 @@ require(
 )
 
 
+# %%
 def window_alone(name, extended_prefix):
     """The condition number of a scheme's taper or folded window, on the link's data bins."""
     window, taper = cw.SCHEMES[name].windows(link.waveform(extended_prefix))
@@ -680,7 +746,7 @@ left.plot(up_to_a_half, with_cawola, **book.scheme_style("cawola-true"))
 left.set_title(f"One path, all bins, $M$ = {M}, $L$ = {L}")
 left.set(xlabel="Doppler $k$", ylabel="Condition number of $\\mathbf{H}$")
 
-own = np.logspace(0, 3.3, 50)
+own = np.logspace(0, 3.3, 50)  # condition numbers of the window alone, from 1 to 2000
 fading = table.fading_alone.median()
 right.loglog(own, own * fading, "k--", lw=0.8, label="Product with the median fading")
 right.plot(own, np.maximum(own, fading), "k:", lw=1, label="Larger of the two")
@@ -698,7 +764,7 @@ book.legend_below(figure, 3)
 run.show(figure, "beyond_conditioning", f"{table.draw.nunique()} draws")
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Print how well the predictions do, and check what the text says of them.
+# Print how well the predictions do for the tapered schemes, and check what the text says of them.
 tapered = table[table.scheme != "wola-rc"]
 if not tapered.empty:
     larger = np.maximum(tapered.window_alone, tapered.fading_alone)
@@ -711,12 +777,15 @@ if not tapered.empty:
     medians = tapered.groupby("window_alone").condition_number.median()
     factors = medians / medians.index
     print(f"Their medians are {factors.min():.1f} to {factors.max():.1f} times the window's own.")
+    print(f"The median of the fading alone is {tapered.fading_alone.median():.0f}.")
     run.expect("nine tapered draws in ten lie between the two predictions", share_between > 0.9)
     run.expect(
         "the window's own condition number gives the order of the tapered schemes' median condition numbers",
         medians.is_monotonic_increasing,
     )
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Print what the raised cosine adds to the fading's condition number, and check the text.
 cosine = table[table.scheme == "wola-rc"]
 if not cosine.empty:
     harm = cosine.condition_number / cosine.fading_alone
@@ -727,10 +796,10 @@ if not cosine.empty:
     run.expect("the raised cosine doubles it in under one draw in twenty", (harm > 2).mean() < 0.05)
 
 # %% [markdown]
-# The left panel is Result 2. CAWOLA's window, designed for each Doppler, passes beside the raised cosine's zero.
+# The left panel is Result 2. The raised cosine's condition number grows without limit towards $k = \frac12$, while that of CAWOLA's window, designed for each Doppler, stays finite.
 #
-# On the right, the Hamming and Chebyshev schemes, which we call *tapered*, lie between the two predictions, and nearer to the product. The window's own number gives their order, and the fading multiplies it by a further 5
-# to 12. The two predictions are a good guide, but they are not bounds: one draw in twenty lies outside them.
+# On the right, the tapered schemes lie between the two predictions. The window's own number gives their order, and the fading multiplies it by a further 5
+# to 12, where the full product would multiply it by about 22. The two predictions are a good guide, but they are not bounds: one draw in twenty lies outside them.
 #
 # The raised cosine is at the far left, with about the condition number of the fading alone. With ten paths its notch seldom does harm, because paths with other Dopplers fill it in, as Result 5 suggests.
 #

@@ -9,7 +9,7 @@
 # # Beyond 6. An imperfect radio
 #
 # *This notebook is not in the paper. The three faults are textbook ones, and the oscillator's spectrum is that which
-# 3GPP TR 38.803 gives for 29.55 GHz. Its scaling to other carriers, such as 60 and 100 GHz, is ours, and so is the comparison.*
+# the mobile standards body 3GPP gives in its report TR 38.803 for 29.55 GHz. Its scaling to other carriers, such as 60 and 100 GHz, is ours, and so is the comparison.*
 #
 # **The question.** The derivations assume that the receiver's clocks are perfect. Which receivers survive real ones?
 #
@@ -49,7 +49,6 @@ from cawola_lib.beyond.radio import BLOCKS, phase_noise_spectrum
 from cawola_lib.book import check, check_answer, check_db, db, remark, require, require_whole
 
 run = book.start_run(globals())
-is_quick = run.profile == "quick"
 
 # %% [markdown]
 # ## 1. One path, on an ideal radio
@@ -120,7 +119,10 @@ def draw_pilot(axes, y_faulty, label, **look):
 # $r[\ell] = h\,e^{j2\pi k_p\ell/M}\,s[\ell-\ell_p]$. The receiver now gets
 #
 # $$
-# r[\ell-\tau] = \big(h\,e^{-j2\pi k_p\tau/M}\big)\;e^{j2\pi k_p\ell/M}\;s[\ell-(\ell_p+\tau)].
+# \begin{aligned}
+# r[\ell-\tau] &= \big(h\,e^{-j2\pi k_p\tau/M}\big)\;e^{j2\pi k_p\ell/M}\\
+# &\quad{}\times s[\ell-(\ell_p+\tau)].
+# \end{aligned}
 # $$
 #
 # That is again a path, with the delay $\ell_p+\tau$. Its gain has turned by a tiny constant angle. The gains of a random channel have
@@ -130,11 +132,13 @@ def draw_pilot(axes, y_faulty, label, **look):
 
 # %%
 tau = 2
-require_whole("tau", tau, -8, 8, "since this cell shifts by whole samples, within the guard")
+LARGEST_TAU = link.pulse_span // 4  # beyond this, too much of the pulse leaves the pilot region
+require_whole("tau", tau, -LARGEST_TAU, LARGEST_TAU, "since the pilot must stay in its region")
 
 silence = np.zeros(abs(tau))  # an early frame lets the receiver see past the frame's end
 r_longer = cw.apply_channel(np.concatenate([sent, silence]), path, waveform)
-r_late = np.roll(r_longer, tau)[: r.size]  # what wraps around lands in the dropped prefix
+r_shifted = np.roll(r_longer, tau)  # what wraps around is dropped, with the prefix or below
+r_late = r_shifted[: r.size]
 y_late = bins_of(r_late)
 
 turned_gain = gain * np.exp(-2j * np.pi * doppler * tau / M)
@@ -200,7 +204,8 @@ book.legend_below(figure)
 plt.show()
 
 # %% [markdown]
-# The peak has moved up by 1.5 bins, within its slot. That has three effects. The path has left the grey range of the Dopplers that the case
+# The Doppler has gone from 2.3 to 3.8 bins. The picture has a point only at each whole bin, so its highest point has moved from 2 to 4 bins above the slot's centre.
+# The move has three effects. The path has left the grey range of the Dopplers that the case
 # allows. It is closer to the slot's border, so more of its energy leaks into the next slot. And the fractional part of its Doppler has
 # changed, on which a CAWOLA window depends.
 #
@@ -228,13 +233,13 @@ plt.show()
 #
 # To draw such a phase, we take white noise and give it that spectrum. White noise of variance 1 has the spectrum $1/f_s$, where
 # $f_s = M\Delta_F$ is the sample rate. So we multiply its DFT by $\sqrt{f_s\Psi(f)}$, and transform back.
+# Like the library, we draw a phase that is `BLOCKS = 8` blocks long, so that it also holds jitter that is slower than one frame. The frame takes the end of it.
 
 # %%
 carrier_hz, spacing_hz = 28e9, 15e3
 oscillator = cw.Radio(phase_noise=carrier_hz, spacing=spacing_hz)
 sample_rate = M * spacing_hz
 
-# The library draws the phase over BLOCKS = 8 blocks, and the frame takes the end of it.
 length = BLOCKS * M + link.removed_prefix
 (jitter_rng,) = np.random.default_rng(JITTER_SEED).spawn(1)  # the library's random numbers
 white = jitter_rng.standard_normal(length)
@@ -242,15 +247,18 @@ white = jitter_rng.standard_normal(length)
 frequencies = np.fft.rfftfreq(length, 1 / sample_rate)
 Psi = phase_noise_spectrum(frequencies, carrier_hz)
 Psi[0] = 0  # a constant angle is just a part of the path's gain
-long_phi = np.fft.irfft(np.fft.rfft(white) * np.sqrt(sample_rate * Psi), length)
+shaped = np.fft.rfft(white) * np.sqrt(sample_rate * Psi)
+long_phi = np.fft.irfft(shaped, length)
 phi = long_phi[-r.size :]
 
+# %%
 r_jittered = r * np.exp(1j * phi)
 y_jittered = bins_of(r_jittered)
 check("this is the library's phase noise", y_jittered, bins_by_library(oscillator, path), 1e-10)
 
 # %% [markdown]
-# The integral predicts how strong the disturbance is. We hold it against the disturbance in our frame.
+# The integral predicts how strong the disturbance is. We take it over the frequencies that our draw holds, from an eighth of the spacing to half the sample rate,
+# and compare it with the disturbance in our frame.
 
 # %%
 variance = 2 * integrate.trapezoid(Psi, frequencies)  # twice, for the negative frequencies
@@ -270,19 +278,31 @@ draw_pilot(panels["c"], y_jittered, f"Phase noise at {carrier_hz / 1e9:g} GHz")
 book.legend_below(figure)
 plt.show()
 
-
 # %% [markdown]
-# The angle is only a few degrees, but it changes many times within the frame. Its spectrum is nearly flat from 100 kHz to 1 MHz, which is 7 to 67 bins.
+# The angle is only a few degrees, but it changes many times within the frame. Its spectrum stays within 5 dB from 100 kHz to 3 MHz, which is 7 to 200 bins.
 # Jitter at the frequency $f$ moves a little of the pilot by $f$, just as a Doppler would, so the pilot now stands on a floor that is many slots wide.
 #
+# The spectrum is highest for slow jitter, but the logarithmic axis hides how many more hertz there are on its right. Most of the variance lies there.
+
+# %%
+FAST_HZ = 1e6
+fast_share = Psi[frequencies > FAST_HZ].sum() / Psi.sum()
+print(f"{fast_share:.0%} of the variance is in jitter faster than {FAST_HZ / 1e6:g} MHz.")
+remark("most of the jitter is that fast", fast_share > 0.5)
+
+plateau_db = db(phase_noise_spectrum(np.geomspace(100e3, 3e6), carrier_hz))
+remark("the spectrum stays within 5 dB from 100 kHz to 3 MHz", np.ptp(plateau_db) < 5)
+
+
+# %% [markdown]
 # This is how phase noise differs from the two offsets. They only gave us another channel of the usual kind. But no small set of paths describes this floor,
 # and no window removes it, because it is already in the samples. Every data symbol spreads such a floor over its neighbours too.
 #
 # ### The jitter that we left out
 #
 # A draw over eight blocks holds no jitter that is slower than an eighth of the spacing, and that is where $\Psi$ is largest. Does that matter? Over one frame,
-# such a slow phase is nearly a straight line. Its constant part joins the path's gain, and its slope acts as a carrier offset of $\varphi'(t)/2\pi$ hertz.
-# Taking a derivative multiplies a spectrum by $(2\pi f)^2$, so the mean square of that offset is
+# such a slow phase is nearly a straight line. Its constant part joins the path's gain, and its slope $d\varphi/dt$, in radians per second, acts as a carrier offset of that over $2\pi$, in hertz.
+# Taking a derivative multiplies a spectrum by $(2\pi f)^2$, and dividing by $2\pi$ leaves $f^2$ of that. So the mean square of that offset is
 #
 # $$
 # \int_{\vert f\vert<\Delta_F/8} f^2\,\Psi(f)\,df.
@@ -294,14 +314,20 @@ plt.show()
 # %%
 def offset_left_out(carrier_hz, spacing_hz):
     """The typical carrier offset, in spacings, that the slow jitter amounts to."""
-    slow = np.geomspace(1e-3, spacing_hz / BLOCKS, 2000)  # frequencies in Hz
-    mean_square = 2 * integrate.trapezoid(slow**2 * phase_noise_spectrum(slow, carrier_hz), slow)
+    slowest_hz = 1e-3  # slower jitter adds next to nothing to the integral
+    slow = np.geomspace(slowest_hz, spacing_hz / BLOCKS, num=2000)
+    integrand = slow**2 * phase_noise_spectrum(slow, carrier_hz)
+    mean_square = 2 * integrate.trapezoid(integrand, slow)
     return np.sqrt(mean_square) / spacing_hz
 
 
-left_out = {spacing: offset_left_out(100e9, spacing) for spacing in (15e3, 120e3)}
+# %%
+HIGHEST_GHZ = 100
+left_out = {spacing: offset_left_out(HIGHEST_GHZ * 1e9, spacing) for spacing in (15e3, 120e3)}
 for spacing, offset in left_out.items():
-    print(f"At 100 GHz and a spacing of {spacing / 1e3:g} kHz, it is {offset:.3f} spacings.")
+    print(
+        f"At {HIGHEST_GHZ} GHz and a spacing of {spacing / 1e3:g} kHz, it is {offset:.3f} spacings."
+    )
 remark("what is left out is an offset of under 0.05 spacings", max(left_out.values()) < 0.05)
 
 # %% [markdown]
@@ -325,9 +351,10 @@ remark("what is left out is an offset of under 0.05 spacings", max(left_out.valu
 # \text{net rate} = R\;\frac{M}{M+L_D+L_W}.
 # $$
 #
-# So it is at most 9.34 bits without an extended prefix, and 8.19 with $L_W = 616$. [Beyond 5](05_with_a_code.ipynb) explains both rates, and how $R$ is measured.
+# With $M = 4096$ and $L_D = 288$, it is at most 9.34 bits without an extended prefix, and 8.19 with $L_W = 616$. [Beyond 5](05_with_a_code.ipynb) explains both rates, and how $R$ is measured.
 #
 # Here are the experiment's settings. We apply one fault at a time, and every receiver meets the same random channels, bits and noise.
+# The two offsets are counted in samples and in bins, so the subcarrier spacing does not matter to them. Phase noise is given in hertz, so we try it at two spacings.
 
 # %%
 CASES = [19, 26]  # ten paths, and three; the figure shows the first
@@ -347,8 +374,10 @@ SKIPPED_CARRIERS_GHZ = [2, 4, 10, 60, 100]
 require(0 in TIMING_OFFSETS, "TIMING_OFFSETS must include 0, the ideal radio that we compare with")
 L_W = cw.prefix_for_overhead(OVERHEAD, cw.case(CASES[0]).subcarriers)
 
-
 # %%
+is_quick = run.profile == "quick"
+
+
 def in_this_run(amounts, skipped):
     """All the amounts of a fault, or in a quick run those that are not skipped."""
     if is_quick:
@@ -366,6 +395,7 @@ for spacing in SPACINGS:
         radios[spacing, gigahertz] = cw.Radio(phase_noise=f"{gigahertz}GHz", spacing=spacing)
 
 
+# %%
 def net_rates(its_link, schemes, overheads, count, **options):
     """A row for each scheme and overhead, with its mean net rate over `count` random channels.
 
@@ -440,6 +470,7 @@ def simulate_faults():
     return pd.concat(tables)
 
 
+# %%
 settings = dict(
     CASES=CASES,
     SCHEMES=SCHEMES,
@@ -480,12 +511,18 @@ figure.suptitle(f"Case {CASES[0]} at {SNR_DB} dB: {setting}; $L_W$ = {L_W} for t
 book.legend_below(figure, 3)
 run.show(figure, "beyond_radio", f"{rates.draws.max()} paired draws")
 
-# %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Tabulate a few of these points for each case, with the share of the rate that the fault takes.
+# %% [markdown]
+# The top row shows the two offsets, and the bottom row shows phase noise at the two spacings. The table gives some of these points, for the other case too.
+# In brackets is the share of its rate on an ideal radio that a receiver loses. Chance can make a share negative, and the more so with few draws.
+
+# %% jupyter={"source_hidden": true} tags=["hide-cell"]
+# The net rates with a column for each scheme, and the share of each that the fault takes.
 net = rates.pivot(index=["case", "fault", "amount"], columns="scheme", values="net_rate")
 ideal = net.xs(("timing", 0), level=["fault", "amount"])
 lost = 1 - net.div(ideal, level="case")
 
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Tabulate a few of these points for each case.
 ROW_NAMES = {
     ("timing", -2): "2 samples early",
     ("timing", 2): "2 samples late",
@@ -513,7 +550,7 @@ def points_of(table, faults, amounts=None):
     is_wanted = table.index.isin(faults, level="fault")
     if amounts is not None:
         is_wanted &= table.index.isin(amounts, level="amount")
-    return table[is_wanted]
+    return table[is_wanted].dropna()  # a row counts only if all its schemes were simulated
 
 
 def expect_where_simulated(claim, condition):
@@ -535,6 +572,7 @@ rate = net.reindex(columns=[*THE_FOUR, OLD_WINDOW])
 # **The paper's receiver copes with both.** It reads whatever the pilot region shows, so it does not mind which slot a path is in. A timing offset of up to
 # 8 samples costs it nothing, and a carrier offset costs CAWOLA little, as long as its window is designed anew. The raised cosine cannot adapt to paths that have moved
 # towards the slot's border. At two spacings it loses a fifth of its rate in case 19, and a tenth in case 26.
+# An offset of 0.05 spacings, which is more than the slow jitter that section 4 left out, costs no receiver 1%.
 #
 # **A model is only as good as its assumptions.** On an ideal radio `bem` is far ahead of both windows. But two samples of offset move some paths out of its range,
 # where its shapes cannot describe them, and it falls behind both. A growing carrier offset does the same. `adaptive` avoids that cliff only because it was built to.
@@ -570,17 +608,37 @@ expect_where_simulated(
 # %% [markdown]
 # ### A carrier that drifts
 #
-# **An old window loses much of its lead.** The carrier moves all the Dopplers at once, so the window is wrong for every path. We measure its lead over the raised cosine, as a share of the lead that a
-# new window has. After half a spacing it has lost over 40% of that in case 19, and most of it in case 26.
-#
-# It largely recovers at one whole spacing, because [the equivalent window](../derivations/04_window_basis.ipynb) depends only on the fractional part of a Doppler. At two spacings it
-# regains less than half, since the paths now lie at other distances from their slots' borders than it was designed for. It is never much worse than the raised cosine.
+# The carrier moves all the Dopplers at once, so an old window is wrong for every path. We measure its lead over the raised cosine, as a share of the lead that a
+# new window has. At 100% it is as good as a new window, and at 0% it is no better than the raised cosine.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
-# Check what the text says of the old window.
+# Tabulate the share of its lead that the old window keeps.
 old_lead = rate[OLD_WINDOW] - rate["wola-rc"]
 new_lead = rate["cawola-est"] - rate["wola-rc"]
 lead_kept = old_lead / new_lead
+
+kept_by_drift = points_of(lead_kept, ["carrier"]).droplevel("fault").unstack("case")
+if not kept_by_drift.empty:
+    book.show_table(
+        ["Drift (spacings)", *(f"Lead kept in case {case}" for case in kept_by_drift.columns)],
+        [
+            [f"{drift:g}", *(f"{share:z.0%}" for share in shares)]
+            for drift, shares in kept_by_drift.iterrows()
+        ],
+    )
+
+# %% [markdown]
+# **An old window loses much of its lead.** A quarter of a spacing takes over a fifth of it in case 19, and about two thirds in case 26. Half a spacing takes over 40% in case 19, and nearly all in case 26.
+#
+# It largely recovers at one whole spacing, because [the equivalent window](../derivations/04_window_basis.ipynb) depends only on the fractional part of a Doppler. At two spacings it
+# regains less than half, since the paths now lie at other distances from their slots' borders than it was designed for. It does worst at 1.5 spacings, where both effects meet, but it is never 1% behind the raised cosine.
+
+# %% jupyter={"source_hidden": true} tags=["hide-input"]
+# Check what the text says of the old window.
+expect_where_simulated(
+    "a carrier drift of a quarter of a spacing takes over a fifth of an old window's lead",
+    points_of(lead_kept, ["carrier"], [0.25]) < 0.8,
+)
 expect_where_simulated(
     "a carrier drift of half a spacing takes over 40% of an old window's lead on the raised cosine",
     points_of(lead_kept, ["carrier"], [0.5]) < 0.6,
@@ -601,10 +659,10 @@ expect_where_simulated(
 # %% [markdown]
 # ### Phase noise
 #
-# **Phase noise costs everyone.** At 28 GHz it takes over a tenth of every receiver's rate, and at 100 GHz about half. CAWOLA loses about a fifth at 28 GHz, which is a larger share
+# **Phase noise costs everyone.** At 28 GHz it takes over a tenth of every receiver's rate, and at 100 GHz from about half to 60%. CAWOLA loses about a fifth at 28 GHz, which is a larger share
 # than `adaptive` or the raised cosine loses. The reason is the floor that we saw in section 4. Once it lies above the leakage, removing leakage gains little, so CAWOLA's lead over the raised cosine fades.
 #
-# The wider spacing is no help here. It would help if most of the jitter were slower than one spacing, so that it stayed within a symbol's own bin. But most of this oscillator's jitter
+# The wider spacing is no help here, and it costs `bem` clearly more. It would help if most of the jitter were slower than one spacing, so that it stayed within a symbol's own bin. But section 4 found that most of this oscillator's jitter
 # is faster than 1 MHz, which is eight bins away even at 120 kHz.
 
 # %% jupyter={"source_hidden": true} tags=["hide-input"]
@@ -636,16 +694,18 @@ expect_where_simulated(
 # The figure gives each receiver one setting, and that is not always its best. Before we conclude, we try three changes.
 #
 # 1. **Tell `bem` a wider range of delays.** If its cliff comes from the range, a margin of two samples on each side should remove it. We keep the same paths, and
-#    put them in the middle of the wider range. The pilot's guard grows with the range, and the net rate does not charge for that.
+#    put them in the middle of the wider range. The pilot's guard of empty bins grows with the range, and the net rate does not charge for that.
 # 2. **Give the raised cosine a longer prefix.** An overhead of 15% is too little for it at this SNR, so we also try 20%, on an ideal radio.
 # 3. **Give `adaptive` a hard channel.** In case 22, ten paths crowd into one sample of delay, so they are hard to tell apart. We repeat the phase noise at 28 GHz there.
 
 # %%
 MARGIN = 2  # samples of delay on each side
-LONGER_OVERHEAD = 0.2
+LONGER_OVERHEAD = OVERHEAD + 0.05
 CROWDED_CASE, CROWDED_CARRIER, CROWDED_SPACING = 22, "28GHz", "15kHz"
+require_whole("MARGIN", MARGIN, 1, LARGEST_TAU, "since we also try it as a timing offset")
 
 
+# %%
 def bem_with_a_margin(samples_late, count):
     """The first case's own channels, received by a `bem` that expects a wider range of delays."""
     original = cw.case(CASES[0])
@@ -674,7 +734,6 @@ def simulate_changes():
 
 
 # %%
-require_whole("MARGIN", MARGIN, 1, 8, "since the guard holds a timing offset of 8 samples at most")
 settings = dict(
     CASES=CASES,
     SNR_DB=SNR_DB,
@@ -692,7 +751,10 @@ changed = run.table("beyond_radio-rivals", simulate_changes, settings)
 print(f"Each result is a mean over {changed.draws.max()} channels.")
 with_margin = changed[changed.setting.str.endswith("samples late")].set_index("setting").net_rate
 for lateness, bits in with_margin.items():
-    print(f"1. With the frame {lateness}, bem with its margin carries {bits:.2f} bits.")
+    offset_samples = lateness.removesuffix(" late")
+    print(
+        f"1. At a timing offset of {offset_samples}, bem with its margin carries {bits:.2f} bits."
+    )
 
 two_prefixes = changed[changed.setting == "two prefixes"]
 by_prefix = two_prefixes.pivot(index="extended_prefix", columns="scheme", values="net_rate")
@@ -750,6 +812,7 @@ check_answer("B6.2", None)
 # %% [markdown]
 # **B6.3** The scheme `wola-jakes` has one fixed window, which is designed for all the Dopplers up to the largest, so it is never updated either. In case 26, after a drift of half a spacing, the old CAWOLA window
 # carries 6.87 bits. Predict whether `wola-jakes` carries more or less. Then find its net rate there, at 45 dB and 15% overhead, over 40 channels.
+# The library will again warn you of a Doppler beyond the case's largest.
 
 # %%
 check_answer("B6.3", None)

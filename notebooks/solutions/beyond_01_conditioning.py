@@ -12,7 +12,7 @@ L = 25
 check_answer("B1.1", 1 / np.sin(np.pi / (2 * L)))
 
 # B1.2: a straight edge crosses zero with the slope 2/L, and the raised cosine with π/L. So its notch
-# is wider, the same pulse loses more in it, and the condition number is π/2 times as large: 90 for 58.
+# is wider, the same burst loses more in it, and the condition number is π/2 times as large: 91 for 58.
 # With all the bins only the notch's depth counts, but with fewer bins its width counts too.
 M, L, M_schd = 4096, 616, 600
 rising = np.arange(L) / L
