@@ -8,6 +8,7 @@ from typing import Any
 
 import nbformat
 from docutils import nodes
+from sphinx import addnodes
 
 sys.path.append(str(Path(__file__).parents[1]))
 from scripts.still_text import for_the_web
@@ -127,8 +128,8 @@ def _add_search_entries(app: Any, doctree: nodes.document) -> None:
         if numbered := re.match(r"(Fig\.|Case) (\d+):", section[0].astext()):
             words = ["Case "] if numbered[1] == "Case" else ["Fig. ", "Fig.", "Fig ", "Figure "]
             places |= {word + numbered[2]: section["ids"][0] for word in words}
-    entries = app.env.domaindata["index"]["entries"].setdefault(app.env.docname, [])
-    entries += [("single", name, anchor, "main", None) for name, anchor in places.items()]
+    entries = [("single", name, anchor, "main", None) for name, anchor in places.items()]
+    doctree.append(addnodes.index(entries=entries))
 
 
 def _add_front_page(app: Any, error: Exception | None) -> None:

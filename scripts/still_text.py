@@ -67,6 +67,11 @@ def without_kernel(markdown: str) -> str:
     return "\n\n".join(filter(None, paragraphs))
 
 
+def _is_a_figures_notebook(path: Path) -> bool:
+    name = f"{path.parent.name}/{path.stem}"
+    return any(entry.notebook == name and not entry.is_sketch for entry in ENTRIES)
+
+
 def for_the_web(notebook: NotebookNode, path: Path) -> NotebookNode:
     """Give the `notebook` at `path` its still prose, its alt texts and the labels of its folds."""
     for cell in notebook.cells:
@@ -74,8 +79,10 @@ def for_the_web(notebook: NotebookNode, path: Path) -> NotebookNode:
             cell.source = without_kernel(cell.source)
             continue
         label = first_comment(cell.source).replace(PICTURE, "The code of this picture: ")
-        if "parameters" in cell.metadata.get("tags", []) and path.parent.name != "derivations":
-            cell.metadata.tags.append("hide-input")  # a derivation's text refers to its numbers
+        if "parameters" in cell.metadata.get("tags", []) and _is_a_figures_notebook(path):
+            cell.metadata.tags.append(
+                "hide-input"
+            )  # any other notebook's text refers to its numbers
             label = "The parameters, with which papermill can simulate and save the figures."
         cell.metadata["mystnb"] = {"code_prompt_show": label or "Show the folded code"}
         cell.outputs = still_outputs(cell)

@@ -48,7 +48,9 @@ def test_each_picture_and_fold_is_described_and_no_slider_is_to_be_moved(path):
             assert not re.search(r"move\s+the\s+slider|run\s+the\s+cell", cell.source, re.I)
             assert "![](" not in cell.source
         elif {"hide-input", "hide-cell"} & set(cell.metadata.get("tags", [])):
-            assert first_comment(cell.source), cell.source
+            assert cell.metadata["mystnb"]["code_prompt_show"] != "Show the folded code", (
+                cell.source
+            )
         if any("image/png" in output.get("data", {}) for output in cell.get("outputs", [])):
             assert len(cell.metadata["mystnb"]["image"]["alt"].split()) > 5, cell.source
 

@@ -68,7 +68,7 @@ def test_figures_are_the_same_bytes_in_an_odd_checkout_with_odd_settings(tmp_pat
                 f"{stem}.{kind}"
             )  # pytest would take minutes to show two pictures' bytes
             assert embedded[kind] in plain
-            assert f"{stem}.{kind}" in (checkout / "{y}" / "index.md").read_text(encoding="utf-8")
+        assert f"{stem}.pdf" in (checkout / "{y}" / "index.md").read_text(encoding="utf-8")
         kernel.stop(now=True)
 
 

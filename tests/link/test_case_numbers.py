@@ -33,6 +33,7 @@ CALLS = {
     "fill_band": cw.fill_band,
     "mean_power": cw.mean_power,
     "Design.link": cw.Design().link,
+    "cramer_rao_bound": lambda link: cw.cramer_rao_bound(FRAME.paths, FRAME.symbols, link, 1e-3),
     "draw_frame": lambda link: cw.draw_frame(rng(), link).grid,
     "equalise": lambda link: cw.equalise(Y, TAPS, link, 1e-3),
     "equalise_block": lambda link: cw.equalise_block(Y, CHANNEL, link, 1e-3),

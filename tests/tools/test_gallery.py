@@ -83,7 +83,7 @@ def test_every_claim_of_the_paper_has_a_row_with_its_outcome_and_its_figure(gall
 
 
 def test_each_case_names_its_best_scheme_and_the_conditions(gallery):
-    visible = sections(gallery)["case07"].partition("<details")[0]
+    visible = sections(gallery)["case17"].partition("<details")[0]
     assert re.search("At 45 dB and 15% overhead, .*CAWOLA, (true|estimated) Dopplers", visible)
     assert re.search("At 55 dB, .*WOLA, Chebyshev 90 dB", visible)
 

@@ -57,7 +57,7 @@ def test_a_missing_row_or_table_is_a_difference():
     [(0, 1.01, True), (0, 1.5, False), (1, 1.01, True), (1, 1.1, False)],
 )
 def test_a_ratio_is_not_taken_for_a_level_because_of_its_name(row, factor, is_round_off):
-    recorded = pd.read_csv(RECORDED["quick"] / "beyond_receiver-summary.csv")
+    recorded = pd.read_csv(RECORDED["published"] / "beyond_receiver-summary.csv")
     assert list(recorded.quantity) == ["gap_db", "ber_ratio_at_45_db"]
     ours = recorded.copy()
     ours.loc[row, "value"] *= factor
