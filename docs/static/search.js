@@ -7,7 +7,7 @@ document.addEventListener("DOMContentLoaded", () => {
   Search.htmlToText = (html, anchor) => {
     const page = new DOMParser().parseFromString(html, "text/html");
     const article = page.querySelector("article.bd-article");
-    const target = anchor && page.getElementById(anchor.slice(1));
+    const target = anchor ? page.getElementById(anchor.slice(1)) : null;
     const part = target?.closest("section") ?? article;
     for (const element of part.querySelectorAll(".headerlink, .cell, style")) element.remove();
     for (const formula of part.querySelectorAll(".math")) {

@@ -641,7 +641,7 @@ for place, label in enumerate(labels):
 for border in BORDERS:
     axes.axvline(border, color="k", lw=0.8)
 typeset = [label.replace("L_W = 0.3M", "$L_W = 0.3M$") for label in labels]
-typeset = [label.replace("X. ", "X (ours, not the paper's). ") for label in typeset]
+typeset = [label.replace("X. ", "X. Ours, and not the paper's:\n") for label in typeset]
 axes.set_yticks(range(len(labels)), typeset)
 axes.set_xticks([*cw.CASES, POOLED_COLUMN], [*cw.CASES, "Pooled"], fontsize=7)
 axes.set_xlabel("Case ($M_\\mathrm{schd}$ = 120, 600 and 1800)")
@@ -729,6 +729,7 @@ run.show_table(["Claim", "Setting", "Claimed ratio", "Ratio (95%)", "Outcome"], 
 
 # %% jupyter={"source_hidden": true} tags=["hide-cell"]
 # Put each claim's outcome into words, for the gallery.
+UNTESTED = "too little data for a test"
 CONDITIONS = {  # by the end of a test's setting
     "undone": "if the peak picker undoes the prechirp",
     "left in": "with the authors' picker, which does not",
@@ -743,13 +744,14 @@ def over_the_cases(label):
     if list(counts.index) == ["supported"]:
         return f"Supported in all {counts.sum()} cases."
     single = ", ".join(f"{n} {outcome}" for outcome, n in counts.items())
-    single = single.replace("too few errors", "with too few errors")
+    single = single.replace("too few errors", f"with {UNTESTED}")
     return f"Pooled over the cases: {pools.outcome[label]}. Single cases: {single}."
 
 
 def either_of(outcomes):
     """Such as "Supported", or "Contradicted or undecided"."""
-    return " or ".join(sorted(set(outcomes))).capitalize()
+    listed = " or ".join(sorted(set(outcomes)))
+    return listed.replace("too few errors", UNTESTED).capitalize()
 
 
 def in_its_settings(rows):

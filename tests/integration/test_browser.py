@@ -129,6 +129,15 @@ def test_a_search_leads_to_an_equation_or_a_figure(page, html_book, query, ancho
     expect(page.locator(f"#{anchor}")).to_be_in_viewport()
 
 
+def test_a_search_results_excerpt_is_prose(page, html_book):
+    """Excerpts appear only when the book is served, so this calls the function that makes them."""
+    page.goto((html_book / "search.html").as_uri())
+    html = (html_book / "notebooks/derivations/03_receiver.html").read_text(encoding="utf-8")
+    for anchor in ("", "#equation-A24"):
+        text = page.evaluate("([html, anchor]) => Search.htmlToText(html, anchor)", [html, anchor])
+        assert "Window and fold" in text and "\\" not in text and "Contents" not in text
+
+
 def test_the_book_follows_the_dark_setting_and_folds_the_parameters(page, html_book):
     page.emulate_media(color_scheme="dark")
     page.goto((html_book / "notebooks/results/05_nmse.html").as_uri())
