@@ -214,7 +214,7 @@ for axes, signals in [(left, echoes), (right, tones)]:
         turns += np.round((sent_bin - K * path["delay"]) / M - turns[0])
         label = f"Delay {path['delay']:g}, k = {path['k']:g}"
         axes.plot(l[:7] + 0.5, M * turns, marker="os^Dv"[number % 5], label=label)
-delay_axis = right.secondary_yaxis("right", bin_and_delay).yaxis
+delay_axis = right.secondary_yaxis("right", functions=bin_and_delay).yaxis
 mark_slots(right.axhspan, delay_axis, max(path["delay"] for path in paths))
 left.yaxis.set_major_formatter(lambda q, _: f"{q % M:g}")
 left.set(title="As received: sweeps", xlabel="Sample", ylabel="Frequency (bins)")
@@ -282,7 +282,7 @@ figure, (panels,) = plt.subplots(1, len(spectra), sharey=True, squeeze=False, fi
 for axes, (k, levels) in zip(panels, spectra.items(), strict=True):
     axes.stem(bins, levels[bins % M].clip(floor - 2), bottom=floor - 2, basefmt=" ", markerfmt=".")
     axes.plot(weak_bin, weak_db, "C1o", mfc="none", ms=8, label="The weak path's true power")
-    mark_slots(axes.axvspan, axes.secondary_xaxis("top", bin_and_delay).xaxis, longest)
+    mark_slots(axes.axvspan, axes.secondary_xaxis("top", functions=bin_and_delay).xaxis, longest)
     axes.xaxis.set_major_formatter(lambda q, _: f"{q % M:g}")
     axes.set(title=f"The strong path has k = {k:g}", xlabel="Received bin")
 panels[0].set(ylabel="Power (dB)", ylim=(floor, max(weak_db, 0) + 5))
