@@ -45,7 +45,8 @@ def window():
         f"from {shares.min():.1%} to {shares.max():.0%} of",
         f"a median of {shares.median():.0%}",
         "At 30% overhead its gain is small",
-        f"at most {1 / rates.ratio.min() - 1:.0%} more",
+        f"up to about {1 / rates.ratio.min() - 1:.0%} more",
+        f"in the {rates.setting.nunique()} settings",
     ]
 
 
@@ -67,6 +68,7 @@ def running_link():
     assert cw.case(26).paths == 3 and fixed_ones_excess[36, 0.1] > 0 > fixed_ones_excess[45, 1]
     usual = lost.loc[45, 0.1]
     return [
+        "move by 0.1 bin a frame",
         f"at 45 dB, it loses {usual['Triggered']:.0%} of its blocks",
         f"the raised cosine loses {usual['Raised cosine']:.0%}",
         "behind CAWOLA there at 36 dB",
